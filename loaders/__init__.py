@@ -1,0 +1,1 @@
+"""The readers, and the one pipeline: read, check, compare, render, commit."""

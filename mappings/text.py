@@ -1,0 +1,61 @@
+"""Rules for plain text: what XML allows, how names are compared, and digests."""
+
+import difflib
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NAME_MARK = re.compile(r"\{#(.*?)#\}", re.DOTALL)
+
+_HEADING_VARIANTS = str.maketrans("台瞄紀", "臺描記")
+_HEADING_JOINS = re.compile(r"[-‐-―−_>›.:]+")
+_HEADING_NOISE = re.compile(r"[\s*◎\u200b-\u200d\ufeff]")
+
+
+def xml_safe(text: str) -> str:
+    return FORBIDDEN_IN_XML.sub("", text)
+
+
+def escape(text: str) -> str:
+    """For element content. The text must already be `xml_safe`, as a unit's values are."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def escape_attribute(text: str) -> str:
+    quoted = escape(text).replace('"', "&quot;")
+    return quoted.replace("\n", "&#10;").replace("\r", "&#13;").replace("\t", "&#9;")
+
+
+def unmarked(text: str) -> str:
+    """Drop the `{#…#}` marks around personal names, paired or not."""
+    while "{#" in text or "#}" in text:
+        text = text.replace("{#", "").replace("#}", "")
+    return text
+
+
+def narrow(text: str) -> str:
+    """Full-width digits, letters and punctuation as their ASCII forms."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
+def heading_parts(heading: str) -> tuple[str, ...]:
+    """A column heading's parts, outermost first, without case, width, spacing or variants."""
+    folded = _HEADING_NOISE.sub("", narrow(heading)).casefold().translate(_HEADING_VARIANTS)
+    return tuple(part for part in _HEADING_JOINS.split(folded) if part)
+
+
+def fold_heading(heading: str) -> str:
+    return "".join(heading_parts(heading))
+
+
+def nearest(text: str, candidates: Iterable[str], cutoff: float = 0.5) -> str | None:
+    return next(iter(difflib.get_close_matches(text, list(candidates), 1, cutoff)), None)
+
+
+@lru_cache(maxsize=4096)
+def digest(text: str) -> str:
+    """Stands for a name in keys and setSpecs. Released identifiers depend on it."""
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

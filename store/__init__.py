@@ -1,0 +1,1 @@
+"""Every SQL statement, for SQLite and PostgreSQL. Knows no format."""
