@@ -1,0 +1,63 @@
+"""A field of a profile, and the headings that it answers to."""
+
+import re
+from itertools import combinations
+
+from mappings import access
+from mappings.codes import CodeTable
+from mappings.profile_text import FieldText
+from mappings.templates import Template
+from mappings.text import fold_heading
+
+_SEPARATORS = {
+    True: re.compile(r"[；;\n]"),
+    "keywords": re.compile(r"[；;\n、，,]"),
+    "lines": re.compile(r"\n"),
+}
+GROUP_SEPARATOR = re.compile(r"[|｜]")
+
+
+class Field:
+    def __init__(self, path: str, text: FieldText, depth: int, group: str | None) -> None:
+        self.path = path
+        self.text = text
+        self.depth = depth
+        self.group = group
+        self.label = path.rsplit("-", 1)[-1]
+        # Stored under the bare name, so that regrouping a profile cannot lose a restriction.
+        self.is_access = self.label in access.NAMES
+        self.name = self.label if self.is_access else path
+        self.is_public = not (text.internal or text.system)
+        self.separator = _SEPARATORS.get(text.repeats)
+        self.codes: CodeTable | None = None
+        self.under: list[str] = []
+        self.scan: Template | None = None
+        self.first_scan: Template | None = None
+        self.pattern = text.pattern or (
+            f"[0-9]{{{text.digits}}}" if isinstance(text.digits, int) else ".+"
+        )
+        if text.scan is not None:
+            self.pattern += "[a-z]" if text.suffix else ""
+        self.matches = re.compile(self.pattern).fullmatch
+        self.headings = {fold_heading(name) for name in (path, text.en, *text.aliases)} - {""}
+        self.short_headings = _shortened(path.split("-")) | _shortened(text.en.split(">"))
+
+    def entries(self, value: str) -> list[str]:
+        """One for each of the group's repetitions, empty ones included."""
+        return [entry.strip() for entry in GROUP_SEPARATOR.split(value)]
+
+    def split(self, value: str) -> list[str]:
+        """The cell's separate values."""
+        parts = self.entries(value) if self.group else [value]
+        if self.separator:
+            parts = [each.strip() for part in parts for each in self.separator.split(part)]
+        return [part for part in parts if part]
+
+
+def _shortened(parts: list[str]) -> set[str]:
+    *outer, last = parts
+    return {
+        fold_heading("".join((*kept, last)))
+        for count in range(len(outer))
+        for kept in combinations(outer, count)
+    }

@@ -1,0 +1,18 @@
+"""The output formats. A module here that has a `FORMAT` is served; nothing else lists it."""
+
+import importlib
+import pkgutil
+from functools import cache
+
+from mappings.formats.base import Format
+
+
+@cache
+def all_formats() -> dict[str, Format]:
+    modules = (
+        importlib.import_module(f"{__name__}.{found.name}")
+        for found in pkgutil.iter_modules(__path__)
+    )
+    formats: list[Format] = [module.FORMAT for module in modules if hasattr(module, "FORMAT")]
+    formats.sort(key=lambda each: (each.prefix != "oai_dc", each.prefix))
+    return {each.prefix: each for each in formats}

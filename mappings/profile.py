@@ -1,0 +1,58 @@
+"""A profile: one kind of catalogue, ready to use."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from mappings.codes import CodeTable
+from mappings.levels import Level
+from mappings.mistakes import checking, mistake
+from mappings.profile_text import ProfileText
+from mappings.text import FORBIDDEN_IN_XML, unmarked
+
+
+class Profile:
+    def __init__(self, name: str, file: str, document: dict[str, Any]) -> None:
+        self.name = name
+        self.file = file
+        self.document = document
+        for key, string in _strings(document):
+            if FORBIDDEN_IN_XML.search(string):
+                raise mistake(file, key, "holds a control character that XML forbids")
+        with checking(file):
+            self.text = ProfileText.model_validate(document)
+        self.title = unmarked(self.text.title)
+        self.codes = {name: CodeTable(table) for name, table in self.text.codes.items()}
+        self.levels: dict[str, Level] = {}
+        for level_name, text in self.text.levels.items():
+            above = list(self.levels.values())
+            if above and above[0].parent:
+                raise mistake(file, ["levels", level_name], "a level with a `parent` stands alone")
+            self.levels[level_name] = Level(level_name, text, above, self.codes, file)
+        self.top, *_ = self.levels.values()
+        *_, self.bottom = self.levels.values()
+        for heading, column in self.text.columns.items():
+            with checking(file, "columns", heading, "into"):
+                for target in filter(None, column.into):
+                    self.bottom.find(target)
+        self.fingerprint = hashlib.sha256(json.dumps(document, default=str).encode()).hexdigest()
+
+    def crosswalk(self, prefix: str) -> dict[str, Any]:
+        """The table `[crosswalks.<prefix>]`, which that format's module checks."""
+        return self.text.crosswalks.get(prefix, {})
+
+    def can_have_children(self, level: Level) -> bool:
+        return level is not self.bottom or level.parent is not None
+
+
+def _strings(value: object, *key: str) -> Iterator[tuple[tuple[str, ...], str]]:
+    if isinstance(value, str):
+        yield key, value
+    elif isinstance(value, list):
+        for item in value:
+            yield from _strings(item, *key)
+    elif isinstance(value, dict):
+        for name, item in value.items():
+            yield (*key, name), name
+            yield from _strings(item, *key, name)

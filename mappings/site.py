@@ -1,0 +1,39 @@
+"""What the settings add to a record: its OAI identifier and its links."""
+
+import re
+from dataclasses import dataclass
+from urllib.parse import quote
+
+UNION_SET = "union"
+
+_PLAIN_KEY = re.compile(r"[A-Za-z0-9_.-]*")
+
+
+def quote_key(key: str) -> str:
+    """Safe in an OAI identifier, a URL path and XML alike."""
+    return key if _PLAIN_KEY.fullmatch(key) else quote(key, safe="")
+
+
+@dataclass(frozen=True)
+class Site:
+    repository_id: str = "fondsfeed.example.org"
+    base_url: str | None = None
+
+    @property
+    def root_url(self) -> str | None:
+        """Where the web pages stand, ending in a slash."""
+        return self.base_url and self.base_url.rstrip("/").removesuffix("/oai") + "/"
+
+    def identifier(self, collection: str, key: str) -> str:
+        return f"oai:{self.repository_id}:{collection}/{quote_key(key)}"
+
+    def page(self, collection: str, key: str) -> str | None:
+        return self.base_url and f"{self.root_url}records/{collection}/{quote_key(key)}"
+
+
+@dataclass(frozen=True)
+class Collection:
+    """Where a unit is published."""
+
+    name: str
+    site: Site = Site()

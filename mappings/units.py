@@ -1,0 +1,215 @@
+"""A unit as the public may see it: defaults, terms and composed numbers in, internal fields out."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mappings import access
+from mappings.dates import Dating, read_range
+from mappings.fields import Field
+from mappings.levels import Level
+from mappings.profile import Profile
+from mappings.site import Collection
+from mappings.text import digest, unmarked
+
+
+class Unit:
+    """Every output reads these, never the stored fields, so none can show an internal one."""
+
+    __slots__ = (
+        "cache",
+        "collection",
+        "created",
+        "depth",
+        "key",
+        "level",
+        "marked",
+        "parent",
+        "profile",
+        "values",
+        "withheld",
+    )
+
+    def __init__(
+        self,
+        collection: Collection,
+        profile: Profile,
+        level: Level,
+        key: str,
+        fields: Mapping[str, str],
+        parent: "Unit | None",
+        created: str,
+    ) -> None:
+        self.collection = collection
+        self.profile = profile
+        self.level = level
+        self.key = key
+        self.parent = parent
+        self.created = created  # YYYY-MM-DD of the load that brought it
+        self.depth: int = parent.depth + 1 if parent else 0
+        # For formats to keep what they work out once for all of a unit's descendants.
+        self.cache: dict[str, Any] = {}
+
+        values = {**level.defaults, **fields}
+        self.withheld: bool = bool(parent and parent.withheld) or bool(access.restrictions(values))
+        if not level.public.issuperset(values):
+            values = {name: value for name, value in values.items() if name in level.public}
+        self.values = values  # no value is empty
+        self.marked: dict[str, str] = {}  # the values that had `{#…#}` marks, with them
+        if "#" in "".join(values.values()):
+            self._unmark()
+        self._look_up_codes()
+        self._compose()
+
+    @property
+    def title(self) -> str:
+        """The unit's own name, or "" if it has none."""
+        return self.values.get(self.level.title.name, "") if self.level.title else ""
+
+    @property
+    def number(self) -> str:
+        return self.values.get(self.level.number.name, "") if self.level.number else ""
+
+    @property
+    def name(self) -> str:
+        """What to call it where a name is needed."""
+        if title := self.title:
+            return title
+        dated = self.level.parent and next((each.typed for each in self.datings()), "")
+        return dated or (self.key if self.level.is_record else self.number or self.level.name)
+
+    @property
+    def level_name(self) -> str:
+        return (self.level.label and self.values.get(self.level.label.name)) or self.level.name
+
+    @property
+    def is_fonds(self) -> bool:
+        return self.parent is None and self.level.text.fonds
+
+    @property
+    def is_set(self) -> bool:
+        return self.is_fonds or not self.level.is_record
+
+    @property
+    def set_spec(self) -> str:
+        """Of the deepest set that holds it, or that it is."""
+        if not self.is_set:
+            return self.parent.set_spec if self.parent else self.collection.name
+        if "set_spec" not in self.cache:
+            above = self.parent.set_spec if self.parent else self.collection.name
+            own = self.key if self.level.keys else self.key.rsplit(":", 1)[-1]
+            self.cache["set_spec"] = f"{above}:{set_part(own)}"
+        spec: str = self.cache["set_spec"]
+        return spec
+
+    @property
+    def identifier(self) -> str:
+        return self.collection.site.identifier(self.collection.name, self.key)
+
+    @property
+    def page(self) -> str | None:
+        return self.collection.site.page(self.collection.name, self.key)
+
+    def ancestors(self) -> list["Unit"]:
+        """From the fonds down."""
+        found = []
+        unit = self.parent
+        while unit:
+            found.append(unit)
+            unit = unit.parent
+        return found[::-1]
+
+    def holder(self, field: Field) -> "Unit | None":
+        """This unit or the ancestor at the field's level, unless that level is skipped."""
+        unit: Unit | None = self
+        while unit and unit.level.depth > field.depth:
+            unit = unit.parent
+        return unit if unit and unit.level.depth == field.depth else None
+
+    def get(self, field: Field) -> str:
+        holder = self.holder(field)
+        return holder.values.get(field.name, "") if holder else ""
+
+    def each(self, field: Field) -> list[str]:
+        value = self.get(field)
+        return field.split(value) if value else []
+
+    def entries(self, group: str) -> list[dict[str, str]]:
+        """A repeating group's repetitions, each with its filled fields."""
+        fields = [field for field in self.level.fields.values() if field.group == group]
+        columns = [(field, field.entries(self.values.get(field.name, ""))) for field in fields]
+        found = (
+            {
+                field.name: value
+                for field, column in columns
+                if field.is_public
+                and (value := "".join(column[index : index + 1]) or field.text.default)
+            }
+            for index in range(max(len(column) for _, column in columns))
+        )
+        return [entry for entry in found if entry]
+
+    def datings(self) -> list[Dating]:
+        """The unit's own dates: several only if its date field repeats."""
+        short_years = self.profile.text.short_years
+        match self.level.date:
+            case [start, end] if start.name in self.values or end.name in self.values:
+                return [read_range(self.get(start), self.get(end), short_years)]
+            case [only]:
+                return [read_range(each, "", short_years) for each in self.each(only)]
+        return []
+
+    def part(self, name: str) -> str | None:
+        """A value for a template: the nearest by that name, or a skipped level's placeholder."""
+        field = self.level.find(name)
+        if holder := self.holder(field):
+            return holder.values.get(name)
+        skipped = self.level.above[field.depth]
+        return skipped.text.placeholder if field is skipped.number else None
+
+    def _unmark(self) -> None:
+        for name, value in list(self.values.items()):
+            if (plain := unmarked(value).strip()) != value:
+                self.marked[name] = value
+                if plain:
+                    self.values[name] = plain
+                else:
+                    del self.values[name]
+
+    def _look_up_codes(self) -> None:
+        level, values = self.level, self.values
+        for field in level.coded:
+            if field.codes and (value := values.get(field.name)):
+                entries = field.entries(value) if field.group else field.split(value)
+                terms = (field.codes.term(each) or each for each in entries)
+                if joined := ("|" if field.group else "\n").join(terms):
+                    values[field.name] = joined
+        if level.number and level.number.codes and level.title and level.title.is_public:
+            names = level.number.codes.under([self.part(name) or "" for name in level.number.under])
+            if (name := names.get(self.number)) and name != self.number:
+                values[level.title.name] = name
+                self.marked.pop(level.title.name, None)
+
+    def _compose(self) -> None:
+        level, values = self.level, self.values
+        if level.key_field:
+            values[level.key_field.name] = self.key
+        for field in level.scans:
+            page = values.get(field.name)
+            if not page and field.first_scan and (first := field.first_scan.fill(self.part)):
+                page = scan_page(field, first)
+            if page and field.scan and field.matches(page):
+                values[field.name] = (field.scan.fill(self.part) or "") + page
+
+
+def scan_page(field: Field, typed: str) -> str:
+    """The end of a scan number: `36` becomes `0036a`. Anything else stays as typed."""
+    number = typed[:-1] if typed[-1].isalpha() else typed
+    if not (number.isascii() and number.isdigit() and isinstance(field.text.digits, int)):
+        return typed
+    return number.zfill(field.text.digits) + (typed[len(number) :].lower() or field.text.suffix)
+
+
+def set_part(number: str) -> str:
+    """The number itself where a setSpec can hold it, else a digest."""
+    plain = number.isascii() and number.replace("-", "").replace(".", "").isalnum()
+    return number if plain else digest(number)
