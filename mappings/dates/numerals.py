@@ -1,0 +1,32 @@
+"""Chinese numerals in dates, as digits."""
+
+import re
+
+_FIGURES = str.maketrans(
+    "〇○◯零一二三四五六七八九壹貳參叁肆伍陸柒捌玖拾佰",
+    "00001234567891233456789十百",
+)
+_TENS = str.maketrans({"廿": "2十", "卄": "2十", "念": "2十", "卅": "3十", "卌": "4十"})
+_COUNTED = re.compile(r"(?:(\d)?(百)0?)?(?:(\d)?(十))?(\d)?")
+_WITH_UNITS = re.compile(r"\d*[十百][\d十百]*")
+_WORDS = {"元年": "1年", "元月": "1月", "正月": "1月", "冬月": "11月", "臘月": "12月", "月初": "月"}
+_WORD = re.compile(r"元[年月]|[正冬臘]月|月初(?=[\d十])")
+
+
+def in_digits(text: str) -> str:
+    """`民國卅六年正月初十` as `民國36年1月10`. What is not a number stays as it is."""
+    text = text.translate(_TENS).translate(_FIGURES)
+    for _ in range(2):  # 正月初一 holds two words that share their 月
+        text = _WORD.sub(lambda word: _WORDS[word[0]], text)
+    return _WITH_UNITS.sub(_count, text)
+
+
+def _count(run: re.Match[str]) -> str:
+    parts = _COUNTED.fullmatch(run[0])
+    if not parts:
+        return run[0]
+    hundreds, hundred, tens, ten, ones = parts.groups()
+    total = int(ones or 0)
+    total += 100 * int(hundreds or 1) if hundred else 0
+    total += 10 * int(tens or 1) if ten else 0
+    return str(total)
