@@ -1,0 +1,141 @@
+"""The rows below a header: checked for shape, and cut to the columns that have headings."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import islice
+
+from loaders.limits import CELL_CHARACTERS
+from loaders.rows import Row, Table
+from loaders.table.cells import ERROR_VALUES, unwrapped
+from loaders.table.grid import ERROR_CELL, Grid, Merge
+from loaders.table.header import Header
+from mappings.problems import Kind, Problem
+
+TOO_MANY_CELLS = Kind(
+    "error",
+    "table-row-too-long",
+    en="The row has {found} cells under {expected} columns, so its values may have shifted. "
+    "Put quotation marks around any cell that holds the separator.",
+    zh="這一列有 {found} 格，表頭卻只有 {expected} 欄，內容可能已錯位。"
+    "含有分隔符號的儲存格請加上引號。",
+)
+TOO_FEW_CELLS = Kind(
+    "error",
+    "table-row-too-short",
+    en="The row has only {found} of {expected} cells, so values may be missing or have shifted. "
+    "Add the missing separators, or export the file again if it was cut off.",
+    zh="這一列應有 {expected} 格，卻只有 {found} 格，內容可能缺漏或錯位。"
+    "請補上分隔符號；若檔案不完整，請重新匯出。",
+)
+NO_HEADING = Kind(
+    "warning",
+    "table-no-heading",
+    en="This column has values, such as “{value}”, but no heading, so they were not read. "
+    "Give it a heading.",
+    zh="這一欄有內容（例如「{value}」）卻沒有欄位名稱，因此未讀取。請加上欄位名稱。",
+)
+
+
+def table_of(grid: Grid, header: Header, file: str) -> Table:
+    problems: list[Problem] = []
+    rows = _Body(grid, header, file, problems)
+    return Table(file, list(header.columns.values()), rows, header.top + 1, problems)
+
+
+class _Body:
+    """Opens the file only while it is being iterated."""
+
+    def __init__(self, grid: Grid, header: Header, file: str, problems: list[Problem]) -> None:
+        self.grid, self.header, self.file, self.problems = grid, header, file, problems
+        self.needed = max(header.columns) + 1
+        self.width = header.width
+        widths = {len(cells) for cells in header.following}
+        if len(header.following) > 1 and len(widths) == 1:
+            # Every row ends in a separator that the header lacks: none has shifted.
+            spare = any("".join(cells[self.width :]).strip() for cells in header.following)
+            self.width = self.width if spare else max(self.width, *widths)
+        self.unheaded_seen: set[int] = set()
+
+    def __iter__(self) -> Iterator[Row]:
+        header, needed, faults = self.header, self.needed, self.grid.faults
+        first = header.top + len(header.rows)
+        repeats = {"".join(cells) for cells in header.rows}
+        gaps = [index for index in range(needed) if index not in header.columns]
+        kept = list(header.columns)
+        longest = CELL_CHARACTERS.most
+        merges = _Merges(merge for merge in self.grid.merges if merge.top >= first)
+        with closing(self.grid.rows()) as rows:
+            for number, cells in enumerate(islice(rows, first, None), first + 1):
+                # One string answers most questions about a row, at the speed of C.
+                text = "".join(cells)
+                blank = (not text or text.isspace()) and number - 1 not in faults
+                if merges.waiting or merges.open:
+                    cells = merges.filled_down(number - 1, cells)
+                    text = text if text in repeats else "".join(cells)
+                if blank or text in repeats:
+                    continue
+                if len(text) > longest:
+                    CELL_CHARACTERS.check(max(map(len, cells)), self.file, number)
+                problems: tuple[Problem, ...] = ()
+                if len(cells) != needed:
+                    problems = self._misshapen(number, len(cells))
+                    if not problems and "".join(cells[needed:]).strip():
+                        self._report_unheaded(number, cells, range(needed, len(cells)))
+                    cells = cells[:needed] + [""] * (needed - len(cells))
+                if faults or "#" in text:
+                    problems += self._errors(number, cells)
+                if gaps:
+                    self._report_unheaded(number, cells, gaps)
+                    cells = [cells[index] for index in kept]
+                if "'" in text or "=" in text or ("&" in text and "&#" in text):
+                    cells = [unwrapped(cell) if cell else cell for cell in cells]
+                yield Row(number, cells, problems)
+
+    def _misshapen(self, number: int, found: int) -> tuple[Problem, ...]:
+        if not self.grid.delimited or self.needed <= found <= self.width:
+            return ()
+        kind = TOO_FEW_CELLS if found < self.needed else TOO_MANY_CELLS
+        return (kind(found=found, expected=self.header.width).at(self.file, number),)
+
+    def _errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
+        found = self.grid.faults.get(number - 1, {})
+        if not ERROR_VALUES.isdisjoint(cells):
+            typed = {i: ERROR_CELL(value=c) for i, c in enumerate(cells) if c in ERROR_VALUES}
+            found = typed | found
+        return tuple(
+            problem.at(self.file, number, self.header.columns[index])
+            for index, problem in found.items()
+            if index in self.header.columns
+        )
+
+    def _report_unheaded(self, number: int, cells: list[str], indexes: Iterable[int]) -> None:
+        for index in indexes:
+            if cells[index].strip() and index not in self.unheaded_seen:
+                self.unheaded_seen.add(index)
+                problem = NO_HEADING(value=cells[index].strip()[:40])
+                self.problems.append(problem.at(self.file, number, _letters(index)))
+
+
+class _Merges:
+    """Gives each row of a merged range the value in its first cell."""
+
+    def __init__(self, merges: Iterable[Merge]) -> None:
+        self.waiting = sorted((m for m in merges if m.bottom > m.top), reverse=True)
+        self.open: dict[int, tuple[int, str]] = {}  # by column: the last row, and the value
+
+    def filled_down(self, row: int, cells: list[str]) -> list[str]:
+        self.open = {column: held for column, held in self.open.items() if held[0] >= row}
+        while self.waiting and self.waiting[-1].top <= row:
+            merge = self.waiting.pop()
+            if merge.left < len(cells):
+                self.open[merge.left] = (merge.bottom, cells[merge.left])
+        cells = cells + [""] * (max(self.open, default=0) + 1 - len(cells))
+        for column, (_, value) in self.open.items():
+            cells[column] = value
+        return cells
+
+
+def _letters(index: int) -> str:
+    """A column as a spreadsheet labels it."""
+    higher, last = divmod(index, 26)
+    return (_letters(higher - 1) if higher else "") + chr(ord("A") + last)

@@ -1,0 +1,206 @@
+"""Which encoding a text file is in, and decoding it as the program that wrote it meant."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from loaders.limits import MIB
+from mappings.problems import Kind, Problem, Refusal
+
+UNKNOWN_ENCODING = Kind(
+    "error",
+    "encoding-unknown",
+    en="“{name}” is not an encoding. Try utf-8, utf-16, big5, gb18030 or shift_jis.",
+    zh="「{name}」不是編碼名稱。請改用 utf-8、utf-16、big5、gb18030 或 shift_jis。",
+)
+UNSURE_ENCODING = Kind(
+    "error",
+    "encoding-unsure",
+    en="The file is not UTF-8, and its encoding is not certain. Save it as CSV UTF-8, "
+    "or name the encoding: perhaps --encoding {guess}.",
+    zh="檔案不是 UTF-8，也無法確定其編碼。"
+    "請另存為 CSV UTF-8，或指定編碼，例如 --encoding {guess}。",
+)
+GUESSED_ENCODING = Kind(
+    "warning",
+    "encoding-guessed",
+    en="The file was read as {guess}, though no heading confirms it. "
+    "If its text looks wrong, give --encoding.",
+    zh="已依 {guess} 編碼讀取，但沒有欄位名稱可供確認。若文字有誤，請以 --encoding 指定編碼。",
+)
+READ_AS_HKSCS = Kind(
+    "warning",
+    "encoding-hkscs",
+    en="Characters outside standard Big5 were read as Hong Kong's (HKSCS). "
+    "If they are the archive's own user-defined characters, give --encoding cp950.",
+    zh="標準 Big5 以外的字已依香港增補字符集（HKSCS）讀取。若是自行造字，請指定 --encoding cp950。",
+)
+
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+    "\ufeff".encode("gb18030"): "gb18030",
+}
+# What programs write when they say they write these.
+_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "utf-8-sig": "utf-8"}
+_LEGACY = ("big5", "gb18030", "cp932")
+_WIDE = ("utf-16-le", "utf-16-be")
+_SAMPLE_BYTES = 1 << 16
+_CELL_BREAK = re.compile(r'[,;|"=\t\r\n]+')
+# Windows gives Big5's user-defined areas these private-use characters: lead bytes, first code.
+_USER_DEFINED = (
+    (0xFA, 0xFE, 0xE000),
+    (0x8E, 0xA0, 0xE311),
+    (0x81, 0x8D, 0xEEB8),
+    (0xC6, 0xC8, 0xF672),
+)
+_TRAILS = bytes((*range(0x40, 0x7F), *range(0xA1, 0xFF)))
+
+
+class Encoding(NamedTuple):
+    name: str
+    problems: tuple[Problem, ...] = ()
+
+    def decoder(self) -> Callable[[bytes, bool], str]:
+        if self.name == "big5hkscs":
+            # Python's own big5hkscs turns ～ into ∼, so cp950 reads what the two share.
+            decode = codecs.getincrementaldecoder("cp950")("big5-hkscs").decode
+            return lambda data, final: decode(data, final).translate(_hkscs_symbols())
+        errors = "big5-user-defined" if self.name == "cp950" else "strict"
+        return codecs.getincrementaldecoder(self.name)(errors).decode
+
+
+def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None) -> Encoding:
+    with path.open("rb") as file:
+        head = file.read(_SAMPLE_BYTES)
+    name = _codec_name(given) if given else None
+    if marked := next((_BOMS[bom] for bom in _BOMS if head.startswith(bom)), None):
+        return Encoding(marked)
+    problems: tuple[Problem, ...] = ()
+    if name == "utf-16":
+        name = _byte_order(head)
+    name = name or _by_headings(head, knows)
+    if not name and head.count(0) * 4 > len(head):
+        name = _byte_order(head)
+    if not name:
+        name = _by_statistics(_non_ascii_lines(path))
+        problems = () if name == "utf-8" else (GUESSED_ENCODING(guess=name),)
+    if name != "big5":
+        return Encoding(name, problems)
+    if _is_plain_big5(path):
+        return Encoding("cp950", problems)
+    return Encoding("big5hkscs", (*problems, READ_AS_HKSCS()))
+
+
+def _codec_name(given: str) -> str:
+    try:
+        "a".encode(given)  # refuses codecs that are not for text, such as zip
+    except (LookupError, ValueError):
+        raise Refusal(UNKNOWN_ENCODING(name=given)) from None
+    name = codecs.lookup(given).name
+    return _SUPERSETS.get(name, name)
+
+
+def _byte_order(head: bytes) -> str:
+    return _WIDE[head[::2].count(0) > head[1::2].count(0)]
+
+
+def _by_headings(head: bytes, knows: Callable[[str], bool]) -> str | None:
+    """The one encoding in which the file's first cells name the most fields."""
+    scores = {}
+    for name in ("utf-8", *_LEGACY, *(_WIDE if 0 in head else ())):
+        cells = _CELL_BREAK.split(head.decode(name, "replace"))[:1000]
+        telling = {
+            cell for cell in cells if len(cell) < 80 and (name in _WIDE or not cell.isascii())
+        }
+        scores[name] = sum(map(knows, telling))
+    best, second, *_ = sorted(scores, key=scores.__getitem__, reverse=True)
+    return best if scores[best] > scores[second] else None
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while chunk := file.read(MIB):
+            yield chunk + file.readline(MIB)
+
+
+def _non_ascii_lines(path: Path) -> list[bytes]:
+    """The evidence, however late in the file it comes."""
+    lines, size = [], 0
+    for chunk in _chunks(path):
+        for line in () if chunk.isascii() else chunk.splitlines():
+            if not line.isascii():
+                lines.append(line)
+                size += len(line)
+                if size > _SAMPLE_BYTES:
+                    return lines
+    return lines
+
+
+def _by_statistics(lines: list[bytes]) -> str:
+    sample = b"\n".join(lines)
+    text = sample.decode("utf-8", "replace")
+    bad = text.count("\ufffd") - sample.count("\ufffd".encode())
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    if good >= 2 * bad:  # damaged UTF-8 is refused at its row, not taken for something else
+        return "utf-8"
+    import chardet  # slow to import, and seldom needed
+
+    confidences: dict[str, float] = {}
+    for verdict in chardet.detect_all(sample, ignore_threshold=True):
+        name = verdict["encoding"] or "utf-8"
+        name = "big5" if name.lower().startswith(("big5", "cp950")) else _codec_name(name)
+        confidences.setdefault(name, verdict["confidence"])
+    (best, lead), *others = confidences.items()
+    clear = all(lead > 2 * other for _, other in others)
+    # One stray pair of bytes is a character in nearly every encoding.
+    if best in _LEGACY and clear and good + bad >= 6:
+        return best
+    raise Refusal(UNSURE_ENCODING(guess=best))
+
+
+def _is_plain_big5(path: Path) -> bool:
+    try:
+        for _ in codecs.iterdecode(_chunks(path), "cp950"):
+            pass
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _user_defined(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    pair = error.object[error.start : error.start + 2]
+    for first, last, code in _USER_DEFINED:
+        if len(pair) == 2 and first <= pair[0] <= last and pair[1] in _TRAILS:
+            offset = (pair[0] - first) * len(_TRAILS) + _TRAILS.index(pair[1])
+            return chr(code + offset), error.start + 2
+    raise error
+
+
+def _hkscs(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    try:
+        return error.object[error.start : error.start + 2].decode("big5hkscs"), error.start + 2
+    except UnicodeDecodeError:
+        return _user_defined(error)
+
+
+@cache
+def _hkscs_symbols() -> dict[int, str]:
+    """Two rows of kana and numerals, which the two codecs lay out differently."""
+    pairs = [bytes((lead, trail)) for lead in (0xC6, 0xC7) for trail in _TRAILS]
+    both = [
+        (pair.decode("cp950", "replace"), pair.decode("big5hkscs", "replace")) for pair in pairs
+    ]
+    return {ord(old): new for old, new in both if old != new and "\ufffd" not in old + new}
+
+
+codecs.register_error("big5-user-defined", _user_defined)
+codecs.register_error("big5-hkscs", _hkscs)
