@@ -83,6 +83,8 @@ def standing_alone(written: Written | None, short_years: ShortYears) -> Written 
 
 
 def _read_numbers(text: str, in_era: bool, short_years: ShortYears) -> Written | None:
+    if len(text) == len("19470826.0"):
+        text = text.removesuffix(".0")  # exported as a number
     if parted := _PARTED.fullmatch(text):
         return Written(*_numbers(parted[1], parted[3], parted[4]))
     if text.isdigit():

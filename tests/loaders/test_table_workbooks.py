@@ -3,6 +3,7 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
+from odf import number, opendocument, style, table
 
 from loaders.limits import UNPACKED_MIB
 from tests.support.saving import WORKBOOKS, save_openpyxl
@@ -98,3 +99,31 @@ def test_unpacked_size_is_limited(tmp_path, monkeypatch):
     monkeypatch.setattr("loaders.table.workbook.UNPACKED_MIB", replace(UNPACKED_MIB, most=1))
     path = save_openpyxl(tmp_path, {"目錄": [[f"{row}{'x' * 30_000}"] for row in range(40)]})
     assert refusal(path).code == "workbook-unpacks-too-large"
+
+
+def test_a_hidden_copy_is_named_but_not_chosen(tmp_path):
+    path = save_openpyxl(tmp_path, {"舊": [HEADER, ["1", "a"]], "新": [HEADER, ["2", "b"]]})
+    book = openpyxl.load_workbook(path)
+    book["舊"].sheet_state = "hidden"
+    book.save(path)
+    assert contents(path)[1:] == [["2", "b"]]
+    assert [problem.code for problem in opened(path).problems] == ["sheet-not-read"]
+
+
+def test_ods_repeats_padding_and_month_formats(tmp_path):
+    path = WORKBOOKS["ods"](tmp_path, {"目錄": [HEADER, ["1"], [date(1965, 11, 1)], [""]]})
+    book = opendocument.load(str(path))
+    months = number.DateStyle(name="N1")
+    months.addElement(number.Month())
+    book.automaticstyles.addElement(months)
+    book.automaticstyles.addElement(
+        style.Style(name="ce1", family="table-cell", datastylename="N1")
+    )
+    _, repeated, month, padding = book.spreadsheet.getElementsByType(table.TableRow)
+    repeated.setAttribute("numberrowsrepeated", 2)
+    repeated.firstChild.setAttribute("numbercolumnsrepeated", 2)
+    month.firstChild.setAttribute("stylename", "ce1")
+    padding.setAttribute("numberrowsrepeated", 1_048_000)
+    padding.firstChild.setAttribute("numbercolumnsrepeated", 16_384)
+    book.save(str(path))
+    assert contents(path)[1:] == [["1", "1"], ["1", "1"], ["1965-11", ""]]
