@@ -36,6 +36,9 @@ class Profile:
             with checking(file, "columns", heading, "into"):
                 for target in filter(None, column.into):
                     self.bottom.find(target)
+        holder = self.text.archive_field
+        if holder and not any(holder in level.public for level in self.levels.values()):
+            raise mistake(file, ["archive_field"], f"no level has a public field “{holder}”")
         self.fingerprint = hashlib.sha256(json.dumps(document, default=str).encode()).hexdigest()
 
     def crosswalk(self, prefix: str) -> dict[str, Any]:

@@ -69,6 +69,7 @@ class ProfileText(Strict):
     title: str
     title_en: str = ""
     archive: str = ""
+    archive_field: str = ""
     agency_code: str = ""
     project: str = ""
     dates: Literal["iso", "typed"] = "iso"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mappings.profile import Profile
+from mappings.text import escape_attribute
 from mappings.units import Unit
 
 # Stands for the record's datestamp as `yyyymmddhhmmss.0`, which is put in when it is served.
@@ -29,3 +30,11 @@ class Format:
     schema: str  # an absolute URL, or a path under the site's root
     record: Callable[[Profile], Render | None] | None = None
     whole_fonds: Callable[[Profile], RenderAround | None] | None = None
+
+
+def schema_location(namespace: str, schema: str) -> str:
+    """The attributes with which a root element names its schema."""
+    return (
+        'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
+        f' xsi:schemaLocation="{namespace} {escape_attribute(schema)}"'
+    )

@@ -1,0 +1,106 @@
+"""A Dublin Core crosswalk: qualified terms, each of which simple DC reads as its element."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mappings.crosswalks.phrases import compile_phrase
+from mappings.crosswalks.sources import NO_ENTRY, Source
+from mappings.crosswalks.tables import check_tables, lines_for
+from mappings.levels import Level
+from mappings.mistakes import checking
+from mappings.profile import Profile
+from mappings.text import escape, nearest
+from mappings.units import Unit
+
+NAMESPACE = "http://purl.org/dc/elements/1.1/"
+
+# In the union catalogue's order, each with the terms that refine it.
+ELEMENTS = {
+    "title": ["alternative"],
+    "creator": [],
+    "subject": [],
+    "description": ["abstract", "tableOfContents"],
+    "publisher": [],
+    "contributor": [],
+    "date": ["created", "issued", "available", "modified"],
+    "type": [],
+    "format": ["extent", "medium"],
+    "identifier": ["bibliographicCitation"],
+    "source": [],
+    "language": [],
+    "relation": ["isPartOf", "hasPart", "hasFormat", "isFormatOf", "references", "isReferencedBy"],
+    "coverage": ["spatial", "temporal"],
+    "rights": ["accessRights", "license"],
+}
+ELEMENT_OF = {term: name for name, terms in ELEMENTS.items() for term in (name, *terms)}
+
+Values = dict[str, list[str]]
+
+
+class Line(NamedTuple):
+    term: str
+    source: Source
+
+
+def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[Line]:
+    """By element, and within one as the profile lists them."""
+    lines = []
+    for prefix in prefixes:
+        check_tables(profile, prefix)
+        for key, text in lines_for(profile, prefix, level):
+            term = key[-1]
+            with checking(profile.file, *key):
+                if term not in ELEMENT_OF:
+                    hint = f"; the nearest is {near}" if (near := nearest(term, ELEMENT_OF)) else ""
+                    raise ValueError(f"this is no Dublin Core element or term{hint}")
+                if not isinstance(text, str):
+                    raise ValueError(
+                        'this must be a phrase such as "頁數：{頁數}", or a list of them'
+                    )
+                lines.append(Line(term, compile_phrase(text, level, profile)))
+    if not profile.crosswalk(prefixes[0]):
+        # The protocol requires oai_dc of every record.
+        least = {"title": "{@name}", "identifier": "{@key}"}
+        lines += [Line(term, compile_phrase(text, level, profile)) for term, text in least.items()]
+    order = list(ELEMENTS)
+    return sorted(lines, key=lambda line: order.index(ELEMENT_OF[line.term]))
+
+
+def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callable[[Unit], Values]:
+    plans = {
+        level: [
+            (term if qualified else ELEMENT_OF[term], source.needs, source.flattened())
+            for term, source in read_lines(profile, level, *prefixes)
+        ]
+        for level in profile.levels.values()
+    }
+
+    def values_of(unit: Unit) -> Values:
+        found: Values = {}
+        filled = unit.values
+        for name, needs, read in plans[unit.level]:
+            if (needs is None or needs in filled) and (values := read(unit, NO_ENTRY)):
+                if name in found:
+                    found[name] = list(dict.fromkeys((*found[name], *values)))
+                else:
+                    found[name] = [*values] if len(values) == 1 else list(dict.fromkeys(values))
+        return found
+
+    return values_of
+
+
+_TAGS = {
+    term: (f"<{name}>", f"</{name}>")
+    for term in ELEMENT_OF
+    for name in [f"dc:{term}" if term in ELEMENTS else f"dcterms:{term}"]
+}
+
+
+def as_xml(found: Values) -> str:
+    pieces = []
+    for term, values in found.items():
+        start, end = _TAGS[term]
+        for value in values:
+            plain = "&" not in value and "<" not in value and ">" not in value
+            pieces.append(f"{start}{value if plain else escape(value)}{end}")
+    return "".join(pieces)

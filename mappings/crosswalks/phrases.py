@@ -1,0 +1,64 @@
+"""Text with slots, such as `掃描號：{首頁號}[～{最後頁號}]`.
+
+An empty slot drops the phrase or, inside square brackets, only what they hold.
+The first slot gives a phrase for each of its values; later slots join theirs.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mappings.crosswalks.computed import Entry, Read
+from mappings.crosswalks.sources import Source, combined, compile_source, constant
+from mappings.levels import Level
+from mappings.profile import Profile
+from mappings.units import Unit
+
+_PIECE = re.compile(r"\{(?P<slot>[^{}]+)\}|\[(?P<optional>[^\[\]]+)\]|(?P<text>[^{}\[\]]+)|.")
+
+
+def compile_phrase(text: str, level: Level, profile: Profile) -> Source:
+    parts: list[Source] = []
+    main: Source | None = None
+    pieces = list(_PIECE.finditer(text))
+    for piece in pieces:
+        if piece["text"]:
+            parts.append(constant(piece["text"]))
+        elif piece["optional"]:
+            parts.append(_joined(compile_phrase(piece["optional"], level, profile), ("",)))
+        elif piece["slot"]:
+            slot = compile_source(piece["slot"], level, profile)
+            parts.append(_joined(slot, ()) if main else slot)
+            main = main or slot
+        else:
+            raise ValueError(f"“{piece[0]}” in “{text}” has no partner, or holds nothing")
+    match [piece.lastgroup for piece in pieces]:
+        case ["text"] | ["slot"]:
+            return parts[0]
+        case ["text", "slot"]:
+            label, read = pieces[0][0], parts[1].read
+            return replace(
+                parts[1], read=lambda unit, entry: [label + v for v in read(unit, entry)]
+            )
+    return combined(_in_turn([part.read for part in parts]), parts, main.needs if main else None)
+
+
+def _joined(source: Source, if_empty: Sequence[str]) -> Source:
+    def read(unit: Unit, entry: Entry) -> Sequence[str]:
+        values = source.read(unit, entry)
+        return ("、".join(values),) if values else if_empty
+
+    return replace(source, read=read)
+
+
+def _in_turn(parts: list[Read]) -> Read:
+    def read(unit: Unit, entry: Entry) -> Sequence[str]:
+        texts = [""]
+        for part in parts:
+            values = part(unit, entry)
+            if not values:
+                return ()
+            texts = [text + value for text in texts for value in values]
+        return [text for text in texts if text]
+
+    return read

@@ -1,0 +1,187 @@
+"""Where a crosswalk's value comes from: `主題|系列名`, `人名:name`, `@date`, `'文字'`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from mappings.crosswalks.computed import COMPUTED, Entry, Read, date_texts
+from mappings.crosswalks.languages import language_code
+from mappings.dates import read_range
+from mappings.fields import Field
+from mappings.levels import Level
+from mappings.names import split_position
+from mappings.profile import Profile
+from mappings.units import Unit
+
+NO_ENTRY: Entry = {}
+
+_FILTERS: dict[str, Callable[[str], str]] = {
+    "name": lambda text: split_position(text)[0],
+    "position": lambda text: split_position(text)[1],
+    "language": language_code,
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    read: Read
+    fields: tuple[Field, ...] = ()
+    group: str | None = None  # it is read once for each repetition of this group
+    needs: str | None = None  # a unit without this field gives nothing, and need not be asked
+
+    def flattened(self) -> Read:
+        """Reads every repetition of the group in one call."""
+        read, group = self.read, self.group
+        if group is None:
+            return read
+        return lambda unit, _: [text for each in entries(unit, group) for text in read(unit, each)]
+
+
+def entries(unit: Unit, group: str) -> list[dict[str, str]]:
+    key = f"entries of {group}"
+    if key not in unit.cache:
+        unit.cache[key] = unit.entries(group)
+    found: list[dict[str, str]] = unit.cache[key]
+    return found
+
+
+def constant(text: str) -> Source:
+    values = (text,) if text else ()
+    return Source(lambda _unit, _entry: values)
+
+
+def combined(read: Read, parts: Sequence[Source], needs: str | None = None) -> Source:
+    groups = sorted({part.group for part in parts if part.group})
+    if len(groups) > 1:
+        raise ValueError(f"one line cannot mix the groups {groups[0]} and {groups[1]}")
+    fields = tuple(field for part in parts for field in part.fields)
+    return Source(read, fields, groups[0] if groups else None, needs)
+
+
+def compile_source(text: str, level: Level, profile: Profile) -> Source:
+    """The first of the alternatives that has a value."""
+    choices = [_choice(each.strip(), level, profile) for each in text.split("|")]
+    if len(choices) == 1:
+        return choices[0]
+    reads = [choice.read for choice in choices]
+
+    def read(unit: Unit, entry: Entry) -> Sequence[str]:
+        for each in reads:
+            if values := each(unit, entry):
+                return values
+        return ()
+
+    return combined(read, choices)
+
+
+def _choice(text: str, level: Level, profile: Profile) -> Source:
+    if len(text) > 1 and text[0] == text[-1] == "'":
+        return constant(text[1:-1])
+    name, *filters = text.split(":")
+    if not name.startswith("@"):
+        source = _field(_find(name, level), level, profile)
+    elif name in COMPUTED:
+        source = Source(COMPUTED[name], tuple(_behind(name, level)))
+    else:
+        raise ValueError(f"“{name}” is none of {', '.join(COMPUTED)}")
+    for each in filters:
+        source = _filtered(source, each, profile)
+    return source
+
+
+def _find(name: str, level: Level) -> Field:
+    """As in a column's heading, `全宗-範圍與內容` is the field of that level."""
+    outer, _, inner = name.partition("-")
+    for above in level.above:
+        if above.name == outer and inner in above.fields:
+            return above.fields[inner]
+    return level.find(name)
+
+
+def _behind(computed: str, level: Level) -> list[Field]:
+    """The fields that a computed value shows."""
+    images = level.text.images
+    fields: Sequence[Field | None] = {
+        "@key": [level.key_field],
+        "@title": [level.title],
+        "@name": [level.title],
+        "@level": [level.label],
+        "@date": [*level.date],
+        "@pages": [level.field(images.first), level.field(images.last)]
+        if images and images.last
+        else [],
+    }.get(computed, [])
+    return [field for field in fields if field]
+
+
+def _field(field: Field, level: Level, profile: Profile) -> Source:
+    if not field.is_public:
+        raise ValueError(f"{field.path} is internal, and is never published")
+    name, split, own = field.name, field.split, field.depth == level.depth
+
+    def inherited(unit: Unit, _: Entry) -> Sequence[str]:
+        return unit.each(field)
+
+    def in_group(_: Unit, entry: Entry) -> Sequence[str]:
+        return split(entry[name]) if name in entry else ()
+
+    def several(unit: Unit, _: Entry) -> Sequence[str]:
+        return split(value) if (value := unit.values.get(name)) else ()
+
+    def single(unit: Unit, _: Entry) -> Sequence[str]:
+        return (value,) if (value := unit.values.get(name)) else ()
+
+    typed: Read = several if field.separator else single
+    if not own:
+        typed = inherited
+    elif field.group:
+        typed = in_group
+
+    def dated(unit: Unit, entry: Entry) -> Sequence[str]:
+        years = profile.text.short_years
+        return date_texts(profile, [read_range(each, "", years) for each in typed(unit, entry)])
+
+    read = dated if field.text.kind == "date" else typed
+    return Source(read, (field,), field.group if own else None, name if own else None)
+
+
+def _filtered(source: Source, name: str, profile: Profile) -> Source:
+    read, group = source.read, source.group
+    if name == "several":
+        if group is None:
+            raise ValueError("“:several” is for a field of a repeating group")
+        return replace(
+            source, read=lambda unit, entry: read(unit, entry) if entries(unit, group)[1:] else ()
+        )
+    if name == "inherited":
+        return _inherited(source)
+    change = _change(source, name, profile)
+    return replace(
+        source, read=lambda unit, entry: [new for old in read(unit, entry) if (new := change(old))]
+    )
+
+
+def _change(source: Source, name: str, profile: Profile) -> Callable[[str], str | None]:
+    if name == "typed":
+        defaults = {field.text.default for field in source.fields}
+        return lambda text: None if text in defaults else text
+    if name in _FILTERS:
+        return _FILTERS[name]
+    if name in profile.codes:
+        return profile.codes[name].terms.get
+    known = ", ".join(f":{each}" for each in (*_FILTERS, "several", "inherited", "typed"))
+    raise ValueError(f"“:{name}” is neither a code table nor one of {known}")
+
+
+def _inherited(source: Source) -> Source:
+    """Where a level nests in itself: the unit's own value, else its nearest ancestor's."""
+    own = source.flattened()
+
+    def read(unit: Unit, entry: Entry) -> Sequence[str]:
+        holder: Unit | None = unit
+        while holder and holder.level is unit.level:
+            if values := own(holder, entry):
+                return values
+            holder = holder.parent
+        return ()
+
+    return Source(read, source.fields)

@@ -1,0 +1,33 @@
+"""The layout that crosswalks share: a table for `all` levels, and one for each level."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from mappings.levels import Level
+from mappings.mistakes import mistake
+from mappings.profile import Profile
+
+ALL = "all"
+
+
+def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) -> None:
+    for name, table in profile.crosswalk(prefix).items():
+        key = ["crosswalks", prefix, name]
+        if name not in (ALL, *settings, *profile.levels):
+            known = ", ".join((*profile.levels, ALL, *settings))
+            raise mistake(profile.file, key, f"there is no such level; choose one of: {known}")
+        if not isinstance(table, Mapping):
+            raise mistake(profile.file, key, "this must be a table")
+
+
+def lines_for(profile: Profile, prefix: str, level: Level) -> Iterator[tuple[list[str], Any]]:
+    """Each line with its full key. A level's line takes the place of a shared one."""
+    crosswalk = profile.crosswalk(prefix)
+    found = {
+        name: (["crosswalks", prefix, table, name], value)
+        for table in (ALL, level.name)
+        for name, value in crosswalk.get(table, {}).items()
+    }
+    for key, value in found.values():
+        for each in value if isinstance(value, list) else [value]:
+            yield key, each

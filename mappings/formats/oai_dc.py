@@ -1,0 +1,37 @@
+"""Simple Dublin Core, by the union catalogue's rules."""
+
+from collections.abc import Callable
+
+from mappings.crosswalks import dublin_core
+from mappings.formats.base import Format, Render, schema_location
+from mappings.profile import Profile
+from mappings.units import Unit
+
+NAMESPACE = "http://www.openarchives.org/OAI/2.0/oai_dc/"
+SCHEMA = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
+
+_START = (
+    f'<oai_dc:dc xmlns:oai_dc="{NAMESPACE}" xmlns:dc="{dublin_core.NAMESPACE}"'
+    f" {schema_location(NAMESPACE, SCHEMA)}>"
+)
+
+
+def compile_elements(profile: Profile) -> Callable[[Unit], dict[str, list[str]]]:
+    """The elements that have values, in the union catalogue's order."""
+    values_of = dublin_core.compile_values(profile, "oai_dc", qualified=False)
+
+    def elements(unit: Unit) -> dict[str, list[str]]:
+        found: dict[str, list[str]] | None = unit.cache.get("oai_dc")
+        if found is None:
+            found = unit.cache["oai_dc"] = values_of(unit)
+        return found
+
+    return elements
+
+
+def _compile(profile: Profile) -> Render:
+    elements = compile_elements(profile)
+    return lambda unit: f"{_START}{dublin_core.as_xml(elements(unit))}</oai_dc:dc>"
+
+
+FORMAT = Format("oai_dc", NAMESPACE, SCHEMA, record=_compile)
