@@ -32,8 +32,10 @@ def compile_phrase(text: str, level: Level, profile: Profile) -> Source:
             main = main or slot
         else:
             raise ValueError(f"“{piece[0]}” in “{text}” has no partner, or holds nothing")
+    if all(part.text is not None for part in parts):
+        return constant("".join(part.text or "" for part in parts))
     match [piece.lastgroup for piece in pieces]:
-        case ["text"] | ["slot"]:
+        case ["slot"]:
             return parts[0]
         case ["text", "slot"]:
             label, read = pieces[0][0], parts[1].read

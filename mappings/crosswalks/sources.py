@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from mappings.crosswalks.computed import COMPUTED, Entry, Read, date_texts
-from mappings.crosswalks.languages import language_code
 from mappings.dates import read_range
 from mappings.fields import Field
 from mappings.levels import Level
@@ -17,7 +16,6 @@ NO_ENTRY: Entry = {}
 _FILTERS: dict[str, Callable[[str], str]] = {
     "name": lambda text: split_position(text)[0],
     "position": lambda text: split_position(text)[1],
-    "language": language_code,
 }
 
 
@@ -27,6 +25,7 @@ class Source:
     fields: tuple[Field, ...] = ()
     group: str | None = None  # it is read once for each repetition of this group
     needs: str | None = None  # a unit without this field gives nothing, and need not be asked
+    text: str | None = None  # what it gives, if that is the same for every unit
 
     def flattened(self) -> Read:
         """Reads every repetition of the group in one call."""
@@ -46,7 +45,7 @@ def entries(unit: Unit, group: str) -> list[dict[str, str]]:
 
 def constant(text: str) -> Source:
     values = (text,) if text else ()
-    return Source(lambda _unit, _entry: values)
+    return Source(lambda _unit, _entry: values, text=text)
 
 
 def combined(read: Read, parts: Sequence[Source], needs: str | None = None) -> Source:
@@ -77,6 +76,8 @@ def _choice(text: str, level: Level, profile: Profile) -> Source:
     if len(text) > 1 and text[0] == text[-1] == "'":
         return constant(text[1:-1])
     name, *filters = text.split(":")
+    if name == "@level" and not (level.label or filters):
+        return constant(level.name)
     if not name.startswith("@"):
         source = _field(_find(name, level), level, profile)
     elif name in COMPUTED:
@@ -100,7 +101,7 @@ def _find(name: str, level: Level) -> Field:
 def _behind(computed: str, level: Level) -> list[Field]:
     """The fields that a computed value shows."""
     images = level.text.images
-    fields: Sequence[Field | None] = {
+    fields: dict[str, Sequence[Field | None]] = {
         "@key": [level.key_field],
         "@title": [level.title],
         "@name": [level.title],
@@ -109,8 +110,8 @@ def _behind(computed: str, level: Level) -> list[Field]:
         "@pages": [level.field(images.first), level.field(images.last)]
         if images and images.last
         else [],
-    }.get(computed, [])
-    return [field for field in fields if field]
+    }
+    return [field for field in fields.get(computed, []) if field]
 
 
 def _field(field: Field, level: Level, profile: Profile) -> Source:

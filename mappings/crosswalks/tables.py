@@ -1,4 +1,4 @@
-"""The layout that crosswalks share: a table for `all` levels, and one for each level."""
+"""The layout that crosswalks share: tables for `all` levels, for several (`卷、件`) and for one."""
 
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
@@ -8,12 +8,13 @@ from mappings.mistakes import mistake
 from mappings.profile import Profile
 
 ALL = "all"
+_AND = "、"
 
 
 def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) -> None:
     for name, table in profile.crosswalk(prefix).items():
         key = ["crosswalks", prefix, name]
-        if name not in (ALL, *settings, *profile.levels):
+        if name not in (ALL, *settings) and not set(name.split(_AND)) <= set(profile.levels):
             known = ", ".join((*profile.levels, ALL, *settings))
             raise mistake(profile.file, key, f"there is no such level; choose one of: {known}")
         if not isinstance(table, Mapping):
@@ -23,9 +24,10 @@ def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) 
 def lines_for(profile: Profile, prefix: str, level: Level) -> Iterator[tuple[list[str], Any]]:
     """Each line with its full key. A level's line takes the place of a shared one."""
     crosswalk = profile.crosswalk(prefix)
+    shared = [name for name in crosswalk if _AND in name and level.name in name.split(_AND)]
     found = {
         name: (["crosswalks", prefix, table, name], value)
-        for table in (ALL, level.name)
+        for table in (ALL, *shared, level.name)
         for name, value in crosswalk.get(table, {}).items()
     }
     for key, value in found.values():

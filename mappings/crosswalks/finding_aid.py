@@ -1,0 +1,114 @@
+"""The frame of an EAD document: its header, and the components that nest in it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from mappings.crosswalks.ead_attributes import COUNTRIES, token
+from mappings.crosswalks.ead_lines import read_lines, read_settings
+from mappings.crosswalks.ead_writing import compile_description
+from mappings.crosswalks.languages import language_code
+from mappings.crosswalks.phrases import compile_phrase
+from mappings.crosswalks.sources import NO_ENTRY
+from mappings.formats.base import schema_location
+from mappings.mistakes import checking
+from mappings.profile import Profile
+from mappings.text import escape
+from mappings.units import Unit
+
+NAMESPACE = "urn:isbn:1-931666-22-9"
+SCHEMA = "http://www.loc.gov/ead/ead.xsd"
+
+_LEVELS = (
+    *("collection", "fonds", "class", "recordgrp", "series"),
+    *("subfonds", "subgrp", "subseries", "file", "item"),
+)
+_DEEPEST_NUMBERED = 12
+
+
+class FindingAid:
+    def __init__(self, profile: Profile) -> None:
+        settings = read_settings(profile)
+        self._describe = {
+            level: compile_description(read_lines(profile, level, settings))
+            for level in profile.levels.values()
+        }
+        self._level_names = settings.levels
+        self._numbered = not profile.top.parent and profile.bottom.depth <= _DEEPEST_NUMBERED
+        self._header: dict[str, Callable[[Unit], str]] = {}
+        for name, phrase in settings.header:
+            with checking(profile.file, "crosswalks", "ead", "header", name):
+                self._header[name] = _text_of(phrase, profile)
+        self._start = (
+            f'<ead xmlns="{NAMESPACE}" xmlns:xlink="http://www.w3.org/1999/xlink"'
+            f' {schema_location(NAMESPACE, SCHEMA)} relatedencoding="MARC21">'
+            '<eadheader countryencoding="iso3166-1" dateencoding="iso8601"'
+            f' langencoding="iso639-2b"><eadid{_agency(profile.text.agency_code)}>'
+        )
+
+    def record(self, unit: Unit) -> str:
+        """One unit inside the chain of its ancestors."""
+        start, end = self._component(unit)
+        if unit.parent:
+            above, below = self._chain(unit.parent)
+        else:
+            above, below = self._rest_of_header(unit), "</ead>"
+        return f"{self._start}{escape(unit.identifier)}{above}{start}{end}{below}"
+
+    def around(self, unit: Unit) -> tuple[str, str]:
+        """What stands before and after the unit's children in its fonds' finding aid."""
+        start, end = self._component(unit)
+        if unit.parent:
+            return start, end
+        header = f"{self._start}{escape(unit.identifier)}{self._rest_of_header(unit)}"
+        return f"{header}{start}<dsc>", f"</dsc>{end}</ead>"
+
+    def _chain(self, unit: Unit) -> tuple[str, str]:
+        """All that follows the eadid in the record of a child, but the child itself."""
+        found: tuple[str, str] | None = unit.cache.get("ead")
+        if found is None:
+            start, end = self._component(unit)
+            if unit.parent:
+                above, below = self._chain(unit.parent)
+                found = above + start, end + below
+            else:
+                found = f"{self._rest_of_header(unit)}{start}<dsc>", f"</dsc>{end}</ead>"
+            unit.cache["ead"] = found
+        return found
+
+    def _component(self, unit: Unit) -> tuple[str, str]:
+        name = unit.level_name
+        level = _level(self._level_names.get(name, name))
+        tag = "archdesc" if not unit.parent else f"c{unit.depth:02}" if self._numbered else "c"
+        return f"<{tag} {level}>{self._describe[unit.level](unit)}", f"</{tag}>"
+
+    def _rest_of_header(self, top: Unit) -> str:
+        title = f"<titlestmt><titleproper>{escape(top.name)}</titleproper></titlestmt>"
+        text = f"</eadid><filedesc>{title}"
+        if publisher := self._header["publisher"](top):
+            text += f"<publicationstmt><publisher>{escape(publisher)}</publisher></publicationstmt>"
+        about = ""
+        if creation := self._header["creation"](top):
+            about += f"<creation>{escape(creation)}</creation>"
+        if language := self._header["language"](top):
+            code = f' langcode="{found}"' if (found := language_code(language)) else ""
+            about += f"<langusage><language{code}>{escape(language)}</language></langusage>"
+        return f"{text}</filedesc>{about and f'<profiledesc>{about}</profiledesc>'}</eadheader>"
+
+
+def _text_of(phrase: str, profile: Profile) -> Callable[[Unit], str]:
+    read = compile_phrase(phrase, profile.top, profile).flattened()
+    return lambda unit: "、".join(read(unit, NO_ENTRY))
+
+
+def _agency(code: str) -> str:
+    country = code.partition("-")[0]
+    attributes = f' countrycode="{country}"' if country in COUNTRIES else ""
+    return f'{attributes} mainagencycode="{code}"' if code else ""
+
+
+@lru_cache(maxsize=256)
+def _level(name: str) -> str:
+    if (known := name.casefold()) in _LEVELS:
+        return f'level="{known}"'
+    other = known != "otherlevel" and token(name)
+    return f'level="otherlevel" otherlevel="{other}"' if other else 'level="otherlevel"'

@@ -1,0 +1,76 @@
+"""The union catalogue's import file. It is exported, not served, so there is no `FORMAT`."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cache
+from typing import Literal
+
+from mappings.crosswalks.computed import lineage
+from mappings.crosswalks.dublin_core import ELEMENTS
+from mappings.text import escape, escape_attribute, xml_safe
+from mappings.units import Unit
+
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+
+
+def render(
+    unit: Unit,
+    elements: Mapping[str, Sequence[str]],
+    *,
+    link: str,
+    generated: date,
+    encoding: Literal["utf-8", "big5"],
+) -> bytes:
+    """`elements` are the unit's simple Dublin Core, and `link` is its page."""
+    institution = next(iter(elements.get("publisher", ())), unit.profile.text.archive)
+    project = unit.profile.text.project or unit.profile.title
+    path = _levels(lineage(unit.parent)) or _levels([unit.profile.title, unit.collection.name])[:1]
+    lines = [
+        f'<?xml version="1.0" encoding="{"Big5" if encoding == "big5" else "UTF-8"}"?>',
+        "<DACatalog>",
+        "<AdminDesc>",
+        f'<Project Creator="{escape_attribute(institution)}" GenDate="{generated.isoformat()}">'
+        f"{escape(project)}</Project>",
+        "<Catalog>",
+        _element("Record", ":".join(["內容主題", "檔案", *path])),
+        _element("Record", ":".join(["典藏機構與計畫", *_levels([institution, project]), *path])),
+        "</Catalog>",
+        _element("DigiArchiveID", unit.key),
+        _element("Hyperlink", xml_safe(link)),
+        "</AdminDesc>",
+        "<MetaDesc>",
+        *(
+            _element(name.capitalize(), "\n".join(elements[name]))
+            for name in ELEMENTS
+            if elements.get(name)
+        ),
+        "</MetaDesc>",
+        "</DACatalog>\n",
+    ]
+    text = "\n".join(lines)
+    if encoding == "big5":
+        text = _NOT_ASCII.sub(lambda found: _in_big5(found[0]), text)
+    return text.encode(encoding)
+
+
+def _element(name: str, text: str) -> str:
+    return f"<{name}>{escape(text)}</{name}>"
+
+
+def _levels(names: Iterable[str]) -> list[str]:
+    """Half-width colons part the levels, so none may stand inside one."""
+    return [level for name in names if (level := " ".join(name.replace(":", "：").split()))]
+
+
+@cache
+def _in_big5(character: str) -> str:
+    """The character if every reading of Big5 agrees on it, else a numeric reference."""
+    try:
+        code = character.encode("big5")
+        readings = {code.decode(codec) for codec in ("big5", "cp950", "big5hkscs")}
+    except UnicodeError:
+        readings = set()
+    # Vendors filled the rows from C6A1 to C8FE, and from F9D6, each in their own way.
+    agreed = readings == {character} and not (b"\xc6\xa1" <= code < b"\xc9" or code >= b"\xf9\xd6")
+    return character if agreed else f"&#{ord(character)};"
