@@ -32,20 +32,6 @@ def date_texts(profile: Profile, datings: Iterable[Dating]) -> list[str]:
     return texts
 
 
-def archive(unit: Unit) -> str:
-    """The holding archive: the nearest that a unit names, else the profile's."""
-    text = unit.profile.text
-    if found := unit.values.get(text.archive_field):
-        return found
-    if not (text.archive_field and unit.parent):
-        return text.archive
-    cache = unit.parent.cache
-    if "archive" not in cache:
-        cache["archive"] = archive(unit.parent)
-    inherited: str = cache["archive"]
-    return inherited
-
-
 def lineage(unit: Unit | None) -> tuple[str, ...]:
     """The names from the fonds down to this unit, without the levels that have none."""
     if unit is None:
@@ -79,20 +65,57 @@ def _names(unit: Unit, _: Entry) -> Sequence[str]:
     return list(dict.fromkeys(name for text in texts for name in marked_names(text)))
 
 
+def _dates(unit: Unit, _: Entry) -> Sequence[str]:
+    found: list[str] | None = unit.cache.get("dates")
+    if found is None:
+        found = unit.cache["dates"] = date_texts(unit.profile, unit.datings())
+    return found
+
+
+def _for_children(key: str, work_out: Callable[[Unit], str]) -> Callable[[Unit], Sequence[str]]:
+    """A value that all of a unit's children share, worked out once."""
+
+    def read(parent: Unit) -> Sequence[str]:
+        found: Sequence[str] | None = parent.cache.get(key)
+        if found is None:
+            found = parent.cache[key] = (text,) if (text := work_out(parent)) else ()
+        return found
+
+    return read
+
+
+_chain_below = _for_children("@ancestors", lambda parent: "-".join(lineage(parent)))
+_archive_below = _for_children("@archive", lambda parent: archive(parent))
+
+
+def _archive(unit: Unit, _: Entry) -> Sequence[str]:
+    text = unit.profile.text
+    if own := unit.values.get(text.archive_field):
+        return (own,)
+    if unit.parent:
+        return _archive_below(unit.parent)
+    return (text.archive,) if text.archive else ()
+
+
+def archive(unit: Unit) -> str:
+    """The holding archive: the nearest that a unit names, else the profile's."""
+    return "".join(_archive(unit, {}))
+
+
 def _one(get: Callable[[Unit], str | None]) -> Read:
     return lambda unit, _: (value,) if (value := get(unit)) else ()
 
 
 COMPUTED: dict[str, Read] = {
     "@key": lambda unit, _: (unit.key,),
-    "@page": _one(lambda unit: unit.page),
+    "@page": lambda unit, _: (page,) if (page := unit.page) else (),
     "@title": _one(lambda unit: unit.title),
     "@name": lambda unit, _: (unit.name,),
     "@level": lambda unit, _: (unit.level_name,),
-    "@date": lambda unit, _: date_texts(unit.profile, unit.datings()),
-    "@archive": _one(archive),
+    "@date": _dates,
+    "@archive": _archive,
     "@agency": _one(lambda unit: unit.profile.text.agency_code),
-    "@ancestors": _one(lambda unit: "-".join(lineage(unit.parent))),
+    "@ancestors": lambda unit, _: _chain_below(unit.parent) if unit.parent else (),
     "@pages": _one(_pages),
     "@names": _names,
 }

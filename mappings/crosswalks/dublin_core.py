@@ -39,6 +39,7 @@ Values = dict[str, list[str]]
 
 class Line(NamedTuple):
     term: str
+    phrase: str
     source: Source
 
 
@@ -57,11 +58,13 @@ def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[Line]:
                     raise ValueError(
                         'this must be a phrase such as "頁數：{頁數}", or a list of them'
                     )
-                lines.append(Line(term, compile_phrase(text, level, profile)))
+                lines.append(Line(term, text, compile_phrase(text, level, profile)))
     if not profile.crosswalk(prefixes[0]):
         # The protocol requires oai_dc of every record.
         least = {"title": "{@name}", "identifier": "{@key}"}
-        lines += [Line(term, compile_phrase(text, level, profile)) for term, text in least.items()]
+        lines += [
+            Line(term, text, compile_phrase(text, level, profile)) for term, text in least.items()
+        ]
     order = list(ELEMENTS)
     return sorted(lines, key=lambda line: order.index(ELEMENT_OF[line.term]))
 
@@ -70,7 +73,7 @@ def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callabl
     plans = {
         level: [
             (term if qualified else ELEMENT_OF[term], source.needs, source.flattened())
-            for term, source in read_lines(profile, level, *prefixes)
+            for term, _, source in read_lines(profile, level, *prefixes)
         ]
         for level in profile.levels.values()
     }
@@ -80,10 +83,12 @@ def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callabl
         filled = unit.values
         for name, needs, read in plans[unit.level]:
             if (needs is None or needs in filled) and (values := read(unit, NO_ENTRY)):
-                if name in found:
-                    found[name] = list(dict.fromkeys((*found[name], *values)))
-                else:
+                if name not in found:
                     found[name] = [*values] if len(values) == 1 else list(dict.fromkeys(values))
+                elif len(values) > 1:
+                    found[name] = list(dict.fromkeys((*found[name], *values)))
+                elif values[0] not in found[name]:
+                    found[name] += values
         return found
 
     return values_of

@@ -13,6 +13,7 @@ from mappings.crosswalks.languages import language_code
 from mappings.crosswalks.phrases import compile_phrase
 from mappings.crosswalks.sources import Source, combined, compile_source
 from mappings.crosswalks.tables import ALL, check_tables, lines_for
+from mappings.fields import Field
 from mappings.levels import Level
 from mappings.mistakes import checking, mistake
 from mappings.profile import Profile
@@ -53,6 +54,7 @@ class Line:
     path: str
     place: Place
     source: Source  # with the group and the fields of the whole line
+    subject: tuple[Field, ...]  # the fields that give its value
     before: Source
     after: Source
     head: Source
@@ -133,9 +135,11 @@ def _line(name: str, text: LineText, level: Level, profile: Profile, settings: S
         if phrase
     }
     parts = [source, before, after, heading, *attributes.values()]
-    whole = combined(source.read, parts, source.needs)
+    whole = replace(combined(source.read, parts, source.needs), text=source.text)
     text = text.model_copy(update={**phrases, "head": head})
-    return Line(text.to, place, whole, before, after, heading, attributes, marc, text)
+    return Line(
+        text.to, place, whole, source.fields, before, after, heading, attributes, marc, text
+    )
 
 
 def _literal(label: str) -> str:

@@ -1,6 +1,7 @@
 """A unit's description in EAD: a level's lines, compiled into a function that joins strings."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from mappings.crosswalks.computed import DateText, Entry
 from mappings.crosswalks.ead_attributes import attribute_writer, uri
@@ -20,7 +21,7 @@ _DATES = ("unitdate", "date")
 def compile_description(lines: Sequence[Line]) -> Callable[[Unit], str]:
     """Everything inside a component but its children."""
     in_did = [line for line in lines if line.place.shared == ("did",)]
-    heads = [_each_value(line) for line in in_did if line.path == "did/head"]
+    head = _did_head(next((line for line in in_did if line.path == "did/head"), None))
     did = _together([line for line in in_did if line.path != "did/head"], within=None)
     blocks: dict[object, list[Line]] = {}
     for line in lines:
@@ -30,9 +31,7 @@ def compile_description(lines: Sequence[Line]) -> Callable[[Unit], str]:
 
     def describe(unit: Unit) -> str:
         identity = did(unit, NO_ENTRY) or f"<unittitle>{escape(unit.name)}</unittitle>"
-        # A repeating field would give several heads, and a did has one.
-        head = "".join(heads[0](unit, NO_ENTRY).partition("</head>")[:2]) if heads else ""
-        text = f"<did>{head}{identity}</did>"
+        text = f"<did>{head if isinstance(head, str) else head(unit, NO_ENTRY, '')}{identity}</did>"
         filled = unit.values
         for needs, write in others:
             if needs is None or not needs.isdisjoint(filled):
@@ -40,6 +39,21 @@ def compile_description(lines: Sequence[Line]) -> Callable[[Unit], str]:
         return text
 
     return describe
+
+
+def _did_head(line: Line | None) -> Piece:
+    if line is None:
+        return ""
+    parts = [line.before, line.source, line.after]
+    if all(part.text is not None for part in parts):
+        return _head("".join(part.text or "" for part in parts))
+    write = _each_entry(_each_value(line), line.source.group)
+    # A repeating field would give several heads, and a did has one.
+    return lambda unit, entry, _: "".join(write(unit, entry).partition("</head>")[:2])
+
+
+def _head(text: str) -> str:
+    return f"<head>{escape(text)}</head>"
 
 
 def _block_key(line: Line) -> object:
@@ -61,7 +75,7 @@ def _block(lines: Sequence[Line]) -> Write:
     first = lines[0]
     shared, group = first.place.shared, first.source.group
     content = _together(lines, within=group)
-    head = _phrase(first.head, lambda text: f"<head>{escape(text)}</head>")
+    head = _phrase(first.head, _head)
     # A line whose own elements cannot hold its analog leaves it on the block.
     analogs = (line for line in lines if carrier(line.place, "encodinganalog") in shared)
     leader = next(analogs, first)
@@ -163,7 +177,7 @@ def _start_tag(element: str, line: Line) -> list[Piece]:
 
 def _normal(element: str, given: Source | None) -> Piece:
     """The normal form that the line names, else the one read from the date."""
-    write = attribute_writer(element, "normal")
+    write = lru_cache(4096)(attribute_writer(element, "normal"))
 
     def piece(unit: Unit, entry: Entry, value: str) -> str:
         if given and (text := write("".join(given.read(unit, entry)))):
@@ -197,6 +211,11 @@ def _merged(pieces: Sequence[Piece]) -> list[Piece]:
 
 def _joiner(pieces: Sequence[Piece]) -> Callable[[Unit, Entry, str], str]:
     merged = _merged(pieces)
+    match merged:
+        case [str(only)]:
+            return lambda _unit, _entry, _value: only
+        case [str(start), middle, str(end)] if callable(middle):
+            return lambda unit, entry, value: f"{start}{middle(unit, entry, value)}{end}"
 
     def join(unit: Unit, entry: Entry, value: str) -> str:
         text = ""

@@ -38,11 +38,14 @@ def compile_phrase(text: str, level: Level, profile: Profile) -> Source:
         case ["slot"]:
             return parts[0]
         case ["text", "slot"]:
-            label, read = pieces[0][0], parts[1].read
-            return replace(
-                parts[1], read=lambda unit, entry: [label + v for v in read(unit, entry)]
-            )
+            return _labelled(pieces[0][0], parts[1])
     return combined(_in_turn([part.read for part in parts]), parts, main.needs if main else None)
+
+
+def _labelled(label: str, source: Source) -> Source:
+    """The commonest phrase, `頁數：{頁數}`, by a shorter way."""
+    read = source.read
+    return replace(source, read=lambda unit, entry: [label + each for each in read(unit, entry)])
 
 
 def _joined(source: Source, if_empty: Sequence[str]) -> Source:

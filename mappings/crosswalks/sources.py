@@ -78,6 +78,8 @@ def _choice(text: str, level: Level, profile: Profile) -> Source:
     name, *filters = text.split(":")
     if name == "@level" and not (level.label or filters):
         return constant(level.name)
+    if name == "@title" and level.title and level.title.is_public and not level.title.separator:
+        name = level.title.name
     if not name.startswith("@"):
         source = _field(_find(name, level), level, profile)
     elif name in COMPUTED:

@@ -3,15 +3,22 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from mappings.formats import all_formats
 from mappings.levels import Level
 from mappings.mistakes import mistake
 from mappings.profile import Profile
 
 ALL = "all"
 _AND = "、"
+_WRITTEN_FROM_EAD = ("oai_ead", "marc21")
 
 
 def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) -> None:
+    for name in profile.text.crosswalks:
+        if name not in all_formats() or name in _WRITTEN_FROM_EAD:
+            known = ", ".join(each for each in all_formats() if each not in _WRITTEN_FROM_EAD)
+            cause = f"there is no such crosswalk; choose one of: {known}"
+            raise mistake(profile.file, ["crosswalks", name], cause)
     for name, table in profile.crosswalk(prefix).items():
         key = ["crosswalks", prefix, name]
         if name not in (ALL, *settings) and not set(name.split(_AND)) <= set(profile.levels):

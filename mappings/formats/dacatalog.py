@@ -12,6 +12,8 @@ from mappings.text import escape, escape_attribute, xml_safe
 from mappings.units import Unit
 
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+# Python's tables have these three, and that of GNU libiconv, which libxml2 may use, does not.
+_DISPUTED = "\u02cd\u2574\uffe3"
 
 
 def render(
@@ -73,4 +75,4 @@ def _in_big5(character: str) -> str:
         readings = set()
     # Vendors filled the rows from C6A1 to C8FE, and from F9D6, each in their own way.
     agreed = readings == {character} and not (b"\xc6\xa1" <= code < b"\xc9" or code >= b"\xf9\xd6")
-    return character if agreed else f"&#{ord(character)};"
+    return character if agreed and character not in _DISPUTED else f"&#{ord(character)};"

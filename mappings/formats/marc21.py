@@ -116,6 +116,7 @@ def _filler(line: Line) -> Callable[[Unit, _Record], None]:
     tag, code = line.marc.split("$")
     read, group = line.source.read, line.source.group
     role = line.attributes.get("role") if tag in (*_ADDED_ENTRY, *_ADDED_ENTRY.values()) else None
+    measure = line.attributes.get("unit") if line.marc == "300$a" else None
     # A note keeps the words that explain its value; elsewhere the tag explains it.
     worded = tag == "351" or (tag[0] == "5" and tag != "541")
 
@@ -125,6 +126,8 @@ def _filler(line: Line) -> Callable[[Unit, _Record], None]:
                 if tag in _LANGUAGE_TAGS:
                     record.languages += filter(None, [line.language(unit, entry, value)])
                     record.add("546", "a", value)
+                elif measure:
+                    record.add(tag, code, " ".join([value, *measure.read(unit, entry)]))
                 elif worded:
                     before, after = line.before.read(unit, entry), line.after.read(unit, entry)
                     record.add(tag, code, f"{'、'.join(before)}{value}{'、'.join(after)}")
