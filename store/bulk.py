@@ -1,0 +1,77 @@
+"""Statements over many rows at once, each engine's quickest way."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    Boolean,
+    ColumnElement,
+    Connection,
+    Integer,
+    LargeBinary,
+    Table,
+    any_,
+    delete,
+    func,
+    literal,
+    select,
+)
+
+T = TypeVar("T")
+
+BATCH = 1000
+
+_COPY_TYPES = ((BigInteger, "int8"), (Integer, "int4"), (Boolean, "bool"), (LargeBinary, "bytea"))
+
+
+def batches(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
+
+
+def is_postgresql(connection: Connection) -> bool:
+    return connection.dialect.name == "postgresql"
+
+
+def among(
+    connection: Connection, column: ColumnElement[Any], values: Collection[Any]
+) -> ColumnElement[bool]:
+    if is_postgresql(connection):
+        return column == any_(literal(list(values), ARRAY(column.type.as_generic())))
+    return column.in_(values)
+
+
+def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:
+    """Each row has every column, in the table's order."""
+    if not rows:
+        return
+    names = ", ".join(f'"{column.name}"' for column in table.columns)
+    if not is_postgresql(connection):
+        marks = ", ".join("?" * len(table.columns))
+        statement = f"INSERT INTO {table.name} ({names}) VALUES ({marks})"
+        connection.exec_driver_sql(statement, list(rows))
+        return
+    if not connection.in_transaction():
+        connection.begin()
+    driver: Any = connection.connection.driver_connection
+    with driver.cursor().copy(f"COPY {table.name} ({names}) FROM STDIN (FORMAT BINARY)") as copy:
+        copy.set_types([_copy_type(column.type) for column in table.columns])
+        for row in rows:
+            copy.write_row(row)
+
+
+def remove(connection: Connection, column: Any, values: Collection[Any], *where: Any) -> None:
+    if values:
+        connection.execute(delete(column.table).where(among(connection, column, values), *where))
+
+
+def next_id(connection: Connection, table: Table) -> int:
+    return (connection.scalar(select(func.max(table.c.id))) or 0) + 1
+
+
+def _copy_type(column_type: object) -> str:
+    return next((name for kind, name in _COPY_TYPES if isinstance(column_type, kind)), "text")

@@ -1,0 +1,21 @@
+"""Copying a whole store, from either engine to either: backups, restores and moves."""
+
+from sqlalchemy import delete, select
+
+from store import bulk
+from store.database import Store
+from store.errors import NotEmpty
+from store.tables import loads, metadata
+
+
+def copy(source: Store, target: Store, holder: str) -> None:
+    """One snapshot of the source, into a store that has had no load, all or nothing."""
+    with source.reading() as reading, target.writing(holder) as writing:
+        if writing.scalar(select(loads.c.id).limit(1)) is not None:
+            raise NotEmpty
+        for table in metadata.sorted_tables:
+            writing.execute(delete(table))
+            rows = reading.execute(select(table).execution_options(yield_per=bulk.BATCH))
+            for part in rows.partitions():
+                bulk.insert(writing, table, [tuple(row) for row in part])
+        target.commit_load(writing)

@@ -1,0 +1,140 @@
+"""A store: any number of readers, each with a snapshot, and one writer."""
+
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import sqlalchemy
+from sqlalchemy import func, select, update
+from sqlalchemy.exc import DatabaseError, DBAPIError, InterfaceError, OperationalError, TimeoutError
+
+from store import engines, versions
+from store.errors import Busy, NotCreated, StoreError, TooNew, Unavailable
+from store.tables import loads
+
+Connection = sqlalchemy.Connection  # for the other packages, which only pass it on
+
+
+class Store:
+    def __init__(self, address: str | Path) -> None:
+        self.backend = engines.backend(address)
+        self.name = self.backend.name
+        self._checked = False
+
+    def create(self) -> None:
+        """Make the tables, unless they are there."""
+        with self._guarded():
+            self.backend.create()
+        self._migrate(may_create=True)
+
+    def check(self) -> None:
+        """Bring an older store up to date, and refuse a newer one."""
+        if not self._checked:
+            self._migrate(may_create=False)
+
+    def close(self) -> None:
+        self.backend.engine.dispose()
+
+    def now(self, connection: Connection) -> int:
+        return self.backend.now(connection)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        self.check()
+        with self._guarded(), self.backend.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(
+        self, holder: str, wait: float = 0, on_wait: Callable[[str], None] | None = None
+    ) -> Iterator[Connection]:
+        """Hold the store. What the caller does not `commit_load` is rolled back."""
+        self.check()
+        with self._locked(holder, wait, on_wait) as connection:
+            if not versions.is_current(connection):
+                raise TooNew(versions.stored_version(connection))
+            self._stamp(connection)
+            yield connection
+
+    def commit_load(self, connection: Connection) -> None:
+        connection.commit()
+        # The load stands even if this fails: readers take it as "now", and then stamp it.
+        with suppress(DBAPIError, *self._driver_errors()):
+            self._stamp(connection)
+
+    def stamp_orphans(self) -> None:
+        """Stamp a load that was killed just after its commit, if no writer is at work."""
+        with suppress(StoreError), self.writing("stamping an interrupted load"):
+            pass
+
+    def _stamp(self, connection: Connection) -> None:
+        unstamped = connection.scalars(select(loads.c.id).where(loads.c.stamp.is_(None))).all()
+        stamp = (connection.scalar(select(func.max(loads.c.stamp))) or 0) if unstamped else 0
+        connection.commit()
+        # Until the stamp is committed, readers report their own time in its place. So if a new
+        # second began meanwhile, the stamp is renewed rather than left behind what they said.
+        for attempt in range(5 if unstamped else 0):
+            now = self.now(connection)
+            if attempt and now <= stamp:
+                break
+            stamp = max(stamp, now)
+            connection.execute(update(loads).where(loads.c.id.in_(unstamped)).values(stamp=stamp))
+            connection.commit()
+        connection.commit()
+
+    def _migrate(self, *, may_create: bool) -> None:
+        with self._guarded(), self.backend.engine.connect() as connection:
+            version = versions.stored_version(connection)
+        if version is None and not may_create:
+            raise NotCreated
+        if version is not None and version not in versions.KNOWN:
+            raise TooNew(version)
+        if version != versions.CURRENT:
+            with self._locked("upgrading the store", wait=60, on_wait=None) as connection:
+                versions.migrate(connection)
+                connection.commit()
+        self._checked = True
+
+    @contextmanager
+    def _locked(
+        self, holder: str, wait: float, on_wait: Callable[[str], None] | None
+    ) -> Iterator[Connection]:
+        deadline = time.monotonic() + wait
+        with self._guarded(), ExitStack() as stack:
+            while True:
+                try:
+                    connection = stack.enter_context(self.backend.writer(holder))
+                    break
+                except Busy as busy:
+                    if time.monotonic() >= deadline:
+                        raise
+                    if on_wait:
+                        on_wait(str(busy))
+                        on_wait = None
+                    time.sleep(0.2)
+            yield connection
+
+    def _driver_errors(self) -> tuple[type[Exception], ...]:
+        """Bulk writes and the scratch file go past SQLAlchemy, which would wrap these."""
+        driver = self.backend.engine.dialect.loaded_dbapi
+        return (driver.OperationalError, driver.InterfaceError, sqlite3.DatabaseError, TimeoutError)
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except DBAPIError as error:
+            # A bare DatabaseError is SQLite's word for a damaged file. Others are our own faults.
+            away = isinstance(error, OperationalError | InterfaceError)
+            denied = getattr(error.orig, "sqlstate", None) in ("42501", "25006")
+            if not (away or denied or type(error) is DatabaseError):
+                raise
+            raise Unavailable(_first_line(error.orig)) from error
+        except self._driver_errors() as error:
+            raise Unavailable(_first_line(error)) from error
+
+
+def _first_line(error: object) -> str:
+    return str(error).strip().split("\n")[0]

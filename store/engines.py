@@ -1,0 +1,157 @@
+"""All that differs between SQLite and PostgreSQL in connecting, locking and telling the time."""
+
+import fcntl
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import Protocol
+
+from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event, make_url, text
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from store.errors import BadAddress, Busy, NoDriver, NotCreated
+
+
+class Backend(Protocol):
+    engine: Engine
+    name: str  # for messages: never holds a password
+
+    def create(self) -> None: ...
+
+    def now(self, connection: Connection) -> int:
+        """The database's time, no later than the snapshot that the transaction reads."""
+
+    def writer(self, holder: str) -> AbstractContextManager[Connection]:
+        """The one writer's connection, or `Busy`. The lock ends with its process."""
+
+
+def backend(address: str | Path) -> Backend:
+    if isinstance(address, Path):
+        return SQLite(address)
+    try:
+        url = make_url(address)
+    except (ArgumentError, ValueError):
+        raise BadAddress from None
+    if url.get_backend_name() == "sqlite" and url.database and url.database != ":memory:":
+        return SQLite(Path(url.database))
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return PostgreSQL(url)
+    raise BadAddress
+
+
+class SQLite:
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        self.name = str(self.path)
+        self.engine = create_engine(
+            "sqlite://", creator=self._connect, poolclass=QueuePool, pool_size=8, max_overflow=-1
+        )
+        event.listen(self.engine, "begin", self._begin)
+
+    def create(self) -> None:
+        self.path.touch(mode=0o640)
+        connection = self._connect()
+        # Large pages waste little beside records of a few kilobytes. In WAL mode, readers
+        # and the writer never wait for each other.
+        connection.executescript("PRAGMA page_size = 32768; PRAGMA journal_mode = WAL")
+        connection.close()
+
+    def now(self, connection: Connection) -> int:
+        return int(connection.exec_driver_sql("SELECT strftime('%s', 'now')").scalar_one())
+
+    @contextmanager
+    def writer(self, holder: str) -> Iterator[Connection]:
+        if not self.path.exists():
+            raise NotCreated
+        with Path(f"{self.path}.lock").open("a+", encoding="utf-8", errors="replace") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                lock.seek(0)
+                raise Busy(lock.read()) from None
+            lock.truncate(0)
+            print(holder, end="", file=lock, flush=True)
+            with self.engine.connect().execution_options(writes=True) as connection:
+                driver = connection.connection.driver_connection
+                assert driver
+                # The checkpoint waits until after the stamp, which must follow the commit closely.
+                driver.executescript("PRAGMA cache_size = -49152; PRAGMA wal_autocheckpoint = 0")
+                try:
+                    yield connection
+                finally:
+                    with suppress(sqlite3.Error, DBAPIError):
+                        connection.rollback()
+                        driver.executescript(
+                            "PRAGMA busy_timeout = 2000; PRAGMA wal_checkpoint(TRUNCATE)"
+                        )
+                    connection.invalidate()
+
+    def _connect(self) -> sqlite3.Connection:
+        if not self.path.exists():
+            raise NotCreated
+        return sqlite3.connect(
+            f"{self.path.as_uri()}?mode=rw",
+            uri=True,
+            timeout=30,
+            isolation_level=None,
+            check_same_thread=False,
+        )
+
+    @staticmethod
+    def _begin(connection: Connection) -> None:
+        writes = connection.get_execution_options().get("writes")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+
+
+class PostgreSQL:
+    _LOCK = 0x666F6E64  # "fond"
+
+    def __init__(self, url: URL) -> None:
+        self.name = url.set(query={}).render_as_string(hide_password=True)
+        try:
+            self.engine = create_engine(
+                url.set(drivername="postgresql+psycopg"),
+                isolation_level="REPEATABLE READ",
+                pool_pre_ping=True,
+                pool_size=8,
+                max_overflow=24,
+                connect_args={"client_encoding": "utf8"}
+                | ({} if "connect_timeout" in url.query else {"connect_timeout": "5"}),
+            )
+        except ImportError:
+            raise NoDriver from None
+
+    def create(self) -> None:
+        """The database itself is its administrator's to create."""
+
+    def now(self, connection: Connection) -> int:
+        clock = "SELECT floor(extract(epoch FROM transaction_timestamp()))"
+        return int(connection.exec_driver_sql(clock).scalar_one())
+
+    @contextmanager
+    def writer(self, holder: str) -> Iterator[Connection]:
+        with self.engine.connect() as connection:
+            try:
+                self._lock(connection, holder)
+                yield connection
+            finally:
+                # Closing the session, rather than pooling it, is what frees the lock.
+                with suppress(DBAPIError):
+                    connection.rollback()
+                    connection.execute(text("SELECT pg_advisory_unlock_all()"))
+                connection.invalidate()
+
+    def _lock(self, connection: Connection, holder: str) -> None:
+        name = text("SELECT set_config('application_name', :holder, false)")
+        connection.execute(name, {"holder": holder})
+        # A killed load must not keep the lock until its statement ends, nor a lost host for hours.
+        for setting in ("client_connection_check_interval = 1000", "tcp_keepalives_idle = 60"):
+            connection.exec_driver_sql(f"SET {setting}")
+        if not connection.scalar(text("SELECT pg_try_advisory_lock(:id)"), {"id": self._LOCK}):
+            who = text(
+                "SELECT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE "
+                "locktype = 'advisory' AND objid = :id AND granted AND datname = current_database()"
+            )
+            raise Busy(connection.scalar(who, {"id": self._LOCK}) or "")
+        connection.commit()

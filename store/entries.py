@@ -1,0 +1,143 @@
+"""Writing the records that harvesters receive, and keeping their counts in step."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import xxhash
+from sqlalchemy import Connection, Table, bindparam, delete, select
+from sqlalchemy.dialects import postgresql, sqlite
+
+from store import bulk
+from store.packing import pack
+from store.tables import buckets, entries, places, totals
+
+_COUNTS_HELD = 20_000
+
+
+class Previous(NamedTuple):
+    load_id: int
+    place_id: int
+    digest: int | None  # None for a tombstone
+
+
+def digest(content: bytes) -> int:
+    return xxhash.xxh3_64_intdigest(content) - 2**63
+
+
+def previous(connection: Connection, unit_ids: Collection[int]) -> dict[int, dict[str, Previous]]:
+    column = entries.c
+    query = select(column.unit_id, column.format, column.load_id, column.place_id, column.digest)
+    found: dict[int, dict[str, Previous]] = {}
+    if unit_ids:
+        rows = connection.execute(query.where(bulk.among(connection, column.unit_id, unit_ids)))
+        for unit_id, prefix, *rest in rows.all():
+            found.setdefault(unit_id, {})[prefix] = Previous._make(rest)
+    return found
+
+
+class EntryWriter:
+    """Gives each entry that it is handed this load's datestamp."""
+
+    def __init__(self, connection: Connection, load_id: int) -> None:
+        self._connection = connection
+        self._load_id = load_id
+        self._rows: dict[str, list[tuple[Any, ...]]] = {}
+        self._replaced: dict[str, list[int]] = {}
+        self._moves: Counter[tuple[str, int, int]] = Counter()
+        self._place_ids: dict[str, int] = {}
+        self._next_place = bulk.next_id(connection, places)
+
+    def put(
+        self,
+        unit_id: int,
+        prefix: str,
+        sets: str,
+        content_digest: int | None,
+        header: bytes,
+        body: bytes,
+        old: Previous | None,
+    ) -> None:
+        """`sets` holds setSpecs, parted by spaces."""
+        self._rows.setdefault(prefix, []).append(
+            (unit_id, sets, content_digest, header, pack(body))
+        )
+        if old:
+            self._replaced.setdefault(prefix, []).append(unit_id)
+            self._moves[prefix, old.load_id, old.place_id] -= 1
+
+    def flush(self) -> None:
+        self._find_places([row[1] for rows in self._rows.values() for row in rows])
+        place_ids, load_id = self._place_ids, self._load_id
+        for prefix, unit_ids in self._replaced.items():
+            bulk.remove(self._connection, entries.c.unit_id, unit_ids, entries.c.format == prefix)
+        # One format at a time, so that a page's records lie together on disk.
+        for prefix, rows in self._rows.items():
+            placed = [
+                (unit_id, prefix, load_id, place_ids[sets], content_digest, header, body)
+                for unit_id, sets, content_digest, header, body in rows
+            ]
+            bulk.insert(self._connection, entries, placed)
+            self._moves.update([(prefix, load_id, row[3]) for row in placed])
+        self._rows, self._replaced = {}, {}
+        if len(self._moves) > _COUNTS_HELD:
+            self.save_counts()
+
+    def save_counts(self) -> None:
+        sets_of: dict[int, str] = {}
+        for ids in bulk.batches({place_id for _, _, place_id in self._moves}):
+            query = select(places.c.id, places.c.sets)
+            rows = self._connection.execute(
+                query.where(bulk.among(self._connection, places.c.id, ids))
+            )
+            sets_of.update((place_id, sets) for place_id, sets in rows)
+        by_place: dict[tuple[Any, ...], int] = {}
+        by_load: Counter[tuple[Any, ...]] = Counter()
+        for (prefix, load_id, place_id), size in self._moves.items():
+            for spec in _enclosing(sets_of[place_id]):
+                by_place[prefix, spec, load_id, place_id] = size
+                by_load[prefix, spec, load_id] += size
+        _add_sizes(self._connection, buckets, by_place)
+        _add_sizes(self._connection, totals, by_load)
+        self._moves.clear()
+        self._place_ids.clear()
+
+    def _find_places(self, wanted: Sequence[str]) -> None:
+        unknown = {
+            sets: digest(sets.encode())
+            for sets in dict.fromkeys(wanted)
+            if sets not in self._place_ids
+        }
+        if not unknown:
+            return
+        query = select(places.c.sets, places.c.id).where(
+            bulk.among(self._connection, places.c.digest, list(unknown.values()))
+        )
+        self._place_ids.update((sets, found) for sets, found in self._connection.execute(query))
+        new = [sets for sets in unknown if sets not in self._place_ids]
+        rows = [(number, unknown[sets], sets) for number, sets in enumerate(new, self._next_place)]
+        bulk.insert(self._connection, places, rows)
+        self._place_ids.update((sets, number) for number, _, sets in rows)
+        self._next_place += len(rows)
+
+
+@lru_cache(1024)
+def _enclosing(sets: str) -> set[str]:
+    """The sets themselves, every set above them, and "" for the repository."""
+    paths = [spec.split(":") for spec in sets.split()]
+    return {":".join(path[:length]) for path in paths for length in range(len(path) + 1)}
+
+
+def _add_sizes(connection: Connection, table: Table, sizes: Mapping[tuple[Any, ...], int]) -> None:
+    names = [column.name for column in table.primary_key]
+    statement = (postgresql if bulk.is_postgresql(connection) else sqlite).insert(table)
+    add = statement.on_conflict_do_update(
+        index_elements=names, set_={"size": table.c.size + statement.excluded.size}
+    )
+    rows = [dict(zip(names, key, strict=True), size=size) for key, size in sorted(sizes.items())]
+    if rows:
+        connection.execute(add, rows)
+    if shrunk := [row for row in rows if row["size"] <= 0]:
+        same = [table.c[name] == bindparam(name) for name in names]
+        connection.execute(delete(table).where(*same, table.c.size == 0), shrunk)

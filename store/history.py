@@ -1,0 +1,110 @@
+"""The loads, and what each found before it changed a unit."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import Connection, exists, select
+
+from store import bulk, units
+from store.tables import changes, loads
+from store.units import State, StoredUnit
+
+ChangeRow = tuple[int, int, int | None, str | None]
+
+
+class Load(NamedTuple):
+    id: int
+    kind: str
+    actor: str
+    started: int
+    stamp: int | None
+    summary: dict[str, Any]
+
+
+class Change(NamedTuple):
+    load_id: int
+    unit: StoredUnit  # as it is now
+    before: State | None
+    after: State
+
+
+def next_load_id(connection: Connection) -> int:
+    return bulk.next_id(connection, loads)
+
+
+def add_load(connection: Connection, load: Load) -> None:
+    bulk.insert(connection, loads, [(*load[:-1], orjson.dumps(load.summary).decode())])
+
+
+def recent_loads(connection: Connection, limit: int, before: int | None = None) -> list[Load]:
+    query = select(loads).order_by(loads.c.id.desc()).limit(limit)
+    rows = connection.execute(query if before is None else query.where(loads.c.id < before))
+    return [Load._make((*row[:-1], orjson.loads(row.summary))) for row in rows]
+
+
+def get_load(connection: Connection, load_id: int) -> Load | None:
+    found = recent_loads(connection, 1, load_id + 1) if 0 < load_id < 2**31 - 1 else []
+    return found[0] if found and found[0].id == load_id else None
+
+
+def last_editing_load(connection: Connection) -> int | None:
+    edits = exists().where(changes.c.load_id == loads.c.id)
+    found: int | None = connection.scalar(
+        select(loads.c.id).where(edits).order_by(loads.c.id.desc()).limit(1)
+    )
+    return found
+
+
+def change_row(load_id: int, unit_id: int, old: StoredUnit | None) -> ChangeRow:
+    if old is None:
+        return (load_id, unit_id, None, None)
+    return (load_id, unit_id, old.load_id, orjson.dumps(old[5:]).decode())
+
+
+def add_changes(connection: Connection, rows: Sequence[ChangeRow]) -> None:
+    bulk.insert(connection, changes, rows)
+
+
+def changes_of_unit(connection: Connection, unit: StoredUnit) -> Iterator[Change]:
+    """The latest first."""
+    load_id, after = unit.load_id, unit.state
+    while True:
+        row = connection.execute(
+            select(changes).where(changes.c.load_id == load_id, changes.c.unit_id == unit.id)
+        ).one()
+        before = _state(row.before)
+        yield Change(load_id, unit, before, after)
+        if before is None:
+            return
+        load_id, after = row.earlier_load_id, before
+
+
+def changes_of_load(
+    connection: Connection, load_id: int, *, new_units: bool = True
+) -> Iterator[list[Change]]:
+    """In batches, between which the caller may write."""
+    query = select(changes.c.unit_id, changes.c.before).where(changes.c.load_id == load_id)
+    query = query if new_units else query.where(changes.c.before.is_not(None))
+    query = query.order_by(changes.c.unit_id).limit(bulk.BATCH)
+    last = 0
+    while rows := connection.execute(query.where(changes.c.unit_id > last)).all():
+        last = rows[-1].unit_id
+        current = units.by_id(connection, [row.unit_id for row in rows])
+        yield [
+            Change(load_id, unit, _state(before), unit.state)
+            if (unit := current[unit_id]).load_id == load_id
+            else next(each for each in changes_of_unit(connection, unit) if each.load_id == load_id)
+            for unit_id, before in rows
+        ]
+
+
+def was_edited_by(connection: Connection, load_id: int, unit_ids: Sequence[int]) -> set[int]:
+    query = select(changes.c.unit_id).where(
+        changes.c.load_id == load_id, bulk.among(connection, changes.c.unit_id, unit_ids)
+    )
+    return set(connection.scalars(query))
+
+
+def _state(text: str | None) -> State | None:
+    return None if text is None else State(*orjson.loads(text))

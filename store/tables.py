@@ -1,0 +1,171 @@
+"""The tables. A change here needs a migration, and a test holds the two together."""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+# Sorts by code point on both engines, whatever the database's locale.
+Name = Text().with_variant(Text(collation="C"), "postgresql")
+
+metadata = MetaData()
+
+
+def _id(name: str) -> Column[int]:
+    """The one writer numbers the rows itself, so a copy needs no sequences."""
+    return Column(name, Integer, primary_key=True, autoincrement=False)
+
+
+facts = Table(
+    "facts",
+    metadata,
+    Column("name", Name, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+
+collections = Table(
+    "collections",
+    metadata,
+    Column("name", Name, primary_key=True),
+    Column("profile", Text, nullable=False),
+    Column("fingerprint", Text, nullable=False),  # of all that its records were rendered with
+)
+
+loads = Table(
+    "loads",
+    metadata,
+    _id("id"),
+    Column("kind", Text, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("started", BigInteger, nullable=False),
+    Column("stamp", BigInteger),  # the datestamp of all that it changed; set after its commit
+    Column("summary", Text, nullable=False),
+    Index("loads_by_stamp", "stamp"),
+)
+
+# The catalogue as loaded, restricted units and internal fields included. Rows are never deleted.
+units = Table(
+    "units",
+    metadata,
+    _id("id"),
+    Column("collection", Name, nullable=False),
+    Column("key", Name, nullable=False),
+    Column("created", Text, nullable=False),
+    Column("load_id", Integer, nullable=False),  # of its last edit
+    Column("level", Text, nullable=False),
+    Column("parent_key", Name),
+    Column("feed", Text),  # null if no row describes it: it is only named, or was withdrawn
+    Column("form_edits", Text, nullable=False),
+    Column("fields", Text, nullable=False),
+    Index("units_by_key", "collection", "key", unique=True),
+    Index("units_by_parent", "collection", "parent_key", "key"),
+)
+
+# Apart from `units`, because one inserted row moves the origin of every row after it.
+origins = Table(
+    "origins",
+    metadata,
+    _id("unit_id"),
+    Column("file", Text, nullable=False),
+    Column("row", Integer, nullable=False),
+)
+
+changes = Table(
+    "changes",
+    metadata,
+    _id("load_id"),
+    _id("unit_id"),
+    Column("earlier_load_id", Integer),  # the unit's edit before this one
+    Column("before", Text),  # null for a new unit
+    sqlite_with_rowid=False,
+)
+
+# A row for each unit that is public, or once was.
+listings = Table(
+    "listings",
+    metadata,
+    _id("unit_id"),
+    Column("parent_id", Integer),
+    Column("sort_key", Name, nullable=False),
+    Column("public", Boolean, nullable=False),
+    Column("is_record", Boolean, nullable=False),
+    Column("children", Integer, nullable=False),
+    Column("records_below", Integer, nullable=False),
+    Column("tree_digest", BigInteger, nullable=False),
+    Column("sets", Text, nullable=False),  # setSpecs, parted by spaces
+    Column("past_sets", Text, nullable=False),
+    Index("listings_in_order", "parent_id", "sort_key", "unit_id"),
+)
+
+sets = Table(
+    "sets",
+    metadata,
+    Column("spec", Name, primary_key=True),
+    Column("name", Text, nullable=False),
+)
+
+# One record in one format, as a harvester receives it.
+entries = Table(
+    "entries",
+    metadata,
+    Column("unit_id", Integer, nullable=False),
+    Column("format", Name, nullable=False),
+    Column("load_id", Integer, nullable=False),
+    Column("place_id", Integer, nullable=False),
+    Column("digest", BigInteger),  # null for a tombstone
+    Column("header", LargeBinary, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+    Index("entries_by_unit", "unit_id", "format", unique=True),
+    Index("entries_in_order", "format", "load_id", "place_id", "unit_id"),
+)
+
+# A unit's share of a document that covers its whole fonds.
+fragments = Table(
+    "fragments",
+    metadata,
+    Column("unit_id", Integer, nullable=False),
+    Column("format", Name, nullable=False),
+    Column("opening", LargeBinary, nullable=False),
+    Column("closing", LargeBinary, nullable=False),
+    Index("fragments_by_unit", "unit_id", "format", unique=True),
+)
+
+# A place is one combination of sets. Records that share it are paged and counted together.
+places = Table(
+    "places",
+    metadata,
+    _id("id"),
+    Column("digest", BigInteger, nullable=False),
+    Column("sets", Text, nullable=False),
+    Index("places_by_digest", "digest"),
+)
+
+# How many entries of a load lie in each place of a set. The set "" is the whole repository.
+buckets = Table(
+    "buckets",
+    metadata,
+    Column("format", Name, primary_key=True),
+    Column("spec", Name, primary_key=True),
+    _id("load_id"),
+    _id("place_id"),
+    Column("size", Integer, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# The buckets summed over places, for `completeListSize`.
+totals = Table(
+    "totals",
+    metadata,
+    Column("format", Name, primary_key=True),
+    Column("spec", Name, primary_key=True),
+    _id("load_id"),
+    Column("size", Integer, nullable=False),
+    sqlite_with_rowid=False,
+)

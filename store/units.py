@@ -1,0 +1,134 @@
+"""The catalogue as it was loaded. Restricted units and internal fields come out of here too."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import ColumnElement, Connection, Select, func, select
+
+from store import bulk
+from store.tables import listings, origins, units
+
+
+class State(NamedTuple):
+    """All that a load can change about a unit, and an undo restore."""
+
+    level: str
+    parent_key: str | None
+    feed: str | None
+    form_edits: str  # names of the fields last changed in a form, one to a line
+    fields: str  # from `encode`
+
+
+class StoredUnit(NamedTuple):
+    id: int
+    collection: str
+    key: str
+    created: str
+    load_id: int
+    level: str
+    parent_key: str | None
+    feed: str | None
+    form_edits: str
+    fields: str
+
+    @property
+    def state(self) -> State:
+        return State._make(self[5:])
+
+
+class Standing(NamedTuple):
+    unit: StoredUnit
+    public: bool
+    file: str | None
+    row: int | None
+
+
+def encode(fields: Mapping[str, str]) -> str:
+    """Equal fields give equal text."""
+    return orjson.dumps(fields, option=orjson.OPT_SORT_KEYS).decode()
+
+
+def decode(fields: str) -> dict[str, str]:
+    decoded: dict[str, str] = orjson.loads(fields)
+    return decoded
+
+
+def _keyed(connection: Connection, collection: str, keys: Collection[str]) -> ColumnElement[bool]:
+    return (units.c.collection == collection) & bulk.among(connection, units.c.key, keys)
+
+
+def by_key(connection: Connection, collection: str, keys: Collection[str]) -> dict[str, StoredUnit]:
+    rows = connection.execute(select(units).where(_keyed(connection, collection, keys))).all()
+    return {unit.key: unit for unit in map(StoredUnit._make, rows)}
+
+
+def by_id(connection: Connection, ids: Collection[int]) -> dict[int, StoredUnit]:
+    rows = connection.execute(select(units).where(bulk.among(connection, units.c.id, ids))).all()
+    return {unit.id: unit for unit in map(StoredUnit._make, rows)}
+
+
+def standings(
+    connection: Connection, collection: str, keys: Collection[str]
+) -> dict[str, Standing]:
+    query = (
+        select(units, listings.c.public, origins.c.file, origins.c.row)
+        .outerjoin(listings, listings.c.unit_id == units.c.id)
+        .outerjoin(origins, origins.c.unit_id == units.c.id)
+        .where(_keyed(connection, collection, keys))
+    )
+    return {
+        row[2]: Standing(StoredUnit._make(row[:10]), bool(row[10]), row[11], row[12])
+        for row in connection.execute(query).all()
+    }
+
+
+def keys_of(
+    connection: Connection, collection: str, *, feed: str | None = None
+) -> Iterator[list[str]]:
+    """In batches, between which the caller may write."""
+    query = select(units.c.key).where(units.c.collection == collection)
+    query = query if feed is None else query.where(units.c.feed == feed)
+    for batch in _paged(connection, query):
+        yield [row.key for row in batch]
+
+
+def children(
+    connection: Connection, collection: str, parent_key: str | None
+) -> Iterator[list[StoredUnit]]:
+    query = select(units).where(units.c.collection == collection, units.c.parent_key == parent_key)
+    for batch in _paged(connection, query):
+        yield list(map(StoredUnit._make, batch))
+
+
+def count_described(connection: Connection, collection: str, feed: str | None = None) -> int:
+    owned = units.c.feed.is_not(None) if feed is None else units.c.feed == feed
+    return (
+        connection.scalar(select(func.count()).where(units.c.collection == collection, owned)) or 0
+    )
+
+
+def save(connection: Connection, saved: Sequence[Sequence[Any]], replaced: Collection[int]) -> None:
+    bulk.remove(connection, units.c.id, replaced)
+    bulk.insert(connection, units, saved)
+
+
+def save_origins(
+    connection: Connection, saved: Sequence[tuple[int, str, int]], replaced: Collection[int]
+) -> None:
+    bulk.remove(connection, origins.c.unit_id, replaced)
+    bulk.insert(connection, origins, saved)
+
+
+def next_id(connection: Connection) -> int:
+    return bulk.next_id(connection, units)
+
+
+def _paged(connection: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Any]]:
+    query = query.order_by(units.c.key).limit(bulk.BATCH)
+    batch = connection.execute(query).all()
+    while batch:
+        yield batch
+        if len(batch) < bulk.BATCH:
+            return
+        batch = connection.execute(query.where(units.c.key > batch[-1].key)).all()
