@@ -55,6 +55,8 @@ class Level:
             for name, field in self.fields.items()
             if field.text.default and not field.scan
         }
+        identity = [self.number, *self.key_parts.values()]
+        self.identity_defaults = [name for name in self.defaults if self.fields[name] in identity]
         self.scans = [field for field in self.fields.values() if field.scan and field.is_public]
         self.coded = [
             field

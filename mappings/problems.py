@@ -27,6 +27,9 @@ class Problem:
             self, file=self.file or file, row=self.row or row, column=self.column or column
         )
 
+    def as_warning(self) -> "Problem":
+        return replace(self, severity="warning")
+
     def message(self, language: Language = "en") -> str:
         return _WORDINGS[self.code][language].format_map(self.values)
 

@@ -1,0 +1,277 @@
+"""Reading a row as a statement about one unit and its ancestors."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from loaders.checking import keys
+from loaders.checking.cells import CellRule, cell_rule, plain_number
+from loaders.checking.claims import Claim, Lineage
+from loaders.checking.columns import Columns
+from loaders.rows import Row
+from mappings.fields import Field
+from mappings.levels import Level
+from mappings.problems import Kind, Problem
+from mappings.text import FORBIDDEN_IN_XML, xml_safe
+
+# The stored fields of a record's ancestors, by level name.
+Recall = Callable[[str], Mapping[str, Mapping[str, str]]]
+Supplied = tuple[tuple[Field, str], ...]
+
+FORBIDDEN_CHARACTER = Kind(
+    "warning",
+    "forbidden-character",
+    en="the character U+{point}, which XML forbids, is removed",
+    zh="已移除 XML 不允許的字元 U+{point}",
+)
+COLUMNS_DIFFER = Kind(
+    "error",
+    "columns-differ",
+    en="two columns give {field} different values, “{one}” and “{other}”; keep one",
+    zh="有兩欄為{field}填了不同的值：「{one}」與「{other}」；請只保留一個",
+)
+
+_NEEDS_CLEANING = re.compile(FORBIDDEN_IN_XML.pattern.replace("[", "[\r", 1))
+
+
+@dataclass(slots=True)
+class Statement:
+    row: int
+    level: Level
+    values: dict[str, str]
+    claim: Claim | None  # None if the row's unit cannot be told
+    lineage: Lineage
+    problems: list[Problem]
+    withdraw: bool
+    feed: str | None
+
+
+class _Cells:
+    """The columns that fill one level's fields."""
+
+    def __init__(self, columns: Columns, described: Level, level: Level) -> None:
+        self.level = level
+        self.columns = [
+            (column, field)
+            for column in columns.bound
+            if (field := column.field_for(described)) and field.depth == level.depth
+        ]
+        self.positions = [column.position for column, _ in self.columns]
+        self.names = [field.name for _, field in self.columns]
+        self.whole_keys = [key for key in keys.whole_keys(level) if key.field.name in self.names]
+        self._rules: list[tuple[str, CellRule]] = []
+        for name in dict.fromkeys(self.names):
+            field = level.fields[name]
+            places_unit = field in (level.number, level.title)
+            rule = cell_rule(columns.profile, field, places_unit=places_unit)
+            if rule and field is not level.key_field:
+                self._rules.append((name, rule))
+
+    def read(self, cells: Sequence[str], problems: list[Problem]) -> dict[str, str]:
+        values = dict(zip(self.names, cells, strict=True))
+        if len(values) < len(cells):
+            self._join_twins(values, cells, problems)
+        for name, rule in self._rules:
+            if value := values[name]:
+                values[name], found = rule(value)
+                if found:
+                    problems.extend(problem.at(column=name) for problem in found)
+        return values
+
+    def _join_twins(
+        self, values: dict[str, str], cells: Sequence[str], problems: list[Problem]
+    ) -> None:
+        for name, cell in zip(self.names, cells, strict=True):
+            if cell and not values[name]:
+                values[name] = cell
+            elif cell and cell != values[name]:
+                differ = COLUMNS_DIFFER(field=name, one=cell, other=values[name])
+                problems.append(differ.at(column=name))
+                if self.level.fields[name].is_access:
+                    # Unreadable, and so withheld, whichever of the two is the restriction.
+                    values[name] = f"{cell} / {values[name]} ?"
+
+
+class _Plan:
+    """How to read the rows that describe one level."""
+
+    def __init__(self, columns: Columns, level: Level) -> None:
+        self.level = level
+        self.own = _Cells(columns, level, level)
+        self.above = [_Cells(columns, level, each) for each in level.above]
+        self.positions_above = [position for cells in self.above for position in cells.positions]
+        self.headings = {
+            field.name: column.heading
+            for cells in (*self.above, self.own)
+            for column, field in cells.columns
+        }
+        # Ancestors that neither the columns nor the key identify stay as they are stored.
+        self.unstated = [
+            field
+            for cells in self.above
+            for field in _identifying(cells.level)
+            if field.name not in cells.names and field not in level.key_parts.values()
+        ]
+        self.lineage = lru_cache(8192)(self._lineage)
+
+    def _lineage(self, cells: tuple[str, ...], supplied: Supplied) -> Lineage:
+        lineage = Lineage()
+        rest = iter(cells)
+        values = [
+            each.read([next(rest) for _ in each.positions], lineage.problems) for each in self.above
+        ]
+        parts = list(supplied)
+        for each, own in zip(self.above, values, strict=True):
+            parts += _take_keys(each, own, lineage.problems) or ()
+        for field, value in parts:
+            _supply(values[field.depth], field, value, lineage.problems)
+        for level, own in zip(self.level.above, values, strict=True):
+            lineage.add(level, own)
+        return lineage
+
+
+class StatementReader:
+    def __init__(self, columns: Columns, headings: Sequence[str], recall: Recall) -> None:
+        self._columns = columns
+        self._headings = headings
+        self._recall = recall
+        self._plans = [_Plan(columns, level) for level in columns.profile.levels.values()]
+        self._deepest_first = sorted(
+            ((column.fields[0].depth, column.position) for column in columns.bound), reverse=True
+        )
+        # A key column that several levels share tells the level by the key's shape.
+        self._shared_keys = [
+            (column.position, key)
+            for plan in reversed(self._plans)
+            for column, field in plan.own.columns
+            for key in plan.own.whole_keys
+            if key.field is field and column.fields[0] is not field
+        ]
+
+    def heading(self, level: Level, field_name: str | None) -> str | None:
+        """The column that a field came from, as the file heads it."""
+        return field_name and self._plans[level.depth].headings.get(field_name, field_name)
+
+    def read(self, row: Row) -> Statement:
+        problems = list(row.problems)
+        cells = self._clean(row.cells, problems)
+        plan = self._plan_for(cells)
+        values = plan.own.read([cells[position] for position in plan.own.positions], problems)
+        above = tuple([cells[position] for position in plan.positions_above])
+        supplied: Supplied | None = ()
+        if plan.own.whole_keys:
+            self._drop_rounded_key(plan, values, above, problems)
+            supplied = _take_keys(plan.own, values, problems)
+        claim = None
+        lineage = plan.lineage(above, supplied or ())
+        if supplied is not None:
+            if plan.unstated and (first := lineage.claim(plan.level, values, [])):
+                lineage = plan.lineage(above, supplied + self._recalled(plan, first.key))
+            if not row.withdraw:
+                problems += lineage.problems
+            claim = self._claim(plan.level, values, lineage, problems)
+        feed = None if self._columns.feed_position is None else cells[self._columns.feed_position]
+        return Statement(
+            row.number, plan.level, values, claim, lineage, problems, row.withdraw, feed
+        )
+
+    def _clean(self, raw: Sequence[str], problems: list[Problem]) -> list[str]:
+        if _NEEDS_CLEANING.search("".join(raw)):
+            for heading, cell in zip(self._headings, raw, strict=True):
+                if found := FORBIDDEN_IN_XML.search(cell):
+                    removed = FORBIDDEN_CHARACTER(point=f"{ord(found[0]):04X}")
+                    problems.append(removed.at(column=heading))
+            raw = [xml_safe(cell).replace("\r\n", "\n").replace("\r", "\n") for cell in raw]
+        cells = list(map(str.strip, raw))
+        for position, separator, count in self._columns.splits:
+            parts = [part.strip() for part in cells[position].split(separator, count - 1)]
+            cells += parts + [""] * (count - len(parts))
+        return cells
+
+    def _plan_for(self, cells: Sequence[str]) -> _Plan:
+        depth = 0
+        for shallowest, position in self._deepest_first:
+            if cells[position]:
+                depth = shallowest
+                break
+        for position, key in self._shared_keys:
+            if key.level.depth > depth and cells[position] and key.parts(cells[position]):
+                return self._plans[key.level.depth]
+        return self._plans[depth]
+
+    def _recalled(self, plan: _Plan, key: str) -> Supplied:
+        stored = self._recall(key)
+        return tuple(
+            (field, value)
+            for field in plan.unstated
+            if (value := stored.get(plan.level.above[field.depth].name, {}).get(field.name))
+        )
+
+    def _drop_rounded_key(
+        self, plan: _Plan, values: dict[str, str], above: tuple[str, ...], problems: list[Problem]
+    ) -> None:
+        field = plan.level.key_field
+        if not field or not keys.may_be_rounded(typed := plain_number(values.get(field.name, ""))):
+            return
+        claim = plan.lineage(above, ()).claim(plan.level, values, [])
+        if claim and keys.rounds_to(claim.key, typed):
+            values[field.name] = ""
+            if claim.key.lstrip("0") != typed.lstrip("0"):
+                problems.append(keys.REBUILT_KEY(value=typed, key=claim.key).at(column=field.name))
+
+    def _claim(
+        self, level: Level, values: dict[str, str], lineage: Lineage, problems: list[Problem]
+    ) -> Claim | None:
+        known = len(problems)
+        # Defaults alone must not turn a stray row into a description of the fonds.
+        named = level.depth or any(values.get(each.name) for each in _naming(level))
+        if (claim := lineage.claim(level, values, problems)) and named:
+            return claim
+        if not any(problem.severity == "error" for problem in problems[known:]):
+            names = [field.name for field in _identifying(level)]
+            problems.append(keys.NO_KEY(fields="、".join(names)).at(column=names[0]))
+        return None
+
+
+def _identifying(level: Level) -> list[Field]:
+    own = [field for field in level.key_parts.values() if field.depth == level.depth]
+    return own or [field for field in (level.number, level.title) if field][:1]
+
+
+def _naming(level: Level) -> list[Field]:
+    return [*_identifying(level), *([level.title] if level.title else [])]
+
+
+def _take_keys(cells: _Cells, values: dict[str, str], problems: list[Problem]) -> Supplied | None:
+    """Turn whole keys into their parts, and return the ancestors'. None for a malformed key."""
+    above = []
+    for key in cells.whole_keys:
+        name = key.field.name
+        typed = values[name] if key.field.scan else values.pop(name)
+        if not typed:
+            continue
+        parts = key.parts(typed)
+        if parts is None or _ends_in_lost_digits(typed, key, parts):
+            problems.append(key.fault(typed).at(column=name))
+            return None
+        for field, value in parts.items():
+            if field is key.field:
+                values[name] = value
+            elif field.depth == cells.level.depth:
+                _supply(values, field, value, problems)
+            else:
+                above.append((field, value))
+    return tuple(above)
+
+
+def _ends_in_lost_digits(typed: str, key: keys.WholeKey, parts: Mapping[Field, str]) -> bool:
+    number = parts.get(key.level.number) if key.level.number else None
+    return number is not None and not number.strip("0") and keys.may_be_rounded(typed)
+
+
+def _supply(values: dict[str, str], field: Field, value: str, problems: list[Problem]) -> None:
+    if (typed := values.get(field.name)) and typed != value:
+        disagrees = keys.KEY_DISAGREES(field=field.name, keyed=value, typed=typed)
+        problems.append(disagrees.at(column=field.name))
+    values[field.name] = value

@@ -1,0 +1,201 @@
+"""Checking each row against what is stored, and staging it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from loaders.checking.claims import Claim, Lineage
+from loaders.checking.columns import Columns
+from loaders.checking.completeness import Completeness
+from loaders.checking.statements import Statement, StatementReader
+from loaders.pipeline import merging
+from loaders.pipeline.intake import Intake, Source
+from loaders.pipeline.replacing import likeness
+from mappings import access
+from mappings.problems import Kind, Problem, Refusal
+from store import bulk, units
+from store.entries import digest
+from store.stage import StagedClaim
+from store.units import Standing, StoredUnit
+
+OTHER_FEED = Kind(
+    "error",
+    "other-feed",
+    en="{key} belongs to the feed “{owner}”, not “{feed}”; load it with --feed '{owner}'",
+    zh="{key} 屬於資料來源「{owner}」，而非「{feed}」；請以該資料來源載入",
+)
+OTHER_LEVEL = Kind(
+    "error",
+    "other-level",
+    en="{key} is already the key of a {stored}, and cannot also be a {level}'s",
+    zh="{key} 已是一筆「{stored}」的識別號，不能再用於「{level}」",
+)
+BLANK_RESTRICTION = Kind(
+    "error",
+    "blank-restriction",
+    en="the record is withheld by “{value}”, and a blank does not lift that; "
+    "write the restriction again, or the value that opens it",
+    zh="此筆因「{value}」而不公開，留白不會解除限制；請重新填入限制，或明確填入開放的值",
+)
+RENAME_LIFTS = Kind(
+    "error",
+    "rename-lifts-restriction",
+    en="this moves the record from the restricted “{name}” to a new, unrestricted place; "
+    "restrict the new one too, or use --force to publish it",
+    zh="此列將紀錄從受限的「{name}」移到未受限的新位置；請一併限制新位置，或以強制載入公開",
+)
+
+
+class Comparer:
+    def __init__(self, intake: Intake, source: Source) -> None:
+        self._intake = intake
+        self._source = source
+        self._table = source.table
+        self._number = len(intake.sources)
+        intake.sources.append(
+            replace(source, table=replace(source.table, rows=(), fraction_read=None))
+        )
+        profile = intake.profile
+        self._completeness = {
+            name: Completeness(profile, each) for name, each in profile.levels.items()
+        }
+        try:
+            columns = Columns(profile, self._table.columns, source.renames)
+        except Refusal as refusal:
+            raise Refusal(refusal.problem.at(self._table.file, self._table.header_row)) from None
+        for problem in columns.problems:
+            intake.report(problem, self._number, self._table.header_row)
+        self._reader = StatementReader(columns, self._table.columns, self._recall)
+
+    def stage_rows(self) -> None:
+        intake, table = self._intake, self._table
+        for rows in bulk.batches(table.rows):
+            statements = [self._reader.read(row) for row in rows]
+            keys = [each.claim.key for each in statements if each.claim]
+            stored = units.standings(intake.connection, intake.collection, keys)
+            staged = []
+            for statement in statements:
+                if claim := statement.claim:
+                    staged.append(self._compare(statement, claim, stored.get(claim.key)))
+                else:
+                    self._stage_keyless(statement)
+                for problem in statement.problems:
+                    heading = self._reader.heading(statement.level, problem.column)
+                    intake.report(replace(problem, column=heading), self._number, statement.row)
+            intake.stage.add_rows(staged)
+            share = table.fraction_read() if table.fraction_read else None
+            intake.transaction.options.progress("reading", table.file, share)
+        for problem in table.problems:
+            if problem.severity == "error":
+                raise Refusal(problem.at(table.file))
+            intake.report(problem, self._number, None)
+
+    def _compare(
+        self, statement: Statement, claim: Claim, standing: Standing | None
+    ) -> tuple[object, ...]:
+        """A `StagedRow`, as a plain tuple for speed."""
+        level, stated, problems = claim.level, claim.values, statement.problems
+        old = standing.unit if standing else None
+        feed: str | None = statement.feed or self._source.feed
+        stored = units.decode(old.fields) if old else {}
+        parent_key, foreign = claim.parent_key, False
+        if old and old.feed not in (None, feed):
+            if foreign := self._intake.transaction.kind != "form":
+                problems.append(OTHER_FEED(key=old.key, owner=old.feed or "", feed=feed or ""))
+            feed = old.feed
+        if statement.withdraw:
+            feed, fields = None, merging.remains(level, stored)
+            parent_key = old.parent_key if old else None
+        else:
+            fields = merging.merged(stored, stated)
+            if level.parent:
+                parent_key = fields.get(level.parent.name)
+            problems += self._completeness[level.name].problems(fields)
+            if old:
+                problems += self._against_stored(statement, claim, old, stored)
+        encoded = units.encode(fields)
+        if old:
+            same = (encoded, parent_key, feed) == (old.fields, old.parent_key, old.feed)
+        else:
+            same = statement.withdraw
+        valid = not (problems and any(problem.severity == "error" for problem in problems))
+        outcome = None
+        if same and standing and feed and level.is_record:
+            outcome = "unchanged" if standing.public else "withheld"
+        return (
+            claim.key,
+            self._number,
+            statement.row,
+            valid,
+            digest(f"{level.name}\n{parent_key}\n{feed}\n{encoded}".encode()),
+            statement.lineage.staged_as or self._stage_lineage(statement.lineage),
+            outcome,
+            old and old.id,
+            bool(standing and feed)
+            and standing is not None
+            and standing[2:] != (self._table.file, statement.row),
+            level.name,
+            parent_key,
+            feed,
+            None if same else encoded,
+            None if foreign else self._kept_cells(claim),
+        )
+
+    def _kept_cells(self, claim: Claim) -> str | None:
+        if claim.level is not self._intake.profile.bottom:
+            return units.encode(claim.values)
+        if access.NAMES.isdisjoint(claim.values):
+            return None
+        return units.encode(merging.access_cells(claim.values))
+
+    def _against_stored(
+        self, statement: Statement, claim: Claim, old: StoredUnit, stored: Mapping[str, str]
+    ) -> list[Problem]:
+        found = [
+            BLANK_RESTRICTION(value=stored[name]).at(column=name)
+            for name in merging.blanked_restrictions(stored, claim.values)
+        ]
+        if old.level != claim.level.name:
+            found.append(OTHER_LEVEL(key=old.key, stored=old.level, level=claim.level.name))
+        elif old.parent_key != claim.parent_key and statement.lineage.claims:
+            found += self._escapes(old, statement.lineage)
+        return found
+
+    def _escapes(self, old: StoredUnit, lineage: Lineage) -> list[Problem]:
+        """A level known by name is a new unit once renamed, without the old one's restriction."""
+        tree = self._intake.tree
+        was = tree.find(old.parent_key or "")
+        if not (was and was[1].withheld) or self._intake.transaction.options.force:
+            return []
+        if tree.find(lineage.claims[-1].key):
+            return []
+        for claim in lineage.claims:
+            existing = tree.find(claim.key)
+            decided = existing[1].withheld if existing else False
+            if decided or access.restrictions(claim.values):
+                return []
+        restricted = next(each for each in (*was[1].ancestors(), was[1]) if each.withheld)
+        return [RENAME_LIFTS(name=restricted.name)]
+
+    def _stage_lineage(self, lineage: Lineage) -> int:
+        claims = []
+        for claim in lineage.claims:
+            level, stated = claim.level, units.encode(claim.values)
+            named = bool(level.title and claim.values.get(level.title.name))
+            describes = named and level.is_record and level.depth > 0 and not level.text.own_row
+            claim_id = digest(f"{claim.key}\n{claim.parent_key}\n{stated}".encode())
+            claims.append(
+                StagedClaim(claim.key, claim_id, level.name, claim.parent_key, stated, describes)
+            )
+        lineage.staged_as = digest(repr([claim.id for claim in claims]).encode())
+        self._intake.stage.add_lineage(lineage.staged_as, claims)
+        return lineage.staged_as
+
+    def _stage_keyless(self, statement: Statement) -> None:
+        lineage = statement.lineage.staged_as or self._stage_lineage(statement.lineage)
+        stated = units.encode(merging.access_cells(statement.values))
+        self._intake.stage.add_keyless(likeness(statement.level, statement.values), lineage, stated)
+
+    def _recall(self, key: str) -> dict[str, dict[str, str]]:
+        stored = units.by_key(self._intake.connection, self._intake.collection, [key]).get(key)
+        chain = self._intake.tree.chain(stored.parent_key) if stored else []
+        return {each.level: units.decode(each.fields) for each in chain}

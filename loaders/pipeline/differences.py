@@ -1,0 +1,34 @@
+"""Old and new values, field by field, for reports and the history."""
+
+from collections.abc import Iterator
+
+from loaders.pipeline.report import Difference
+from loaders.pipeline.tree import Tree
+from store import units
+from store.history import Change
+from store.units import State
+
+PARENT = "@parent"
+FEED = "@feed"
+
+
+def changed_values(before: State | None, after: State) -> dict[str, tuple[str, str]]:
+    old, new = (_values(before) if before else {}), _values(after)
+    pairs = {name: (old.get(name, ""), new.get(name, "")) for name in old | new}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def differences(tree: Tree, change: Change) -> Iterator[Difference]:
+    for name, (old, new) in changed_values(change.before, change.after).items():
+        if name == PARENT:
+            old, new = _path(tree, old), _path(tree, new)
+        yield Difference(change.unit.collection, change.unit.key, name, old, new)
+
+
+def _values(state: State) -> dict[str, str]:
+    return {FEED: state.feed or "", PARENT: state.parent_key or "", **units.decode(state.fields)}
+
+
+def _path(tree: Tree, key: str) -> str:
+    found = tree.find(key)
+    return " › ".join(unit.name for unit in (*found[1].ancestors(), found[1])) if found else key

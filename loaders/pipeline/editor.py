@@ -1,0 +1,105 @@
+"""Saving changed units, with their history, and noting what must be published anew."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
+
+from loaders.pipeline.differences import FEED, changed_values
+from loaders.pipeline.tree import Tree
+from mappings.problems import Kind, Problem
+from store import history, units
+from store.scratch import Agenda, AgendaItem
+from store.units import State, StoredUnit
+
+LoadKind = Literal["load", "harvest", "form", "undo", "republish"]
+
+OVERWRITES_FORM_EDIT = Kind(
+    "error",
+    "overwrites-form-edit",
+    en="this would overwrite what was entered in a form for {key} ({fields}); "
+    "bring the file up to date, or use --force",
+    zh="這會覆寫 {key} 在線上建檔時所做的修改（{fields}）；請先更新檔案，或勾選強制載入",
+)
+
+
+class Edit(NamedTuple):
+    key: str
+    old: StoredUnit | None
+    new: State
+    origin: tuple[str, int] | None = None  # file and row
+
+
+def agenda_item(
+    tree: Tree, key: str, state: State | StoredUnit, *, edited: bool = False, spreads: bool = False
+) -> AgendaItem:
+    level = tree.level(state.level)
+    depth = None if level.parent else level.depth
+    return (key, depth, state.parent_key, edited, spreads and tree.profile.can_have_children(level))
+
+
+class Editor:
+    def __init__(
+        self,
+        tree: Tree,
+        load_id: int,
+        kind: LoadKind,
+        today: str,
+        on_overwrite: Callable[[Problem], None],
+    ) -> None:
+        self.tree = tree
+        self.agenda = Agenda()
+        self.first_new_id = units.next_id(tree.connection)
+        self._load_id = load_id
+        self._kind = kind
+        self._today = today
+        self._on_overwrite = on_overwrite
+
+    def save(self, edits: Sequence[Edit]) -> None:
+        tree, load_id = self.tree, self._load_id
+        connection, collection = tree.connection, tree.collection.name
+        next_id = units.next_id(connection)
+        saved, replaced, changes, origins, new_origins = [], [], [], [], []
+        agenda: list[AgendaItem] = []
+        for key, old, new, origin in edits:
+            if self._kind == "form" or (old and old.form_edits and self._kind != "undo"):
+                new = new._replace(form_edits=self._form_edits(key, old, new, origin))
+            if old:
+                unit_id, created = old.id, old.created
+                replaced.append(unit_id)
+                if old.parent_key not in (None, new.parent_key):
+                    agenda.append((old.parent_key or "", None, None, False, False))
+            else:
+                unit_id, created = next_id, self._today
+                next_id += 1
+            saved.append((unit_id, collection, key, created, load_id, *new))
+            if not old or old.load_id != load_id:
+                changes.append(history.change_row(load_id, unit_id, old))
+            if origin:
+                new_origins.append((unit_id, *origin))
+                if old:
+                    origins.append(unit_id)
+            agenda.append(agenda_item(tree, key, new, edited=True, spreads=bool(old)))
+        units.save(connection, saved, replaced)
+        units.save_origins(connection, new_origins, origins)
+        history.add_changes(connection, changes)
+        self.agenda.add(agenda)
+        tree.forget()
+
+    def _form_edits(
+        self, key: str, old: StoredUnit | None, new: State, origin: tuple[str, int] | None
+    ) -> str:
+        """Which fields a form had the last word on. `@feed` stands for creating or deleting."""
+        fields = self.tree.level(new.level).fields
+        marked = set(old.form_edits.split("\n")) - {""} if old else set()
+        changed = {
+            name
+            for name in changed_values(old.state if old else None, new)
+            if not (name in fields and fields[name].text.system)
+        }
+        if self._kind == "form":
+            return "\n".join(sorted(marked | changed))
+        # Withdrawing a unit undoes every edit of it.
+        lost = marked if old and old.feed and not new.feed else marked & changed
+        if lost:
+            names = "、".join(sorted(lost - {FEED})) or FEED
+            self._on_overwrite(OVERWRITES_FORM_EDIT(key=key, fields=names).at(*origin or ()))
+        return "\n".join(sorted(marked - lost))

@@ -1,0 +1,68 @@
+"""Orphans and cycles, in a profile whose rows name their parents by key."""
+
+from functools import lru_cache
+
+from loaders.pipeline.intake import Intake
+from mappings.problems import Kind, Problem
+from store import units
+
+DEEPEST = 100
+
+NO_PARENT_KEY = Kind(
+    "error",
+    "no-parent-key",
+    en="its ancestor {key} is neither in this load nor in the store; load that first, or with it",
+    zh="上層單元 {key} 不在這次載入中，也不在資料庫裡；請先載入，或一併載入",
+)
+CYCLE = Kind(
+    "error",
+    "cycle",
+    en="its chain of parents leads back to {key}; correct one of them",
+    zh="上層關係繞回了 {key}；請更正其中一筆",
+)
+TOO_DEEP = Kind(
+    "error",
+    "too-deep",
+    en="it has more than {deepest} levels above it",
+    zh="其上的層級超過 {deepest} 層",
+)
+
+_NOWHERE = ""
+
+
+def check_nesting(intake: Intake) -> None:
+    """A rejected row falls back on its stored parent, so this goes on until none is rejected."""
+    parent_field = intake.profile.top.parent
+    while parent_field and (faults := _faults(intake)):
+        for problem, row in faults:
+            intake.reject(problem.at(column=parent_field.name), [row])
+
+
+def _faults(intake: Intake) -> list[tuple[Problem, tuple[int, int, int]]]:
+    @lru_cache(50_000)
+    def parent_of(key: str) -> str | None:
+        row = intake.stage.valid_rows([key]).get(key)
+        if row and row.feed:
+            return row.parent_key
+        stored = units.by_key(intake.connection, intake.collection, [key]).get(key)
+        return stored.parent_key if stored and stored.fields != "{}" else _NOWHERE
+
+    def fault(key: str, parent_key: str | None) -> Problem | None:
+        seen = {key}
+        while parent_key is not None:
+            if parent_key in seen:
+                return CYCLE(key=parent_key)
+            if len(seen) > DEEPEST:
+                return TOO_DEEP(deepest=DEEPEST)
+            seen.add(parent_key)
+            key, parent_key = parent_key, parent_of(parent_key)
+            if parent_key == _NOWHERE:
+                return NO_PARENT_KEY(key=key)
+        return None
+
+    return [
+        (problem, (row_id, row.source, row.row))
+        for batch in intake.stage.changed()
+        for row_id, row in batch
+        if row.feed and (problem := fault(row.key, row.parent_key))
+    ]

@@ -1,0 +1,37 @@
+"""Keys that a load holds more than once."""
+
+from loaders.pipeline.intake import Intake
+from mappings.problems import Kind
+
+REPEATED_ROW = Kind(
+    "warning",
+    "repeated-row",
+    en="repeats row {other} ({key}); it is loaded once",
+    zh="與第 {other} 列（{key}）完全相同，只載入一次",
+)
+KEY_TWICE = Kind(
+    "error",
+    "key-twice",
+    en="the key {key} is also in row {other}, with other contents; keep one, or correct the key",
+    zh="識別號 {key} 也出現在第 {other} 列，但內容不同；請保留其一，或更正識別號",
+)
+
+
+def check_repeats(intake: Intake) -> None:
+    for group in intake.stage.repeated():
+        (_, first), *rest = group
+        level = intake.tree.level(first.level)
+        key_field = level.key_field or next(reversed(level.key_parts.values()), level.number)
+        column = key_field.name if key_field else None
+        if unlike := next((row for _, row in rest if row.content != first.content), None):
+            for row_id, row in group:
+                other = unlike if row.content == first.content else first
+                problem = KEY_TWICE(key=row.key, other=intake.cite(other.source, other.row))
+                intake.reject(problem.at(column=column), [(row_id, row.source, row.row)])
+            continue
+        valid = [(row_id, row) for row_id, row in group if row.valid]
+        for _, row in valid[1:]:
+            other = valid[0][1]
+            problem = REPEATED_ROW(key=row.key, other=intake.cite(other.source, other.row))
+            intake.report(problem.at(column=column), row.source, row.row)
+        intake.stage.set_aside(row_id for row_id, _ in valid[1:])

@@ -1,0 +1,200 @@
+"""One atomic, numbered change to the store."""
+
+import getpass
+import os
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from loaders.pipeline.catalogue import Catalogue
+from loaders.pipeline.differences import differences
+from loaders.pipeline.editor import Editor, LoadKind
+from loaders.pipeline.publisher import Publisher
+from loaders.pipeline.report import COUNTS, Report
+from loaders.pipeline.store_problems import as_refusals
+from mappings.problems import Kind, Problem, Refusal
+from mappings.profile import Profile
+from mappings.site import UNION_SET
+from mappings.text import xml_safe
+from store import facts, history, listings
+from store.database import Connection
+from store.facts import StoredCollection
+from store.stage import Stage
+
+# Told the step ("waiting", "reading" or "publishing"), what it is at, and the share done if known.
+Progress = Callable[[str, str, float | None], None]
+
+UNION_SET_NAME = "聯合目錄"
+
+OTHER_PROFILE = Kind(
+    "error",
+    "other-profile",
+    en="the collection {collection} uses the profile {stored}, not {given}; "
+    "name another collection with --collection",
+    zh="館藏 {collection} 使用的是描述檔 {stored}，而非 {given}；請以 --collection 指定其他館藏",
+)
+STALE_PREVIEW = Kind(
+    "error",
+    "stale-preview",
+    en="the catalogue has changed since this was previewed; preview it again",
+    zh="預覽之後目錄已有異動；請重新預覽",
+)
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return f"uid {os.getuid()}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    dry_run: bool = False
+    skip_invalid: bool = False
+    force: bool = False
+    actor: str = field(default_factory=_user)
+    wait: float = 600  # seconds, for another load to end
+    after_load: int | None = None  # refuse unless this is still the latest load; 0 for none
+    progress: Progress = lambda step, subject, share: None
+
+
+class Rejected(Exception):
+    """The report already holds the reasons."""
+
+
+class Transaction:
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        connection: Connection,
+        kind: LoadKind,
+        options: Options,
+        report: Report,
+    ) -> None:
+        self.catalogue = catalogue
+        self.connection = connection
+        self.kind = kind
+        self.options = options
+        self.report = report
+        self.load_id = history.next_load_id(connection)
+        self.started = catalogue.store.now(connection)
+        self.summary: dict[str, Any] = {"files": [], "collections": [], "feeds": []}
+        self._editors: dict[str, Editor] = {}
+        self._overwrites = 0
+        catalogue.check_repository_id(connection)
+        if options.after_load not in (None, self.load_id - 1):
+            raise Refusal(STALE_PREVIEW())
+
+    def editor(self, collection: str, profile_name: str | None = None) -> Editor:
+        """Naming a profile creates the collection, if it is new."""
+        stored = facts.all_collections(self.connection).get(collection)
+        if stored and profile_name not in (None, stored.profile):
+            given = profile_name or ""
+            raise Refusal(OTHER_PROFILE(collection=collection, stored=stored.profile, given=given))
+        if collection not in self._editors:
+            profile = None
+            if profile_name and not stored:
+                profile = self.catalogue.profile(self.connection, profile_name)
+                self.mark_current(collection, profile)
+            tree = self.catalogue.tree(self.connection, collection, profile)
+            today = datetime.fromtimestamp(self.started, UTC).date().isoformat()
+            self._editors[collection] = Editor(
+                tree, self.load_id, self.kind, today, self._overwrite
+            )
+            self.summary["collections"].append(collection)
+        return self._editors[collection]
+
+    def mark_current(self, collection: str, profile: Profile) -> None:
+        fingerprint = self.catalogue.fingerprint(collection, profile)
+        facts.put_collection(
+            self.connection, StoredCollection(collection, profile.name, fingerprint)
+        )
+
+    def publish(self, editor: Editor, stage: Stage | None = None, *, restamp: bool = False) -> None:
+        if self._overwrites:
+            raise Rejected
+        connection, tree = self.connection, editor.tree
+        name, profile = tree.collection.name, tree.profile
+        prefixes = self.catalogue.published_formats(connection)
+        publisher = Publisher(tree, prefixes, self.load_id, restamp=restamp)
+
+        def progress(share: float) -> None:
+            self.options.progress("publishing", name, share)
+
+        for counted in publisher.publish(editor.agenda, progress):
+            if stage:
+                stage.mark_counted([each.key for each in counted if each.id < editor.first_new_id])
+        self.report.counts.update(publisher.counts)
+        if stage:
+            self.report.counts.update(stage.count_untouched(), skipped=stage.count_skipped())
+        self._list_top_sets(name, profile)
+        stored = facts.all_collections(connection)[name]
+        if stored.fingerprint != self.catalogue.fingerprint(name, profile):
+            # Its records are now a mix, which even putting the old profile back would not mend.
+            facts.put_collection(connection, stored._replace(fingerprint=""))
+
+    def finish(self) -> None:
+        connection, report = self.connection, self.report
+        for batch in history.changes_of_load(connection, self.load_id, new_units=False):
+            for change in batch:
+                for difference in differences(self._editors[change.unit.collection].tree, change):
+                    report.add_difference(difference)
+        if self._editors:
+            facts.put(connection, "formats", self.catalogue.published_formats(connection))
+        if listings.any_public(connection):
+            facts.put(connection, "repository_id", self.catalogue.site.repository_id)
+        self.summary["counts"] = {name: report.counts[name] for name in COUNTS}
+        actor = xml_safe(self.options.actor)
+        load = history.Load(self.load_id, self.kind, actor, self.started, None, self.summary)
+        history.add_load(connection, load)
+        report.republish_due = self.catalogue.due_for_republish(connection)
+        if not self.options.dry_run:
+            self.catalogue.store.commit_load(connection)
+            report.load_id = self.load_id
+
+    def _list_top_sets(self, collection: str, profile: Profile) -> None:
+        names = {}
+        if listings.any_public(self.connection, collection):
+            names[collection] = self.catalogue.title(collection, profile)
+        if listings.any_public(self.connection):
+            names[UNION_SET] = UNION_SET_NAME
+        listings.save_sets(self.connection, names, [collection, UNION_SET])
+
+    def _overwrite(self, problem: Problem) -> None:
+        if self.options.force:
+            self.report.add(problem.as_warning())
+        else:
+            self._overwrites += 1
+            self.report.add(problem)
+
+
+def run(
+    catalogue: Catalogue, kind: LoadKind, options: Options, work: Callable[[Transaction], None]
+) -> Report:
+    """Commit all that `work` does, or nothing. A refusal is in the report, never raised."""
+    report = Report()
+    try:
+        with _holding(catalogue, kind, options) as connection:
+            transaction = Transaction(catalogue, connection, kind, options, report)
+            work(transaction)
+            transaction.finish()
+    except Rejected:
+        report.refuse()
+    except Refusal as refusal:
+        report.refuse(refusal.problem)
+    return report
+
+
+@contextmanager
+def _holding(catalogue: Catalogue, kind: LoadKind, options: Options) -> Iterator[Connection]:
+    holder = xml_safe(f"{kind} by {options.actor}, process {os.getpid()} on {socket.gethostname()}")
+
+    def on_wait(other: str) -> None:
+        options.progress("waiting", other, None)
+
+    with as_refusals(), catalogue.store.writing(holder, options.wait, on_wait) as connection:
+        yield connection

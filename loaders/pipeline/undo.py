@@ -1,0 +1,129 @@
+"""Undoing a load, by a new one: content returns, and datestamps go forward."""
+
+from collections.abc import Sequence
+
+from loaders.pipeline import transaction
+from loaders.pipeline.catalogue import Catalogue
+from loaders.pipeline.editor import Edit, Editor
+from loaders.pipeline.report import Report
+from loaders.pipeline.transaction import Options, Transaction
+from mappings.problems import Kind, Refusal
+from store import history, units
+from store.history import Change
+from store.units import State, StoredUnit
+
+NO_SUCH_LOAD = Kind(
+    "error",
+    "no-such-load",
+    en="there is no load {load}; `fondsfeed history` lists them",
+    zh="沒有第 {load} 次載入；請查看異動紀錄",
+)
+NOTHING_TO_UNDO = Kind(
+    "error",
+    "nothing-to-undo",
+    en="there is nothing to undo: no field was changed",
+    zh="沒有可復原的內容：並未更動任何欄位",
+)
+BUILT_ON = Kind(
+    "error",
+    "built-on",
+    en="load {load} cannot be undone, because load {later} built on it, at {key}; "
+    "undo that first, or load a corrected file",
+    zh="無法復原第 {load} 次載入，因為第 {later} 次載入接著更動了 {key}；"
+    "請先復原該次，或載入更正後的檔案",
+)
+
+_NO_FIELDS = units.encode({})
+
+
+def undo(
+    catalogue: Catalogue, load_id: int | None = None, options: Options | None = None
+) -> Report:
+    """By default, the latest load that changed a field, be it an undo."""
+    return transaction.run(
+        catalogue, "undo", options or Options(), lambda each: _undo(each, load_id)
+    )
+
+
+def _undo(change: Transaction, load_id: int | None) -> None:
+    connection = change.connection
+    if load_id is None and (load_id := history.last_editing_load(connection)) is None:
+        raise Refusal(NOTHING_TO_UNDO())
+    undone = history.get_load(connection, load_id)
+    if undone is None:
+        raise Refusal(NO_SUCH_LOAD(load=load_id))
+    if next(history.changes_of_load(connection, load_id), None) is None:
+        raise Refusal(NOTHING_TO_UNDO())
+    change.summary |= {"undoes": load_id, "feeds": undone.summary["feeds"]}
+    editors = {name: change.editor(name) for name in undone.summary["collections"]}
+    still_needed = {
+        unit_id
+        for batch in history.changes_of_load(connection, load_id)
+        for each in batch
+        for unit_id in _needed_by_others(editors[each.unit.collection], each)
+    }
+    for batch in history.changes_of_load(connection, load_id):
+        for name, editor in editors.items():
+            editor.save(
+                _reverted([each for each in batch if each.unit.collection == name], still_needed)
+            )
+    for editor in editors.values():
+        _refuse_cycles(editor, load_id)
+        change.publish(editor)
+
+
+def _needed_by_others(editor: Editor, change: Change) -> list[int]:
+    """The ancestors that the load created, and that later loads have put units under."""
+    unit, tree = change.unit, editor.tree
+    if unit.state != change.after:
+        raise _built_on(change.load_id, unit)
+    created = change.before is None or change.before.fields == _NO_FIELDS
+    if not (created and tree.profile.can_have_children(tree.level(unit.level))):
+        return []
+    for children in units.children(tree.connection, unit.collection, unit.key):
+        own = history.was_edited_by(tree.connection, change.load_id, [each.id for each in children])
+        for child in children:
+            if child.id not in own and (child.feed or child.fields != _NO_FIELDS):
+                if unit.feed:
+                    raise _built_on(change.load_id, child)
+                return [each.id for each in tree.chain(unit.key)]
+    return []
+
+
+def _reverted(changes: Sequence[Change], still_needed: set[int]) -> list[Edit]:
+    edits = []
+    for _, unit, before, after in changes:
+        state = before or State(after.level, after.parent_key, None, "", _NO_FIELDS)
+        if state.fields == _NO_FIELDS and unit.id in still_needed:
+            if unit.feed:
+                raise _built_on(changes[0].load_id, unit)
+        elif state != after:
+            edits.append(Edit(unit.key, unit, state))
+    return edits
+
+
+def _refuse_cycles(editor: Editor, load_id: int) -> None:
+    """Putting a unit back under its old parent fails if that has since moved under the unit."""
+    tree = editor.tree
+    if not tree.profile.top.parent:
+        return
+    for batch in history.changes_of_load(tree.connection, load_id, new_units=False):
+        for _, unit, before, after in batch:
+            if (
+                unit.collection != tree.collection.name
+                or not before
+                or before.parent_key == after.parent_key
+            ):
+                continue
+            chain = [unit]
+            while (key := chain[-1].parent_key) is not None:
+                if any(each.key == key for each in chain):
+                    later = (each for each in chain if each.load_id != unit.load_id)
+                    raise _built_on(
+                        load_id, max(later, key=lambda each: each.load_id, default=unit)
+                    )
+                chain.append(units.by_key(tree.connection, unit.collection, [key])[key])
+
+
+def _built_on(load_id: int, unit: StoredUnit) -> Refusal:
+    return Refusal(BUILT_ON(load=load_id, later=unit.load_id, key=f"{unit.collection}/{unit.key}"))
