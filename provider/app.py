@@ -1,0 +1,71 @@
+"""The Flask app factory."""
+
+import sys
+from pathlib import Path
+
+from flask import Flask, Response, send_from_directory
+
+import mappings.formats
+from loaders.pipeline.catalogue import REPUBLISH_DUE
+from loaders.pipeline.store_problems import as_refusals
+from mappings.problems import Refusal
+from provider import middleware
+from provider.home import Home, default_path
+from provider.oai import endpoint
+from store.errors import StoreError, Unavailable
+
+_SCHEMAS = Path(mappings.formats.__file__).with_name("schemas")
+_RETRY_SECONDS = "30"
+
+
+def create_app(home: Home, *, page_size: int | None = None) -> Flask:
+    """Raises `Refusal` for a store that must not be served. One that is only away is waited for."""
+    _check_store(home)
+    app = Flask(__name__, static_folder=None)
+    app.extensions["fondsfeed"] = home
+    app.config["OAI_PAGE_SIZE"] = page_size or home.settings.page_size
+    app.register_blueprint(endpoint.blueprint)
+    app.register_error_handler(StoreError, _unavailable)
+
+    @app.get("/healthz")
+    def healthz() -> Response:
+        with home.store.reading() as connection:
+            home.catalogue.served_formats(connection)
+        return Response("ok\n", mimetype="text/plain", headers={"Cache-Control": "no-store"})
+
+    @app.get("/schemas/<name>")
+    def schema(name: str) -> Response:
+        return send_from_directory(_SCHEMAS, name, mimetype="text/xml")
+
+    inner = middleware.under_prefix(app.wsgi_app, home.catalogue.site.root_url or "")
+    app.wsgi_app = middleware.logged(middleware.dropping_stalled(inner))  # type: ignore[method-assign,assignment]
+    return app
+
+
+def app_from_environment() -> Flask:
+    middleware.log_to_stderr()
+    try:
+        return create_app(Home(default_path()))
+    except Refusal as refusal:
+        print(refusal.problem, file=sys.stderr)
+        raise SystemExit(4) from None  # on which gunicorn stops, rather than try again
+
+
+def _check_store(home: Home) -> None:
+    with as_refusals():
+        try:
+            with home.store.reading() as connection:
+                home.catalogue.check_repository_id(connection)
+                if due := home.catalogue.due_for_republish(connection):
+                    middleware.log.warning("%s", REPUBLISH_DUE(names=", ".join(due)))
+        except Unavailable as error:
+            middleware.log.warning(
+                "the database is away (%s); answering 503 until it is back", error
+            )
+    home.store.close()  # no connection may cross gunicorn's fork
+
+
+def _unavailable(error: StoreError) -> Response:
+    middleware.log.error("the store cannot be read: %r", error)
+    text = "The catalogue is unavailable for the moment. 目錄暫時無法使用，請稍後再試。\n"
+    return Response(text, 503, {"Retry-After": _RETRY_SECONDS}, mimetype="text/plain")

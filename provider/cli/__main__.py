@@ -1,0 +1,3 @@
+from provider.cli import main
+
+main(prog_name="fondsfeed")

@@ -1,0 +1,66 @@
+"""What the commands share: the home, common flags and the progress bar."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+import rich.progress
+from rich.console import Console
+
+from loaders.pipeline.transaction import Progress
+from provider.home import Home
+
+dry_run_flag = click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+wait_option = click.option(
+    "--wait",
+    type=click.FloatRange(min=0),
+    default=600,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for another load to end.",
+)
+
+
+def home_path() -> Path:
+    path: Path = click.get_current_context().obj
+    return path
+
+
+def open_home() -> Home:
+    home = Home(home_path())
+    click.get_current_context().call_on_close(home.store.close)
+    return home
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Drawn only on a terminal. Waiting for another load is said anywhere."""
+    bar = rich.progress.Progress(
+        rich.progress.TextColumn("{task.description}", markup=False),
+        rich.progress.BarColumn(),
+        rich.progress.TaskProgressColumn(),
+        rich.progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    tasks: dict[str, rich.progress.TaskID] = {}
+
+    def show(step: str, subject: str, share: float | None) -> None:
+        if step == "waiting":
+            click.echo(f"Waiting for the store, which is held by: {subject}", file=sys.stderr)
+        elif sys.stderr.isatty():
+            bar.start()
+            if step not in tasks:
+                tasks[step] = bar.add_task("", total=None)
+            description, total = f"{step.capitalize()} {subject}", None if share is None else 1
+            bar.update(tasks[step], description=description, total=total, completed=share or 0)
+
+    try:
+        yield show
+    finally:
+        if tasks:
+            bar.stop()

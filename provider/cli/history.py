@@ -1,0 +1,76 @@
+"""`history`."""
+
+from functools import cache
+
+import click
+
+from loaders.pipeline.catalogue import Catalogue
+from loaders.pipeline.differences import differences
+from loaders.pipeline.undo import NO_SUCH_LOAD
+from mappings.problems import Refusal
+from provider.cli.common import open_home
+from provider.cli.reporting import counts_in_words, print_differences
+from provider.lookup import find_unit
+from provider.oai.stamping import datestamp
+from store import history as loads
+from store.database import Connection
+from store.history import Load
+
+_DIGITS_OF_A_LOAD = 7
+
+
+@click.command()
+@click.argument("subject", metavar="[LOAD|KEY]", required=False)
+@click.option(
+    "--limit",
+    type=click.IntRange(1, 10**9),
+    default=50,
+    show_default=True,
+    help="How many loads to list.",
+)
+def history(subject: str | None, limit: int) -> None:
+    """List the loads, or show what changed in one load or one record."""
+    home = open_home()
+    with home.store.reading() as connection:
+        if subject is None:
+            for load in (found := loads.recent_loads(connection, limit)):
+                click.echo(_line(load))
+            if not found:
+                click.echo("No loads yet.", err=True)
+        elif subject.isdecimal() and subject[0] != "0" and len(subject) <= _DIGITS_OF_A_LOAD:
+            _show_load(home.catalogue, connection, int(subject))
+        else:
+            _show_record(home.catalogue, connection, subject)
+
+
+def _show_load(catalogue: Catalogue, connection: Connection, load_id: int) -> None:
+    if not (load := loads.get_load(connection, load_id)):
+        raise Refusal(NO_SUCH_LOAD(load=load_id))
+    click.echo(_line(load))
+    tree_of = cache(lambda name: catalogue.tree(connection, name))
+    for batch in loads.changes_of_load(connection, load_id):
+        for change in batch:
+            if change.before:
+                print_differences(differences(tree_of(change.unit.collection), change))
+            elif change.after.feed:
+                click.echo(f"{change.unit.collection}/{change.unit.key}\n  (new)")
+
+
+def _show_record(catalogue: Catalogue, connection: Connection, name: str) -> None:
+    unit = find_unit(connection, name)
+    tree = catalogue.tree(connection, unit.collection)
+    for change in loads.changes_of_unit(connection, unit):
+        if load := loads.get_load(connection, change.load_id):
+            click.echo(_line(load))
+        print_differences(differences(tree, change))
+
+
+def _line(load: Load) -> str:
+    summary = load.summary
+    what = f"of load {summary['undoes']}" if "undoes" in summary else ", ".join(summary["files"])
+    action = " ".join(filter(None, (load.kind, what, f"({', '.join(summary['collections'])})")))
+    when = datestamp(load.stamp or load.started)
+    return f"{load.id}  {when}  {load.actor}  {action}: {counts_in_words(summary['counts'])}"
+
+
+COMMANDS = [history]

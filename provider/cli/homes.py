@@ -1,0 +1,50 @@
+"""`init`, `backup` and `restore`."""
+
+from pathlib import Path
+
+import click
+
+from provider import backups
+from provider.cli.common import home_path, open_home
+from provider.home import SETTINGS_FILE, Home
+
+
+@click.command()
+@click.option("--repository-id", metavar="ID", help="A domain name of yours, for OAI identifiers.")
+@click.option("--name", metavar="TEXT", help="The repository's name.")
+@click.option("--admin-email", metavar="ADDRESS", help="Whom harvesters write to.")
+@click.option("--base-url", metavar="URL", help="The endpoint's public address.")
+@click.option("--database", metavar="URL", help="postgresql://…  [default: SQLite, in the home]")
+def init(**options: str | None) -> None:
+    """Create the home: its settings and an empty store."""
+    given = {name: value for name, value in options.items() if value is not None}
+    existed = (home_path() / SETTINGS_FILE).exists()
+    home = Home.create(home_path(), **given)
+    home.store.close()
+    click.echo(f"{'Kept' if existed else 'Wrote'} {home.path / SETTINGS_FILE}")
+    click.echo(f"The store is {home.store.name}")
+    if not existed and "repository_id" not in given:
+        advice = "Set repository_id there before a real load: it is part of every identifier."
+        click.echo(advice, err=True)
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path))
+def backup(path: Path) -> None:
+    """Copy the store into one new file, while serving and loading go on."""
+    backups.backup(open_home(), path)
+    click.echo(f"Wrote {path}")
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path))
+def restore(path: Path) -> None:
+    """Fill an empty store, on either engine, from a backup."""
+    home = open_home()
+    backups.restore(home, path)
+    click.echo(f"Restored {path} into {home.store.name}")
+    advice = "If loads followed this backup, load their files again and run `republish --restamp`."
+    click.echo(advice, err=True)
+
+
+COMMANDS = [init, backup, restore]

@@ -1,0 +1,108 @@
+"""`load`, `undo` and `republish`."""
+
+from pathlib import Path
+
+import click
+
+from loaders.inputs import Reading, load_files
+from loaders.pipeline import republish as republishing
+from loaders.pipeline import undo as undoing
+from loaders.pipeline.transaction import Options
+from provider.cli.common import dry_run_flag, json_flag, open_home, progress_bar, wait_option
+from provider.cli.reporting import finish
+
+
+def _renames(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=FIELD")
+    return {column: field.strip() for column, _, field in (pair.rpartition("=") for pair in pairs)}
+
+
+def _say_guess(file: str, profile: str) -> None:
+    click.echo(f"{file}: using the profile {profile}, which its headings fit.", err=True)
+
+
+@click.command()
+@click.argument(
+    "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(path_type=Path)
+)
+@click.option("--profile", metavar="NAME", help="The profile.  [default: the one that fits]")
+@click.option("--collection", metavar="NAME", help="The collection.  [default: the profile]")
+@click.option("--feed", metavar="NAME", help="Who owns these rows.  [default: the collection]")
+@click.option("--replace", is_flag=True, help="Withdraw the feed's records that the files lack.")
+@dry_run_flag
+@click.option("--skip-invalid", is_flag=True, help="Load the rows that have no error.")
+@click.option("--force", is_flag=True, help="Allow a mass withdrawal, or overwriting form edits.")
+@click.option("--encoding", metavar="NAME", help="A text file's encoding.  [default: detected]")
+@click.option("--sheet", metavar="NAME", help="A workbook's sheet.  [default: the one that fits]")
+@click.option(
+    "--map",
+    "renames",
+    multiple=True,
+    metavar="COLUMN=FIELD",
+    callback=_renames,
+    help="Read a column as this field; with no field, leave it out.",
+)
+@wait_option
+@json_flag
+def load(
+    files: tuple[Path, ...],
+    profile: str | None,
+    collection: str | None,
+    feed: str | None,
+    replace: bool,
+    dry_run: bool,
+    skip_invalid: bool,
+    force: bool,
+    encoding: str | None,
+    sheet: str | None,
+    renames: dict[str, str],
+    wait: float,
+    as_json: bool,
+) -> None:
+    """Load or reload catalogue files, all of them or nothing."""
+    reading = Reading(
+        profile=profile,
+        collection=collection,
+        feed=feed,
+        replace=replace,
+        encoding=encoding,
+        sheet=sheet,
+        renames=renames,
+        on_guess=_say_guess,
+    )
+    with progress_bar() as progress:
+        options = Options(
+            dry_run=dry_run, skip_invalid=skip_invalid, force=force, wait=wait, progress=progress
+        )
+        report = load_files(open_home().catalogue, files, reading, options)
+    finish(report, as_json=as_json, hint=" Mend those rows, or load the rest with --skip-invalid.")
+
+
+@click.command()
+@click.argument("load_id", metavar="[LOAD]", type=int, required=False)
+@dry_run_flag
+@wait_option
+@json_flag
+def undo(load_id: int | None, dry_run: bool, wait: float, as_json: bool) -> None:
+    """Reverse a load, by default the latest, with a new load."""
+    with progress_bar() as progress:
+        options = Options(dry_run=dry_run, wait=wait, progress=progress)
+        report = undoing.undo(open_home().catalogue, load_id, options)
+    finish(report, as_json=as_json)
+
+
+@click.command()
+@click.option("--restamp", is_flag=True, help="Move every datestamp, as after a restore.")
+@dry_run_flag
+@wait_option
+@json_flag
+def republish(restamp: bool, dry_run: bool, wait: float, as_json: bool) -> None:
+    """Render every record anew, and restamp those that differ."""
+    with progress_bar() as progress:
+        options = Options(dry_run=dry_run, wait=wait, progress=progress)
+        report = republishing.republish(open_home().catalogue, options, restamp=restamp)
+    finish(report, as_json=as_json)
+
+
+COMMANDS = [load, undo, republish]

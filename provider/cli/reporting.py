@@ -1,0 +1,77 @@
+"""Printing a load's report."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+
+import click
+
+from loaders.pipeline.catalogue import REPUBLISH_DUE
+from loaders.pipeline.differences import FEED, PARENT
+from loaders.pipeline.report import COUNTS, Difference, Report, problem_as_json
+
+_WARNINGS_OF_A_KIND = 20
+_FIELD_NAMES = {PARENT: "(place)", FEED: "(feed)"}
+
+
+def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
+    """Print the report, and exit with 1 if the load was refused."""
+    if as_json:
+        _print_json(report)
+    else:
+        _print_problems(report)
+    if report.republish_due:
+        click.echo(REPUBLISH_DUE(names=", ".join(report.republish_due)), err=True)
+    if report.refused:
+        click.echo(f"Refused: nothing was changed.{hint if report.rows_at_fault else ''}", err=True)
+        click.get_current_context().exit(1)
+    if as_json:
+        return
+    if report.load_id is None:
+        print_differences(report.differences())
+    title = f"Load {report.load_id}" if report.load_id else "Dry run, nothing saved"
+    click.echo(f"{title}: {counts_in_words(report.counts)}")
+
+
+def counts_in_words(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{counts.get(name, 0)} {name}" for name in COUNTS)
+
+
+def print_differences(differences: Iterable[Difference]) -> None:
+    for (collection, key), group in groupby(differences, lambda each: each[:2]):
+        click.echo(f"{collection}/{key}")
+        for _, _, field, old, new in group:
+            click.echo(f"  {_FIELD_NAMES.get(field, field)}: {_quoted(old)} → {_quoted(new)}")
+
+
+def _quoted(value: str) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _print_problems(report: Report) -> None:
+    seen: Counter[tuple[str, str | None]] = Counter()
+    for problem in report.problems():
+        if problem.severity == "warning":
+            seen[problem.code, problem.column] += 1
+        if problem.severity == "error" or seen[problem.code, problem.column] <= _WARNINGS_OF_A_KIND:
+            click.echo(problem, err=True)
+    if hidden := sum(max(count - _WARNINGS_OF_A_KIND, 0) for count in seen.values()):
+        click.echo(f"… and {hidden} more warnings like these; --json lists them all.", err=True)
+
+
+def _print_json(report: Report) -> None:
+    """Piece by piece, since a report may list millions."""
+    click.echo(
+        json.dumps({name: report.counts[name] for name in COUNTS}).removesuffix("}"), nl=False
+    )
+    lists = {
+        "problems": map(problem_as_json, report.problems()),
+        "changes": (each._asdict() for each in report.differences()),
+    }
+    for name, items in lists.items():
+        click.echo(f', "{name}": [', nl=False)
+        for index, item in enumerate(items):
+            click.echo(f"{',' if index else ''}\n{json.dumps(item, ensure_ascii=False)}", nl=False)
+        click.echo("]", nl=False)
+    click.echo("}")

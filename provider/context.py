@@ -1,0 +1,14 @@
+"""What a request's handler needs from the app."""
+
+from flask import current_app
+
+from provider.home import Home
+
+
+def current_home() -> Home:
+    home: Home = current_app.extensions["fondsfeed"]
+    return home
+
+
+def page_size() -> int:
+    return int(current_app.config["OAI_PAGE_SIZE"])

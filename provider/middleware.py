@@ -1,0 +1,70 @@
+"""What every request passes through, whichever server runs the app."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+log = logging.getLogger("fondsfeed")
+
+_STALL_SECONDS = 60
+
+
+def under_prefix(app: WSGIApplication, root_url: str) -> WSGIApplication:
+    """Links carry the public path, whether or not the proxy passes it on."""
+    prefix = unquote(urlsplit(root_url).path, "latin-1").rstrip("/")
+
+    def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if not environ.get("SCRIPT_NAME"):
+            path = environ.get("PATH_INFO", "")
+            if f"{path}/".startswith(f"{prefix}/"):
+                environ["PATH_INFO"] = path.removeprefix(prefix)
+            environ["SCRIPT_NAME"] = prefix
+        return app(environ, start_response)
+
+    return prefixed
+
+
+def dropping_stalled(app: WSGIApplication) -> WSGIApplication:
+    """gunicorn would keep a thread for ever for a client that stops reading."""
+
+    def timed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if client := environ.get("gunicorn.socket"):
+            client.settimeout(_STALL_SECONDS)
+        return app(environ, start_response)
+
+    return timed
+
+
+def logged(app: WSGIApplication) -> WSGIApplication:
+    def logging_app(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        started = time.perf_counter()
+        query = environ.get("QUERY_STRING")
+        target = environ.get("PATH_INFO", "") + (f"?{query}" if query else "")
+        printable = quote(target, safe="/?&=%:+,;@", encoding="latin-1", errors="replace")
+
+        def start(
+            status: str, headers: list[tuple[str, str]], *failure: Any
+        ) -> Callable[[bytes], object]:
+            size = next((value for name, value in headers if name == "Content-Length"), "-")
+            request = f"{environ.get('REMOTE_ADDR') or '-'} {environ['REQUEST_METHOD']} {printable}"
+            log.info(
+                "%s %s %s %.1fms", request, status[:3], size, (time.perf_counter() - started) * 1000
+            )
+            return start_response(status, headers, *failure)
+
+        return app(environ, start)
+
+    return logging_app
+
+
+def log_to_stderr() -> None:
+    if not log.handlers:
+        formatter = logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%SZ")
+        formatter.converter = time.gmtime
+        handler = logging.StreamHandler()
+        handler.setFormatter(formatter)
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)

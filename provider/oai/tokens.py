@@ -1,0 +1,45 @@
+"""Resumption tokens. Each holds its whole request and position, so none expires."""
+
+import base64
+import zlib
+from typing import Annotated, NamedTuple
+
+import orjson
+from pydantic import Field, TypeAdapter
+
+from provider.oai.arguments import SET_SPEC
+from provider.oai.errors import BadResumptionToken
+
+_Id = Annotated[int, Field(ge=0, lt=2**31 - 1)]
+_Seconds = Annotated[int, Field(gt=-(2**40), lt=2**40)]
+_Name = Annotated[str, Field(pattern=rf"^({SET_SPEC})?$")]
+
+
+class Token(NamedTuple):
+    verb: str
+    prefix: _Name = ""
+    spec: _Name = ""  # the set asked for; in ListSets, the last one given
+    since: _Seconds | None = None
+    until: _Seconds | None = None
+    position: tuple[_Id, _Id, _Id] = (0, 0, 0)
+    cursor: _Id = 0
+    size: _Id = 0
+
+
+_TOKEN = TypeAdapter(Token)
+
+
+def encode(token: Token) -> str:
+    content = orjson.dumps(tuple(token._replace(position=token.position[:])))
+    checked = zlib.crc32(content).to_bytes(4) + content
+    return base64.urlsafe_b64encode(checked).decode().rstrip("=")
+
+
+def decode(text: str, verb: str) -> Token:
+    try:
+        token = _TOKEN.validate_json(base64.urlsafe_b64decode(text + "==")[4:])
+    except ValueError:
+        token = None
+    if not token or encode(token) != text or token.verb != verb:
+        raise BadResumptionToken(f"This is not a token of ours for {verb}; start the list again.")
+    return token

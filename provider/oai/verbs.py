@@ -1,0 +1,194 @@
+"""The six verbs. Each raises its error before it yields anything."""
+
+from collections.abc import Callable, Iterator
+from urllib.parse import unquote
+
+from mappings.formats import all_formats
+from mappings.site import Site
+from mappings.text import escape, xml_safe
+from provider.home import Home
+from provider.oai import errors, tokens
+from provider.oai.arguments import TOKEN, time_span
+from provider.oai.stamping import datestamp, stamped
+from provider.oai.tokens import Token
+from store import harvest, listings
+from store.database import Connection
+from store.harvest import Entry, Position, Selection
+
+PAGE_BYTES = 8 * 2**20
+
+_IDENTIFIER_DESCRIPTION = (
+    '<description><oai-identifier xmlns="http://www.openarchives.org/OAI/2.0/oai-identifier" '
+    'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
+    'xsi:schemaLocation="http://www.openarchives.org/OAI/2.0/oai-identifier '
+    'http://www.openarchives.org/OAI/2.0/oai-identifier.xsd">'
+    "<scheme>oai</scheme><repositoryIdentifier>{id}</repositoryIdentifier><delimiter>:</delimiter>"
+    "<sampleIdentifier>oai:{id}:collection/001</sampleIdentifier></oai-identifier></description>"
+)
+
+
+class Repository:
+    """As one request sees it: one snapshot, read no earlier than `now`."""
+
+    def __init__(
+        self, home: Home, connection: Connection, now: int, base_url: str, page_size: int
+    ) -> None:
+        self._home = home
+        self._connection = connection
+        self._now = now
+        self._base_url = base_url
+        self._page_size = page_size
+        self.saw_unstamped_load = False
+
+    def answer(self, arguments: dict[str, str]) -> Iterator[bytes]:
+        verbs: dict[str, Callable[[dict[str, str]], Iterator[bytes]]] = {
+            "Identify": self.identify,
+            "ListMetadataFormats": self.list_metadata_formats,
+            "ListSets": self.list_sets,
+            "GetRecord": self.get_record,
+            "ListIdentifiers": self.list_records,
+            "ListRecords": self.list_records,
+        }
+        return verbs[arguments["verb"]](arguments)
+
+    def identify(self, _: dict[str, str]) -> Iterator[bytes]:
+        settings = self._home.settings
+        earliest = harvest.earliest_stamp(self._connection) or self._now
+        yield (
+            f"<repositoryName>{escape(settings.name)}</repositoryName>"
+            f"<baseURL>{escape(self._base_url)}</baseURL>"
+            "<protocolVersion>2.0</protocolVersion>"
+            f"<adminEmail>{escape(settings.admin_email)}</adminEmail>"
+            f"<earliestDatestamp>{datestamp(earliest)}</earliestDatestamp>"
+            "<deletedRecord>persistent</deletedRecord>"
+            "<granularity>YYYY-MM-DDThh:mm:ssZ</granularity>"
+            "<compression>gzip</compression>"
+            f"{_IDENTIFIER_DESCRIPTION.format(id=settings.repository_id)}"
+        ).encode()
+
+    def list_metadata_formats(self, arguments: dict[str, str]) -> Iterator[bytes]:
+        prefixes = self._served()
+        if "identifier" in arguments:
+            entries = self._entries(arguments["identifier"])
+            live = {prefix for prefix, entry in entries.items() if not entry.deleted}
+            prefixes = [prefix for prefix in prefixes if prefix in (live or entries)]
+        if not prefixes:
+            raise errors.NoMetadataFormats("This record has no format that is served.")
+        root = Site(base_url=self._base_url).root_url
+        for each in map(all_formats().__getitem__, prefixes):
+            schema = each.schema if "://" in each.schema else f"{root}{each.schema}"
+            yield (
+                f"<metadataFormat><metadataPrefix>{each.prefix}</metadataPrefix>"
+                f"<schema>{escape(schema)}</schema>"
+                f"<metadataNamespace>{each.namespace}</metadataNamespace></metadataFormat>"
+            ).encode()
+
+    def list_sets(self, arguments: dict[str, str]) -> Iterator[bytes]:
+        resumed = TOKEN in arguments
+        token = tokens.decode(arguments[TOKEN], "ListSets") if resumed else Token("ListSets")
+        found = listings.sets_after(self._connection, token.spec, self._page_size + 1)
+        if not found and resumed:
+            raise errors.BadResumptionToken("The remaining sets are gone; start the list again.")
+        if not found:
+            raise errors.NoSetHierarchy("The repository has no public records, and so no sets.")
+        page, more = found[: self._page_size], len(found) > self._page_size
+        for spec, name in page:
+            yield f"<set><setSpec>{spec}</setSpec><setName>{escape(name)}</setName></set>".encode()
+        if more and not resumed:
+            token = token._replace(size=listings.count_sets(self._connection))
+        yield _resumption(token._replace(spec=page[-1][0]), len(page), more)
+
+    def get_record(self, arguments: dict[str, str]) -> Iterator[bytes]:
+        prefix = arguments["metadataPrefix"]
+        entries = self._entries(arguments["identifier"])
+        self._check_served(prefix)
+        if prefix not in entries:
+            raise errors.CannotDisseminateFormat(f"This record is not offered as {prefix}.")
+        entry = entries[prefix]
+        yield from self._records([entry.header + entry.body], entry.stamp, prefix, entry.unit_id)
+
+    def list_records(self, arguments: dict[str, str]) -> Iterator[bytes]:
+        """ListIdentifiers too: the same list, without the bodies."""
+        verb, connection = arguments["verb"], self._connection
+        if TOKEN in arguments:
+            token = tokens.decode(arguments[TOKEN], verb)
+            if token.prefix not in self._served():
+                raise errors.BadResumptionToken("This token's format is no longer served.")
+        else:
+            token = Token(
+                verb, arguments["metadataPrefix"], arguments.get("set", ""), *time_span(arguments)
+            )
+            self._check_served(token.prefix)
+        with_body = verb == "ListRecords"
+        alone = with_body and all_formats()[token.prefix].whole_fonds
+        selection = Selection(token.prefix, token.spec, token.since, token.until)
+        load_ids = harvest.load_range(connection, selection, self._now)
+        page = harvest.page(
+            connection,
+            selection,
+            load_ids,
+            Position(*token.position),
+            with_body=with_body,
+            limit=1 if alone else self._page_size,
+            byte_limit=PAGE_BYTES,
+        )
+        if not page.size:
+            raise errors.NoRecordsMatch(self._why_empty(token.spec))
+        for stamp, entries in page.runs:
+            if with_body:
+                yield from self._records(entries, stamp, token.prefix, page.last.unit_id)
+            else:
+                yield self._stamped(b"".join(entries), stamp)
+        if page.more and not token.cursor:
+            token = token._replace(size=harvest.count(connection, selection, load_ids))
+        yield _resumption(token._replace(position=page.last), page.size, page.more)
+
+    def _records(
+        self, entries: list[bytes], stamp: int | None, prefix: str, last_unit_id: int
+    ) -> Iterator[bytes]:
+        yield b"<record>"
+        yield self._stamped(b"</record><record>".join(entries), stamp)
+        if all_formats()[prefix].whole_fonds and entries[-1].startswith(b"<header>"):
+            yield b"<metadata>"
+            yield from listings.whole_fonds(self._connection, last_unit_id, prefix)
+            yield b"</metadata>"
+        yield b"</record>"
+
+    def _stamped(self, xml: bytes, stamp: int | None) -> bytes:
+        self.saw_unstamped_load |= stamp is None
+        return stamped(xml, stamp or self._now)
+
+    def _served(self) -> list[str]:
+        return self._home.catalogue.served_formats(self._connection)
+
+    def _check_served(self, prefix: str) -> None:
+        if prefix not in (served := self._served()):
+            raise errors.CannotDisseminateFormat(f"The formats are: {', '.join(served)}.")
+
+    def _entries(self, identifier: str) -> dict[str, Entry]:
+        start = f"oai:{self._home.settings.repository_id}:"
+        collection, _, quoted = identifier.removeprefix(start).partition("/")
+        key = unquote(quoted)
+        ours = identifier.startswith(start) and key == xml_safe(key)
+        if not (ours and (entries := harvest.entries_of(self._connection, collection, key))):
+            raise errors.IdDoesNotExist("No record has this identifier.")
+        return entries
+
+    def _why_empty(self, spec: str) -> str:
+        connection = self._connection
+        known = listings.set_name(connection, spec) or harvest.has_entries(
+            connection, "oai_dc", spec
+        )
+        return f"The set {spec} is unknown." if spec and not known else "No record matches."
+
+
+def _resumption(token: Token, delivered: int, more: bool) -> bytes:
+    """`token` has this page's cursor, and the position of its last item."""
+    if not (more or token.cursor):
+        return b""
+    reached = token.cursor + delivered
+    # Records that change during a harvest come again, so the list can outgrow its first count.
+    size = max(token.size, reached + 1) if more else reached
+    text = tokens.encode(token._replace(cursor=reached, size=size)) if more else ""
+    element = f'<resumptionToken completeListSize="{size}" cursor="{token.cursor}">{text}'
+    return f"{element}</resumptionToken>".encode()

@@ -1,0 +1,54 @@
+"""Running the app under gunicorn."""
+
+import socket
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+
+from mappings.problems import Kind, Refusal
+
+# Threads mostly wait on harvesters, so many cost little, and a stalled one starves nobody.
+_THREADS = 32
+
+CANNOT_LISTEN = Kind(
+    "error",
+    "cannot-listen",
+    en="cannot listen on {host}, port {port}: {cause}; choose another with --port",
+    zh="無法監聽 {host} 的連接埠 {port}：{cause}；請以 --port 另行指定",
+)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound ahead of gunicorn, so that a taken port is a plain error and port 0 can be told."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise Refusal(CANNOT_LISTEN(host=host, port=port, cause=error.strerror or "")) from None
+
+
+def address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def run(app: Flask, listener: socket.socket, workers: int) -> None:
+    settings = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "graceful_timeout": 10,
+        "loglevel": "warning",
+        "control_socket_disable": True,  # in newer gunicorns only
+    }
+
+    class Server(BaseApplication):  # type: ignore[misc]
+        def load_config(self) -> None:
+            for name in settings.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, settings[name])
+
+        def load(self) -> Flask:
+            return app
+
+    Server().run()

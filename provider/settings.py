@@ -1,0 +1,64 @@
+"""What `fondsfeed.toml` may say. docs/settings.md explains each key."""
+
+import re
+from typing import Annotated, Any
+
+import pydantic
+from pydantic import AfterValidator
+
+from mappings.formats import all_formats
+from mappings.profile_text import Strict
+from mappings.text import xml_safe
+
+
+def _matching(pattern: str, advice: str) -> Any:
+    def check(value: str) -> str:
+        if not re.fullmatch(pattern, value) or value != xml_safe(value):
+            raise ValueError(f"“{xml_safe(value)}” will not do: {advice}")
+        return value
+
+    return AfterValidator(check)
+
+
+def _known_formats(prefixes: list[str]) -> list[str]:
+    if unknown := set(prefixes) - set(all_formats()):
+        raise ValueError(f"“{unknown.pop()}” is none of {', '.join(all_formats())}")
+    if "oai_dc" not in prefixes:
+        raise ValueError("OAI-PMH requires oai_dc")
+    return prefixes
+
+
+Text = Annotated[str, AfterValidator(xml_safe)]
+RepositoryId = Annotated[
+    str,
+    _matching(
+        r"[a-zA-Z][a-zA-Z0-9-]*(\.[a-zA-Z][a-zA-Z0-9-]*)+",
+        "give a domain name with a dot, such as archive.example.org",
+    ),
+]
+Email = Annotated[str, _matching(r"\S+@(\S+\.)+\S+", "give an address such as a@example.org")]
+BaseUrl = Annotated[
+    str,
+    _matching(
+        r"https?://([A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\])(:[0-9]{1,5})?(/([\w.~+-]|%[0-9A-Fa-f]{2})*)*",
+        "give the endpoint's public address, such as https://archive.example.org/oai",
+    ),
+]
+AddressTemplate = Annotated[
+    str, _matching(r"https?://\S*\{\w+\}\S*", "give a web address with a {placeholder} in it")
+]
+
+
+class CollectionSettings(Strict):
+    title: Text | None = None
+
+
+class Settings(Strict):
+    repository_id: RepositoryId = "fondsfeed.example.org"
+    name: Text = "fondsfeed"
+    admin_email: Email = "admin@example.org"
+    base_url: BaseUrl | None = None
+    database: str | None = None
+    page_size: int = pydantic.Field(default=500, ge=1, le=10_000)
+    formats: Annotated[list[str], AfterValidator(_known_formats)] | None = None
+    collections: dict[str, CollectionSettings] = pydantic.Field(default_factory=dict)
