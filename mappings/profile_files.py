@@ -22,6 +22,7 @@ class ProfileFiles:
 
     def __init__(self, local: Path | None = None) -> None:
         self._folders = [local, BUILT_IN] if local else [BUILT_IN]
+        self._read: dict[str, tuple[object, Profile]] = {}
 
     def names(self) -> list[str]:
         found = {path.stem for folder in self._folders for path in folder.glob("*.toml")}
@@ -31,11 +32,18 @@ class ProfileFiles:
         """`codes` replaces whole code tables."""
         if name not in self.names():
             raise Refusal(NO_SUCH_PROFILE(name=name, names=", ".join(self.names())))
+        local = self._folders[0].rglob("*.toml") if len(self._folders) > 1 else ()
+        # By content: a file's time is too coarse to tell two quick edits apart.
+        version = (repr(codes), [(path, path.read_bytes()) for path in local if path.is_file()])
+        if (held := self._read.get(name)) and held[0] == version:
+            return held[1]
         path = self._paths(name)[0]
         document = self._document(path, ())
         if codes:
             document["codes"] = document.get("codes", {}) | codes
-        return Profile(name, str(path), document)
+        profile = Profile(name, str(path), document)
+        self._read[name] = (version, profile)
+        return profile
 
     def _paths(self, name: str) -> list[Path]:
         return [path for folder in self._folders if (path := folder / f"{name}.toml").is_file()]

@@ -50,7 +50,9 @@ class Unit:
         self.cache: dict[str, Any] = {}
 
         values = {**level.defaults, **fields}
-        self.withheld: bool = bool(parent and parent.withheld) or bool(access.restrictions(values))
+        # A default may restrict a unit, but never open one that its own fields restrict.
+        restricted = access.restrictions(values) or access.restrictions(fields)
+        self.withheld: bool = bool(restricted or (parent and parent.withheld))
         if not level.public.issuperset(values):
             values = {name: value for name, value in values.items() if name in level.public}
         self.values = values  # no value is empty

@@ -186,6 +186,8 @@ class StatementReader:
         cells = list(map(str.strip, raw))
         for position, separator, count in self._columns.splits:
             parts = [part.strip() for part in cells[position].split(separator, count - 1)]
+            # A dash holds an empty part's place. The first part may be an access value: it stays.
+            parts[1:] = ["" if part == "-" else part for part in parts[1:]]
             cells += parts + [""] * (count - len(parts))
         return cells
 
