@@ -12,6 +12,7 @@ from mappings.problems import Refusal
 from provider import middleware
 from provider.home import Home, default_path
 from provider.oai import endpoint
+from provider.web import frame, pages
 from store.errors import StoreError, Unavailable
 
 _SCHEMAS = Path(mappings.formats.__file__).with_name("schemas")
@@ -25,6 +26,8 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     app.extensions["fondsfeed"] = home
     app.config["OAI_PAGE_SIZE"] = page_size or home.settings.page_size
     app.register_blueprint(endpoint.blueprint)
+    frame.register(app)
+    app.register_blueprint(pages.blueprint)
     app.register_error_handler(StoreError, _unavailable)
 
     @app.get("/healthz")
@@ -68,4 +71,7 @@ def _check_store(home: Home) -> None:
 def _unavailable(error: StoreError) -> Response:
     middleware.log.error("the store cannot be read: %r", error)
     text = "The catalogue is unavailable for the moment. 目錄暫時無法使用，請稍後再試。\n"
-    return Response(text, 503, {"Retry-After": _RETRY_SECONDS}, mimetype="text/plain")
+    plain = Response(text, 503, mimetype="text/plain")
+    response = frame.error_page(503) if frame.is_page() else plain
+    response.headers["Retry-After"] = _RETRY_SECONDS
+    return response

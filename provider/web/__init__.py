@@ -1,0 +1,1 @@
+"""The pages that people read: the public catalogue, and the staff pages under it."""

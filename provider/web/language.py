@@ -1,0 +1,44 @@
+"""The reader's language, and wording given in both at the point of use."""
+
+from urllib.parse import quote, urlencode
+
+from flask import Response, request
+
+from mappings.problems import Language
+
+_NAME = "lang"  # of the switch's argument, and of the cookie that remembers it
+_A_YEAR = 365 * 24 * 3600
+_LANGUAGES: dict[str, Language] = {"zh": "zh", "en": "en"}
+
+
+def language() -> Language:
+    """The switch's choice, else the browser's. One that wants neither language gets English."""
+    wishes = [tag[:2].lower() for tag, quality in request.accept_languages if quality]
+    for wish in (request.args.get(_NAME), request.cookies.get(_NAME), *wishes):
+        if wish in _LANGUAGES:
+            return _LANGUAGES[wish]
+    return "en" if set(wishes) - {"*"} else "zh"
+
+
+def t(en: str, zh: str, /, **values: object) -> str:
+    """Plain text, which templates escape. `values` fill `{placeholders}`."""
+    wording = zh if language() == "zh" and zh else en or zh
+    return wording.format_map(values) if values else wording
+
+
+def this_page(**changes: object) -> str:
+    """The present address with some arguments replaced, or dropped by `None`."""
+    kept = [
+        (name, value)
+        for name, value in request.args.items(multi=True)
+        if name not in changes and name != _NAME
+    ]
+    query = urlencode(kept + [(name, str(value)) for name, value in changes.items() if value])
+    return f"?{query}" if query else quote(request.root_path + request.path)
+
+
+def remember_language(response: Response) -> None:
+    response.vary.update(["Accept-Language", "Cookie"])
+    if (chosen := request.args.get(_NAME)) in _LANGUAGES:
+        path = request.root_path or "/"
+        response.set_cookie(_NAME, chosen, _A_YEAR, path=path, httponly=True, samesite="Lax")
