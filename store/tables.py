@@ -169,3 +169,24 @@ totals = Table(
     Column("size", Integer, nullable=False),
     sqlite_with_rowid=False,
 )
+
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("name", Name, primary_key=True),
+    Column("full_name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("password_hash", Text, nullable=False),
+    Column("enabled", Boolean, nullable=False),
+    Column("session_key", Text, nullable=False),  # renewed to end the account's sessions
+)
+
+# Every version of each code table that was kept from a page. The latest replaces the profile's.
+code_tables = Table(
+    "code_tables",
+    metadata,
+    Column("profile", Name, primary_key=True),
+    Column("name", Name, primary_key=True),
+    _id("load_id"),
+    Column("terms", Text),  # null goes back to the profile's own
+)

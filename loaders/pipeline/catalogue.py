@@ -12,7 +12,7 @@ from mappings.problems import Kind, Refusal
 from mappings.profile import Profile
 from mappings.profile_files import ProfileFiles
 from mappings.site import Collection, Site
-from store import facts
+from store import code_tables, facts
 from store.database import Connection, Store
 
 REPOSITORY_ID_CHANGED = Kind(
@@ -47,7 +47,7 @@ class Catalogue:
     titles: dict[str, str] = field(default_factory=dict)  # of collections, from the settings
 
     def profile(self, connection: Connection, name: str) -> Profile:
-        return self.profiles.read(name)
+        return self.profiles.read(name, code_tables.current(connection, name))
 
     def title(self, collection: str, profile: Profile) -> str:
         usual = profile.title if collection == profile.name else f"{profile.title}（{collection}）"
