@@ -56,6 +56,7 @@ class Home:
             Site(settings.repository_id, settings.base_url),
             tuple(settings.formats or all_formats()),
             {name: each.title for name, each in settings.collections.items() if each.title},
+            search=settings.search,
         )
 
     @classmethod
@@ -77,7 +78,9 @@ class Home:
             file.touch(mode=0o640)  # it may hold the database's password
             values = settings.model_dump(exclude_none=True, exclude={"collections"})
             file.write_text(
-                tomli_w.dumps({key: value for key, value in values.items() if value}),
+                tomli_w.dumps(
+                    {key: value for key, value in values.items() if value or value is False}
+                ),
                 encoding="utf-8",
             )
         return home

@@ -1,7 +1,7 @@
 """What `fondsfeed.toml` may say. docs/settings.md explains each key."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import pydantic
 from pydantic import AfterValidator
@@ -16,6 +16,16 @@ def _matching(pattern: str, advice: str) -> Any:
         if not re.fullmatch(pattern, value) or value != xml_safe(value):
             raise ValueError(f"“{xml_safe(value)}” will not do: {advice}")
         return value
+
+    return AfterValidator(check)
+
+
+def _filling(*names: str) -> Any:
+    def check(template: str) -> str:
+        if unknown := set(re.findall(r"\{(\w*)\}", template)) - set(names):
+            known = ", ".join(f"{{{name}}}" for name in names)
+            raise ValueError(f"{{{unknown.pop()}}} is not a placeholder here; use {known}")
+        return template
 
     return AfterValidator(check)
 
@@ -51,6 +61,7 @@ AddressTemplate = Annotated[
 
 class CollectionSettings(Strict):
     title: Text | None = None
+    image_url: Annotated[AddressTemplate, _filling("scan", "key")] | None = None
 
 
 class Settings(Strict):
@@ -61,4 +72,8 @@ class Settings(Strict):
     database: str | None = None
     page_size: int = pydantic.Field(default=500, ge=1, le=10_000)
     formats: Annotated[list[str], AfterValidator(_known_formats)] | None = None
+    search: bool = True
+    authorities: dict[
+        Literal["name", "place", "subject"], Annotated[AddressTemplate, _filling("term")]
+    ] = pydantic.Field(default_factory=dict)
     collections: dict[str, CollectionSettings] = pydantic.Field(default_factory=dict)

@@ -2,7 +2,7 @@
 
 from sqlalchemy import delete, select
 
-from store import bulk
+from store import bulk, search_index
 from store.database import Store
 from store.errors import NotEmpty
 from store.tables import loads, metadata
@@ -18,4 +18,5 @@ def copy(source: Store, target: Store, holder: str) -> None:
             rows = reading.execute(select(table).execution_options(yield_per=bulk.BATCH))
             for part in rows.partitions():
                 bulk.insert(writing, table, [tuple(row) for row in part])
+        search_index.rebuild(writing)
         target.commit_load(writing)

@@ -190,3 +190,23 @@ code_tables = Table(
     _id("load_id"),
     Column("terms", Text),  # null goes back to the profile's own
 )
+
+
+def _documents(name: str) -> Table:
+    """What a search looks through. Each engine adds an inverted index, `<name>_pairs`."""
+    return Table(
+        name,
+        metadata,
+        _id("unit_id"),
+        Column("collection", Name, nullable=False),
+        Column("level", Name, nullable=False),
+        Column("earliest", Name),
+        Column("latest", Name),
+        Column("keywords", Name, nullable=False),
+        Column("others", Name, nullable=False),
+        Index(f"{name}_by_level", "collection", "level"),
+    )
+
+
+public_documents = _documents("public_documents")
+withheld_documents = _documents("withheld_documents")

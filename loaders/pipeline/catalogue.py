@@ -11,6 +11,7 @@ from mappings.formats import all_formats
 from mappings.problems import Kind, Refusal
 from mappings.profile import Profile
 from mappings.profile_files import ProfileFiles
+from mappings.search_folding import folding_version
 from mappings.site import Collection, Site
 from store import code_tables, facts
 from store.database import Connection, Store
@@ -45,6 +46,7 @@ class Catalogue:
     site: Site = field(default_factory=Site)
     formats: tuple[str, ...] = field(default_factory=lambda: tuple(all_formats()))
     titles: dict[str, str] = field(default_factory=dict)  # of collections, from the settings
+    search: bool = True
 
     def profile(self, connection: Connection, name: str) -> Profile:
         return self.profiles.read(name, code_tables.current(connection, name))
@@ -76,7 +78,8 @@ class Catalogue:
 
     def fingerprint(self, collection: str, profile: Profile) -> str:
         inputs = (_program(), profile.fingerprint, self.site, self.title(collection, profile))
-        return hashlib.sha256(repr(inputs).encode()).hexdigest()
+        indexing = self.search and folding_version()
+        return hashlib.sha256(repr((inputs, indexing)).encode()).hexdigest()
 
     def due_for_republish(self, connection: Connection) -> list[str]:
         """The collections whose records may differ from what would be rendered now."""
@@ -96,5 +99,5 @@ class Catalogue:
 def _program() -> str:
     """A digest of the code that decides what is rendered."""
     sources = sorted(Path(mappings.__file__).parent.rglob("*.py"))
-    sources.append(Path(__file__).with_name("publisher.py"))
+    sources += [Path(__file__).with_name(name) for name in ("publisher.py", "indexing.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

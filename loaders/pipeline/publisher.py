@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import xxhash
 
 from loaders.pipeline.editor import agenda_item
+from loaders.pipeline.indexing import Indexer
 from loaders.pipeline.tree import Tree, is_record
 from mappings import envelope, union
 from mappings.formats import all_formats
@@ -44,13 +45,20 @@ _NOTHING_BELOW = _Below()
 
 class Publisher:
     def __init__(
-        self, tree: Tree, prefixes: Sequence[str], load_id: int, *, restamp: bool = False
+        self,
+        tree: Tree,
+        prefixes: Sequence[str],
+        load_id: int,
+        *,
+        restamp: bool = False,
+        search: bool = True,
     ) -> None:
         self.counts: Counter[str] = Counter()
         self._tree = tree
         self._connection = tree.connection
         self._restamp = restamp
         self._writer = EntryWriter(tree.connection, load_id)
+        self._indexer = Indexer(tree, enabled=search)
         self._elements = compile_elements(tree.profile)
         formats = [all_formats()[prefix] for prefix in prefixes]
         self._renderers = [
@@ -110,10 +118,12 @@ class Publisher:
             place = (parent_id, sort_key(unit, fields))
             new = self._list(stored, unit, place, old, below.get(stored.id, _NOTHING_BELOW), writes)
             differs = self._render(unit, new, old_entries.get(stored.id, {}))
+            self._indexer.add(stored, unit, new)
             if outcome := _outcome(stored, unit, old, new, edited[stored.key], differs):
                 self.counts[outcome] += 1
                 counted.append(stored)
         self._writer.flush()
+        self._indexer.flush()
         listings.save(connection, writes.listings, writes.relisted)
         listings.save_fragments(connection, writes.fragments, writes.relisted)
         listings.save_sets(connection, writes.set_names, writes.dropped_sets)

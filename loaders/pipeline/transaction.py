@@ -120,7 +120,9 @@ class Transaction:
         connection, tree = self.connection, editor.tree
         name, profile = tree.collection.name, tree.profile
         prefixes = self.catalogue.published_formats(connection)
-        publisher = Publisher(tree, prefixes, self.load_id, restamp=restamp)
+        publisher = Publisher(
+            tree, prefixes, self.load_id, restamp=restamp, search=self.catalogue.search
+        )
 
         def progress(share: float) -> None:
             self.options.progress("publishing", name, share)

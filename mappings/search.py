@@ -1,0 +1,134 @@
+"""Which of a profile's fields are searched and shown, and what a unit is found by."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from mappings.fields import Field
+from mappings.levels import Level
+from mappings.profile import Profile
+from mappings.search_folding import fold
+from mappings.units import Unit
+
+KEY, TITLE, ANCESTORS = "@key", "@title", "@ancestors"
+_INHERITED = "^"
+_SEARCHED = {"keyword", "advanced", "sort"}
+_BETWEEN_VALUES = "\x02"  # which no text and no search can hold
+
+# A name under which text is indexed, and whether a keyword search looks there.
+Slot = tuple[str, bool]
+
+
+class Texts(NamedTuple):
+    """Folded, by name."""
+
+    keywords: dict[str, str]
+    others: dict[str, str]
+
+
+_NO_TEXTS = Texts({}, {})
+
+
+class Searching:
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        levels = profile.levels.values()
+        fields = [(level, field) for level in levels for field in level.fields.values()]
+        declared = any(field.text.search for _, field in fields)
+        self.marks: dict[Field, set[str]] = {
+            field: set(field.text.search) if declared else _usual_marks(level, field)
+            for level, field in fields
+            if field.is_public
+        }
+        self._own = {level: dict(self._own_slots(level)) for level in levels}
+        self._handed_down = {level: dict(self._handed_down_slots(level)) for level in levels}
+
+    def marked(self, level: Level, mark: str) -> list[Field]:
+        return [field for field in level.fields.values() if mark in self.marks.get(field, ())]
+
+    def slots(self, name: str) -> set[Slot]:
+        """Where to look for a field, for one of the names above, or for `@` and an `index`."""
+        found = {(KEY, True)} if name == KEY else set()
+        for level, own in self._own.items():
+            for field in level.fields.values():
+                if field is level.title and name in (TITLE, ANCESTORS):
+                    places = [own if name == TITLE else self._handed_down[level]]
+                elif name in (field.name, f"@{field.text.index}"):
+                    places = [own] if level.parent else [own, self._handed_down[level]]
+                else:
+                    continue
+                found.update(place[field.name] for place in places if field.name in place)
+        return found
+
+    def has_own_text(self, unit: Unit) -> bool:
+        """Whether a unit that is no record says something that its records do not repeat."""
+        handed_down = self._handed_down[unit.level]
+        return any(
+            name in unit.values and name not in handed_down for name in self._own[unit.level]
+        )
+
+    def texts(self, unit: Unit) -> Texts:
+        """The unit's own. It is also found by what its parent has `handed_down`."""
+        keywords = {KEY: fold(unit.key)} if unit.level.is_record else {}
+        others = {}
+        slots = self._own[unit.level]
+        for name, value in unit.values.items():
+            if slot := slots.get(name):
+                (keywords if slot[1] else others)[name] = fold(value)
+        return Texts(keywords, others)
+
+    def handed_down(self, unit: Unit | None) -> Texts:
+        if unit is None:
+            return _NO_TEXTS
+        if "search" not in unit.cache:
+            texts = Texts(*map(dict, self.handed_down(unit.parent)))
+            for name, (slot, keyword) in self._handed_down[unit.level].items():
+                if value := unit.values.get(name):
+                    into = texts.keywords if keyword else texts.others
+                    into[slot] = _BETWEEN_VALUES.join(filter(None, (into.get(slot), fold(value))))
+            unit.cache["search"] = texts
+        found: Texts = unit.cache["search"]
+        return found
+
+    def _own_slots(self, level: Level) -> Iterable[tuple[str, Slot]]:
+        for name, field in level.fields.items():
+            marks = self.marks.get(field)
+            if marks is None or holds_key(level, field):
+                continue
+            if marks & _SEARCHED or field.text.index or field is level.title:
+                yield name, (name, "keyword" in marks)
+
+    def _handed_down_slots(self, level: Level) -> Iterable[tuple[str, Slot]]:
+        """A record hands down its name and number; any other unit, all but its long texts."""
+        for name, (_, keyword) in self._own[level].items():
+            field = level.fields[name]
+            names_it = field in (level.title, level.number)
+            if names_it or not (level.is_record or field.text.kind == "long"):
+                yield name, (_INHERITED + name, keyword and not level.parent)
+
+
+@lru_cache(64)
+def searching(profile: Profile) -> Searching:
+    return Searching(profile)
+
+
+def holds_key(level: Level, field: Field) -> bool:
+    whole_key = len(level.keys) == 1 and list(level.key_parts.values()) == [field]
+    plain = whole_key and level.keys[0].text in (f"{{{field.name}}}", f"{{{field.label}}}")
+    return field is level.key_field or (plain and field not in (level.number, level.title))
+
+
+def date_span(unit: Unit) -> tuple[str | None, str | None]:
+    """The first and last day of the unit's own dates."""
+    days = [day for each in unit.datings() for day in (each.earliest, each.latest) if day]
+    return (min(days), max(days)) if days else (None, None)
+
+
+def _usual_marks(level: Level, field: Field) -> set[str]:
+    """For a profile that marks nothing: titles, descriptions, names, places and subjects."""
+    marks = {"detail"}
+    if field is level.title or field.text.kind == "long" or field.text.index:
+        marks |= {"keyword", "advanced"}
+    if field is level.title or field in level.date:
+        marks |= {"brief", "sort"}
+    return marks

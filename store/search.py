@@ -1,0 +1,220 @@
+"""Searching the index that store/search_index.py writes."""
+
+import enum
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+from sqlalchemy import ColumnElement, Connection, Select, Table, func, select
+from sqlalchemy.dialects.postgresql import TSQUERY
+
+from store import bulk
+from store.search_index import FIELD_START, OTHER, TABLES, pairs, tag
+from store.tables import public_documents
+
+Slot = tuple[str, bool]  # a field's name, and whether it is among the keywords
+
+_BLOCK = 8192  # as in the function `document_pairs`
+_MOST_PAIRS = 12  # of one word: more would narrow little
+_SORTED_LENGTH = 60
+
+
+class Scope(enum.Enum):
+    """Not a boolean, so that nothing read from a request can be taken for it."""
+
+    PUBLIC = enum.auto()
+    WITH_WITHHELD = enum.auto()
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str  # folded, not empty, and with no control character
+    slots: frozenset[Slot] | None = None  # None for every keyword field
+
+
+@dataclass(frozen=True)
+class AllOf:
+    parts: tuple["Condition", ...]
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    parts: tuple["Condition", ...]
+
+
+@dataclass(frozen=True)
+class Not:
+    part: "Condition"
+
+
+Condition = Word | AllOf | AnyOf | Not
+
+
+class Order(NamedTuple):
+    slots: frozenset[Slot] | None  # None for the date
+    descending: bool = False
+
+
+@dataclass(frozen=True)
+class Query:
+    condition: Condition
+    collection: str | None = None
+    level: str | None = None
+    since: str | None = None  # YYYY-MM-DD
+    until: str | None = None
+    order: Order | None = None  # None for the order of cataloguing, which alone can stop early
+
+
+def find(connection: Connection, query: Query, scope: Scope, limit: int) -> list[int]:
+    """The ids of the first hits. Those that lack the value to sort by come last."""
+    search = [_Search(connection, table, query) for table in _tables(scope)]
+    if query.order is None:
+        return sorted(unit_id for each in search for unit_id in each.first(limit))[:limit]
+    rows = sorted(row for each in search for row in each.sorted(query.order, limit))
+    valued = [row for row in rows if row[1] is not None]
+    valued.sort(key=lambda row: row[1], reverse=query.order.descending)
+    return [row[0] for row in valued + [row for row in rows if row[1] is None]][:limit]
+
+
+def scan(connection: Connection, word: str) -> int:
+    """Count a keyword's public hits without the index, as a yardstick for it."""
+    query = Query(Word(word))
+    where = _Search(connection, public_documents, query).where
+    return connection.scalar(select(func.count()).select_from(public_documents).where(where)) or 0
+
+
+def levels(connection: Connection, collection: str, scope: Scope) -> list[str]:
+    """Those that a search can find, each by one step in an index."""
+    found = set()
+    for table in _tables(scope):
+        first = select(table.c.level).where(table.c.collection == collection)
+        first, level = first.order_by(table.c.level).limit(1), ""
+        while level := connection.scalar(first.where(table.c.level > level)) or "":
+            found.add(level)
+    return sorted(found)
+
+
+def _tables(scope: Scope) -> tuple[Table, ...]:
+    return TABLES if scope is Scope.WITH_WITHHELD else (public_documents,)
+
+
+class _Search:
+    def __init__(self, connection: Connection, table: Table, query: Query) -> None:
+        self._connection = connection
+        self._table = table
+        self._postgresql = bulk.is_postgresql(connection)
+        self._position = func.strpos if self._postgresql else func.instr
+        self._and, self._or = (" & ", " | ") if self._postgresql else (" AND ", " OR ")
+        self._candidates = self._narrowing(query.condition)
+        column, where = table.c, [self._test(query.condition)]
+        for name, value in (("collection", query.collection), ("level", query.level)):
+            if value and self._candidates:
+                self._candidates += self._and + self._pairs(f"{value} ", OTHER)
+                where.append(column[name].concat("") == value)  # keeps the planner to the pairs
+            elif value:
+                where.append(column[name] == value)
+        if query.since:
+            where.append(column.latest >= query.since)
+        if query.until:
+            where.append(column.earliest <= query.until)
+        self.where = sa.and_(*where)
+
+    def first(self, limit: int) -> list[int]:
+        unit_id = self._table.c.unit_id
+        if self._candidates and self._postgresql:
+            hits = self._block_by_block()
+        elif self._candidates:
+            hits = self._hits().order_by(sa.literal_column(f"{self._table.name}_pairs.rowid"))
+        else:
+            hits = self._hits().order_by(unit_id)
+        return list(self._connection.scalars(hits.limit(limit)))
+
+    def sorted(self, order: Order, limit: int) -> list[tuple[int, Any]]:
+        column = self._table.c
+        value: ColumnElement[Any] = column.earliest
+        if order.slots is not None:
+            fields = func.coalesce(*map(self._field, sorted(order.slots)), sa.null(), sa.null())
+            value = func.substr(fields, 1, _SORTED_LENGTH)
+        value = value.label("value")
+        direction = value.desc() if order.descending else value.asc()
+        hits = self._hits().add_columns(value).order_by(direction.nulls_last(), column.unit_id)
+        return [(row[0], row[1]) for row in self._connection.execute(hits.limit(limit))]
+
+    def _hits(self, block: ColumnElement[Any] | None = None) -> Select[Any]:
+        table, column = self._table, self._table.c
+        hits = select(column.unit_id).where(self.where)
+        if not self._candidates:
+            return hits
+        if not self._postgresql:
+            name = f"{table.name}_pairs"
+            index = sa.table(name, sa.column("rowid"), sa.column(name))
+            joined = index.join(table, index.c.rowid == column.unit_id)
+            return hits.select_from(joined).where(index.c[name].op("MATCH")(self._candidates))
+        indexed = "document_pairs(unit_id, keywords, others || ' ' || collection || ' ' || level)"
+        wanted: ColumnElement[Any] = sa.cast(f"({self._candidates}) | long", TSQUERY)
+        if block is not None:
+            wanted = func.tsquery_and(wanted, sa.cast(func.concat("block", block), TSQUERY))
+        # The function's cost is set high to keep the planner on the index, not to have it compile.
+        self._connection.exec_driver_sql("SET LOCAL jit = off")
+        return hits.where(sa.literal_column(indexed).op("@@")(wanted))
+
+    def _block_by_block(self) -> Select[Any]:
+        """GIN gives no order, so asking it for a block of ids at a time is what stops early."""
+        unit_id = self._table.c.unit_id
+        last = (self._connection.scalar(select(func.max(unit_id))) or 0) // _BLOCK
+        series = func.generate_series(sa.literal(0, sa.Integer), sa.literal(last, sa.Integer))
+        blocks = series.table_valued("block").render_derived("blocks")
+        ids = self._hits(blocks.c.block).order_by(unit_id).correlate(blocks).scalar_subquery()
+        return select(func.unnest(func.array(ids))).select_from(blocks)
+
+    def _test(self, condition: Condition) -> ColumnElement[bool]:
+        match condition:
+            case Word(text, None):
+                return self._position(self._table.c.keywords, text) > 0
+            case Word(text, slots):
+                return sa.or_(sa.false(), *(self._within(each, text) for each in slots or ()))
+            case AllOf(parts):
+                return sa.and_(sa.true(), *map(self._test, parts))
+            case AnyOf(parts):
+                return sa.or_(sa.false(), *map(self._test, parts))
+            case Not(part):
+                return sa.not_(self._test(part))
+
+    def _field(self, slot: Slot) -> ColumnElement[Any]:
+        """Null where the document lacks it."""
+        text, start = self._table.c["keywords" if slot[1] else "others"], tag(slot[0])
+        after = func.nullif(self._position(text, start), 0, type_=sa.Integer) + len(start)
+        rest = func.substr(text, after, type_=sa.Text)
+        end = self._position(rest.concat(FIELD_START), FIELD_START, type_=sa.Integer)
+        return func.substr(rest, 1, end - 1)
+
+    def _within(self, slot: Slot, text: str) -> ColumnElement[bool]:
+        return func.coalesce(self._position(self._field(slot), text), 0) > 0
+
+    def _narrowing(self, condition: Condition) -> str:
+        """What the inverted index is asked: true of every hit. Empty if it cannot help."""
+        match condition:
+            case Word(text, slots):
+                leads = {""} if slots is None else {"" if each[1] else OTHER for each in slots}
+                return _grouped(self._or, [self._pairs(text, lead) for lead in sorted(leads)])
+            case AllOf(parts):
+                return _grouped(self._and, list(filter(None, map(self._narrowing, parts))))
+            case AnyOf(parts):
+                each = list(map(self._narrowing, parts))
+                return _grouped(self._or, each) if all(each) else ""
+            case Not():
+                return ""
+
+    def _pairs(self, text: str, lead: str) -> str:
+        if wanted := list(dict.fromkeys(pairs(text)))[:_MOST_PAIRS]:
+            return _grouped(self._and, [self._quoted(lead + pair) for pair in wanted])
+        return self._quoted(lead + text[0]) + (":*" if self._postgresql else "*")
+
+    def _quoted(self, token: str) -> str:
+        if self._postgresql:
+            return "'" + token.replace("\\", "\\\\").replace("'", "''") + "'"
+        return '"' + token.replace('"', '""') + '"'
+
+
+def _grouped(operator: str, parts: list[str]) -> str:
+    return f"({operator.join(parts)})" if len(parts) > 1 else "".join(parts)
