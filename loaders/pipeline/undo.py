@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from loaders.forms.code_tables import revert as revert_code_table
 from loaders.pipeline import transaction
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.editor import Edit, Editor
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Transaction
 from mappings.problems import Kind, Refusal
-from store import history, units
+from store import code_tables, history, units
 from store.history import Change
 from store.units import State, StoredUnit
 
@@ -47,11 +48,15 @@ def undo(
 
 def _undo(change: Transaction, load_id: int | None) -> None:
     connection = change.connection
-    if load_id is None and (load_id := history.last_editing_load(connection)) is None:
+    latest = (history.last_editing_load(connection), code_tables.last_load(connection))
+    if load_id is None and (load_id := max(filter(None, latest), default=None)) is None:
         raise Refusal(NOTHING_TO_UNDO())
     undone = history.get_load(connection, load_id)
     if undone is None:
         raise Refusal(NO_SUCH_LOAD(load=load_id))
+    if "code_table" in undone.summary:
+        revert_code_table(change, undone)
+        return
     if next(history.changes_of_load(connection, load_id), None) is None:
         raise Refusal(NOTHING_TO_UNDO())
     change.summary |= {"undoes": load_id, "feeds": undone.summary["feeds"]}

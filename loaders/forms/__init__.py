@@ -1,0 +1,1 @@
+"""Online cataloguing: what is typed into a form, made into a load."""

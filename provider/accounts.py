@@ -1,0 +1,183 @@
+"""Staff accounts: their roles, their passwords, and the limit on guessing those."""
+
+import hashlib
+import re
+import secrets
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Literal, NamedTuple
+
+from mappings.problems import Kind, Refusal
+from mappings.text import narrow, xml_safe
+from store import accounts, attempts, facts
+from store.accounts import Account
+from store.database import Connection, Store
+from store.passing import Passing
+
+Right = Literal["search", "catalogue", "manage", "accounts"]
+
+
+class Role(NamedTuple):
+    zh: str
+    en: str
+    rights: tuple[Right, ...]
+
+
+ROLES = {
+    "admin": Role("系統管理人員", "Administrator", ("search", "catalogue", "manage", "accounts")),
+    "member": Role("計畫成員", "Project member", ("search", "catalogue", "manage")),
+    "assistant": Role("工讀生", "Student assistant", ("search", "catalogue")),
+    "other": Role("其他", "Other", ("search",)),
+}
+SESSION_SECRET = "session_secret"
+SHORTEST_PASSWORD = 10
+THROTTLE_MINUTES = 15
+
+_TRIES_AT_A_NAME = 5
+_TRIES_FROM_AN_ADDRESS = 100
+_NAME = re.compile(r"\w[\w.@-]{0,59}")
+
+BAD_NAME = Kind(
+    "error",
+    "bad-account-name",
+    en="an account's name is up to 60 letters, digits, dots, hyphens and @, with no spaces",
+    zh="帳號至多 60 字，可用文字、數字、句點、連字號與 @，不可含空白",
+)
+NAME_TAKEN = Kind(
+    "error", "account-exists", en="there is already an account {name}", zh="帳號 {name} 已存在"
+)
+NO_SUCH_ACCOUNT = Kind(
+    "error", "no-such-account", en="there is no account {name}", zh="沒有名為 {name} 的帳號"
+)
+NO_SUCH_ROLE = Kind(
+    "error", "no-such-role", en="the role must be one of: {roles}", zh="群組須為下列之一：{roles}"
+)
+SHORT_PASSWORD = Kind(
+    "error",
+    "short-password",
+    en="a password needs at least {shortest} characters, and must not be the account's name",
+    zh="密碼至少須有 {shortest} 個字元，且不可與帳號相同",
+)
+WRONG_LOGIN = Kind(
+    "error", "wrong-login", en="the name or the password is wrong", zh="帳號或密碼不正確"
+)
+THROTTLED = Kind(
+    "error",
+    "login-throttled",
+    en="there have been too many tries; wait {minutes} minutes, or have the password reset",
+    zh="嘗試次數過多；請於 {minutes} 分鐘後再試，或請系統管理人員重設密碼",
+)
+
+
+def add(
+    store: Store, name: str, role: str, password: str, full_name: str = "", *, wait: float = 5
+) -> None:
+    if not _NAME.fullmatch(name := folded(name)):
+        raise Refusal(BAD_NAME())
+    account = Account(name, _line(full_name), _role(role), _hash(name, password), True, _new_key())
+    with _changing(store, wait) as connection:
+        if accounts.get(connection, name):
+            raise Refusal(NAME_TAKEN(name=name))
+        if not facts.get(connection, SESSION_SECRET):
+            facts.put(connection, SESSION_SECRET, secrets.token_hex(32))
+        accounts.put(connection, account)
+
+
+def change(
+    store: Store,
+    name: str,
+    *,
+    password: str | None = None,
+    enabled: bool | None = None,
+    role: str | None = None,
+    full_name: str | None = None,
+    wait: float = 5,
+) -> Account:
+    """A new password, or disabling, ends the account's sessions for good."""
+    name = folded(name)
+    hashed = None if password is None else _hash(name, password)
+    with _changing(store, wait) as connection:
+        if not (old := accounts.get(connection, name)):
+            raise Refusal(NO_SUCH_ACCOUNT(name=name))
+        new = Account(
+            name,
+            old.full_name if full_name is None else _line(full_name),
+            old.role if role is None else _role(role),
+            hashed or old.password_hash,
+            old.enabled if enabled is None else enabled,
+            _new_key() if hashed or enabled is False else old.session_key,
+        )
+        accounts.put(connection, new)
+    if hashed:
+        attempts.clear(Passing(store), _subject(name))
+    return new
+
+
+def authenticate(store: Store, passing: Passing, name: str, password: str, address: str) -> Account:
+    """No password is checked unless the attempt has been recorded."""
+    from werkzeug.security import check_password_hash
+
+    name = folded(name)
+    limits = {_subject(name): _TRIES_AT_A_NAME, f"from {address}": _TRIES_FROM_AN_ADDRESS}
+    if not (attempt := attempts.admit(passing, limits, THROTTLE_MINUTES * 60)):
+        raise Refusal(THROTTLED(minutes=THROTTLE_MINUTES))
+    with store.reading() as connection:
+        account = accounts.get(connection, name)
+    matches = check_password_hash(account.password_hash if account else _decoy(), _plain(password))
+    if not (account and account.enabled and matches):
+        raise Refusal(WRONG_LOGIN())
+    attempts.clear(passing, _subject(name), attempt)
+    return account
+
+
+def folded(name: str) -> str:
+    return narrow(xml_safe(name)).strip().casefold()
+
+
+@contextmanager
+def _changing(store: Store, wait: float) -> Iterator[Connection]:
+    with store.writing("changing an account", wait) as connection:
+        yield connection
+        connection.commit()
+
+
+def _role(role: str) -> str:
+    for name, each in ROLES.items():
+        if role in (name, each.zh):
+            return name
+    raise Refusal(NO_SUCH_ROLE(roles=", ".join(f"{n} ({each.zh})" for n, each in ROLES.items())))
+
+
+def _hash(name: str, password: str) -> str:
+    # Imported late, as in `authenticate`, to keep the other commands quick.
+    from werkzeug.security import generate_password_hash
+
+    if len(password) < SHORTEST_PASSWORD or folded(password) == name:
+        raise Refusal(SHORT_PASSWORD(shortest=SHORTEST_PASSWORD))
+    return generate_password_hash(_plain(password))
+
+
+def _plain(password: str) -> str:
+    """An input method left on full width must not lock anyone out."""
+    return unicodedata.normalize("NFKC", xml_safe(password))
+
+
+@cache
+def _decoy() -> str:
+    """An unknown name takes as long to refuse as a known one."""
+    return _hash("", _new_key())
+
+
+def _subject(name: str) -> str:
+    """A digest, because people type their passwords into the wrong box."""
+    return hashlib.sha256(name.encode()).hexdigest()
+
+
+def _line(text: str) -> str:
+    return " ".join(xml_safe(text).split())[:100]
+
+
+def _new_key() -> str:
+    return secrets.token_hex(16)

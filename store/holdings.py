@@ -1,0 +1,53 @@
+"""The tree as staff see it: withheld units are in it, and withdrawn ones are not."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, exists, select
+
+from store.tables import units
+from store.units import StoredUnit, children
+
+_below = units.alias()
+_HAS_CHILDREN = exists().where(
+    _below.c.collection == units.c.collection, _below.c.parent_key == units.c.key
+)
+
+
+def feed_at(connection: Connection, unit: StoredUnit) -> str | None:
+    """The feed of the unit, or else of one below it. None if no row describes any of them."""
+    if unit.feed:
+        return unit.feed
+    under = (unit.collection, unit.key)
+    if row := connection.execute(_children(*under, units.c.feed.is_not(None)).limit(1)).first():
+        return StoredUnit._make(row).feed
+    branches = connection.execute(_children(*under, _HAS_CHILDREN)).all()
+    return next(filter(None, (feed_at(connection, StoredUnit._make(r)) for r in branches)), None)
+
+
+def is_held(connection: Connection, unit: StoredUnit) -> bool:
+    return feed_at(connection, unit) is not None
+
+
+def page_of_children(
+    connection: Connection, collection: str, parent_key: str | None, start: int, size: int
+) -> tuple[list[StoredUnit], bool]:
+    """By key, and whether more follow."""
+    query = _children(collection, parent_key, units.c.feed.is_not(None) | _HAS_CHILDREN)
+    rows = connection.execute(query.offset(start).limit(size + 1)).all()
+    found = map(StoredUnit._make, rows[:size])
+    return [unit for unit in found if is_held(connection, unit)], len(rows) > size
+
+
+def descendants(connection: Connection, unit: StoredUnit) -> Iterator[list[StoredUnit]]:
+    """In batches, between which the caller may write. Withdrawn ones are among them."""
+    yield from children(connection, unit.collection, unit.key)
+    for row in connection.execute(_children(unit.collection, unit.key, _HAS_CHILDREN)).all():
+        yield from descendants(connection, StoredUnit._make(row))
+
+
+def _children(
+    collection: str, parent_key: str | None, condition: ColumnElement[bool]
+) -> Select[*tuple[Any, ...]]:
+    own = (units.c.collection == collection) & (units.c.parent_key == parent_key)
+    return select(units).where(own, condition).order_by(units.c.key)

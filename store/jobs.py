@@ -1,0 +1,126 @@
+"""Jobs, with their uploads and results. They are kept here so that any host can show them."""
+
+import secrets
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from store.passing import Passing, jobs, pieces
+from store.tables import loads
+
+Json = dict[str, Any]
+
+
+class Job(NamedTuple):
+    id: int
+    owner: str
+    run: int  # counts its previews and attempts
+    started: int
+    task: Json
+    progress: Json | None
+    outcome: Json | None
+    age: int  # of this run, in seconds
+
+
+def create(passing: Passing, owner: str, task: Json) -> Job:
+    job_id = 2**40 + secrets.randbits(50)
+    with passing.transaction() as connection:
+        now = passing.now(connection)
+        row = {"id": job_id, "owner": owner, "run": 0, "started": now, "task": _text(task)}
+        connection.execute(insert(jobs).values(row))
+    return Job(job_id, owner, 0, now, task, None, None, 0)
+
+
+def find(passing: Passing, job_id: int | None = None) -> list[Job]:
+    """One job or all, the latest first."""
+    query = select(jobs).order_by(jobs.c.started.desc(), jobs.c.id)
+    with passing.transaction() as connection:
+        now = passing.now(connection)
+        rows = connection.execute(query if job_id is None else query.where(jobs.c.id == job_id))
+        return [
+            Job._make(
+                (*row[:4], *(text and orjson.loads(text) for text in row[4:]), now - row.started)
+            )
+            for row in rows
+        ]
+
+
+def next_run(passing: Passing, job: Job, task: Json) -> Job | None:
+    """None if another request began a run first."""
+    with passing.transaction() as connection:
+        now = passing.now(connection)
+        values = {"run": job.run + 1, "started": now, "progress": None, "outcome": None}
+        if not _update(connection, job, task=_text(task), **values):
+            return None
+    return Job(job.id, job.owner, job.run + 1, now, task, None, None, 0)
+
+
+def note_progress(passing: Passing, job: Job, progress: Json) -> bool:
+    """False if the run is no longer the job's, or has been given up."""
+    with passing.transaction() as connection:
+        return _update(connection, job, jobs.c.outcome.is_(None), progress=_text(progress))
+
+
+def finish(passing: Passing, job: Job, outcome: Json) -> bool:
+    """False if the run already has an outcome, which stands."""
+    with passing.transaction() as connection:
+        return _update(connection, job, jobs.c.outcome.is_(None), outcome=_text(outcome))
+
+
+def remove(passing: Passing, job_id: int) -> None:
+    remove_streams(passing, job_id)
+    with passing.transaction() as connection:
+        connection.execute(delete(jobs).where(jobs.c.id == job_id))
+    passing.forget_lock(job_id)
+
+
+def write_stream(passing: Passing, job_id: int, stream: str, contents: Iterable[bytes]) -> None:
+    """A transaction for each piece, so that a large one holds nobody up."""
+    for number, content in enumerate(contents):
+        with passing.transaction() as connection:
+            row = {"job": job_id, "stream": stream, "number": number, "content": content}
+            connection.execute(insert(pieces).values(row))
+
+
+def read_stream(passing: Passing, job_id: int, stream: str, number: int = 0) -> Iterator[bytes]:
+    query = select(pieces.c.content).where(pieces.c.job == job_id, pieces.c.stream == stream)
+    while True:
+        with passing.transaction() as connection:
+            content = connection.scalar(query.where(pieces.c.number == number))
+        if content is None:
+            return
+        yield content
+        number += 1
+
+
+def remove_streams(passing: Passing, job_id: int, prefix: str = "") -> None:
+    own = (pieces.c.job == job_id) & pieces.c.stream.startswith(prefix)
+    while True:
+        with passing.transaction() as connection:
+            last = connection.scalar(select(func.max(pieces.c.number)).where(own))
+            if last is None:
+                return
+            connection.execute(delete(pieces).where(own, pieces.c.number > last - 16))
+
+
+def sign_load(connection: Connection, job: Job) -> None:
+    """In the load's own transaction: if the run is killed, this tells whether it committed."""
+    load = connection.execute(select(loads).order_by(loads.c.id.desc()).limit(1)).one()
+    summary = orjson.loads(load.summary) | {"job": job.id}
+    connection.execute(update(loads).where(loads.c.id == load.id).values(summary=_text(summary)))
+
+
+def signed_load(connection: Connection, job: Job) -> int | None:
+    signature = loads.c.summary.contains(f'"job":{job.id}')
+    return connection.scalar(select(func.max(loads.c.id)).where(signature))
+
+
+def _update(connection: Connection, job: Job, *where: Any, **values: object) -> bool:
+    query = update(jobs).where(jobs.c.id == job.id, jobs.c.run == job.run, *where)
+    return bool(connection.execute(query.values(values)).rowcount)
+
+
+def _text(value: Json) -> str:
+    return orjson.dumps(value).decode()
