@@ -1,6 +1,9 @@
 """A record's OAI-PMH header and wrapping, which are stored with it."""
 
+from collections.abc import Mapping
 from functools import lru_cache
+
+from mappings import provenance
 
 # Stands for the datestamp, which belongs to the load. XML cannot hold this character.
 STAMP = "\x01"
@@ -20,6 +23,13 @@ def _rest_of_header(sets: str) -> str:
 
 def body(metadata: str) -> bytes:
     return f"<metadata>{metadata}</metadata>".encode()
+
+
+def about(fields: Mapping[str, str]) -> bytes:
+    """What follows the metadata of a harvested record."""
+    return (
+        provenance.about(fields[provenance.FIELD]).encode() if provenance.FIELD in fields else b""
+    )
 
 
 def metadata_of(stored_body: bytes) -> bytes:

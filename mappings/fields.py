@@ -1,6 +1,7 @@
 """A field of a profile, and the headings that it answers to."""
 
 import re
+from collections.abc import Iterable
 from itertools import combinations
 
 from mappings import access
@@ -9,12 +10,24 @@ from mappings.profile_text import FieldText
 from mappings.templates import Template
 from mappings.text import fold_heading
 
+GROUP_SEPARATOR = re.compile(r"(?<!\\)[|｜]")
 _SEPARATORS = {
+    "bars": GROUP_SEPARATOR,
     True: re.compile(r"[；;\n]"),
     "keywords": re.compile(r"[；;\n、，,]"),
     "lines": re.compile(r"\n"),
 }
-GROUP_SEPARATOR = re.compile(r"[|｜]")
+
+
+def join_entries(entries: Iterable[str]) -> str:
+    """The cell of a group's field, or of one parted by bars, that holds any texts intact."""
+    escaped = (entry.replace("|", "\\|").replace("｜", "\\｜") for entry in entries)
+    return " | ".join(escaped).strip()
+
+
+def split_entries(cell: str) -> list[str]:
+    entries = GROUP_SEPARATOR.split(cell)
+    return [entry.replace("\\|", "|").replace("\\｜", "｜").strip() for entry in entries]
 
 
 class Field:
@@ -44,12 +57,13 @@ class Field:
 
     def entries(self, value: str) -> list[str]:
         """One for each of the group's repetitions, empty ones included."""
-        return [entry.strip() for entry in GROUP_SEPARATOR.split(value)]
+        return split_entries(value)
 
     def split(self, value: str) -> list[str]:
         """The cell's separate values."""
-        parts = self.entries(value) if self.group else [value]
-        if self.separator:
+        barred = self.separator is GROUP_SEPARATOR
+        parts = self.entries(value) if self.group or barred else [value]
+        if self.separator and not barred:
             parts = [each.strip() for part in parts for each in self.separator.split(part)]
         return [part for part in parts if part]
 

@@ -18,7 +18,7 @@ class FieldText(Strict):
     aliases: list[str] = []
     kind: Literal["text", "long", "number", "date"] = "text"
     required: bool = False
-    repeats: Literal[False, True, "keywords", "lines"] = False
+    repeats: Literal[False, True, "keywords", "lines", "bars"] = False
     default: str = ""
     fixed: bool = False
     digits: pydantic.PositiveInt | list[pydantic.PositiveInt] | None = None

@@ -76,7 +76,7 @@ class Unit:
         """What to call it where a name is needed."""
         if title := self.title:
             return title
-        dated = self.level.parent and next((each.typed for each in self.datings()), "")
+        dated = self.level.parent and next((each.typed for each in self.datings()), self.number)
         return dated or (self.key if self.level.is_record else self.number or self.level.name)
 
     @property

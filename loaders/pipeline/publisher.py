@@ -117,7 +117,8 @@ class Publisher:
             parent_id = parents[stored.parent_key][0].id if stored.parent_key else None
             place = (parent_id, sort_key(unit, fields))
             new = self._list(stored, unit, place, old, below.get(stored.id, _NOTHING_BELOW), writes)
-            differs = self._render(unit, new, old_entries.get(stored.id, {}))
+            about = envelope.about(fields)
+            differs = self._render(unit, new, old_entries.get(stored.id, {}), about)
             self._indexer.add(stored, unit, new)
             if outcome := _outcome(stored, unit, old, new, edited[stored.key], differs):
                 self.counts[outcome] += 1
@@ -205,23 +206,23 @@ class Publisher:
             writes.set_names[unit.set_spec] = unit.name
         return new
 
-    def _render(self, unit: Unit, listing: Listing, old: dict[str, Previous]) -> bool:
+    def _render(self, unit: Unit, listing: Listing, old: dict[str, Previous], about: bytes) -> bool:
         """Returns whether the record itself differs, whatever is below it."""
         writer, unit_id, sets = self._writer, listing.unit_id, listing.sets
         differs = False
         if listing.is_record:
             header = envelope.header(unit.identifier, sets)
             for prefix, render in self._renderers:
-                body = envelope.body(render(unit))
+                body = envelope.body(render(unit)) + about
                 digest, before = entries.digest(header + body), old.pop(prefix, None)
                 if not before or before.digest != digest or self._restamp:
                     writer.put(unit_id, prefix, sets, digest, header, body, before)
                     differs = True
             for prefix, _ in self._fonds_renderers if unit.is_fonds else ():
-                digest = entries.digest(header + str(listing.tree_digest).encode())
+                digest = entries.digest(header + str(listing.tree_digest).encode() + about)
                 before = old.pop(prefix, None)
                 if not before or before.digest != digest or self._restamp:
-                    writer.put(unit_id, prefix, sets, digest, header, b"", before)
+                    writer.put(unit_id, prefix, sets, digest, header, about, before)
         for prefix, before in old.items():
             if before.digest is not None or self._restamp:
                 ever = envelope.deepest(listing.past_sets, sets if listing.is_record else "")

@@ -78,6 +78,9 @@ class FindingAid:
     def _component(self, unit: Unit) -> tuple[str, str]:
         name = unit.level_name
         level = _level(self._level_names.get(name, name))
+        if unit.level.parent:
+            # Siblings may look alike here, so a mirror needs to be told which one is the ancestor.
+            level += f' altrender="{unit.identifier}"'
         tag = "archdesc" if not unit.parent else f"c{unit.depth:02}" if self._numbered else "c"
         return f"<{tag} {level}>{self._describe[unit.level](unit)}", f"</{tag}>"
 

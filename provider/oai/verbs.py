@@ -147,11 +147,14 @@ class Repository:
         self, entries: list[bytes], stamp: int | None, prefix: str, last_unit_id: int
     ) -> Iterator[bytes]:
         yield b"<record>"
-        yield self._stamped(b"</record><record>".join(entries), stamp)
+        records = self._stamped(b"</record><record>".join(entries), stamp)
         if all_formats()[prefix].whole_fonds and entries[-1].startswith(b"<header>"):
-            yield b"<metadata>"
+            before, _, about = records.rpartition(b"</header>")
+            yield before + b"</header><metadata>"
             yield from listings.whole_fonds(self._connection, last_unit_id, prefix)
-            yield b"</metadata>"
+            yield b"</metadata>" + about
+        else:
+            yield records
         yield b"</record>"
 
     def _stamped(self, xml: bytes, stamp: int | None) -> bytes:

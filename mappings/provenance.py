@@ -1,0 +1,71 @@
+"""Where a harvested record came from: kept in an internal field, and served as its `about`."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+import orjson
+
+from mappings.crosswalks.ead_attributes import uri
+from mappings.text import escape
+
+FIELD = "Harvested from"
+NAMESPACE = "http://www.openarchives.org/OAI/2.0/provenance"
+
+_START = (
+    f'<about><provenance xmlns="{NAMESPACE}" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
+    f' xsi:schemaLocation="{NAMESPACE} {NAMESPACE}.xsd">'
+)
+_DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
+
+
+class Origin(NamedTuple):
+    base_url: str
+    identifier: str
+    datestamp: str
+    namespace: str
+    harvest_date: str
+    altered: bool
+
+
+def encode(origins: Iterable[Origin]) -> str:
+    """The latest harvest first."""
+    return orjson.dumps([tuple(origin) for origin in origins]).decode()
+
+
+def decode(cell: str) -> list[Origin]:
+    """A table can fill the field too, so what is not a chain of origins counts as none."""
+    try:
+        origins = [Origin(*each) for each in orjson.loads(cell or "[]")]
+    except (ValueError, TypeError):
+        return []
+    return origins if all(map(is_sound, origins)) else []
+
+
+def is_sound(origin: Origin) -> bool:
+    if not all(isinstance(text, str) for text in origin[:-1]):
+        return False
+    try:
+        dates = (origin.datestamp, origin.harvest_date)
+        return all(_DATESTAMP.fullmatch(each) and datetime.fromisoformat(each) for each in dates)
+    except ValueError:
+        return False
+
+
+@lru_cache(16)
+def about(cell: str) -> str:
+    origins = decode(cell)
+    starts = "".join(
+        f'<originDescription harvestDate="{each.harvest_date}"'
+        f' altered="{"true" if each.altered else "false"}">'
+        f"<baseURL>{escape(uri(each.base_url))}</baseURL>"
+        f"<identifier>{escape(uri(each.identifier))}</identifier>"
+        f"<datestamp>{each.datestamp}</datestamp>"
+        f"<metadataNamespace>{escape(uri(each.namespace))}</metadataNamespace>"
+        for each in origins
+    )
+    return (
+        starts and f"{_START}{starts}{'</originDescription>' * len(origins)}</provenance></about>"
+    )
