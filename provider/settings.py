@@ -61,6 +61,7 @@ AddressTemplate = Annotated[
 
 class CollectionSettings(Strict):
     title: Text | None = None
+    record_url: Annotated[AddressTemplate, _filling("key")] | None = None
     image_url: Annotated[AddressTemplate, _filling("scan", "key")] | None = None
 
 

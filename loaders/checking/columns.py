@@ -12,6 +12,7 @@ from mappings.text import fold_heading, heading_parts, nearest
 
 # A column of our own exports: the feed that owns the row, where it is not the load's.
 FEED_HEADING = "@feed"
+NO_FEED = "@none"  # in that column: a withdrawn unit that still stands above others
 
 UNKNOWN_COLUMN = Kind(
     "warning",

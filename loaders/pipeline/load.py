@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from loaders.checking.columns import NO_FEED
 from loaders.pipeline import ancestors, replacing, transaction
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.comparing import Comparer
@@ -29,8 +30,8 @@ BAD_COLLECTION = Kind(
 BAD_FEED = Kind(
     "error",
     "bad-feed",
-    en="a feed's name cannot be empty or hold control characters",
-    zh="資料來源的名稱不可空白，也不可含控制字元",
+    en="a feed's name cannot be empty, be @none, or hold control characters",
+    zh="資料來源的名稱不可空白或為 @none，也不可含控制字元",
 )
 
 _COLLECTION_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}")
@@ -75,7 +76,7 @@ def apply(change: Transaction, sources: Iterable[Source]) -> None:
 def _check_names(source: Source) -> None:
     if not _COLLECTION_NAME.fullmatch(source.collection) or source.collection == UNION_SET:
         raise Refusal(BAD_COLLECTION(name=xml_safe(source.collection)))
-    if not source.feed.strip() or FORBIDDEN_IN_XML.search(source.feed):
+    if source.feed.strip() in ("", NO_FEED) or FORBIDDEN_IN_XML.search(source.feed):
         raise Refusal(BAD_FEED())
 
 

@@ -42,7 +42,7 @@ def _faults(intake: Intake) -> list[tuple[Problem, tuple[int, int, int]]]:
     @lru_cache(50_000)
     def parent_of(key: str) -> str | None:
         row = intake.stage.valid_rows([key]).get(key)
-        if row and row.feed:
+        if row and (row.feed or (row.unit_id is None and row.fields)):
             return row.parent_key
         stored = units.by_key(intake.connection, intake.collection, [key]).get(key)
         return stored.parent_key if stored and stored.fields != "{}" else _NOWHERE
@@ -64,5 +64,5 @@ def _faults(intake: Intake) -> list[tuple[Problem, tuple[int, int, int]]]:
         (problem, (row_id, row.source, row.row))
         for batch in intake.stage.changed()
         for row_id, row in batch
-        if row.feed and (problem := fault(row.key, row.parent_key))
+        if (row.feed or row.parent_key) and (problem := fault(row.key, row.parent_key))
     ]

@@ -1,0 +1,152 @@
+"""Putting an export in place: whole or not at all, and over nothing but an earlier export."""
+
+import fcntl
+import hashlib
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import IO, Literal, NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from mappings.problems import Kind, Refusal
+
+Shape = Literal["file", "folder", "zip"]
+
+# In the home: the digest of each export written, by which an untouched one is known again.
+LEDGER_FILE = "exports.log"
+_FILE_MANAGERS_LITTER = (".DS_Store", "Thumbs.db")
+
+NOT_OURS = Kind(
+    "error",
+    "not-our-export",
+    en="already exists, and is not an export from this home exactly as it was written; "
+    "choose another name, or remove it yourself",
+    zh="已經存在，且不是本系統匯出後未經更動的檔案；請改用其他名稱，或自行刪除",
+)
+BEING_WRITTEN = Kind(
+    "error",
+    "export-under-way",
+    en="another export to this place is under way; wait for it to end",
+    zh="另一個匯出作業正在寫入此處；請等它結束",
+)
+
+
+class Files(NamedTuple):
+    """Where an export writes. `create(name, large)` opens each file in turn."""
+
+    create: Callable[[str, bool], AbstractContextManager[IO[bytes]]]
+    scratch: Path
+
+
+@contextmanager
+def writing(
+    out: Path, shape: Shape, ledger: Path | None, *, private: bool = False
+) -> Iterator[Files]:
+    """With no ledger, nothing is replaced. `private` keeps other users from reading it."""
+    target = Path(os.path.realpath(out))
+    _check_replaceable(out, shape, ledger)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with _workshop(out, target) as workshop:
+        new = workshop / "new"
+        with _creator(new, shape) as create:
+            yield Files(create, workshop)
+        if private:
+            new.chmod(new.stat().st_mode & 0o750)
+        if ledger:
+            # A home that cannot be written to can still export; it only cannot replace.
+            with suppress(OSError), ledger.open("a", encoding="ascii") as lines:
+                print(_digest(new), file=lines)
+        _check_replaceable(out, shape, ledger)  # again, for the export may have taken long
+        if target.is_dir() or (target.exists() and shape == "folder"):
+            target.rename(workshop / "old")
+        new.rename(target)
+
+
+@contextmanager
+def _creator(
+    new: Path, shape: Shape
+) -> Iterator[Callable[[str, bool], AbstractContextManager[IO[bytes]]]]:
+    if shape == "folder":
+        new.mkdir()
+        yield lambda name, large: (new / name).open("xb")
+        return
+    if shape == "file":
+        yield lambda name, large: new.open("xb")
+    else:
+        now = time.localtime()[:6]
+
+        def member(name: str, large: bool) -> IO[bytes]:
+            info = ZipInfo(name, now)
+            info.compress_type, info.external_attr = ZIP_DEFLATED, 0o644 << 16
+            return archive.open(info, "w", force_zip64=large)
+
+        with ZipFile(new, "x") as archive:
+            yield member
+    with new.open("rb") as written:
+        os.fsync(written.fileno())
+
+
+@contextmanager
+def _workshop(out: Path, target: Path) -> Iterator[Path]:
+    """A hidden folder beside the target. What a killed export left there, the next one clears."""
+    name = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]
+    folder = target.with_name(f".fondsfeed-{name}")
+    try:
+        folder.mkdir(mode=0o700, exist_ok=True)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(out)) from None
+    lock = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+    try:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Refusal(BEING_WRITTEN().at(str(out))) from None
+        try:
+            shutil.rmtree(folder / "work", ignore_errors=True)
+            (folder / "work").mkdir(mode=0o700)
+            yield folder / "work"
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+    finally:
+        os.close(lock)
+
+
+def _check_replaceable(out: Path, shape: Shape, ledger: Path | None) -> None:
+    if not os.path.lexists(out):
+        return
+    if out.is_dir():
+        with os.scandir(out) as found:
+            if shape == "folder" and next(found, None) is None:
+                return
+    if ledger and ledger.is_file() and (digest := _digest(out)):
+        with ledger.open("rb") as lines:
+            if f"{digest}\n".encode() in lines:
+                return
+    raise Refusal(NOT_OURS().at(str(out)))
+
+
+def _digest(path: Path) -> str | None:
+    """Of a file, or of a folder's names and contents. None for what no export could be."""
+    if path.is_file():
+        return _file_digest(path).hex()
+    if not path.is_dir():
+        return None
+    total = 0  # a sum, so that a million names need no sorting
+    with os.scandir(path) as found:
+        for entry in found:
+            if not entry.is_file(follow_symlinks=False):
+                return None
+            if entry.name not in _FILE_MANAGERS_LITTER:
+                total += int.from_bytes(_file_digest(path / entry.name, os.fsencode(entry.name)))
+    return f"folder {total % 2**256:064x}"
+
+
+def _file_digest(path: Path, name: bytes = b"") -> bytes:
+    digest = hashlib.sha256(name + b"\0")
+    with path.open("rb", buffering=0) as file:
+        while chunk := file.read(1 << 16):
+            digest.update(chunk)
+    return digest.digest()

@@ -1,0 +1,69 @@
+"""`export`: each kind, and the shape that a path gives it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from loaders.pipeline.store_problems import as_refusals
+from mappings.problems import Kind, Refusal
+from provider.export import complete, public
+from provider.export.destination import LEDGER_FILE, Files, Shape, writing
+from provider.export.job import Job, Outcome, Request
+from provider.home import Home
+
+WRONG_SUFFIX = Kind(
+    "error",
+    "wrong-suffix",
+    en="this export cannot be a {suffix} file; name one of: {choices}",
+    zh="此匯出不能存成 {suffix} 檔；請指定下列之一：{choices}",
+)
+ONLY_UTF8 = Kind(
+    "error",
+    "only-utf-8",
+    en="the {kind} export is always in UTF-8; leave out --encoding",
+    zh="{kind} 匯出一律使用 UTF-8；請勿指定 --encoding",
+)
+
+
+class Exporter(NamedTuple):
+    write: Callable[[Job, Files, Shape], None]
+    suffixes: tuple[str, ...]  # those that ask for a single file
+    offers_big5: bool = False
+    private: bool = False  # it holds what is restricted or internal
+
+
+KINDS = {
+    "union": Exporter(public.write_union, (), offers_big5=True),
+    "ead": Exporter(public.write_ead, (".xml", ".ead")),
+    "marc": Exporter(public.write_marc, (".xml", ".marcxml", ".mrx")),
+    "csv": Exporter(complete.write_csv_copy, (".csv", ".txt"), offers_big5=True, private=True),
+    "xlsx": Exporter(complete.write_xlsx_copy, (".xlsx",), private=True),
+}
+_FILE_SUFFIXES = {".xls", ".ods", ".tsv", ".mrc", ".gz", ".tar", ".7z", ".json"}.union(
+    *(each.suffixes for each in KINDS.values())
+)
+
+
+def export(home: Home, kind: str, out: Path, request: Request | None = None) -> Outcome:
+    """Write one snapshot to a folder, a `.zip` or a file. Raises `Refusal`, leaving `out` alone."""
+    exporter, request = KINDS[kind], request or Request()
+    if request.encoding != "utf-8" and not exporter.offers_big5:
+        raise Refusal(ONLY_UTF8(kind=kind))
+    shape = _shape(out, exporter)
+    with as_refusals(), home.store.reading() as connection:
+        job = Job(home, connection, request)
+        with writing(out, shape, home.path / LEDGER_FILE, private=exporter.private) as files:
+            exporter.write(job, files, shape)
+    return job.outcome
+
+
+def _shape(out: Path, exporter: Exporter) -> Shape:
+    suffix = out.suffix.lower()
+    if suffix == ".zip":
+        return "zip"
+    if suffix in exporter.suffixes:
+        return "file"
+    if suffix in _FILE_SUFFIXES:
+        choices = ", ".join(f"NAME{each}" for each in ("/", ".zip", *exporter.suffixes[:1]))
+        raise Refusal(WRONG_SUFFIX(suffix=suffix, choices=choices).at(str(out)))
+    return "folder"

@@ -1,0 +1,27 @@
+"""File names that are safe and distinct on any file system."""
+
+import re
+from collections.abc import Iterable
+
+from mappings.text import digest
+
+_PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,119}")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def safe_name(name: str, owner: str = "", *, taken: bool = False) -> str:
+    """The name itself where that will do, else its look-alike with a digest. No plain one has ~."""
+    if not taken and _PLAIN.fullmatch(name) and not _WINDOWS_DEVICE.match(name):
+        return name
+    readable = re.sub(r"^-|[^\w-]", "_", name[:40])
+    return f"{readable}~{digest(f'{owner}/{name}')}"
+
+
+def distinct_names(names: Iterable[str], longest: int = 120) -> dict[str, str]:
+    """For a few names at once, such as those of the collections."""
+    found: dict[str, str] = {}
+    for name in names:
+        taken = name.lower() in map(str.lower, found) or name.lower() == "history"  # Excel's own
+        safe = safe_name(name, taken=taken or len(name) > longest)
+        found[name] = safe if len(safe) <= longest else safe[: longest - 13] + safe[-13:]
+    return found

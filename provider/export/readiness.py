@@ -1,0 +1,188 @@
+"""How ready each collection is for the union catalogue, and what to mend first."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from loaders.pipeline.catalogue import Catalogue
+from loaders.pipeline.store_problems import as_refusals
+from loaders.pipeline.tree import Tree
+from mappings.dates import date_problem, read_date, read_range
+from mappings.fields import Field
+from mappings.levels import Level
+from mappings.problems import Kind, Problem
+from mappings.site import UNION_SET
+from mappings.text import unmarked
+from mappings.units import Unit
+from provider.export.lacks import lacks
+from provider.export.published import in_union
+from store import exports, facts, units
+from store.database import Connection
+from store.exports import Held
+from store.findings import Findings
+
+LACKS = Kind(
+    "error",
+    "lacks-element",
+    en="no {element}: fill in {field}",
+    zh="缺少 {element}：請填寫{field}",
+)
+UNMAPPED = Kind(
+    "error",
+    "unmapped-element",
+    en="no {element}: the profile maps no field to it",
+    zh="缺少 {element}：描述檔未指定對應的欄位",
+)
+BAD_DATES = Kind(
+    "warning",
+    "bad-dates",
+    en="{field}: the date is unreadable, impossible or backwards",
+    zh="{field}：日期無法辨識、不存在或起迄顛倒",
+)
+UNLISTED_VALUES = Kind(
+    "warning",
+    "unlisted-values",
+    en="{field}: the value is outside its code table",
+    zh="{field}：不在代碼表中",
+)
+
+_Reason = tuple[Kind, str, str]  # with its element and its field
+
+
+class Tally(NamedTuple):
+    """Of a collection's public records. Fonds are not counted."""
+
+    collection: str
+    title: str
+    records: int
+    ready: int
+
+    @property
+    def not_ready(self) -> int:
+        return self.records - self.ready
+
+
+class Finding(NamedTuple):
+    file: str | None
+    row: int | None
+    key: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Cause:
+    problem: Problem  # an error keeps a record out of the union catalogue; a warning does not
+    count: int
+    _number: int
+    _findings: Findings
+
+    def findings(self) -> Iterator[Finding]:
+        """By file and row."""
+        return map(Finding._make, self._findings.of(self._number))
+
+
+class Readiness(NamedTuple):
+    tally: Tally
+    causes: list[Cause]  # errors first, and then the commonest
+    republish_due: bool
+
+
+def tallies(catalogue: Catalogue, connection: Connection) -> list[Tally]:
+    """Only the counts, which take one query for each collection."""
+    return [_tally(catalogue, catalogue.tree(connection, name)) for name in _names(connection)]
+
+
+def check(catalogue: Catalogue, collection: str | None = None) -> list[Readiness]:
+    """Reads every public unit of one snapshot. Nothing restricted or internal is in the result."""
+    findings, numbers = Findings(), dict[tuple[str, _Reason], int]()
+    results = []
+    with as_refusals(), catalogue.store.reading() as connection:
+        due = catalogue.due_for_republish(connection)
+        for name in _names(connection) if collection is None else [collection]:
+            tree, counts = catalogue.tree(connection, name), Counter[_Reason]()
+            for batch in exports.scan(connection, name, "oai_dc"):
+                tree.prepare(held.unit.parent_key for held in batch)
+                rows = []
+                for held in batch:
+                    for reason, value in _faults(tree, held):
+                        counts[reason] += 1
+                        number = numbers.setdefault((name, reason), len(numbers))
+                        rows.append((number, held.file, held.row, held.unit.key, value))
+                findings.add(rows)
+            causes = [
+                Cause(_problem(*reason), count, numbers[name, reason], findings)
+                for reason, count in counts.most_common()
+            ]
+            causes.sort(key=lambda cause: cause.problem.severity)
+            results.append(Readiness(_tally(catalogue, tree), causes, name in due))
+    return results
+
+
+def _names(connection: Connection) -> list[str]:
+    return list(facts.all_collections(connection))
+
+
+def _problem(kind: Kind, element: str, field: str) -> Problem:
+    return kind(element=element, field=field).at(column=field or None)
+
+
+def _tally(catalogue: Catalogue, tree: Tree) -> Tally:
+    name, top = tree.collection.name, tree.profile.top
+    fonds_level = top.name if top.text.fonds else ""
+    counts = exports.count_in_set(tree.connection, name, UNION_SET, but_top_level=fonds_level)
+    return Tally(name, catalogue.title(name, tree.profile), *counts)
+
+
+def _faults(tree: Tree, held: Held) -> Iterator[tuple[_Reason, str]]:
+    stored, listing, entry, *_ = held
+    if not (listing and listing.public):
+        return
+    level, fields = tree.level(stored.level), units.decode(stored.fields)
+    is_fonds = stored.parent_key is None and level.text.fonds
+    if entry and listing.is_record and not is_fonds and not in_union(listing.sets):
+        title = fields.get(level.title.name, "") if level.title and level.title.is_public else ""
+        for element, names in lacks(entry, tree.profile, level):
+            yield (LACKS if names else UNMAPPED, element, names), unmarked(title)
+    for field, value in _bad_dates(level, fields, tree):
+        yield (BAD_DATES, "", field.name), value
+    for field in _fields_of(level, "codes"):
+        if (typed := fields.get(field.name)) and field.codes:
+            if field in (level.number, level.title):
+                strays = _unlisted_level(tree.unit(stored, fields), field, unmarked(typed))
+            else:
+                values = field.split(unmarked(typed))
+                strays = [each for each in values if field.codes.term(each) is None]
+            if strays:
+                yield (UNLISTED_VALUES, "", field.name), "；".join(strays)
+
+
+@lru_cache(256)
+def _fields_of(level: Level, sort: str) -> list[Field]:
+    return [
+        field
+        for field in level.fields.values()
+        if field.is_public and (field.codes if sort == "codes" else field.text.kind == sort)
+    ]
+
+
+def _bad_dates(level: Level, fields: Mapping[str, str], tree: Tree) -> Iterator[tuple[Field, str]]:
+    short_years, sound = tree.profile.text.short_years, {}
+    for field in _fields_of(level, "date"):
+        if typed := fields.get(field.name):
+            if any(date_problem(read_date(each, short_years)) for each in field.split(typed)):
+                yield field, typed
+            else:
+                sound[field] = typed
+    if len(level.date) == 2 and all(each in sound for each in level.date):
+        start, end = (sound[each] for each in level.date)
+        if read_range(start, end, short_years).fault == "backwards":
+            yield level.date[1], f"{start}～{end}"
+
+
+def _unlisted_level(unit: Unit, field: Field, typed: str) -> list[str]:
+    """A level's number or name is listed under those of its ancestors."""
+    assert field.codes
+    listed = field.codes.under([unit.part(name) or "" for name in field.under])
+    return [] if typed in (listed if field is unit.level.number else listed.values()) else [typed]
