@@ -70,7 +70,7 @@ class Searching:
     def texts(self, unit: Unit) -> Texts:
         """The unit's own. It is also found by what its parent has `handed_down`."""
         keywords = {KEY: fold(unit.key)} if unit.level.is_record else {}
-        others = {}
+        others: dict[str, str] = {}
         slots = self._own[unit.level]
         for name, value in unit.values.items():
             if slot := slots.get(name):

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from loaders.inputs import load_files
+from loaders.inputs import Reading, load_files
 from mappings.problems import Refusal
 from provider.home import Home
+from provider.made_up import write_made_up
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -15,12 +16,16 @@ def create_demo(path: Path, address: str) -> tuple[Home, str]:
     home = Home.create(
         path, repository_id="demo.example.org", name="fondsfeed 示範目錄", base_url=oai
     )
-    report = load_files(home.catalogue, sorted(EXAMPLES.glob("*.csv")))
-    if report.refused:
-        raise Refusal(next(each for each in report.problems() if each.severity == "error"))
+    examples = _load(home, sorted(EXAMPLES.glob("*.csv")), Reading())
+    made_up = sum(
+        _load(home, [file], Reading(profile=profile, feed="made-up"))
+        for profile, file in write_made_up(home.path).items()
+    )
     greeting = [
-        f"Loaded {report.counts['added']} example records. Try these; Ctrl-C stops the server.",
+        f"Loaded {examples} example records, and {made_up} made-up ones marked 虛構.",
+        "Try these; Ctrl-C stops the server.",
         "",
+        f"  {address}/",
         f"  {oai}?verb=Identify",
         f"  {oai}?verb=ListSets",
         f"  {oai}?verb=ListRecords&metadataPrefix=oai_dc",
@@ -28,3 +33,10 @@ def create_demo(path: Path, address: str) -> tuple[Home, str]:
         "",
     ]
     return home, "\n".join(greeting)
+
+
+def _load(home: Home, files: list[Path], reading: Reading) -> int:
+    report = load_files(home.catalogue, files, reading)
+    if report.refused:
+        raise Refusal(next(each for each in report.problems() if each.severity == "error"))
+    return report.counts["added"]

@@ -1,6 +1,6 @@
 """The reader's language, and wording given in both at the point of use."""
 
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from flask import Response, request
 
@@ -27,14 +27,14 @@ def t(en: str, zh: str, /, **values: object) -> str:
 
 
 def this_page(**changes: object) -> str:
-    """The present address with some arguments replaced, or dropped by `None`."""
+    """A link to this page, from its `?` on, with some arguments replaced, or dropped by `None`."""
     kept = [
         (name, value)
         for name, value in request.args.items(multi=True)
         if name not in changes and name != _NAME
     ]
     query = urlencode(kept + [(name, str(value)) for name, value in changes.items() if value])
-    return f"?{query}" if query else quote(request.root_path + request.path)
+    return f"?{query}"
 
 
 def remember_language(response: Response) -> None:

@@ -1,0 +1,47 @@
+"""A unit's scans, and whether their images may be linked."""
+
+import re
+from typing import NamedTuple
+
+from mappings import access
+from mappings.fields import Field
+from mappings.units import Unit
+
+
+class Scans(NamedTuple):
+    prefix: str
+    pages: range
+    width: int
+    suffix: str
+
+    def number(self, page: int) -> str:
+        return f"{self.prefix}{page:0{self.width}}{self.suffix}" if self.width else self.prefix
+
+
+def open_scans(unit: Unit) -> Scans | None:
+    """A level with a scan number but no `images` of its own is bound by its parent's."""
+    images, holder = unit.level.text.images, unit if unit.level.text.images else unit.parent
+    rule = holder.level.text.images if holder else None
+    if not (holder and rule and holder.get(holder.level.field(rule.restriction)) == access.OPEN):
+        return None
+    field = unit.level.field(images.first) if images else next(iter(unit.level.scans), None)
+    if not (field and (first := unit.get(field))):
+        return None
+    if not (parts := _parts(field, first)):
+        return Scans(first, range(1, 2), 0, "")
+    prefix, page, suffix = parts
+    start = end = int(page)
+    if images and images.last:
+        last = _parts(field, unit.get(unit.level.field(images.last)))
+        end = int(last[1]) if last and last[0] in (prefix, "") else start
+    elif images and images.count:
+        count = unit.get(unit.level.field(images.count))
+        end = start + int(count) - 1 if re.fullmatch("[0-9]{1,9}", count) else start
+    return Scans(prefix, range(start, max(start, end) + 1), len(page), suffix)
+
+
+def _parts(field: Field, number: str) -> tuple[str, ...] | None:
+    """What precedes the page, the page, and the check letter."""
+    width = field.text.digits if isinstance(field.text.digits, int) else "1,9"
+    found = re.fullmatch(f"(.*?)([0-9]{{{width}}})([a-z]?)", number)
+    return found.groups() if found else None

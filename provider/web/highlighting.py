@@ -1,0 +1,37 @@
+"""Marking the words that were searched for."""
+
+from collections.abc import Collection, Iterator
+from itertools import groupby
+
+from markupsafe import Markup, escape
+
+from mappings.search_folding import fold
+
+_LEAD = 24  # characters kept before a match, where a text is cut
+
+
+def has_match(text: str, words: Collection[str]) -> bool:
+    folded = fold(text) if words else ""
+    return any(word in folded for word in words)
+
+
+def highlighted(text: str, words: Collection[str], length: int | None = None) -> Markup:
+    """Escaped, with `<mark>`s. `words` are folded. `length` cuts it around the first match."""
+    marked = set(_matched_places(fold(text), words)) if words else set()
+    start, end = 0, len(text)
+    if length and end > length:
+        start = max(0, min(min(marked, default=0) - _LEAD, end - length))
+        end = start + length
+    html = Markup("…" if start else "")
+    for is_match, run in groupby(range(start, end), marked.__contains__):
+        places = list(run)
+        piece = escape(text[places[0] : places[-1] + 1])
+        html += Markup("<mark>{}</mark>").format(piece) if is_match else piece
+    return html + ("…" if end < len(text) else "")
+
+
+def _matched_places(folded: str, words: Collection[str]) -> Iterator[int]:
+    for word in words:
+        start = -1
+        while (start := folded.find(word, start + 1)) >= 0:
+            yield from range(start, start + len(word))

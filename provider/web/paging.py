@@ -1,0 +1,30 @@
+"""Which page of a list a request asks for."""
+
+from typing import NamedTuple
+
+from flask import request
+
+_LAST_PAGE = 50_000
+
+
+class Paging(NamedTuple):
+    page: int
+    size: int
+    total: int
+
+    @property
+    def pages(self) -> int:
+        return -(-self.total // self.size)
+
+    @property
+    def offset(self) -> int:
+        return (self.page - 1) * self.size
+
+
+def asked_page() -> int:
+    return max(1, min(request.args.get("page", 1, type=int), _LAST_PAGE))
+
+
+def paging(size: int, total: int) -> Paging:
+    """A page past the end, as after a withdrawal, is the last."""
+    return Paging(min(asked_page(), max(1, -(-total // size))), size, total)

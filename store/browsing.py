@@ -1,0 +1,47 @@
+"""Walking the public tree, a page at a time."""
+
+from typing import Any
+
+from sqlalchemy import Connection, Integer, Select, cast, func, select
+
+from store.listings import Listing
+from store.tables import listings, units
+from store.units import StoredUnit
+
+_PUBLIC = select(units, listings).join(listings, listings.c.unit_id == units.c.id)
+_PUBLIC = _PUBLIC.where(listings.c.public)
+
+
+def top_counts(connection: Connection, collection: str) -> tuple[int, int]:
+    """How many top units the collection shows, and how many records in all."""
+    records = func.sum(listings.c.records_below + cast(listings.c.is_record, Integer))
+    query = _PUBLIC.with_only_columns(func.count(), records)
+    query = query.where(units.c.collection == collection, units.c.parent_key.is_(None))
+    tops, total = connection.execute(query).one()
+    return tops, total or 0
+
+
+def children(
+    connection: Connection, collection: str, parent_id: int | None, offset: int, limit: int
+) -> list[tuple[StoredUnit, Listing]]:
+    """In archival order."""
+    if parent_id is None:
+        query = _PUBLIC.where(units.c.collection == collection, units.c.parent_key.is_(None))
+    else:
+        query = _PUBLIC.where(listings.c.parent_id == parent_id)
+    query = query.order_by(listings.c.sort_key, listings.c.unit_id)
+    return _listed(connection, query.offset(offset).limit(limit))
+
+
+def any_record(connection: Connection) -> StoredUnit | None:
+    query = _PUBLIC.where(listings.c.is_record, listings.c.children == 0)
+    found = _listed(connection, query.order_by(listings.c.unit_id).limit(1))
+    return found[0][0] if found else None
+
+
+def _listed(
+    connection: Connection, query: Select[*tuple[Any, ...]]
+) -> list[tuple[StoredUnit, Listing]]:
+    width = len(units.columns)
+    rows = connection.execute(query).all()
+    return [(StoredUnit._make(row[:width]), Listing._make(row[width:])) for row in rows]
