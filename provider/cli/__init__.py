@@ -44,6 +44,6 @@ def main(context: click.Context, home: Path | None) -> None:
     context.obj = home or default_path()
 
 
-for _module in (homes, loading, history, looking, exporting, serving):
+for _module in (homes, loading, history, looking, exporting, serving, users):
     for _command in _module.COMMANDS:
         main.add_command(_command)
