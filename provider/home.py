@@ -1,6 +1,7 @@
 """The home: the folder that holds the settings, the SQLite file and local profiles."""
 
 import os
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,7 @@ class Home:
                     raise Refusal(HOME_EXISTS(key=key).at(str(file)))
         (path / PROFILES_FOLDER).mkdir(parents=True, exist_ok=True)
         home = cls(path, settings)
-        with as_refusals():
+        with as_refusals(), closing(home.store):
             home.store.create()
         if not file.exists():
             file.touch(mode=0o640)  # it may hold the database's password

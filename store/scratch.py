@@ -1,5 +1,6 @@
 """Temporary SQLite files that hold a load's working data, so that its memory stays flat."""
 
+import json
 import sqlite3
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
@@ -48,11 +49,12 @@ class Journal(Scratch):
     schema = "CREATE TABLE journal (first, second, entry)"
 
     def add(self, entry: object, rank: tuple[int, int] = (0, 0)) -> None:
-        self._db.execute("INSERT INTO journal VALUES (?, ?, ?)", (*rank, orjson.dumps(entry)))
+        # Not orjson, which refuses the huge numbers and stray bytes that a problem may quote.
+        self._db.execute("INSERT INTO journal VALUES (?, ?, ?)", (*rank, json.dumps(entry)))
 
     def __iter__(self) -> Iterator[Any]:
         rows = self._db.execute("SELECT entry FROM journal ORDER BY first, second, rowid")
-        return (orjson.loads(entry) for (entry,) in rows)
+        return (json.loads(entry) for (entry,) in rows)
 
 
 class Agenda(Scratch):

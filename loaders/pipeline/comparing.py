@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from loaders.checking.claims import Claim, Lineage
-from loaders.checking.columns import Columns
+from loaders.checking.columns import NO_FEED, Columns
 from loaders.checking.completeness import Completeness
 from loaders.checking.statements import Statement, StatementReader
 from loaders.pipeline import merging
@@ -64,6 +64,8 @@ class Comparer:
             raise Refusal(refusal.problem.at(self._table.file, self._table.header_row)) from None
         for problem in columns.problems:
             intake.report(problem, self._number, self._table.header_row)
+        # In our own copy each described unit has a row, so naming one must not bring it back.
+        self._naming_describes = columns.feed_position is None
         self._reader = StatementReader(columns, self._table.columns, self._recall)
 
     def stage_rows(self) -> None:
@@ -96,6 +98,7 @@ class Comparer:
         level, stated, problems = claim.level, claim.values, statement.problems
         old = standing.unit if standing else None
         feed: str | None = statement.feed or self._source.feed
+        feed = None if statement.feed == NO_FEED else feed
         stored = units.decode(old.fields) if old else {}
         parent_key, foreign = claim.parent_key, False
         if old and old.feed not in (None, feed):
@@ -109,7 +112,7 @@ class Comparer:
             fields = merging.merged(stored, stated)
             if level.parent:
                 parent_key = fields.get(level.parent.name)
-            problems += self._completeness[level.name].problems(fields)
+            problems += self._completeness[level.name].problems(fields) if feed else ()
             if old:
                 problems += self._against_stored(statement, claim, old, stored)
         encoded = units.encode(fields)
@@ -118,6 +121,8 @@ class Comparer:
         else:
             same = statement.withdraw
         valid = not (problems and any(problem.severity == "error" for problem in problems))
+        moves = old is not None and parent_key != old.parent_key
+        hides = moves and self._is_restricted(parent_key, statement.lineage)
         outcome = None
         if same and standing and feed and level.is_record:
             outcome = "unchanged" if standing.public else "withheld"
@@ -137,15 +142,23 @@ class Comparer:
             parent_key,
             feed,
             None if same else encoded,
-            None if foreign else self._kept_cells(claim),
+            None if foreign else self._kept_cells(claim, hides),
         )
 
-    def _kept_cells(self, claim: Claim) -> str | None:
+    def _kept_cells(self, claim: Claim, moves_into_hiding: bool) -> str | None:
+        """What still counts if the row is skipped, and what its children's rows must agree with."""
+        cells = claim.values
+        if moves_into_hiding:
+            cells = cells | {access.BROWSING: access.CLOSED}
         if claim.level is not self._intake.profile.bottom:
-            return units.encode(claim.values)
-        if access.NAMES.isdisjoint(claim.values):
-            return None
-        return units.encode(merging.access_cells(claim.values))
+            return units.encode(cells)
+        return None if access.NAMES.isdisjoint(cells) else units.encode(merging.access_cells(cells))
+
+    def _is_restricted(self, parent_key: str | None, lineage: Lineage) -> bool:
+        keys = [parent_key or "", *(claim.key for claim in lineage.claims)]
+        stored = filter(None, map(self._intake.tree.find, keys))
+        stated = (access.restrictions(claim.values) for claim in lineage.claims)
+        return any(stated) or any(unit.withheld for _, unit in stored)
 
     def _against_stored(
         self, statement: Statement, claim: Claim, old: StoredUnit, stored: Mapping[str, str]
@@ -166,13 +179,8 @@ class Comparer:
         was = tree.find(old.parent_key or "")
         if not (was and was[1].withheld) or self._intake.transaction.options.force:
             return []
-        if tree.find(lineage.claims[-1].key):
+        if tree.find(lineage.claims[-1].key) or self._is_restricted(None, lineage):
             return []
-        for claim in lineage.claims:
-            existing = tree.find(claim.key)
-            decided = existing[1].withheld if existing else False
-            if decided or access.restrictions(claim.values):
-                return []
         restricted = next(each for each in (*was[1].ancestors(), was[1]) if each.withheld)
         return [RENAME_LIFTS(name=restricted.name)]
 
@@ -181,6 +189,7 @@ class Comparer:
         for claim in lineage.claims:
             level, stated = claim.level, units.encode(claim.values)
             named = bool(level.title and claim.values.get(level.title.name))
+            named = named and self._naming_describes
             describes = named and level.is_record and level.depth > 0 and not level.text.own_row
             claim_id = digest(f"{claim.key}\n{claim.parent_key}\n{stated}".encode())
             claims.append(

@@ -20,7 +20,6 @@ def init(**options: str | None) -> None:
     given = {name: value for name, value in options.items() if value is not None}
     existed = (home_path() / SETTINGS_FILE).exists()
     home = Home.create(home_path(), **given)
-    home.store.close()
     click.echo(f"{'Kept' if existed else 'Wrote'} {home.path / SETTINGS_FILE}")
     click.echo(f"The store is {home.store.name}")
     if not existed and "repository_id" not in given:

@@ -28,8 +28,8 @@ def serve(host: str, port: int, workers: int, page_size: int | None) -> None:
     """Serve OAI-PMH at /oai, and the web pages beside it, under gunicorn."""
     from provider import server
 
-    home, listener = open_home(), server.listen(host, port)
-    _run(home, listener, workers, page_size, f"Serving {server.address(listener)}/oai")
+    with server.listen(host, port) as listener:
+        _run(open_home(), listener, workers, page_size, f"Serving {server.address(listener)}/oai")
 
 
 @click.command()
