@@ -77,13 +77,10 @@ class Home:
             home.store.create()
         if not file.exists():
             file.touch(mode=0o640)  # it may hold the database's password
-            values = settings.model_dump(exclude_none=True, exclude={"collections"})
-            file.write_text(
-                tomli_w.dumps(
-                    {key: value for key, value in values.items() if value or value is False}
-                ),
-                encoding="utf-8",
+            values = settings.model_dump(
+                include={"repository_id", "name", "admin_email", *given}, exclude_none=True
             )
+            file.write_text(tomli_w.dumps(values), encoding="utf-8")
         return home
 
 
