@@ -6,6 +6,12 @@ from functools import cache
 from pathlib import Path
 
 from loaders.checking.columns import knows
+from loaders.ead.atom import atom_source, is_atom
+from loaders.ead.decoding import is_ead
+from loaders.ead.keying import Stored
+from loaders.ead.naming import Tops
+from loaders.ead.outline import PROFILE as ISAD
+from loaders.ead.sources import finding_aid_sources
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.intake import Source
 from loaders.pipeline.load import apply
@@ -57,16 +63,35 @@ def load_files(
 def _sources(change: Transaction, paths: Iterable[Path], reading: Reading) -> Iterator[Source]:
     paths = list(paths)
     names = [path.name for path in paths]
+    catalogue, connection = change.catalogue, change.connection
+
+    @cache
+    def tops(collection: str) -> Tops:
+        return Tops(Stored(connection, collection), force=change.options.force)
+
     for path in paths:
         # The bare name, unless two files share it.
         name = xml_safe(path.name if names.count(path.name) == 1 else str(path))
-        yield _table_source(change, path, name, reading)
+        if is_ead(path):
+            profile = catalogue.profile(connection, _chosen(change, reading) or ISAD)
+            aids = tops(reading.collection or profile.name)
+            yield from finding_aid_sources(
+                path, name, profile, aids, reading.feed, reading.encoding
+            )
+        else:
+            source = _table_source(change, path, name, reading)
+            profile = catalogue.profile(connection, source.profile)
+            yield atom_source(source, profile, tops(source.collection))
+
+
+def _chosen(change: Transaction, reading: Reading) -> str | None:
+    stored = facts.all_collections(change.connection).get(reading.collection or "")
+    return reading.profile or (stored.profile if stored else None)
 
 
 def _table_source(change: Transaction, path: Path, name: str, reading: Reading) -> Source:
     catalogue, connection = change.catalogue, change.connection
-    stored = facts.all_collections(connection).get(reading.collection or "")
-    chosen = reading.profile or (stored and stored.profile)
+    chosen = _chosen(change, reading)
     names = [chosen] if chosen else catalogue.profiles.names()
     profiles = [catalogue.profile(connection, each) for each in names]
     renamed = {fold_heading(heading): field for heading, field in reading.renames.items()}
@@ -80,7 +105,9 @@ def _table_source(change: Transaction, path: Path, name: str, reading: Reading) 
     )
     if not chosen:
         headings = [renamed.get(fold_heading(each), each) for each in table.columns]
-        chosen = _best_fit(profiles, list(filter(None, headings)), name)
+        chosen = (
+            ISAD if is_atom(headings) else _best_fit(profiles, list(filter(None, headings)), name)
+        )
         reading.on_guess(name, chosen)
     collection = reading.collection or chosen
     feed = collection if reading.feed is None else reading.feed

@@ -28,9 +28,13 @@ _DEEPEST_NUMBERED = 12
 class FindingAid:
     def __init__(self, profile: Profile) -> None:
         settings = read_settings(profile)
-        self._describe = {
-            level: compile_description(read_lines(profile, level, settings))
-            for level in profile.levels.values()
+        lines = {level: read_lines(profile, level, settings) for level in profile.levels.values()}
+        self._describe = {level: compile_description(each) for level, each in lines.items()}
+        # A finding aid's own notes can run to pages, too many to repeat in every component.
+        self._describe_ancestor = self._describe | {
+            level: compile_description([line for line in each if line.path.startswith("did/")])
+            for level, each in lines.items()
+            if level.parent
         }
         self._level_names = settings.levels
         self._numbered = not profile.top.parent and profile.bottom.depth <= _DEEPEST_NUMBERED
@@ -66,7 +70,7 @@ class FindingAid:
         """All that follows the eadid in the record of a child, but the child itself."""
         found: tuple[str, str] | None = unit.cache.get("ead")
         if found is None:
-            start, end = self._component(unit)
+            start, end = self._component(unit, as_ancestor=True)
             if unit.parent:
                 above, below = self._chain(unit.parent)
                 found = above + start, end + below
@@ -75,14 +79,15 @@ class FindingAid:
             unit.cache["ead"] = found
         return found
 
-    def _component(self, unit: Unit) -> tuple[str, str]:
+    def _component(self, unit: Unit, *, as_ancestor: bool = False) -> tuple[str, str]:
+        describe = (self._describe_ancestor if as_ancestor else self._describe)[unit.level]
         name = unit.level_name
         level = _level(self._level_names.get(name, name))
         if unit.level.parent:
             # Siblings may look alike here, so a mirror needs to be told which one is the ancestor.
             level += f' altrender="{unit.identifier}"'
         tag = "archdesc" if not unit.parent else f"c{unit.depth:02}" if self._numbered else "c"
-        return f"<{tag} {level}>{self._describe[unit.level](unit)}", f"</{tag}>"
+        return f"<{tag} {level}>{describe(unit)}", f"</{tag}>"
 
     def _rest_of_header(self, top: Unit) -> str:
         title = f"<titlestmt><titleproper>{escape(top.name)}</titleproper></titlestmt>"

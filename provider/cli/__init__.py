@@ -9,7 +9,7 @@ import click
 
 from loaders.pipeline.store_problems import as_refusals
 from mappings.problems import Refusal
-from provider.cli import exporting, history, homes, loading, looking, serving, users
+from provider.cli import exporting, harvesting, history, homes, loading, looking, serving, users
 from provider.home import default_path
 
 
@@ -44,6 +44,6 @@ def main(context: click.Context, home: Path | None) -> None:
     context.obj = home or default_path()
 
 
-for _module in (homes, loading, history, looking, exporting, serving, users):
+for _module in (homes, loading, harvesting, history, looking, exporting, serving, users):
     for _command in _module.COMMANDS:
         main.add_command(_command)

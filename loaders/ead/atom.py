@@ -1,0 +1,221 @@
+"""AtoM's ISAD(G) CSV. Its `legacyId`s link the rows of one file, and are no keys beyond it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from loaders.checking.cells import plain_number
+from loaders.checking.columns import fields_named
+from loaders.ead.describing import normal_date
+from loaders.ead.keying import Keyer
+from loaders.ead.naming import Tops
+from loaders.ead.outline import (
+    DATE,
+    IDENTIFIER,
+    KEY,
+    NORMAL_DATE,
+    PARENT,
+    POSITION,
+    SOURCE_ID,
+    TITLE,
+    Description,
+    Fields,
+    Outline,
+    name_of,
+)
+from loaders.ead.parsing import Name
+from loaders.pipeline.intake import Source
+from loaders.rows import Row
+from loaders.spool import Spool
+from mappings.fields import join_entries, split_entries
+from mappings.problems import Kind, Problem, Refusal
+from mappings.profile import Profile
+from mappings.text import fold_heading
+
+LEGACY_ID_TWICE = Kind(
+    "error",
+    "legacy-id-twice",
+    en="the legacyId {id} is also in row {other}; keep one, or renumber it",
+    zh="legacyId {id} 也出現在第 {other} 列；請保留其一，或重新編號",
+)
+TRANSLATION = Kind(
+    "warning",
+    "atom-translation",
+    en="this is a translation of row {other}, and is not loaded",
+    zh="此列是第 {other} 列的翻譯，未予載入",
+)
+PARENT_NOT_IN_FILE = Kind(
+    "error",
+    "parent-not-in-file",
+    en="its chain of parents ({parent}) does not lead to a top-level row of this file; "
+    "a legacyId holds only within its file, so export the ancestors with it",
+    zh="其上層（{parent}）無法連到本檔案中的最上層資料列；"
+    "legacyId 只在同一個檔案內有效，請連同上層一併匯出",
+)
+NOTHING_NAMES_IT = Kind(
+    "error",
+    "atom-nameless",
+    en="a top-level description needs an identifier or a title",
+    zh="最上層的描述須有 identifier 或 title",
+)
+
+_LINKS = {"legacyid", "parentid"}
+_ROOT = "1"  # AtoM's own exports give this as the parent of top-level descriptions
+_COMPUTED = (KEY, PARENT, POSITION, DATE, NORMAL_DATE)
+
+
+def is_atom(headings: Sequence[str]) -> bool:
+    return {fold_heading(each) for each in headings} >= _LINKS
+
+
+def atom_source(source: Source, profile: Profile, tops: Tops) -> Source:
+    """A table of `isad` that has no keys of its own gets them here. Any other stays as it is."""
+    if not {KEY, SOURCE_ID} <= profile.top.fields.keys():
+        return source
+    renames = {fold_heading(heading): field for heading, field in source.renames.items()}
+    headings = [renames.get(fold_heading(each), each) for each in source.table.columns]
+    names = [
+        next((field.name for field in fields_named(profile, each)), None) if each else None
+        for each in headings
+    ]
+    if KEY in names or not {TITLE, IDENTIFIER} & set(names):
+        return source
+    reader = _Reader(source, profile, [fold_heading(each) for each in headings], names)
+    columns = [*source.table.columns, *reader.added]
+    return replace(source, table=replace(source.table, columns=columns, rows=reader.rows(tops)))
+
+
+class _Reader:
+    def __init__(
+        self, source: Source, profile: Profile, folded: list[str], names: list[str | None]
+    ) -> None:
+        self._source, self._folded, self._names = source, folded, names
+        self._fields = profile.top.fields
+        dated = DATE in names or not {"eventstartdates", "creationdatesstart"}.isdisjoint(folded)
+        self.added = [name for name in _COMPUTED[: None if dated else 3] if name not in names]
+        self._outline = Outline(Spool())
+        self._cells = Spool()
+        self._tickets: list[int] = []
+        self._problems: dict[int, Sequence[Problem]] = {}
+
+    def rows(self, tops: Tops) -> Iterator[Row]:
+        outline, feed = self._outline, self._source.feed
+        roots, parents = self._read()
+        unplaced = dict.fromkeys(range(len(outline)))
+        for root, name in self._named(roots):
+            try:
+                key = tops.key(name, feed, outline, root, self._source.table.file)
+            except Refusal as refusal:
+                problem = refusal.problem.at(self._source.table.file, outline[root].line)
+                raise Refusal(problem) from None
+            keyer = Keyer(
+                outline, root, key, tops.stored, lambda unit: unit.feed == feed, whole=False
+            )
+            for node, description in keyer:
+                del unplaced[node]
+                yield self._row(node, description)
+        for node in unplaced:
+            if node in roots:
+                problem = NOTHING_NAMES_IT()
+            else:
+                problem = PARENT_NOT_IN_FILE(parent=parents[node]).at(column="parentId")
+            self._problems[node] = [*self._problems.get(node, ()), problem]
+            yield self._row(node, outline[node])
+
+    def _read(self) -> tuple[dict[int, None], list[str]]:
+        outline = self._outline
+        nodes: dict[str, tuple[int, int, str]] = {}
+        parents = []
+        for row in self._source.table.rows:
+            raw = dict(zip(self._folded, map(str.strip, row.cells), strict=True))
+            fields, culture = self._fields_of(row.cells, raw), raw.get("culture", "")
+            legacy_id, problems = fields.get(SOURCE_ID, ""), row.problems
+            if first := nodes.get(legacy_id):
+                if culture != first[2] and outline[first[0]].fields.get(IDENTIFIER) == fields.get(
+                    IDENTIFIER, outline[first[0]].fields.get(IDENTIFIER)
+                ):
+                    self._source.table.problems.append(
+                        TRANSLATION(other=first[1]).at(row=row.number)
+                    )
+                    continue
+                # Its children could be either row's, so none of them can be trusted.
+                problem = LEGACY_ID_TWICE(id=legacy_id, other=first[1])
+                raise Refusal(problem.at(self._source.table.file, row.number, "legacyId"))
+            node = outline.add()
+            outline[node] = Description(row.number, fields)
+            self._tickets.append(self._cells.put(list(row.cells)))
+            if problems:
+                self._problems[node] = problems
+            if legacy_id:
+                nodes[legacy_id] = (node, row.number, culture)
+            parent = plain_number(raw.get("parentid", ""))
+            slug = raw.get("qubitparentslug", "")
+            parents.append(parent or (slug and f"qubitParentSlug {slug}"))
+        exported = not {"slug", "referencecode"}.isdisjoint(self._folded)
+        roots: dict[int, None] = {}
+        for node, parent in enumerate(parents):
+            if parent in nodes:
+                outline.attach(node, nodes[parent][0])
+            elif not parent or (exported and parent == _ROOT):
+                roots[node] = None
+        return roots, parents
+
+    def _fields_of(self, cells: Sequence[str], raw: Mapping[str, str]) -> Fields:
+        fields = {}
+        for name, cell in zip(self._names, cells, strict=True):
+            if name and (cell := cell.strip()):
+                field = self._fields[name]
+                if field.group or field.separator:
+                    entries = _entries(cell)
+                    cell = join_entries(entries) if any(entries) else ""
+                fields[name] = plain_number(cell) if name == SOURCE_ID else cell
+        ends = (
+            _entries(raw.get(new) or raw.get(old, ""))
+            for new, old in (
+                ("eventstartdates", "creationdatesstart"),
+                ("eventenddates", "creationdatesend"),
+            )
+        )
+        dates = [
+            _date(*each)
+            for each in zip_longest(_entries(fields.get(DATE, "")), *ends, fillvalue="")
+            if any(each)
+        ]
+        fields[DATE] = join_entries(typed for typed, _ in dates)
+        if NORMAL_DATE not in self._names:
+            fields[NORMAL_DATE] = join_entries(normal for _, normal in dates)
+        return {name: value for name, value in fields.items() if value}
+
+    def _named(self, roots: Mapping[int, None]) -> Iterator[tuple[int, Name]]:
+        found = {root: self._outline[root].fields for root in roots}
+        names = {root: each.get(IDENTIFIER) or name_of(each) for root, each in found.items()}
+        counts, seen = Counter(names.values()), Counter[str]()
+        for root, text in names.items():
+            if text and counts[text] == 1:
+                coded = IDENTIFIER in found[root]
+                yield root, Name(text, coded, not coded)
+            elif text:
+                seen[text := f"{text}: {name_of(found[root])}"] += 1
+                yield root, Name(f"{text} ({seen[text]})", False, True)
+
+    def _row(self, node: int, description: Description) -> Row:
+        fields, typed = description.fields, self._cells.get(self._tickets[node])
+        # Two columns for one field stay as typed, for the pipeline to compare.
+        cells = [
+            fields.get(name, "") if name and self._names.count(name) == 1 else cell
+            for name, cell in zip(self._names, typed, strict=True)
+        ]
+        cells += [fields.get(name, "") for name in self.added]
+        return Row(description.line, cells, self._problems.get(node, ()))
+
+
+def _entries(cell: str) -> list[str]:
+    return ["" if each == "NULL" else each for each in split_entries(cell)]
+
+
+def _date(typed: str, start: str, end: str) -> tuple[str, str]:
+    """As shown, and in normal form."""
+    ends = dict.fromkeys(each.replace("-00", "") for each in (start, end) if each.strip("0-"))
+    given = "/".join(ends)
+    return typed or given, normal_date(given, typed)

@@ -1,0 +1,87 @@
+"""The key of a finding aid's top unit, and making sure that it is not another aid's."""
+
+from difflib import SequenceMatcher
+
+from loaders.ead.keying import Stored, child_names, slug
+from loaders.ead.outline import DATE, IDENTIFIER, TITLE, Outline, name_of
+from loaders.ead.parsing import Name
+from mappings.problems import Kind, Refusal
+from mappings.text import digest
+from store import listings, units
+from store.units import StoredUnit
+
+OTHER_FINDING_AID = Kind(
+    "error",
+    "other-finding-aid",
+    en="“{name}” already names “{stored}”, and this looks like another finding aid; "
+    "give it a feed of its own with --feed NAME, or use --force if it is the same one",
+    zh="「{name}」已是「{stored}」的名稱，而這看來是另一份檢索工具；"
+    "請以 --feed 指定其他資料來源名稱，若確為同一份，請使用 --force",
+)
+NAMED_TWICE = Kind(
+    "error",
+    "finding-aid-named-twice",
+    en="“{name}” also names a finding aid in {other}, and one would replace the other; "
+    "load them one at a time, each with a --feed of its own",
+    zh="「{name}」也是 {other} 中一份檢索工具的名稱，兩者會互相取代；"
+    "請分次載入，並以 --feed 各自指定名稱",
+)
+
+_TELLING = (DATE, "Scope and content", "Abstract", "Creators", "Personal creators")
+_ALIKE = 0.8
+
+
+class Tops:
+    """The finding aids of one load."""
+
+    def __init__(self, stored: Stored, *, force: bool) -> None:
+        self.stored = stored
+        self._force = force
+        self._files: dict[tuple[str, str], str] = {}
+        self._keys: set[str] = set()
+
+    def key(self, name: Name, feed: str, outline: Outline, top: int, file: str) -> str:
+        if other := self._files.get((feed, name.text)):
+            raise Refusal(NAMED_TWICE(name=name.text, other=other))
+        self._files[feed, name.text] = file
+        shown = slug(name.text, outline[top].fields.get(TITLE, ""))
+        plain, hidden = slug(name.text), digest(name.text)
+        apart = digest(f"{feed}\n{name.text}")
+        candidates = [*[shown] * bool(shown and name.may_show), hidden, apart]
+        found = units.by_key(self.stored.connection, self.stored.collection, [plain, hidden, apart])
+        for key in (apart, hidden, plain):
+            old = found.get(key)
+            if not old or old.feed != feed or key in self._keys:
+                continue
+            # A key that harvesters have seen is no secret, whatever is marked since.
+            if key in candidates or listings.by_unit(self.stored.connection, [old.id]):
+                if not self._force and self._differs(name, old, outline, top):
+                    stored = name_of(units.decode(old.fields)) or key
+                    raise Refusal(OTHER_FINDING_AID(name=name.text, stored=stored))
+                break
+        else:
+            used = self._keys | {key for key, old in found.items() if old.feed}
+            key = next((each for each in candidates if each not in used), apart)
+        self._keys.add(key)
+        return key
+
+    def _differs(self, name: Name, stored: StoredUnit, outline: Outline, top: int) -> bool:
+        """One difference is a revision. Two make another finding aid."""
+        old, new = units.decode(stored.fields), outline[top].fields
+
+        def unlike(field: str) -> bool:
+            texts = old.get(field, "")[:500], new.get(field, "")[:500]
+            return all(texts) and SequenceMatcher(None, *texts, autojunk=False).ratio() < _ALIKE
+
+        def both(field: str) -> bool:
+            return field in old and field in new
+
+        was, now = self.stored.child_names(stored.key), child_names(outline, top)
+        other_contents = bool(was and now) and len(was & now) * 2 < min(len(was), len(now))
+        other_code = both(IDENTIFIER) and old[IDENTIFIER] != new[IDENTIFIER]
+        other_title = both(TITLE) and old[TITLE] != new[TITLE]
+        rest = [old[field] != new[field] for field in _TELLING if both(field)]
+        # A title alone, as the feed's name, proves little.
+        signs = [other_code, other_contents, other_contents and name.is_title]
+        signs += [unlike(TITLE) or (other_title and any(signs)), bool(rest) and all(rest)]
+        return sum(signs) >= 2

@@ -1,0 +1,313 @@
+"""Streaming a document's finding aids into outlines, without what is marked internal.
+
+Expat does the parsing because it opens nothing by itself: no DTD, no entity, no address.
+"""
+
+import html.entities
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+from xml.parsers import expat
+
+from loaders.ead import outline
+from loaders.ead.describing import Describer, is_reference_code
+from loaders.ead.outline import Description, Outline
+from loaders.ead.prose import collapsed
+from loaders.limits import limit
+from loaders.spool import Spool
+from mappings import access
+from mappings.problems import Kind, Problem, Refusal
+
+NESTING = limit(
+    "xml-too-deep",
+    200,
+    en="Elements are nested more than {most:,} deep.",
+    zh="元素的巢狀層數超過 {most:,} 層。",
+)
+DESCRIPTION_CHARACTERS = limit(
+    "description-too-long",
+    16_000_000,
+    en="One component's own description is longer than {most:,} characters.",
+    zh="單一層級本身的描述超過 {most:,} 個字元。",
+)
+ENTITIES = limit(
+    "too-many-entities",
+    5000,
+    en="The document declares more than {most:,} entities.",
+    zh="文件宣告的實體超過 {most:,} 個。",
+)
+MALFORMED = Kind(
+    "error",
+    "xml-malformed",
+    en="The XML is not well-formed at line {line}, column {column}: {cause}. "
+    "Correct it, or export it again.",
+    zh="XML 在第 {line} 行第 {column} 字格式不正確：{cause}。請更正或重新匯出。",
+)
+NO_ARCHDESC = Kind(
+    "error",
+    "ead-no-archdesc",
+    en="There is no <archdesc> inside an <ead>, so nothing is described.",
+    zh="<ead> 之中沒有 <archdesc>，因此沒有任何描述。",
+)
+LEFT_OUT = Kind(
+    "warning",
+    "ead-left-out",
+    en="These have no place in the profile, and were left out: {counts}.",
+    zh="下列內容在描述檔中沒有對應的欄位，未予載入：{counts}。",
+)
+FLATTENED = Kind(
+    "warning",
+    "ead-flattened",
+    en="These were kept as plain text, without their markup: {counts}.",
+    zh="下列元素只保留文字，不保留標記：{counts}。",
+)
+INTERNAL = Kind(
+    "warning",
+    "ead-internal",
+    en="These are marked internal, and were left out: {counts}.",
+    zh="下列元素標記為內部使用，未予載入：{counts}。",
+)
+UNREAD_ENTITIES = Kind(
+    "warning",
+    "ead-unread-entities",
+    en="Other files are never read, so the text of these entities is missing: {counts}. "
+    "Put it into the finding aid itself.",
+    zh="不會讀取其他檔案，因此缺少下列實體的文字：{counts}。請將文字直接寫入檢索工具。",
+)
+
+_COMPONENTS = frozenset({"archdesc", "c", *(f"c{depth:02}" for depth in range(1, 100))})
+_NAMING = {"eadid": 0, "recordid": 0, "unitid": 1, "unittitle": 2, "titleproper": 3}
+_LEADING = re.compile(r"[\ufeff\s]*")
+_ELEMENT_WEIGHT = 20  # in characters, toward a description's limit
+
+
+class Name(NamedTuple):
+    text: str
+    may_show: bool  # in a key: not a title, and not internal
+    is_title: bool = False
+
+
+@dataclass
+class FindingAid:
+    outline: Outline  # its top is node 0
+    eadid: str
+    name: Name | None
+    losses: dict[Kind, Counter[str]]
+
+
+def loss_warnings(losses: dict[Kind, Counter[str]]) -> list[Problem]:
+    return [
+        kind(counts=", ".join(f"{name} ×{count}" for name, count in sorted((+counts).items())))
+        for kind, counts in losses.items()
+        if +counts
+    ]
+
+
+def read_finding_aids(text: Iterable[str], spool: Spool) -> Iterator[FindingAid]:
+    """Every `ead` element of the document, whatever wraps it."""
+    parser = _Parser(spool)
+    for chunk in text:
+        yield from parser.feed(chunk)
+    yield from parser.feed("", last=True)
+    if not parser.found_any:
+        raise Refusal(NO_ARCHDESC())
+
+
+@dataclass(slots=True)
+class _Component:
+    node: int
+    line: int
+    size: int = 0
+
+
+class _Open(NamedTuple):
+    element: Element
+    component: _Component  # the one that it is, or is in; node -1 outside any
+    internal: bool  # it, or anything that holds it
+    dropped: bool  # it is no part of its component's description
+
+
+@dataclass
+class _Draft:
+    outline: Outline
+    depth: int
+    describer: Describer = field(default_factory=Describer)
+    names: dict[int, Name] = field(default_factory=dict)
+    internal: Counter[str] = field(default_factory=Counter)
+    unread: Counter[str] = field(default_factory=Counter)
+
+
+@lru_cache(1024)
+def _local(name: str) -> str:
+    return name.rpartition(":")[2].lower()
+
+
+class _Parser:
+    def __init__(self, spool: Spool) -> None:
+        self.found_any = False
+        self._spool = spool
+        self._open = [_Open(Element(""), _Component(-1, 0), False, False)]
+        self._draft: _Draft | None = None
+        self._done: list[FindingAid] = []
+        self._addresses: dict[str, str] = {}
+        self._lines_skipped = 0
+        self._started = False
+        # The element that may name the feed, with all its text and whether any is internal.
+        self._naming: Element | None = None
+        self._name_parts: list[tuple[str, bool]] = []
+        parser = self._expat = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text
+        parser.EntityDeclHandler = self._declared
+        parser.SkippedEntityHandler = self._undeclared
+        parser.ExternalEntityRefHandler = self._external
+
+    def feed(self, text: str, *, last: bool = False) -> list[FindingAid]:
+        if not self._started and (blank := _LEADING.match(text)):
+            self._lines_skipped += blank[0].count("\n")
+            text = text[blank.end() :]
+            self._started = bool(text)
+        try:
+            self._expat.Parse(text, last)
+        except expat.ExpatError as error:
+            line, cause = error.lineno + self._lines_skipped, expat.ErrorString(error.code)
+            if len(self._open) > 1:
+                cause += f", inside <{self._open[-1].element.tag}>"
+            problem = MALFORMED(line=line, column=error.offset + 1, cause=cause)
+            raise Refusal(problem.at(row=line)) from None
+        done, self._done = self._done, []
+        return done
+
+    @property
+    def _line(self) -> int:
+        return self._expat.CurrentLineNumber + self._lines_skipped
+
+    def _start(self, name: str, written: dict[str, str]) -> None:
+        tag, (holder, component, internal, dropped) = _local(name), self._open[-1]
+        if len(self._open) > NESTING.most:
+            raise NESTING.refusal(row=self._line)
+        element, marked = Element(tag), False
+        for key, value in written.items():
+            if not key.startswith(("xmlns", "xsi:")):
+                element.set(_local(key), value)
+                marked |= _local(key) == "audience" and "internal" in value.lower()
+        if address := self._addresses.get(written.get("entityref", "")):
+            element.set("href", element.attrib.pop("entityref") and address)
+        draft = self._draft
+        if draft is None:
+            if tag == "ead":
+                self._draft = _Draft(Outline(self._spool), len(self._open))
+                component = _Component(-1, self._line)
+        elif tag in _COMPONENTS and (tag == "archdesc" or len(draft.outline)):
+            node = draft.outline.add()
+            if node:
+                draft.outline.attach(node, max(component.node, 0))
+            component, dropped = _Component(node, self._line), False
+        else:
+            self._grow(component, _ELEMENT_WEIGHT)
+            if marked:
+                draft.internal[tag] += not dropped
+                dropped = True
+            else:
+                holder.append(element)
+            if component.node <= 0 and tag in _NAMING and self._naming is None:
+                self._naming, self._name_parts = element, []
+        self._open.append(_Open(element, component, internal or marked, dropped))
+
+    def _text(self, text: str) -> None:
+        element, component, _, dropped = self._open[-1]
+        if self._draft is None:
+            return
+        if self._naming is not None:
+            self._name_parts.append((text, dropped))
+        last = element[-1] if len(element) else None
+        before = (element.text if last is None else last.tail) or ""
+        if text.isspace() and before[-1:].isspace():
+            return
+        self._grow(component, len(text))
+        if last is None:
+            element.text = before + text
+        else:
+            last.tail = before + text
+
+    def _grow(self, component: _Component, size: int) -> None:
+        component.size += size
+        if component.size > DESCRIPTION_CHARACTERS.most:
+            raise DESCRIPTION_CHARACTERS.refusal(row=self._line)
+
+    def _end(self, _: str) -> None:
+        element, component, internal, _dropped = self._open.pop()
+        if (draft := self._draft) is None:
+            return
+        if element is self._naming:
+            self._naming = None
+            self._keep_name(draft, element)
+        if len(self._open) == draft.depth:
+            self._finish(draft, element)
+        elif component is not self._open[-1].component:
+            record = element.get("altrender", "")
+            fields = draft.describer.describe(element)
+            fields[access.BROWSING] = access.CLOSED if internal else access.OPEN
+            if source_id := element.get("id", "").strip():
+                fields[outline.SOURCE_ID] = source_id
+            draft.outline[component.node] = Description(component.line, fields, record)
+
+    def _keep_name(self, draft: _Draft, element: Element) -> None:
+        """Internal text names the feed too, or marking it would leave the old feed public."""
+        rank = _NAMING[element.tag]
+        text = collapsed("".join(text for text, _ in self._name_parts))
+        in_own_did = [each.element.tag for each in self._open[-2:]] == ["archdesc", "did"]
+        if text and (in_own_did or rank not in (1, 2)) and is_reference_code(element):
+            hidden = any(dropped for _, dropped in self._name_parts)
+            draft.names.setdefault(rank, Name(text, rank < 2 and not hidden, rank >= 2))
+
+    def _finish(self, draft: _Draft, root: Element) -> None:
+        if not len(draft.outline):
+            raise Refusal(NO_ARCHDESC().at(row=self._line))
+        top, describer = draft.outline[0], draft.describer
+        kept = {"titleproper": outline.TITLE, "publisher": "Finding aid publisher"}
+        for element in root.iter():
+            if (name := kept.get(element.tag)) and (text := describer.prose.line(element)):
+                describer.left_out[element.tag] += top.fields.setdefault(name, text) != text
+                del element[:]
+            elif (element.text or "").strip() and _NAMING.get(element.tag) != 0:
+                describer.left_out["text in the header or front matter"] += 1
+        draft.outline[0] = top
+        losses = {
+            INTERNAL: draft.internal,
+            UNREAD_ENTITIES: draft.unread,
+            LEFT_OUT: describer.left_out,
+            FLATTENED: describer.prose.flattened,
+        }
+        names = draft.names
+        eadid = names[0].text if 0 in names else ""
+        name_of_feed = names[min(names)] if names else None
+        self._done.append(FindingAid(draft.outline, eadid, name_of_feed, losses))
+        self._draft, self.found_any = None, True
+
+    def _declared(self, name: str, *parts: object) -> None:
+        *_, address, _, notation = parts
+        self._addresses[name] = str(address) if notation else ""
+        ENTITIES.check(len(self._addresses), row=self._line)
+
+    def _undeclared(self, name: str, is_parameter: bool) -> None:
+        """The DTD, which is not read, declares the usual names of characters."""
+        if character := not is_parameter and html.entities.html5.get(f"{name};"):
+            self._text(character)
+        elif self._draft:
+            self._draft.unread[name] += 1
+
+    def _external(self, context: str | None, *where: str | None) -> int:
+        if context is None:
+            # An empty DTD, rather than none, so that the declarations after it still count.
+            self._expat.ExternalEntityParserCreate(None).Parse("", True)
+        elif self._draft:
+            self._draft.unread[context.rpartition("\f")[2]] += 1
+        return 1

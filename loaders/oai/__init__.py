@@ -1,0 +1,1 @@
+"""Harvesting a partner's OAI-PMH feed into a collection."""

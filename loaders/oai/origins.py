@@ -1,0 +1,71 @@
+"""Which partner's record each unit stands for."""
+
+from collections.abc import Iterable
+
+from loaders.checking.keys import CONTEXT_MARK
+from loaders.ead.matching import BOOKKEEPING, HARVESTED_SETS
+from loaders.ead.outline import PARENT, Fields
+from loaders.oai.crop import Item
+from mappings import access, provenance
+from mappings.provenance import Origin
+from mappings.text import digest
+from store import units
+from store.units import StoredUnit
+
+_LONGEST_KEY = 400  # leaves room for a component's part
+_NOT_HARVESTED = (BOOKKEEPING | access.NAMES) - {PARENT, access.BROWSING}
+
+
+def key_of(identifier: str) -> str:
+    plain = identifier.isprintable() and identifier.strip(".") and identifier[0] != CONTEXT_MARK
+    return identifier if plain and len(identifier) <= _LONGEST_KEY else digest(identifier)
+
+
+def origin_of(unit: StoredUnit) -> Origin | None:
+    cell = units.decode(unit.fields).get(provenance.FIELD, "")
+    return next(iter(provenance.decode(cell)), None)
+
+
+def endpoint(address: str) -> str:
+    """The same for the forms of an address that are surely one partner's."""
+    return address.partition("://")[2].rstrip("/")
+
+
+def _content(fields: Fields) -> Fields:
+    return {name: value for name, value in fields.items() if name not in _NOT_HARVESTED}
+
+
+class Origins:
+    def __init__(self, base_url: str, spec: str | None, harvest_date: str) -> None:
+        self.base_url = base_url
+        self._spec = spec
+        self._harvest_date = harvest_date
+
+    def is_ours(self, unit: StoredUnit) -> bool:
+        origin = origin_of(unit)
+        return origin is not None and endpoint(origin.base_url) == endpoint(self.base_url)
+
+    def is_in_scope(self, unit: StoredUnit) -> bool:
+        """Whether this harvest's list ought to hold the unit's record."""
+        sets = units.decode(unit.fields).get(HARVESTED_SETS, "").split()
+        return self.is_ours(unit) and self._covers(sets)
+
+    def noted(self, fields: Fields, item: Item, old: StoredUnit | None) -> Fields:
+        """A unit that is as it was keeps its provenance, and so its datestamp."""
+        stored = units.decode(old.fields) if old and old.feed and self.is_ours(old) else {}
+        sets = set(item.header.sets)
+        if stored and _content(stored) == _content(fields):
+            cell = stored[provenance.FIELD]
+            if not sets:  # headers may leave their sets unsaid
+                sets.update(stored.get(HARVESTED_SETS, "").split())
+        else:
+            header, today = item.header, self._harvest_date
+            datestamp = header.datestamp or today
+            own = Origin(self.base_url, header.identifier, datestamp, item.namespace, today, True)
+            cell = provenance.encode([own, *item.origins])
+        if self._spec and not self._covers(sets):
+            sets.add(self._spec)
+        return fields | {provenance.FIELD: cell, HARVESTED_SETS: " ".join(sorted(sets))}
+
+    def _covers(self, sets: Iterable[str]) -> bool:
+        return not self._spec or any(f"{each}:".startswith(f"{self._spec}:") for each in sets)
