@@ -12,7 +12,7 @@ from mappings.problems import Refusal
 from provider import middleware
 from provider.home import Home, default_path
 from provider.oai import endpoint
-from provider.web import frame, public
+from provider.web import frame, public, staff
 from store.errors import StoreError, Unavailable
 
 _SCHEMAS = Path(mappings.formats.__file__).with_name("schemas")
@@ -28,6 +28,7 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     app.register_blueprint(endpoint.blueprint)
     frame.register(app)
     public.register(app)
+    staff.register(app)
     app.register_error_handler(StoreError, _unavailable)
 
     @app.get("/healthz")

@@ -1,9 +1,11 @@
 """A home filled with the built-in examples."""
 
+import secrets
 from pathlib import Path
 
 from loaders.inputs import Reading, load_files
 from mappings.problems import Refusal
+from provider import accounts
 from provider.home import Home
 from provider.made_up import write_made_up
 
@@ -21,11 +23,13 @@ def create_demo(path: Path, address: str) -> tuple[Home, str]:
         _load(home, [file], Reading(profile=profile, feed="made-up"))
         for profile, file in write_made_up(home.path).items()
     )
+    accounts.add(home.store, "demo", "admin", password := secrets.token_urlsafe(12))
     greeting = [
         f"Loaded {examples} example records, and {made_up} made-up ones marked 虛構.",
         "Try these; Ctrl-C stops the server.",
         "",
         f"  {address}/",
+        f"  {address}/staff  (account demo, password {password})",
         f"  {oai}?verb=Identify",
         f"  {oai}?verb=ListSets",
         f"  {oai}?verb=ListRecords&metadataPrefix=oai_dc",

@@ -114,7 +114,8 @@ def sign_load(connection: Connection, job: Job) -> None:
 
 def signed_load(connection: Connection, job: Job) -> int | None:
     signature = loads.c.summary.contains(f'"job":{job.id}')
-    return connection.scalar(select(func.max(loads.c.id)).where(signature))
+    found: int | None = connection.scalar(select(func.max(loads.c.id)).where(signature))
+    return found
 
 
 def _update(connection: Connection, job: Job, *where: Any, **values: object) -> bool:

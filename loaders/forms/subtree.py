@@ -29,11 +29,16 @@ def is_large(tree: Tree, unit: StoredUnit) -> bool:
     return False
 
 
+def count_below(tree: Tree, unit: StoredUnit) -> int:
+    batches = holdings.descendants(tree.connection, unit)
+    return sum(bool(each.feed) for batch in batches for each in batch)
+
+
 def refuse_duplicate(tree: Tree, key: str) -> None:
     if other := held(tree, key):
         unit = tree.unit(other)
         name = f"{key} {unit.title}".strip() if unit.level.keys else unit.name
-        raise Refusal(DUPLICATE_KEY(level=unit.level_name, name=name, key=key))
+        raise Refusal(DUPLICATE_KEY(level=unit.level_name, name=name))
 
 
 def withdraw(editor: Editor, unit: StoredUnit) -> None:

@@ -1,0 +1,100 @@
+"""Starting a job, telling how it stands, and clearing up after it."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from provider.home import Home
+from store import jobs
+from store.errors import StoreError
+from store.jobs import Job, Json
+from store.passing import Passing
+
+KEPT_DAYS = 3
+PIECE = 1 << 20  # bytes of a file in one piece of a stream
+UPLOAD, RESULT = "upload ", "result "  # what the names of streams start with
+
+_STARTING_SECONDS = 120
+_INTERRUPTED = {"state": "interrupted"}
+
+
+def scratch_prefix(job_id: int) -> str:
+    return f"fondsfeed-job-{job_id}-"
+
+
+class Jobs:
+    def __init__(self, home: Home) -> None:
+        self._home = home
+        self.passing = Passing(home.store)
+
+    def start(self, job: Job, task: Json) -> bool:
+        """Begin the job's next run. False if another request was first."""
+        if not (run := jobs.next_run(self.passing, job, task)):
+            return False
+        command = [sys.executable, "-m", "provider.jobs", self._home.path, run.id, run.run]
+        try:
+            # In a session of its own, so that it outlives a restart of the server.
+            process = subprocess.Popen(
+                list(map(str, command)),
+                cwd=Path(__file__).parents[2],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        except OSError:
+            self._give_up(run)
+            raise
+        threading.Thread(target=self._await, args=(process, run), daemon=True).start()
+        return True
+
+    def get(self, job_id: int) -> Job | None:
+        return next(map(self._settled, jobs.find(self.passing, job_id)), None)
+
+    def of(self, owner: str) -> list[Job]:
+        """Also clears away everyone's old jobs."""
+        found = []
+        for job in map(self._settled, jobs.find(self.passing)):
+            if job.outcome and job.age > KEPT_DAYS * 86_400:
+                self.discard(job)
+            elif job.owner == owner and job.run:
+                found.append(job)
+        return found
+
+    def discard(self, job: Job) -> None:
+        jobs.remove(self.passing, job.id)
+        _clear_scratch(job)
+
+    def _settled(self, job: Job) -> Job:
+        if not job.outcome:
+            # With no run yet, it is still being uploaded.
+            overdue = job.age > (_STARTING_SECONDS if job.run else 3600)
+            if not (job.progress or overdue) or self.passing.is_held(job.id):
+                return job
+            self._give_up(job)
+            job = next(iter(jobs.find(self.passing, job.id)), job)
+        if job.outcome and job.task.get("basis") and job.outcome["state"] != "applied":
+            with self._home.store.reading() as connection:
+                load_id = jobs.signed_load(connection, job)
+            if load_id:
+                jobs.remove_streams(self.passing, job.id, UPLOAD)
+                outcome = {"state": "applied", "load_id": load_id, "interrupted": True}
+                return job._replace(outcome=outcome)
+        return job
+
+    def _await(self, process: "subprocess.Popen[bytes]", run: Job) -> None:
+        if process.wait():
+            with suppress(StoreError):
+                self._give_up(run)
+
+    def _give_up(self, run: Job) -> None:
+        if jobs.finish(self.passing, run, _INTERRUPTED):
+            _clear_scratch(run)
+
+
+def _clear_scratch(job: Job) -> None:
+    for folder in Path(tempfile.gettempdir()).glob(f"{scratch_prefix(job.id)}*"):
+        shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,143 @@
+"""A job's page: its progress, its preview, confirming it, and what it wrote."""
+
+import tempfile
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO
+
+from flask import Response, abort, flash, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from mappings.problems import Refusal
+from provider.context import current_home
+from provider.export.sheets import write_csv
+from provider.jobs import results
+from provider.jobs.control import KEPT_DAYS, RESULT
+from provider.web.language import language, t
+from provider.web.staff import wording
+from provider.web.staff.gate import account, current_jobs, given, may, page_number, route
+from store import facts, history, jobs
+from store.database import Connection
+from store.jobs import Job, Json
+
+
+def begin(task: Json) -> ResponseReturnValue:
+    job = jobs.create(current_jobs().passing, account().name, task)
+    current_jobs().start(job, task)
+    return to_page(job)
+
+
+def to_page(job: Job) -> ResponseReturnValue:
+    return redirect(url_for(".job_page", job_id=job.id), 303)
+
+
+def own_job(job_id: int) -> Job:
+    job = current_jobs().get(job_id) if job_id < 2**62 else None
+    if not job or job.owner != account().name:
+        abort(404)
+    if job.task["kind"] != "form" and not may("manage"):
+        abort(403)
+    return job
+
+
+def state(job: Job) -> str:
+    return str(job.outcome["state"]) if job.outcome else "running"
+
+
+def upload_choices(connection: Connection) -> Json:
+    return {
+        "profiles": current_home().catalogue.profiles.names(),
+        "collections": list(facts.all_collections(connection)),
+    }
+
+
+@route("/jobs/<int:job_id>", "catalogue")
+def job_page(job_id: int) -> ResponseReturnValue:
+    job = own_job(job_id)
+    outcome = job.outcome or {}
+    if "progress" in request.args:
+        progress = job.progress or {"step": "starting"}
+        step = wording.term(progress["step"])
+        return {"ended": bool(outcome), "step": step, "share": progress.get("share")}
+    sizes = {name: size for name in results.LISTS if (size := outcome.get("sizes", {}).get(name))}
+    shown = given("list") if given("list") in sizes else next(iter(sizes), "")
+    lines = results.page(current_jobs().passing, job, shown, page_number()) if shown else []
+    with current_home().store.reading() as connection:
+        latest = history.next_load_id(connection) - 1
+        if shown in ("changes", "withdrawn") and job.task["kind"] != "codes":
+            _add_names(connection, lines)
+        return render_template(
+            "staff/job.html",
+            job=job,
+            task=job.task,
+            outcome=outcome,
+            state=state(job),
+            stale=state(job) == "previewed" and outcome["basis"]["load"] != latest,
+            sizes=sizes,
+            shown=shown,
+            lines=lines,
+            page=page_number(),
+            pages=-(-sizes.get(shown, 0) // results.PAGE),
+            kept_days=KEPT_DAYS,
+            **upload_choices(connection),
+        )
+
+
+@route("/jobs/<int:job_id>", "catalogue", "POST")
+def job_action(job_id: int) -> ResponseReturnValue:
+    job, action = own_job(job_id), given("action")
+    # With the run, a second click or an old tab cannot confirm a preview that it did not show.
+    if not job.outcome or given("run") != str(job.run):
+        return to_page(job)
+    task = {name: value for name, value in job.task.items() if name != "basis"}
+    if "author" in task:
+        task["author"] = [task["author"][0], may("manage")]
+    if action == "discard":
+        current_jobs().discard(job)
+        flash(t("The job and its files are removed.", "已移除此作業及其暫存檔案。"))
+        return redirect(url_for(".home"), 303)
+    if action == "apply" and state(job) == "previewed":
+        current_jobs().start(job, task | {"basis": job.outcome["basis"]})
+    elif action == "again" and state(job) != "applied":
+        current_jobs().start(job, task)
+    return to_page(job)
+
+
+@route("/jobs/<int:job_id>/problems.csv", "catalogue")
+def job_problems(job_id: int) -> ResponseReturnValue:
+    job = own_job(job_id)
+    file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115  the response closes it
+    write_csv(file, _problem_rows(job))
+    file.seek(0)
+    return send_file(file, "text/csv", as_attachment=True, download_name="problems.csv")
+
+
+@route("/jobs/<int:job_id>/file", "manage")
+def job_file(job_id: int) -> ResponseReturnValue:
+    job = own_job(job_id)
+    if not job.outcome or state(job) != "written":
+        abort(404)
+    pieces = jobs.read_stream(current_jobs().passing, job.id, f"{RESULT}file")
+    response = Response(pieces, mimetype="application/octet-stream")
+    response.content_length = job.outcome["bytes"]
+    response.headers.set("Content-Disposition", "attachment", filename=job.task["name"])
+    return response
+
+
+def _problem_rows(job: Job) -> Iterator[list[str]]:
+    yield t("severity,file,row,column,problem", "類別,檔案,列,欄,問題").split(",")
+    lists = (results.lines(current_jobs().passing, job, name) for name in ("errors", "warnings"))
+    for line in chain.from_iterable(lists):
+        place = [str(line[name] or "") for name in ("file", "row", "column")]
+        yield [wording.term(line["severity"]), *place, line[language()]]
+
+
+def _add_names(connection: Connection, lines: list[Json]) -> None:
+    for name in {line["collection"] for line in lines}:
+        try:
+            tree = current_home().catalogue.tree(connection, name)
+            for line in lines:
+                if line["collection"] == name and (found := tree.find(line["key"])):
+                    line["name"] = found[1].name
+        except Refusal:
+            continue  # a profile that broke since the preview must not hide it

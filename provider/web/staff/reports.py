@@ -1,0 +1,94 @@
+"""The readiness report, and the downloads: templates and exports."""
+
+import io
+import tempfile
+from datetime import date, datetime
+from itertools import islice
+from pathlib import Path
+
+from flask import abort, render_template, request, send_file
+from flask.typing import ResponseReturnValue
+
+from provider.context import current_home
+from provider.export import exports, readiness
+from provider.export.template import write_template
+from provider.web.language import language
+from provider.web.staff import job_pages
+from provider.web.staff.gate import given, route
+from provider.web.staff.records import tree_of
+from store import facts
+
+_CHECKED_AT_ONCE = 50_000  # records; more would keep a request waiting
+_EXAMPLES = 20
+
+
+@route("/readiness", "manage")
+def readiness_page() -> ResponseReturnValue:
+    catalogue = current_home().catalogue
+    with catalogue.store.reading() as connection:
+        tallies = readiness.tallies(catalogue, connection)
+    chosen = next((each for each in tallies if each.collection == given("collection")), None)
+    causes = None
+    if chosen and chosen.records <= _CHECKED_AT_ONCE:
+        (found,) = readiness.check(catalogue, chosen.collection)
+        causes = [(cause, list(islice(cause.findings(), _EXAMPLES))) for cause in found.causes]
+    return render_template("staff/readiness.html", tallies=tallies, chosen=chosen, causes=causes)
+
+
+@route("/readiness", "manage", "POST")
+def readiness_sheet() -> ResponseReturnValue:
+    collection = _collection()
+    name = f"{collection or 'all'}-readiness-{date.today()}.xlsx"
+    task = {"kind": "check", "collection": collection, "language": language()}
+    return job_pages.begin(task | {"name": name, "title": name})
+
+
+@route("/downloads", "manage")
+def downloads() -> ResponseReturnValue:
+    catalogue = current_home().catalogue
+    with catalogue.store.reading() as connection:
+        collections = [
+            (name, catalogue.title(name, tree_of(connection, name).profile))
+            for name in facts.all_collections(connection)
+        ]
+        profiles = [catalogue.profile(connection, name) for name in catalogue.profiles.names()]
+    return render_template("staff/downloads.html", collections=collections, profiles=profiles)
+
+
+@route("/downloads", "manage", "POST")
+def export() -> ResponseReturnValue:
+    kind, collection = given("format"), _collection()
+    if kind not in exports.KINDS:
+        abort(400)
+    try:
+        since = int(datetime.fromisoformat(given("since")).timestamp()) if given("since") else None
+    except (ValueError, OverflowError):
+        abort(400)
+    big5 = request.form.get("encoding") == "big5" and exports.KINDS[kind].offers_big5
+    # One finding aid, or one collection's rows, to a file: so these come zipped.
+    suffix = {"marc": ".xml", "xlsx": ".xlsx" if collection else ".zip"}.get(kind, ".zip")
+    if kind == "csv" and collection:
+        suffix = ".csv"
+    name = f"{collection or 'all'}-{kind}-{date.today()}{suffix}"
+    asked = {"collection": collection, "since": since, "encoding": "big5" if big5 else "utf-8"}
+    task = {"kind": "export", "format": kind, "request": asked, "name": name, "title": name}
+    return job_pages.begin(task | {"private": exports.KINDS[kind].private})
+
+
+@route("/downloads/template/<name>.xlsx", "manage")
+def template(name: str) -> ResponseReturnValue:
+    catalogue = current_home().catalogue
+    if name not in catalogue.profiles.names():
+        abort(404)
+    with catalogue.store.reading() as connection:
+        profile = catalogue.profile(connection, name)
+    with tempfile.TemporaryDirectory() as folder:
+        write_template(profile, path := Path(folder, f"{name}.xlsx"))
+        return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
+
+
+def _collection() -> str | None:
+    with current_home().store.reading() as connection:
+        if given("collection") not in ("", *facts.all_collections(connection)):
+            abort(404)
+    return given("collection") or None
