@@ -1,6 +1,7 @@
 """Searching the index that store/search_index.py writes."""
 
 import enum
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Select, Table, func, select
 from sqlalchemy.dialects.postgresql import TSQUERY
 
 from store import bulk
-from store.search_index import FIELD_START, OTHER, TABLES, pairs, tag
+from store.search_index import FIELD_START, OTHER, TABLES, pairs, stretches, tag
 from store.tables import public_documents
 
 Slot = tuple[str, bool]  # a field's name, and whether it is among the keywords
@@ -17,6 +18,11 @@ Slot = tuple[str, bool]  # a field's name, and whether it is among the keywords
 _BLOCK = 8192  # as in the function `document_pairs`
 _MOST_PAIRS = 12  # of one word: more would narrow little
 _SORTED_LENGTH = 60
+# A table scan, or a bitmap that outgrows its memory, would work out every row's pairs anew.
+_KEEP_TO_THE_INDEX = (
+    "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), "
+    "set_config('work_mem', '64MB', true)"
+)
 
 
 class Scope(enum.Enum):
@@ -78,9 +84,8 @@ def find(connection: Connection, query: Query, scope: Scope, limit: int) -> list
 
 def scan(connection: Connection, word: str) -> int:
     """Count a keyword's public hits without the index, as a yardstick for it."""
-    query = Query(Word(word))
-    where = _Search(connection, public_documents, query).where
-    return connection.scalar(select(func.count()).select_from(public_documents).where(where)) or 0
+    found = _position(connection)(public_documents.c.keywords, word) > 0
+    return connection.scalar(select(func.count()).where(found)) or 0
 
 
 def levels(connection: Connection, collection: str, scope: Scope) -> list[str]:
@@ -94,6 +99,10 @@ def levels(connection: Connection, collection: str, scope: Scope) -> list[str]:
     return sorted(found)
 
 
+def _position(connection: Connection) -> Callable[..., ColumnElement[Any]]:
+    return func.strpos if bulk.is_postgresql(connection) else func.instr
+
+
 def _tables(scope: Scope) -> tuple[Table, ...]:
     return TABLES if scope is Scope.WITH_WITHHELD else (public_documents,)
 
@@ -103,7 +112,7 @@ class _Search:
         self._connection = connection
         self._table = table
         self._postgresql = bulk.is_postgresql(connection)
-        self._position = func.strpos if self._postgresql else func.instr
+        self._position = _position(connection)
         self._and, self._or = (" & ", " | ") if self._postgresql else (" AND ", " OR ")
         self._candidates = self._narrowing(query.condition)
         column, where = table.c, [self._test(query.condition)]
@@ -117,17 +126,27 @@ class _Search:
             where.append(column.latest >= query.since)
         if query.until:
             where.append(column.earliest <= query.until)
-        self.where = sa.and_(*where)
+        self._where = sa.and_(*where)
+        if self._postgresql and self._candidates:
+            connection.exec_driver_sql(_KEEP_TO_THE_INDEX)
 
     def first(self, limit: int) -> list[int]:
-        unit_id = self._table.c.unit_id
-        if self._candidates and self._postgresql:
-            hits = self._block_by_block()
-        elif self._candidates:
-            hits = self._hits().order_by(sa.literal_column(f"{self._table.name}_pairs.rowid"))
-        else:
-            hits = self._hits().order_by(unit_id)
-        return list(self._connection.scalars(hits.limit(limit)))
+        if not self._candidates:
+            return self._ids(self._hits().order_by(self._table.c.unit_id), limit)
+        if not self._postgresql:
+            rowid = sa.text(f"{self._table.name}_pairs.rowid")
+            return self._ids(self._hits().order_by(rowid), limit)
+        # GIN gives no order. Asking it for one block of ids at a time stops early where hits
+        # are many, but is slower than taking them all where they are few.
+        in_first_block = self._ids(self._block_by_block(0), limit)
+        if len(in_first_block) == limit:
+            return in_first_block
+        if len(in_first_block) < limit / 16:
+            every = self._ids(self._hits(), 4 * limit)
+            if len(every) < 4 * limit:
+                return sorted(every)[:limit]
+        last_id = self._connection.scalar(select(func.max(self._table.c.unit_id))) or 0
+        return self._ids(self._block_by_block(last_id // _BLOCK), limit)
 
     def sorted(self, order: Order, limit: int) -> list[tuple[int, Any]]:
         column = self._table.c
@@ -140,9 +159,12 @@ class _Search:
         hits = self._hits().add_columns(value).order_by(direction.nulls_last(), column.unit_id)
         return [(row[0], row[1]) for row in self._connection.execute(hits.limit(limit))]
 
+    def _ids(self, hits: Select[Any], limit: int) -> list[int]:
+        return list(self._connection.scalars(hits.limit(limit)).all())
+
     def _hits(self, block: ColumnElement[Any] | None = None) -> Select[Any]:
         table, column = self._table, self._table.c
-        hits = select(column.unit_id).where(self.where)
+        hits = select(column.unit_id).where(self._where)
         if not self._candidates:
             return hits
         if not self._postgresql:
@@ -154,14 +176,10 @@ class _Search:
         wanted: ColumnElement[Any] = sa.cast(f"({self._candidates}) | long", TSQUERY)
         if block is not None:
             wanted = func.tsquery_and(wanted, sa.cast(func.concat("block", block), TSQUERY))
-        # The function's cost is set high to keep the planner on the index, not to have it compile.
-        self._connection.exec_driver_sql("SET LOCAL jit = off")
         return hits.where(sa.literal_column(indexed).op("@@")(wanted))
 
-    def _block_by_block(self) -> Select[Any]:
-        """GIN gives no order, so asking it for a block of ids at a time is what stops early."""
+    def _block_by_block(self, last: int) -> Select[Any]:
         unit_id = self._table.c.unit_id
-        last = (self._connection.scalar(select(func.max(unit_id))) or 0) // _BLOCK
         series = func.generate_series(sa.literal(0, sa.Integer), sa.literal(last, sa.Integer))
         blocks = series.table_valued("block").render_derived("blocks")
         ids = self._hits(blocks.c.block).order_by(unit_id).correlate(blocks).scalar_subquery()
@@ -206,7 +224,10 @@ class _Search:
                 return ""
 
     def _pairs(self, text: str, lead: str) -> str:
-        if wanted := list(dict.fromkeys(pairs(text)))[:_MOST_PAIRS]:
+        wanted = pairs(text)
+        if not lead and (numbers := stretches(text)):
+            wanted = numbers + [pair for pair in wanted if pair.strip("0123456789-")]
+        if wanted := list(dict.fromkeys(wanted))[:_MOST_PAIRS]:
             return _grouped(self._and, [self._quoted(lead + pair) for pair in wanted])
         return self._quoted(lead + text[0]) + (":*" if self._postgresql else "*")
 

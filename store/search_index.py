@@ -7,6 +7,7 @@ cannot disagree. Withheld units have a table and an index of their own.
 """
 
 import re
+from array import array
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from operator import add
@@ -23,6 +24,7 @@ FIELD_START = "\x01"
 OTHER = "~"  # leads each pair that is not from a keyword field
 
 _TAG_DIGITS = str.maketrans("0123456789abcdef", "".join(map(chr, range(0x10, 0x20))))
+_NUMBER = re.compile("[0-9-]{6,}")
 _CONTROLS = re.compile("[\x00-\x1f]+")
 
 
@@ -51,6 +53,11 @@ def pairs(text: str) -> list[str]:
     return list(map(add, text, text[1:]))
 
 
+def stretches(text: str) -> list[str]:
+    """Of six characters, from keys and other long numbers, whose pairs are in every record."""
+    return [run[at : at + 6] for run in _NUMBER.findall(text) for at in range(len(run) - 5)]
+
+
 class IndexWriter:
     """Good for one pass, in which no unit comes twice."""
 
@@ -77,8 +84,18 @@ class IndexWriter:
             _post(connection, table, added)
 
 
+def settle(connection: Connection) -> None:
+    """After writing. GIN would read through its list of recent entries at every search."""
+    if bulk.is_postgresql(connection):
+        connection.exec_driver_sql(
+            "SELECT gin_clean_pending_list(oid) FROM pg_class WHERE pg_has_role(relowner, 'USAGE') "
+            "AND oid IN ('public_documents_pairs'::regclass, 'withheld_documents_pairs'::regclass)"
+        )
+
+
 def rebuild(connection: Connection) -> None:
     """After the documents were copied from another store."""
+    settle(connection)
     for table in () if bulk.is_postgresql(connection) else TABLES:
         index = f"{table.name}_pairs"
         connection.exec_driver_sql(f"INSERT INTO {index} ({index}) VALUES ('delete-all')")
@@ -104,4 +121,14 @@ def _post(
 
 def _tokens(document: Document) -> str:
     others = f"{document.others} {document.collection} {document.level} "
-    return f"\n{OTHER}".join(["\n".join(pairs(f"{document.keywords} ")), *pairs(others)])
+    keywords = _pairs_in_lines(f"{document.keywords} ", "")
+    return "\n".join([keywords, _pairs_in_lines(others, OTHER), *stretches(document.keywords)])
+
+
+def _pairs_in_lines(text: str, lead: str) -> str:
+    """Each of `pairs` on a line of its own, without making a string of each."""
+    codes = array("I", _CONTROLS.sub(" ", text).encode("utf-32"))
+    line = array("I", map(ord, f"\n{lead}  "))
+    lines, width = line * (len(codes) - 2), len(line)  # the first code is a byte-order mark
+    lines[width - 2 :: width], lines[width - 1 :: width] = codes[1:-1], codes[2:]
+    return str(lines, "utf-32")

@@ -4,7 +4,7 @@ from loaders.pipeline.tree import Tree, is_record
 from mappings.search import date_span, searching
 from mappings.units import Unit
 from store.listings import Listing
-from store.search_index import Document, IndexWriter, joined
+from store.search_index import Document, IndexWriter, joined, settle
 from store.units import StoredUnit
 
 _LONGEST_LEVEL = 100
@@ -15,6 +15,7 @@ class Indexer:
 
     def __init__(self, tree: Tree, *, enabled: bool) -> None:
         self._searching = searching(tree.profile)
+        self._connection = tree.connection
         self._writer = IndexWriter(tree.connection)
         self._enabled = enabled
         self._seen: list[int] = []
@@ -33,6 +34,9 @@ class Indexer:
     def flush(self) -> None:
         self._writer.save(self._seen, self._public, self._withheld)
         self._seen, self._public, self._withheld = [], [], []
+
+    def finish(self) -> None:
+        settle(self._connection)
 
     def _document(self, stored: StoredUnit, unit: Unit) -> Document:
         own, above = self._searching.texts(unit), self._searching.handed_down(unit.parent)

@@ -85,6 +85,7 @@ class Publisher:
                 done += len(batch)
                 progress(min(done / total, 1))
         self._writer.save_counts()
+        self._indexer.finish()
 
     def _complete(self, agenda: Agenda) -> None:
         """Add the descendants of edited units, and find the depths that no level tells."""

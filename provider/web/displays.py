@@ -83,7 +83,8 @@ def level_name(unit: Unit) -> str:
 
 def label(field: Field) -> str:
     """Its last two parts, which is as many as it takes to make sense."""
-    return _joint().join(_label_parts(field)[-2:])
+    parts = _label_parts(field)[-2:]
+    return parts[-1] if parts[0] in parts[-1] else _joint().join(parts)
 
 
 def filled(template: str, **values: str) -> str:

@@ -1,7 +1,7 @@
 """Marking the words that were searched for."""
 
 from collections.abc import Collection, Iterator
-from itertools import groupby
+from itertools import pairwise
 
 from markupsafe import Markup, escape
 
@@ -22,12 +22,12 @@ def highlighted(text: str, words: Collection[str], length: int | None = None) ->
     if length and end > length:
         start = max(0, min(min(marked, default=0) - _LEAD, end - length))
         end = start + length
-    html = Markup("…" if start else "")
-    for is_match, run in groupby(range(start, end), marked.__contains__):
-        places = list(run)
-        piece = escape(text[places[0] : places[-1] + 1])
-        html += Markup("<mark>{}</mark>").format(piece) if is_match else piece
-    return html + ("…" if end < len(text) else "")
+    html = "…" if start else ""
+    edges = sorted(each for each in marked ^ {place + 1 for place in marked} if start < each < end)
+    for first, last in pairwise([start, *edges, end]):
+        piece = escape(text[first:last])
+        html += f"<mark>{piece}</mark>" if first in marked else str(piece)
+    return Markup(html + ("…" if end < len(text) else ""))
 
 
 def _matched_places(folded: str, words: Collection[str]) -> Iterator[int]:

@@ -7,12 +7,19 @@ from flask import Response, request
 from mappings.problems import Language
 
 _NAME = "lang"  # of the switch's argument, and of the cookie that remembers it
+_KEPT = "fondsfeed.language"
 _A_YEAR = 365 * 24 * 3600
 _LANGUAGES: dict[str, Language] = {"zh": "zh", "en": "en"}
 
 
 def language() -> Language:
     """The switch's choice, else the browser's. One that wants neither language gets English."""
+    environ = request.environ
+    chosen: Language = environ.get(_KEPT) or environ.setdefault(_KEPT, _choose())
+    return chosen
+
+
+def _choose() -> Language:
     wishes = [tag[:2].lower() for tag, quality in request.accept_languages if quality]
     for wish in (request.args.get(_NAME), request.cookies.get(_NAME), *wishes):
         if wish in _LANGUAGES:

@@ -12,6 +12,7 @@ from provider.context import current_home
 from provider.web.language import t
 from store import browsing, facts, listings, units
 from store.database import Connection
+from store.facts import StoredCollection
 from store.listings import Listing
 from store.search import Scope
 
@@ -19,11 +20,11 @@ from store.search import Scope
 class Shelf:
     """A collection, for the length of one request."""
 
-    def __init__(self, connection: Connection, name: str) -> None:
+    def __init__(self, connection: Connection, stored: StoredCollection) -> None:
         catalogue = current_home().catalogue
-        self.name = name
-        self.tree = catalogue.tree(connection, name)
-        self.profile = self.tree.profile
+        self.name = name = stored.name
+        self.profile = catalogue.profile(connection, stored.profile)
+        self.tree = catalogue.tree(connection, name, self.profile)
         self.searching = searching(self.profile)
         self.address = url_for("pages.collection", name=name)
         title = catalogue.title(name, self.profile)
@@ -77,15 +78,16 @@ class Listed(NamedTuple):
 
 
 def shelves(connection: Connection, scope: Scope = Scope.PUBLIC) -> dict[str, Shelf]:
-    names = facts.all_collections(connection)
-    return {name: found for name in names if (found := shelf(connection, name, scope))}
+    return {
+        name: Shelf(connection, stored)
+        for name, stored in facts.all_collections(connection).items()
+        if scope is Scope.WITH_WITHHELD or listings.any_public(connection, name)
+    }
 
 
-def shelf(connection: Connection, name: str, scope: Scope = Scope.PUBLIC) -> Shelf | None:
-    if name not in facts.all_collections(connection):
-        return None
-    shown = scope is Scope.WITH_WITHHELD or listings.any_public(connection, name)
-    return Shelf(connection, name) if shown else None
+def shelf(connection: Connection, name: str) -> Shelf | None:
+    stored = facts.all_collections(connection).get(name)
+    return Shelf(connection, stored) if stored and listings.any_public(connection, name) else None
 
 
 def by_id(

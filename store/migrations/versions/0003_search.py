@@ -35,6 +35,10 @@ BEGIN
             SELECT '~' || a || coalesce(b, ' ')
             FROM (SELECT unnest(theirs) a, unnest(theirs[2:]) b) p
         )
+        || ARRAY(
+            SELECT substr(run[1], generate_series(1, length(run[1]) - 5), 6)
+            FROM regexp_matches(keywords, '[0-9-]{6,}', 'g') run
+        )
         || block
     );
 END $$
