@@ -18,7 +18,7 @@ lint: .venv/.installed-lint
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-benchmark: .venv/.installed-test
+benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
