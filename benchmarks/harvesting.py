@@ -1,0 +1,147 @@
+"""Harvests against the peers, at scale, and in a crowd."""
+
+import json
+import re
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from itertools import islice
+from pathlib import Path
+
+from benchmarks import generate
+from benchmarks.loading import Loaded
+from benchmarks.results import Results
+from benchmarks.running import PEERS, Client, fondsfeed, load, new_home, server, serving
+from tests.support.postgresql import free_port
+
+FIRST_PAGE = "verb=ListRecords&metadataPrefix=oai_dc"
+
+
+def against_peers(results: Results, loaded: Loaded) -> None:
+    if not PEERS.exists():
+        print(f"No comparison with peers: {PEERS} is absent.", file=sys.stderr)
+        return
+
+    def rate(url: str, *options: str) -> float:
+        command = [sys.executable, PEERS, "harvest", url, "--runs", "3", *options]
+        return float(json.loads(subprocess.check_output(command))["records_per_s"])
+
+    with serving(loaded.home) as ours:
+        own = rate(ours.url)
+        for peer, target in (("oai-repo", {"at_least": 5}), ("static", {})):
+            with server(
+                PEERS, "serve", peer, "--from-url", ours.url, "--port", free_port()
+            ) as other:
+                theirs = rate(other.url)
+            name = f"Full `oai_dc` harvest of {loaded.rows:,} records, speed against {peer}"
+            results.amount(
+                name, own / theirs, "×", f"{own:,.0f} / {theirs:,.0f} records/s", **target
+            )
+        zipped = rate(ours.url, "--gzip")
+        results.amount(
+            "That harvest with gzip, against without", zipped / own, "×", f"{zipped:,.0f} records/s"
+        )
+
+
+def harvest_seconds(home: Path) -> float:
+    with serving(home) as ours:
+        times = []
+        for _ in range(3):
+            started = time.perf_counter()
+            list(Client(ours.url).pages())
+            times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def at_scale(results: Results, folder: Path, small: Loaded, large: Loaded) -> None:
+    edits = generate.with_changes(generate.imh_rows(200), every=1)
+    file = generate.write_csv(folder / "hundred.csv", islice(edits, 1, None, 2))
+    time.sleep(1)
+    since = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
+    with ExitStack() as stack:
+        sides = []
+        for loaded in (large, small):
+            load(loaded.home, file)
+            url = stack.enter_context(serving(loaded.home)).url
+            sides.append((url, _requests(Client(url), since)))
+        for name in sides[0][1]:
+            asks = [(Client(url), queries[name]) for url, queries in sides]
+            # In turns, so that the machine's moods fall on both alike.
+            times = [[client.seconds(query) for client, query in asks] for _ in range(200)]
+            at_large, at_small = map(statistics.median, zip(*times, strict=True))
+            results.ratio(
+                f"{name}, {large.rows:,} against {small.rows:,}", at_large, at_small, at_most=1.5
+            )
+
+
+def _requests(client: Client, since: str) -> dict[str, str]:
+    first = client.get(FIRST_PAGE).decode()
+    identifier, spec = (re.findall(f"<{tag}>(.*?)<", first)[0] for tag in ("identifier", "setSpec"))
+    return {
+        "First page, with `completeListSize`": FIRST_PAGE,
+        "Last full page": list(client.pages())[-2],
+        "A small set's page": f"{FIRST_PAGE}&set={spec}",
+        "`from` matching 100 records": f"{FIRST_PAGE}&from={since}",
+        "GetRecord": f"verb=GetRecord&metadataPrefix=oai_dc&identifier={identifier}",
+        "Identify": "verb=Identify",
+    }
+
+
+def in_a_crowd(results: Results, loaded: Loaded, seconds: int) -> None:
+    """16 harvesters, 4 more that stall in mid-page, and one load after another."""
+    deadline = time.monotonic() + seconds
+
+    def harvest(url: str) -> int:
+        client, pages = Client(url), 0
+        while True:
+            for _ in client.pages():
+                pages += 1
+                if time.monotonic() > deadline:
+                    return pages
+
+    def keep_loading() -> None:
+        while time.monotonic() < deadline:
+            fondsfeed(loaded.home, "republish", "--restamp")
+
+    with serving(loaded.home, workers=2) as ours, ThreadPoolExecutor(17) as pool:
+        stalled = [Client(ours.url) for _ in range(4)]
+        for client in stalled:
+            client.connection.connect()
+            client.connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+        responses = [client.send("verb=ListRecords&metadataPrefix=ead") for client in stalled]
+        loading = pool.submit(keep_loading)
+        harvests = [pool.submit(harvest, ours.url) for _ in range(16)]
+        waits = []
+        while time.monotonic() < deadline:
+            waits.append(Client(ours.url).seconds("verb=Identify"))
+            time.sleep(0.1)
+        failed = [each for each in (loading, *harvests) if each.exception()]
+        pages = sum(each.result() for each in harvests if each not in failed)
+        for each in (*responses, *(client.connection for client in stalled)):
+            each.close()
+    name = f"16 harvesters and 4 stalled, for {seconds} s during loads"
+    results.amount(name, len(failed), "errors", f"{pages:,} pages", at_most=0)
+    source = f"median {statistics.median(waits) * 1000:.0f} ms"
+    results.amount("Slowest Identify meanwhile", max(waits), "s", source, at_most=1)
+
+
+def one_finding_aid(results: Results, folder: Path, items: int) -> None:
+    file = generate.write_csv(folder / "fonds.csv", generate.imh_rows(items, fonds_size=items))
+    home = new_home(folder / "fonds", formats=["oai_dc", "oai_ead"], search=False)
+    load(home, file)
+    cost = fondsfeed(home, "export", "ead", "--out", home / "export")
+    name = f"a finding aid of {items:,} items"
+    results.amount(
+        f"Memory, exporting {name}", cost.megabytes, "MB", f"{cost.seconds:.3g} s", at_most=300
+    )
+    with serving(home) as ours:
+        seconds = Client(ours.url).seconds("verb=ListRecords&metadataPrefix=oai_ead")
+        results.amount(
+            f"Memory, serving {name}", ours.peak_megabytes(), "MB", f"{seconds:.3g} s", at_most=300
+        )
+    shutil.rmtree(home)
