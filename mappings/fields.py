@@ -61,10 +61,15 @@ class Field:
 
     def split(self, value: str) -> list[str]:
         """The cell's separate values."""
-        barred = self.separator is GROUP_SEPARATOR
-        parts = self.entries(value) if self.group or barred else [value]
-        if self.separator and not barred:
-            parts = [each.strip() for part in parts for each in self.separator.split(part)]
+        if self.group or self.separator is GROUP_SEPARATOR:
+            return [part for entry in self.entries(value) for part in self.split_entry(entry)]
+        return self.split_entry(value)
+
+    def split_entry(self, entry: str) -> list[str]:
+        """The values of one repetition, in which a bar is only text."""
+        parts = [entry]
+        if self.separator and self.separator is not GROUP_SEPARATOR:
+            parts = [each.strip() for each in self.separator.split(entry)]
         return [part for part in parts if part]
 
 

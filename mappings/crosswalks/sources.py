@@ -125,7 +125,7 @@ def _field(field: Field, level: Level, profile: Profile) -> Source:
         return unit.each(field)
 
     def in_group(_: Unit, entry: Entry) -> Sequence[str]:
-        return split(entry[name]) if name in entry else ()
+        return field.split_entry(entry[name]) if name in entry else ()
 
     def several(unit: Unit, _: Entry) -> Sequence[str]:
         return split(value) if (value := unit.values.get(name)) else ()
