@@ -28,6 +28,7 @@ from loaders.ead.parsing import Name
 from loaders.pipeline.intake import Source
 from loaders.rows import Row
 from loaders.spool import Spool
+from mappings import access
 from mappings.fields import join_entries, split_entries
 from mappings.problems import Kind, Problem, Refusal
 from mappings.profile import Profile
@@ -52,6 +53,12 @@ PARENT_NOT_IN_FILE = Kind(
     "a legacyId holds only within its file, so export the ancestors with it",
     zh="其上層（{parent}）無法連到本檔案中的最上層資料列；"
     "legacyId 只在同一個檔案內有效，請連同上層一併匯出",
+)
+NO_PARENT_COLUMN = Kind(
+    "warning",
+    "atom-no-parents",
+    en="there is no column parentId, so every row is read as a top-level description",
+    zh="沒有 parentId 欄，因此每一列都視為最上層的描述",
 )
 NOTHING_NAMES_IT = Kind(
     "error",
@@ -103,9 +110,16 @@ class _Reader:
         outline, feed = self._outline, self._source.feed
         roots, parents = self._read()
         unplaced = dict.fromkeys(range(len(outline)))
-        for root, name in self._named(roots):
+        named = dict(self._named(roots))
+        titles = {name.text for name in named.values()}
+        for root, name in named.items():
+            key = (
+                tops.retitled(feed, outline, root, titles)
+                if name.text == _title(outline, root)
+                else None
+            )
             try:
-                key = tops.key(name, feed, outline, root, self._source.table.file)
+                key = key or tops.key(name, feed, outline, root, self._source.table.file)
             except Refusal as refusal:
                 problem = refusal.problem.at(self._source.table.file, outline[root].line)
                 raise Refusal(problem) from None
@@ -132,9 +146,12 @@ class _Reader:
             fields, culture = self._fields_of(row.cells, raw), raw.get("culture", "")
             legacy_id, problems = fields.get(SOURCE_ID, ""), row.problems
             if first := nodes.get(legacy_id):
-                if culture != first[2] and outline[first[0]].fields.get(IDENTIFIER) == fields.get(
-                    IDENTIFIER, outline[first[0]].fields.get(IDENTIFIER)
-                ):
+                original = outline[first[0]].fields
+                same = all(
+                    fields.get(name, "").casefold() in ("", original.get(name, "").casefold())
+                    for name in (IDENTIFIER, access.PUBLICATION_STATUS)
+                )
+                if same and culture != first[2]:
                     self._source.table.problems.append(
                         TRANSLATION(other=first[1]).at(row=row.number)
                     )
@@ -152,6 +169,8 @@ class _Reader:
             parent = plain_number(raw.get("parentid", ""))
             slug = raw.get("qubitparentslug", "")
             parents.append(parent or (slug and f"qubitParentSlug {slug}"))
+        if "parentid" not in self._folded:
+            self._source.table.problems.append(NO_PARENT_COLUMN())
         exported = not {"slug", "referencecode"}.isdisjoint(self._folded)
         roots: dict[int, None] = {}
         for node, parent in enumerate(parents):
@@ -208,6 +227,12 @@ class _Reader:
         ]
         cells += [fields.get(name, "") for name in self.added]
         return Row(description.line, cells, self._problems.get(node, ()))
+
+
+def _title(outline: Outline, node: int) -> str | None:
+    """Only of one that has no identifier to go by."""
+    fields = outline[node].fields
+    return None if IDENTIFIER in fields else name_of(fields)
 
 
 def _entries(cell: str) -> list[str]:

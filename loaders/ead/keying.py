@@ -93,7 +93,8 @@ class Keyer:
         """Each node, with its key, parent and position among its fields."""
         top = self._outline[self._top]
         top.fields[KEY] = self._top_key
-        top.fields.pop(SOURCE_ID, None)
+        if self._whole or IDENTIFIER in top.fields:
+            top.fields.pop(SOURCE_ID, None)
         yield self._top, top
         parents = [(self._top, self._top_key)]
         while parents:
@@ -104,12 +105,8 @@ class Keyer:
 
     @cached_property
     def _repeated(self) -> set[int]:
-        counts: Counter[int] = Counter()
-        parents = [self._top]
-        while parents:
-            for node in self._outline.children(parents.pop()):
-                counts[hash(slug(self._outline[node].fields.get(IDENTIFIER, "")).casefold())] += 1
-                parents.append(node)
+        found = (self._outline[node].fields for node in self._outline.descendants(self._top))
+        counts = Counter(hash(slug(each.get(IDENTIFIER, "")).casefold()) for each in found)
         return {each for each, count in counts.items() if count > 1}
 
     def _children(self, parent: int, parent_key: str) -> Iterator[tuple[int, Description]]:

@@ -1,9 +1,10 @@
 """The key of a finding aid's top unit, and making sure that it is not another aid's."""
 
+from collections.abc import Collection
 from difflib import SequenceMatcher
 
 from loaders.ead.keying import Stored, child_names, slug
-from loaders.ead.outline import DATE, IDENTIFIER, TITLE, Outline, name_of
+from loaders.ead.outline import DATE, IDENTIFIER, SOURCE_ID, TITLE, Outline, name_of
 from loaders.ead.parsing import Name
 from mappings.problems import Kind, Refusal
 from mappings.text import digest
@@ -39,6 +40,7 @@ class Tops:
         self._force = force
         self._files: dict[tuple[str, str], str] = {}
         self._keys: set[str] = set()
+        self._by_feed: dict[str, list[tuple[str, str, str]]] = {}
 
     def key(self, name: Name, feed: str, outline: Outline, top: int, file: str) -> str:
         if other := self._files.get((feed, name.text)):
@@ -65,6 +67,42 @@ class Tops:
         self._keys.add(key)
         return key
 
+    def retitled(
+        self, feed: str, outline: Outline, top: int, titles: Collection[str]
+    ) -> str | None:
+        """The key of an AtoM fonds with no identifier, if it is stored under an earlier title.
+
+        `titles` are those of the file's own top-level rows.
+        """
+        new = outline[top].fields
+        for key, title, legacy_id in self._uncoded(feed):
+            if key in self._keys:
+                continue
+            if title == name_of(new):
+                if key in (digest(title), digest(f"{feed}\n{title}")):
+                    return None
+            elif title in titles or legacy_id != new.get(SOURCE_ID):
+                continue
+            elif not _mostly_shared(self._stored_below(key), _below(outline, top)):
+                continue
+            self._keys.add(key)
+            return key
+        return None
+
+    def _uncoded(self, feed: str) -> list[tuple[str, str, str]]:
+        if feed not in self._by_feed:
+            tops = (each for each in self.stored.children(None) if each.feed == feed)
+            self._by_feed[feed] = [
+                (unit.key, name_of(fields), fields.get(SOURCE_ID, ""))
+                for unit in tops
+                if IDENTIFIER not in (fields := units.decode(unit.fields))
+            ]
+        return self._by_feed[feed]
+
+    def _stored_below(self, key: str) -> set[str]:
+        names = self.stored.child_names(key)
+        return names.union(*(self._stored_below(each.key) for each in self.stored.children(key)))
+
     def _differs(self, name: Name, stored: StoredUnit, outline: Outline, top: int) -> bool:
         """One difference is a revision. Two make another finding aid."""
         old, new = units.decode(stored.fields), outline[top].fields
@@ -85,3 +123,11 @@ class Tops:
         signs = [other_code, other_contents, other_contents and name.is_title]
         signs += [unlike(TITLE) or (other_title and any(signs)), bool(rest) and all(rest)]
         return sum(signs) >= 2
+
+
+def _below(outline: Outline, top: int) -> set[str]:
+    return {name_of(outline[node].fields) for node in outline.descendants(top)}
+
+
+def _mostly_shared(was: set[str], now: set[str]) -> bool:
+    return len(was & now) * 3 > len(was | now) * 2

@@ -1,7 +1,7 @@
 """A tree of descriptions that have no keys yet. Only its shape is held in memory."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from loaders.spool import Spool
@@ -65,6 +65,13 @@ class Outline:
 
     def children(self, node: int) -> Sequence[int]:
         return self._children.get(node, ())
+
+    def descendants(self, top: int) -> Iterator[int]:
+        parents = [top]
+        while parents:
+            children = self.children(parents.pop())
+            parents += children
+            yield from children
 
     def is_chain(self) -> bool:
         return all(len(children) == 1 for children in self._children.values())
