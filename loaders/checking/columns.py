@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from mappings.fields import Field
@@ -82,8 +83,10 @@ class Column(NamedTuple):
 def fields_named(profile: Profile, heading: str) -> list[Field]:
     """Every field that the heading could mean. Two at one level make it ambiguous."""
     levels = list(profile.levels.values())
-    ignored = {fold_heading(prefix) for prefix in profile.text.heading_prefixes}
+    ignored, spellings, _ = _vocabulary(profile)
     parts = [part for part in heading_parts(heading) if part not in ignored]
+    if not any("".join(parts[cut:]) in spellings for cut in range(len(parts))):
+        return []
     readings = [(levels, "".join(parts))]
     for cut in range(1, len(parts)):
         qualifiers = {parts[cut - 1], "".join(parts[:cut])}
@@ -105,9 +108,18 @@ def fields_named(profile: Profile, heading: str) -> list[Field]:
 
 
 def knows(profile: Profile, heading: str) -> bool:
-    folded = fold_heading(heading)
-    declared = any(fold_heading(each) == folded for each in (*profile.text.columns, FEED_HEADING))
-    return declared or bool(fields_named(profile, heading))
+    return fold_heading(heading) in _vocabulary(profile)[2] or bool(fields_named(profile, heading))
+
+
+@lru_cache(64)
+def _vocabulary(profile: Profile) -> tuple[set[str], set[str], set[str]]:
+    """Its prefixes, field spellings and declared columns: finding a header asks thousands."""
+    fields = [field for level in profile.levels.values() for field in level.fields.values()]
+    return (
+        set(map(fold_heading, profile.text.heading_prefixes)),
+        {spelling for field in fields for spelling in field.headings | field.short_headings},
+        set(map(fold_heading, (*profile.text.columns, FEED_HEADING))),
+    )
 
 
 class Columns:
