@@ -41,6 +41,9 @@ class Profile:
             raise mistake(file, ["archive_field"], f"no level has a public field “{holder}”")
         self.fingerprint = hashlib.sha256(json.dumps(document, default=str).encode()).hexdigest()
 
+    def __reduce__(self) -> tuple[type["Profile"], tuple[str, str, dict[str, Any]]]:
+        return Profile, (self.name, self.file, self.document)
+
     def crosswalk(self, prefix: str) -> dict[str, Any]:
         """The table `[crosswalks.<prefix>]`, which that format's module checks."""
         return self.text.crosswalks.get(prefix, {})

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
+import orjson
 from sqlalchemy import (
     ARRAY,
     BigInteger,
@@ -42,7 +43,9 @@ def among(
 ) -> ColumnElement[bool]:
     if is_postgresql(connection):
         return column == any_(literal(list(values), ARRAY(column.type.as_generic())))
-    return column.in_(values)
+    # One parameter, so that one prepared statement serves for any number of values.
+    listed = func.json_each(orjson.dumps(list(values)).decode()).table_valued("value")
+    return column.in_(select(listed.c.value))
 
 
 def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:

@@ -37,17 +37,13 @@ def previous(connection: Connection, unit_ids: Collection[int]) -> dict[int, dic
     return found
 
 
-class EntryWriter:
-    """Gives each entry that it is handed this load's datestamp."""
+class EntryBatch:
+    """Packed as they are put, which may be in another process than the writer's."""
 
-    def __init__(self, connection: Connection, load_id: int) -> None:
-        self._connection = connection
-        self._load_id = load_id
-        self._rows: dict[str, list[tuple[Any, ...]]] = {}
-        self._replaced: dict[str, list[int]] = {}
-        self._moves: Counter[tuple[str, int, int]] = Counter()
-        self._place_ids: dict[str, int] = {}
-        self._next_place = bulk.next_id(connection, places)
+    def __init__(self) -> None:
+        self.rows: dict[str, list[tuple[int, str, int | None, bytes, bytes]]] = {}
+        self.replaced: dict[str, list[int]] = {}
+        self.vacated: Counter[tuple[str, int, int]] = Counter()
 
     def put(
         self,
@@ -60,27 +56,37 @@ class EntryWriter:
         old: Previous | None,
     ) -> None:
         """`sets` holds setSpecs, parted by spaces."""
-        self._rows.setdefault(prefix, []).append(
-            (unit_id, sets, content_digest, header, pack(body))
-        )
+        row = (unit_id, sets, content_digest, header, pack(body))
+        self.rows.setdefault(prefix, []).append(row)
         if old:
-            self._replaced.setdefault(prefix, []).append(unit_id)
-            self._moves[prefix, old.load_id, old.place_id] -= 1
+            self.replaced.setdefault(prefix, []).append(unit_id)
+            self.vacated[prefix, old.load_id, old.place_id] += 1
 
-    def flush(self) -> None:
-        self._find_places([row[1] for rows in self._rows.values() for row in rows])
+
+class EntryWriter:
+    """Gives each entry that it saves this load's datestamp."""
+
+    def __init__(self, connection: Connection, load_id: int) -> None:
+        self._connection = connection
+        self._load_id = load_id
+        self._moves: Counter[tuple[str, int, int]] = Counter()
+        self._place_ids: dict[str, int] = {}
+        self._next_place = bulk.next_id(connection, places)
+
+    def save(self, batch: EntryBatch) -> None:
+        self._find_places([row[1] for rows in batch.rows.values() for row in rows])
         place_ids, load_id = self._place_ids, self._load_id
-        for prefix, unit_ids in self._replaced.items():
+        for prefix, unit_ids in batch.replaced.items():
             bulk.remove(self._connection, entries.c.unit_id, unit_ids, entries.c.format == prefix)
+        self._moves.subtract(batch.vacated)
         # One format at a time, so that a page's records lie together on disk.
-        for prefix, rows in self._rows.items():
+        for prefix, rows in batch.rows.items():
             placed = [
                 (unit_id, prefix, load_id, place_ids[sets], content_digest, header, body)
                 for unit_id, sets, content_digest, header, body in rows
             ]
             bulk.insert(self._connection, entries, placed)
-            self._moves.update([(prefix, load_id, row[3]) for row in placed])
-        self._rows, self._replaced = {}, {}
+            self._moves.update([row[1:4] for row in placed])
         if len(self._moves) > _COUNTS_HELD:
             self.save_counts()
 

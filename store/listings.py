@@ -43,21 +43,29 @@ def child_summaries(
         yield from part
 
 
-def save(connection: Connection, saved: Sequence[Listing], replaced: Collection[int]) -> None:
-    bulk.remove(connection, listings.c.unit_id, replaced)
-    bulk.insert(connection, listings, saved)
+class ListingBatch:
+    def __init__(self) -> None:
+        self.set_names: dict[str, str] = {}
+        self.dropped_sets: list[str] = []
+        self._rows: list[tuple[Any, ...]] = []
+        self._fragments: list[tuple[int, str, bytes, bytes]] = []
+        self._replaced: list[int] = []
 
+    def put(
+        self, listing: Listing, pieces: Sequence[tuple[str, bytes, bytes]], *, replaces: bool
+    ) -> None:
+        """A piece is a format, and what comes before and after the unit's children in it."""
+        self._rows.append(tuple(listing))
+        for prefix, opening, closing in pieces:
+            self._fragments.append((listing.unit_id, prefix, pack(opening), closing))
+        if replaces:
+            self._replaced.append(listing.unit_id)
 
-def save_fragments(
-    connection: Connection,
-    saved: Sequence[tuple[int, str, bytes, bytes]],
-    replaced: Collection[int],
-) -> None:
-    bulk.remove(connection, fragments.c.unit_id, replaced)
-    packed = [
-        (unit_id, prefix, pack(opening), closing) for unit_id, prefix, opening, closing in saved
-    ]
-    bulk.insert(connection, fragments, packed)
+    def save(self, connection: Connection) -> None:
+        for table, rows in ((listings, self._rows), (fragments, self._fragments)):
+            bulk.remove(connection, table.c.unit_id, self._replaced)
+            bulk.insert(connection, table, rows)
+        save_sets(connection, self.set_names, self.dropped_sets)
 
 
 def save_sets(connection: Connection, names: Mapping[str, str], dropped: Collection[str]) -> None:

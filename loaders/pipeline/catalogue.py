@@ -99,5 +99,5 @@ class Catalogue:
 def _program() -> str:
     """A digest of the code that decides what is rendered."""
     sources = sorted(Path(mappings.__file__).parent.rglob("*.py"))
-    sources += [Path(__file__).with_name(name) for name in ("publisher.py", "indexing.py")]
+    sources += [Path(__file__).with_name(name) for name in ("rendering.py", "indexing.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

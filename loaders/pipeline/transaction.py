@@ -13,6 +13,7 @@ from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.differences import differences
 from loaders.pipeline.editor import Editor, LoadKind
 from loaders.pipeline.publisher import Publisher
+from loaders.pipeline.rendering import Recipe
 from loaders.pipeline.report import COUNTS, Report
 from loaders.pipeline.store_problems import as_refusals
 from mappings.problems import Kind, Problem, Refusal
@@ -120,14 +121,13 @@ class Transaction:
         connection, tree = self.connection, editor.tree
         name, profile = tree.collection.name, tree.profile
         prefixes = self.catalogue.published_formats(connection)
-        publisher = Publisher(
-            tree, prefixes, self.load_id, restamp=restamp, search=self.catalogue.search
-        )
+        recipe = Recipe(tree.collection, profile, prefixes, restamp, self.catalogue.search)
+        publisher = Publisher(tree, editor.agenda, self.load_id)
 
         def progress(share: float) -> None:
             self.options.progress("publishing", name, share)
 
-        for counted in publisher.publish(editor.agenda, progress):
+        for counted in publisher.publish(recipe, progress):
             if stage:
                 stage.mark_counted([each.key for each in counted if each.id < editor.first_new_id])
         self.report.counts.update(publisher.counts)

@@ -22,6 +22,24 @@ LEVEL_GONE = Kind(
 )
 
 
+def level_named(collection: Collection, profile: Profile, name: str) -> Level:
+    if name not in profile.levels:
+        raise Refusal(LEVEL_GONE(collection=collection.name, level=name).at(profile.file))
+    return profile.levels[name]
+
+
+def resolve(
+    collection: Collection,
+    profile: Profile,
+    stored: StoredUnit,
+    parent: Unit | None,
+    fields: Mapping[str, str] | None = None,
+) -> Unit:
+    level = level_named(collection, profile, stored.level)
+    fields = units.decode(stored.fields) if fields is None else fields
+    return Unit(collection, profile, level, stored.key, fields, parent, stored.created)
+
+
 class Tree:
     """Remembers ancestors, so it is good for one snapshot, or until it is told to `forget`."""
 
@@ -29,59 +47,56 @@ class Tree:
         self.connection = connection
         self.collection = collection
         self.profile = profile
-        self._held: dict[str, tuple[StoredUnit, Unit]] = {}
+        self._stored: dict[str, StoredUnit | None] = {}
+        self._resolved: dict[str, Unit] = {}
 
     def level(self, name: str) -> Level:
-        if name not in self.profile.levels:
-            gone = LEVEL_GONE(collection=self.collection.name, level=name)
-            raise Refusal(gone.at(self.profile.file))
-        return self.profile.levels[name]
+        return level_named(self.collection, self.profile, name)
 
     def find(self, key: str) -> tuple[StoredUnit, Unit] | None:
         """Withheld or not: the caller must look at `Unit.withheld`."""
-        if key not in self._held:
+        if key not in self._stored:
             self.prepare([key])
-        return self._held.get(key)
+        if not (stored := self._stored[key]):
+            return None
+        if key not in self._resolved:
+            self._resolved[key] = self.unit(stored)
+        return stored, self._resolved[key]
 
     def prepare(self, keys: Iterable[str | None]) -> None:
         """Fetch many ancestors at once, ahead of `unit`."""
-        if len(self._held) > _ANCESTORS_HELD:
+        if len(self._stored) > _ANCESTORS_HELD:
             self.forget()
-        self._fetch(keys)
+        while wanted := {key for key in keys if key is not None and key not in self._stored}:
+            fetched = units.by_key(self.connection, self.collection.name, wanted)
+            self._stored |= dict.fromkeys(wanted) | fetched
+            keys = [stored.parent_key for stored in fetched.values()]
 
     def unit(self, stored: StoredUnit, fields: Mapping[str, str] | None = None) -> Unit:
         parent = None
         if stored.parent_key is not None:
-            found = self._held.get(stored.parent_key) or self.find(stored.parent_key)
+            found = self.find(stored.parent_key)
             assert found, f"{stored.key} has no parent"
             parent = found[1]
-        return Unit(
-            self.collection,
-            self.profile,
-            self.level(stored.level),
-            stored.key,
-            units.decode(stored.fields) if fields is None else fields,
-            parent,
-            stored.created,
-        )
+        return resolve(self.collection, self.profile, stored, parent, fields)
 
     def chain(self, key: str | None) -> list[StoredUnit]:
         """The unit and its ancestors, from the fonds down."""
-        found = []
-        while key is not None and (held := self.find(key)):
-            found.append(held[0])
-            key = held[0].parent_key
-        return found[::-1]
+        return [] if key is None else self.chains([key])[key]
+
+    def chains(self, keys: Iterable[str]) -> dict[str, list[StoredUnit]]:
+        found: dict[str, list[StoredUnit]] = {key: [] for key in keys}
+        self.prepare(found)
+        for key, chain in found.items():
+            stored = self._stored[key]
+            while stored:
+                chain.insert(0, stored)
+                stored = None if stored.parent_key is None else self._stored[stored.parent_key]
+        return found
 
     def forget(self) -> None:
-        self._held.clear()
-
-    def _fetch(self, keys: Iterable[str | None]) -> None:
-        if wanted := {key for key in keys if key is not None and key not in self._held}:
-            fetched = units.by_key(self.connection, self.collection.name, wanted).values()
-            self._fetch(stored.parent_key for stored in fetched)
-            for stored in fetched:
-                self._held.setdefault(stored.key, (stored, self.unit(stored)))
+        self._stored.clear()
+        self._resolved.clear()
 
 
 def is_record(level: Level, stored: StoredUnit) -> bool:

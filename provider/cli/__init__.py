@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from loaders.pipeline.store_problems import as_refusals
+from loaders.pipeline.workers import collect_garbage_seldom
 from mappings.problems import Refusal
 from provider.cli import exporting, harvesting, history, homes, loading, looking, serving, users
 from provider.home import default_path
@@ -42,6 +43,11 @@ class _Commands(click.Group):
 def main(context: click.Context, home: Path | None) -> None:
     """Load archival catalogues, and serve them over OAI-PMH."""
     context.obj = home or default_path()
+
+
+def run() -> None:
+    collect_garbage_seldom()
+    main(prog_name="fondsfeed")
 
 
 for _module in (homes, loading, harvesting, history, looking, exporting, serving, users):

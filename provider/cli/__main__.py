@@ -1,3 +1,3 @@
-from provider.cli import main
+from provider.cli import run
 
-main(prog_name="fondsfeed")
+run()

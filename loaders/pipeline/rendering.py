@@ -1,0 +1,176 @@
+"""Working out what a batch of units publishes. It reads no store, so any process can do it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from loaders.pipeline import indexing
+from loaders.pipeline.tree import is_record, resolve
+from mappings import envelope, union
+from mappings.formats import all_formats
+from mappings.formats.oai_dc import compile_elements
+from mappings.ordering import sort_key
+from mappings.profile import Profile
+from mappings.search import searching
+from mappings.site import UNION_SET, Collection
+from mappings.units import Unit
+from store import units
+from store.entries import EntryBatch, Previous, digest
+from store.listings import Listing, ListingBatch
+from store.search_index import Document
+from store.units import StoredUnit
+
+
+class Recipe(NamedTuple):
+    collection: Collection
+    profile: Profile
+    prefixes: Sequence[str]
+    restamp: bool
+    search: bool
+
+
+class Below(NamedTuple):
+    """A summary of a unit's public children."""
+
+    children: int = 0
+    records: int = 0
+    digest: bytes = b""
+
+
+class Job(NamedTuple):
+    units: list[StoredUnit]
+    edited: set[str]
+    ancestors: list[StoredUnit]  # each after its parent
+    below: dict[int, Below]
+    old_listings: dict[int, Listing]
+    old_entries: dict[int, dict[str, Previous]]
+
+
+@dataclass
+class Rendered:
+    entries: EntryBatch = field(default_factory=EntryBatch)
+    listings: ListingBatch = field(default_factory=ListingBatch)
+    public_documents: list[Document] = field(default_factory=list)
+    withheld_documents: list[Document] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    counted: set[int] = field(default_factory=set)
+
+
+_NOTHING_BELOW = Below()
+
+
+class Renderer:
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe = recipe
+        profile = recipe.profile
+        self._elements = compile_elements(profile)
+        self._searching = searching(profile) if recipe.search else None
+        formats = [all_formats()[prefix] for prefix in recipe.prefixes]
+        self._records = [
+            (each.prefix, render)
+            for each in formats
+            if each.record and (render := each.record(profile))
+        ]
+        self._whole_fonds = [
+            (each.prefix, around)
+            for each in formats
+            if each.whole_fonds and (around := each.whole_fonds(profile))
+        ]
+
+    def __call__(self, job: Job) -> Rendered:
+        collection, profile = self._recipe[:2]
+        above: dict[str | None, tuple[int | None, Unit | None]] = {None: (None, None)}
+        for stored in job.ancestors:
+            parent = above[stored.parent_key][1]
+            above[stored.key] = (stored.id, resolve(collection, profile, stored, parent))
+        out = Rendered()
+        for stored in job.units:
+            parent_id, parent = above[stored.parent_key]
+            fields = units.decode(stored.fields)
+            unit = resolve(collection, profile, stored, parent, fields)
+            old, below = job.old_listings.get(stored.id), job.below.get(stored.id, _NOTHING_BELOW)
+            place = (parent_id, sort_key(unit, fields))
+            new = self._list(stored, unit, place, old, below, out.listings)
+            old_entries = job.old_entries.get(stored.id, {})
+            differs = self._render(unit, new, old_entries, envelope.about(fields), out.entries)
+            if self._searching and (found := indexing.document(self._searching, stored, unit, new)):
+                (out.public_documents if new.public else out.withheld_documents).append(found)
+            if outcome := _outcome(stored, unit, old, new, stored.key in job.edited, differs):
+                out.counts[outcome] += 1
+                out.counted.add(stored.id)
+        return out
+
+    def _list(
+        self,
+        stored: StoredUnit,
+        unit: Unit,
+        place: tuple[int | None, str],
+        old: Listing | None,
+        below: Below,
+        batch: ListingBatch,
+    ) -> Listing:
+        public = not unit.withheld and (stored.feed is not None or below.children > 0)
+        record = public and is_record(unit.level, stored)
+        sets, past_sets, tree_digest, pieces = "", old.past_sets if old else "", 0, []
+        if public:
+            sets = unit.set_spec if record or unit.is_set else ""
+            if record and not unit.is_fonds and not union.lacking(self._elements(unit)):
+                sets += f" {UNION_SET}"
+            for prefix, around in self._whole_fonds:
+                opening, closing = map(str.encode, around(unit))
+                pieces.append((prefix, opening, closing))
+                tree_digest = digest(b"%d%b%b%b" % (tree_digest, opening, below.digest, closing))
+        if old and old.is_record and (old.sets != sets or not record):
+            past_sets = envelope.deepest(past_sets, old.sets)
+        new = Listing(stored.id, *place, public, record, *below[:2], tree_digest, sets, past_sets)
+        if new != old and (public or old):
+            batch.put(new, pieces, replaces=old is not None)
+        if old and old.public and (old.parent_id is None or not unit.level.is_record):
+            batch.dropped_sets += [spec for spec in old.sets.split()[:1] if ":" in spec]
+        if public and unit.is_set:
+            batch.set_names[unit.set_spec] = unit.name
+        return new
+
+    def _render(
+        self,
+        unit: Unit,
+        listing: Listing,
+        old: dict[str, Previous],
+        about: bytes,
+        batch: EntryBatch,
+    ) -> bool:
+        """Returns whether the record itself differs, whatever is below it."""
+        unit_id, sets, restamp = listing.unit_id, listing.sets, self._recipe.restamp
+        differs = False
+        if listing.is_record:
+            header = envelope.header(unit.identifier, sets)
+            for prefix, render in self._records:
+                body = envelope.body(render(unit)) + about
+                content, before = digest(header + body), old.pop(prefix, None)
+                if not before or before.digest != content or restamp:
+                    batch.put(unit_id, prefix, sets, content, header, body, before)
+                    differs = True
+            for prefix, _ in self._whole_fonds if unit.is_fonds else ():
+                content = digest(b"%b%d%b" % (header, listing.tree_digest, about))
+                before = old.pop(prefix, None)
+                if not before or before.digest != content or restamp:
+                    batch.put(unit_id, prefix, sets, content, header, about, before)
+        for prefix, before in old.items():
+            if before.digest is not None or restamp:
+                ever = envelope.deepest(listing.past_sets, sets if listing.is_record else "")
+                header = envelope.header(unit.identifier, ever, deleted=True)
+                batch.put(unit_id, prefix, ever, None, header, b"", before)
+                differs = True
+        return differs
+
+
+def _outcome(
+    stored: StoredUnit, unit: Unit, old: Listing | None, new: Listing, edited: bool, differs: bool
+) -> str | None:
+    was_record = bool(old and old.is_record)
+    if new.is_record:
+        return "added" if not was_record else "changed" if edited or differs else None
+    if unit.withheld and is_record(unit.level, stored):
+        return "withheld" if was_record or edited else None
+    return "withdrawn" if was_record else None
