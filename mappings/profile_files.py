@@ -16,13 +16,14 @@ NO_SUCH_PROFILE = Kind(
     zh="沒有名為「{name}」的描述檔；請從下列選擇：{names}",
 )
 
+_last_read: dict[str, tuple[object, Profile]] = {}
+
 
 class ProfileFiles:
     """The built-in profiles, overridden by those in a local folder."""
 
     def __init__(self, local: Path | None = None) -> None:
         self._folders = [local, BUILT_IN] if local else [BUILT_IN]
-        self._read: dict[str, tuple[object, Profile]] = {}
 
     def names(self) -> list[str]:
         found = {path.stem for folder in self._folders for path in folder.glob("*.toml")}
@@ -35,14 +36,14 @@ class ProfileFiles:
         local = self._folders[0].rglob("*.toml") if len(self._folders) > 1 else ()
         # By content: a file's time is too coarse to tell two quick edits apart.
         version = (repr(codes), [(path, path.read_bytes()) for path in local if path.is_file()])
-        if (held := self._read.get(name)) and held[0] == version:
+        if (held := _last_read.get(name)) and held[0] == version:
             return held[1]
         path = self._paths(name)[0]
         document = self._document(path, ())
         if codes:
             document["codes"] = document.get("codes", {}) | codes
         profile = Profile(name, str(path), document)
-        self._read[name] = (version, profile)
+        _last_read[name] = (version, profile)
         return profile
 
     def _paths(self, name: str) -> list[Path]:

@@ -41,12 +41,14 @@ def narrow(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text)
 
 
+@lru_cache(maxsize=4096)
 def heading_parts(heading: str) -> tuple[str, ...]:
     """A column heading's parts, outermost first, without case, width, spacing or variants."""
     folded = _HEADING_NOISE.sub("", narrow(heading)).casefold().translate(_HEADING_VARIANTS)
     return tuple(part for part in _HEADING_JOINS.split(folded) if part)
 
 
+@lru_cache(maxsize=4096)
 def fold_heading(heading: str) -> str:
     return "".join(heading_parts(heading))
 

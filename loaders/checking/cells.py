@@ -48,7 +48,7 @@ E_NOTATION = re.compile(r"[0-9](\.[0-9]+)?[Ee]\+[0-9]+")
 _WHOLE_FLOAT = re.compile(r"([0-9]+)\.0+")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
 _DIGITS = re.compile(r"[0-9]+")
-_NARROW_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
+_WIDE_DIGITS = re.compile("[０-９]+")
 
 
 def plain_number(text: str) -> str:
@@ -117,7 +117,7 @@ def _number(_: Profile, field: Field, value: str, problems: list[Problem]) -> st
 
 
 def _date(profile: Profile, field: Field, value: str, problems: list[Problem]) -> str:
-    value = value.translate(_NARROW_DIGITS)
+    value = _WIDE_DIGITS.sub(lambda digits: narrow(digits[0]), value)
     if len(value) == len("19470826.0") and (whole := _WHOLE_FLOAT.fullmatch(value)):
         value = whole[1]
     for each in field.split(value):
