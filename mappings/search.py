@@ -60,28 +60,26 @@ class Searching:
                 found.update(place[field.name] for place in places if field.name in place)
         return found
 
-    def has_own_text(self, unit: Unit) -> bool:
-        """Whether a unit that is no record says something that its records do not repeat."""
-        handed_down = self._handed_down[unit.level]
-        return any(
-            name in unit.values and name not in handed_down for name in self._own[unit.level]
-        )
-
-    def texts(self, unit: Unit) -> Texts:
-        """The unit's own. It is also found by what its parent has `handed_down`."""
-        keywords = {KEY: fold(unit.key)} if unit.level.is_record else {}
+    def texts(self, unit: Unit, *, is_record: bool) -> Texts:
+        """A unit that is no record is found only by what the records below it do not repeat."""
+        keywords: dict[str, str] = {}
         others: dict[str, str] = {}
-        slots = self._own[unit.level]
+        slots, repeated = self._own[unit.level], self._handed_down[unit.level]
         for name, value in unit.values.items():
-            if slot := slots.get(name):
+            if (slot := slots.get(name)) and (is_record or name not in repeated):
                 (keywords if slot[1] else others)[name] = fold(value)
+        if is_record:
+            above = self._for_descendants(unit.parent)
+            keywords[KEY] = fold(unit.key)
+            keywords |= above.keywords
+            others |= above.others
         return Texts(keywords, others)
 
-    def handed_down(self, unit: Unit | None) -> Texts:
+    def _for_descendants(self, unit: Unit | None) -> Texts:
         if unit is None:
             return _NO_TEXTS
         if "search" not in unit.cache:
-            texts = Texts(*map(dict, self.handed_down(unit.parent)))
+            texts = Texts(*map(dict, self._for_descendants(unit.parent)))
             for name, (slot, keyword) in self._handed_down[unit.level].items():
                 if value := unit.values.get(name):
                     into = texts.keywords if keyword else texts.others

@@ -14,17 +14,17 @@ def document(
     searching: Searching, stored: StoredUnit, unit: Unit, listing: Listing
 ) -> Document | None:
     """For the public index if the unit is public, and else for the staff's."""
-    if not (listing.public or unit.withheld):
+    record = is_record(unit.level, stored)
+    if not (listing.public or (unit.withheld and (record or stored.feed is not None))):
         return None
-    described = stored.feed is not None or listing.public
-    if not (is_record(unit.level, stored) or (described and searching.has_own_text(unit))):
+    keywords, others = searching.texts(unit, is_record=record)
+    if not (keywords or others):
         return None
-    own, above = searching.texts(unit), searching.handed_down(unit.parent)
     return Document(
         stored.id,
         stored.collection,
         unit.level_name[:_LONGEST_LEVEL],
         *date_span(unit),
-        joined(own.keywords | above.keywords),
-        joined(own.others | above.others),
+        joined(keywords),
+        joined(others),
     )
