@@ -14,7 +14,7 @@ from loaders.ead.outline import PROFILE as ISAD
 from loaders.ead.sources import finding_aid_sources
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.intake import Source
-from loaders.pipeline.load import apply
+from loaders.pipeline.load import apply, check_collection_name
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Transaction, run
 from loaders.table import read_table
@@ -67,6 +67,7 @@ def _sources(change: Transaction, paths: Iterable[Path], reading: Reading) -> It
 
     @cache
     def tops(collection: str) -> Tops:
+        check_collection_name(collection)
         return Tops(Stored(connection, collection), force=change.options.force)
 
     for path in paths:

@@ -161,6 +161,7 @@ class _Parser:
         self._name_parts: list[tuple[str, bool]] = []
         parser = self._expat = expat.ParserCreate()
         parser.buffer_text = True
+        parser.buffer_size = 1 << 18
         parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end

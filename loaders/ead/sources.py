@@ -14,6 +14,7 @@ from loaders.spool import Spool
 from mappings import access
 from mappings.problems import Kind, Refusal
 from mappings.profile import Profile
+from mappings.text import xml_safe
 
 NAMELESS = Kind(
     "error",
@@ -52,7 +53,7 @@ def finding_aid_sources(
 def _source(aid: FindingAid, file: str, profile: Profile, tops: Tops, feed: str | None) -> Source:
     name = aid.name
     if feed is not None and not (name and name.text == feed):
-        name = Name(feed, feed.isascii() and " " not in feed)
+        name = Name(xml_safe(feed), feed.isascii() and " " not in feed)
     if name is None:
         raise Refusal(NAMELESS())
     top_key = tops.key(name, name.text, aid.outline, 0, file)

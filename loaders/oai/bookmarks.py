@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from mappings.text import xml_safe
 from store import facts, history
 from store.database import Connection
 
@@ -17,7 +18,7 @@ class Bookmark(NamedTuple):
 class Bookmarks:
     def __init__(self, collection: str, address: str, prefix: str, spec: str | None) -> None:
         self._collection = collection
-        self._fact = " ".join(("harvest", collection, address, prefix, spec or ""))
+        self._fact = xml_safe(" ".join(("harvest", collection, address, prefix, spec or "")))
 
     def read(self, connection: Connection) -> Bookmark | None:
         stored = facts.get(connection, self._fact)

@@ -48,6 +48,7 @@ class Request:
 def harvest(catalogue: Catalogue, request: Request, options: Options | None = None) -> Report:
     options = options or Options()
     try:
+        load.check_collection_name(request.collection)
         with Partner(request.url) as partner:
             job = _Harvest(catalogue, request, partner)
             job.fetch(options)

@@ -47,7 +47,7 @@ class Origins:
 
     def is_in_scope(self, unit: StoredUnit) -> bool:
         """Whether this harvest's list ought to hold the unit's record."""
-        sets = units.decode(unit.fields).get(HARVESTED_SETS, "").split()
+        sets = units.decode(unit.fields).get(HARVESTED_SETS, "").splitlines()
         return self.is_ours(unit) and self._covers(sets)
 
     def noted(self, fields: Fields, item: Item, old: StoredUnit | None) -> Fields:
@@ -57,7 +57,7 @@ class Origins:
         if stored and _content(stored) == _content(fields):
             cell = stored[provenance.FIELD]
             if not sets:  # headers may leave their sets unsaid
-                sets.update(stored.get(HARVESTED_SETS, "").split())
+                sets.update(stored.get(HARVESTED_SETS, "").splitlines())
         else:
             header, today = item.header, self._harvest_date
             datestamp = header.datestamp or today
@@ -65,7 +65,7 @@ class Origins:
             cell = provenance.encode([own, *item.origins])
         if self._spec and not self._covers(sets):
             sets.add(self._spec)
-        return fields | {provenance.FIELD: cell, HARVESTED_SETS: " ".join(sorted(sets))}
+        return fields | {provenance.FIELD: cell, HARVESTED_SETS: "\n".join(sorted(sets))}
 
     def _covers(self, sets: Iterable[str]) -> bool:
         return not self._spec or any(f"{each}:".startswith(f"{self._spec}:") for each in sets)

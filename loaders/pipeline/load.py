@@ -73,9 +73,13 @@ def apply(change: Transaction, sources: Iterable[Source]) -> None:
         intake.stage.close()
 
 
+def check_collection_name(name: str) -> None:
+    if not _COLLECTION_NAME.fullmatch(name) or name == UNION_SET:
+        raise Refusal(BAD_COLLECTION(name=xml_safe(name)))
+
+
 def _check_names(source: Source) -> None:
-    if not _COLLECTION_NAME.fullmatch(source.collection) or source.collection == UNION_SET:
-        raise Refusal(BAD_COLLECTION(name=xml_safe(source.collection)))
+    check_collection_name(source.collection)
     if source.feed.strip() in ("", NO_FEED) or FORBIDDEN_IN_XML.search(source.feed):
         raise Refusal(BAD_FEED())
 

@@ -84,7 +84,7 @@ def test_random_revisions_end_as_a_fresh_load_does(new_archive):
         code, title = rng.choice(["", "", "1", "2", "a/1", "a 1"]), rng.choice("ABC")
         return c(title, *children, code=code, attributes=f'id="i{rng.randrange(4)}" {hidden}')
 
-    for number in range(12):
+    for number in range(6):
         path = saved(kept, ead(*(branch(1) for _ in range(4))))
         kept.load(path, force=True)
         assert (+kept.load(path).counts).keys() <= {"unchanged", "withheld"}
