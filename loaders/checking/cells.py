@@ -1,6 +1,7 @@
 """Putting one cell into its stored form, and checking it."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
@@ -48,6 +49,8 @@ E_NOTATION = re.compile(r"[0-9](\.[0-9]+)?[Ee]\+[0-9]+")
 _WHOLE_FLOAT = re.compile(r"([0-9]+)\.0+")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")
 _DIGITS = re.compile(r"[0-9]+")
+# Only these are composed: normalising a whole text would also replace variant ideographs.
+_DECOMPOSED = re.compile(r".[\u0300-\u036f\u3099\u309a]+")
 _WIDE_DIGITS = re.compile("[０-９]+")
 
 
@@ -72,6 +75,7 @@ def cell_rule(profile: Profile, field: Field, *, places_unit: bool) -> CellRule 
     steps = [
         step
         for step, applies in (
+            (_composed, places_unit and field.depth < profile.bottom.depth and not text.digits),
             (_number, text.digits or text.kind == "number"),
             (_date, text.kind == "date"),
             (_coded, field.codes and not places_unit),
@@ -79,8 +83,10 @@ def cell_rule(profile: Profile, field: Field, *, places_unit: bool) -> CellRule 
         )
         if applies
     ]
+    if text.pattern and steps in ([], [_composed]):
+        return lambda value: (narrow(value), ())
     if not steps:
-        return (lambda value: (narrow(value), ())) if text.pattern else None
+        return None
 
     @lru_cache(2048)
     def rule(value: str) -> tuple[str, tuple[Problem, ...]]:
@@ -99,8 +105,22 @@ def _access_value(field: Field, value: str) -> tuple[str, tuple[Problem, ...]]:
     return value, (UNKNOWN_ACCESS(value=value, known=", ".join(field.codes.terms.values())),)
 
 
+def _composed(_: Profile, __: Field, value: str, ___: list[Problem]) -> str:
+    """A level known by its name must be one unit, whether a Mac or a PC typed the accents."""
+    return _DECOMPOSED.sub(lambda found: unicodedata.normalize("NFC", found[0]), value)
+
+
+def _written_out(value: str) -> str:
+    """E-notation that shows every digit has lost none."""
+    if "+" not in value or not E_NOTATION.fullmatch(value):
+        return value
+    mantissa, exponent = value.upper().split("E+")
+    digits = mantissa.replace(".", "")
+    return digits if str(len(digits) - 1) == (exponent.lstrip("0") or "0") else value
+
+
 def _number(_: Profile, field: Field, value: str, problems: list[Problem]) -> str:
-    value = plain_number(value)
+    value = _written_out(plain_number(value))
     widths = field.text.digits
     if E_NOTATION.fullmatch(value):
         problems.append(ROUNDED_NUMBER(value=value))
@@ -120,6 +140,8 @@ def _date(profile: Profile, field: Field, value: str, problems: list[Problem]) -
     value = _WIDE_DIGITS.sub(lambda digits: narrow(digits[0]), value)
     if len(value) == len("19470826.0") and (whole := _WHOLE_FLOAT.fullmatch(value)):
         value = whole[1]
+    elif len(value) == len("19,470,826") and _THOUSANDS.fullmatch(value):
+        value = value.replace(",", "")
     for each in field.split(value):
         if problem := date_problem(read_date(each, profile.text.short_years)):
             problems.append(problem)

@@ -53,6 +53,8 @@ def writing(
         new = workshop / "new"
         with _creator(new, shape) as create:
             yield Files(create, workshop)
+        if target.exists() and target.is_dir() == new.is_dir():
+            shutil.copymode(target, new)
         if private:
             new.chmod(new.stat().st_mode & 0o750)
         if ledger:

@@ -7,7 +7,7 @@ import pytest
 from loaders.checking.columns import knows
 from loaders.table import read_table
 from tests.support.archive import ROOT
-from tests.support.rows import problems
+from tests.support.rows import folder, problems, volume
 from tests.support.saving import LOSSY_WAYS, WAYS
 
 EXAMPLES = sorted((ROOT / "provider/examples").glob("*.csv"))
@@ -33,3 +33,24 @@ def test_every_way_gives_the_same_records(new_archive, tmp_path, example):
         assert (len(columns), +report.counts) == (len(rows[0]), +clean.counts), way
         assert not list(report.differences()), way
         assert {code for code, *_ in problems(report)} - {"rebuilt-key"} == usual, way
+
+
+@pytest.mark.parametrize(
+    ("profile", "clean", "saved"),
+    [
+        ("imh", volume(1, 頁數="72"), volume(1, 頁數="7.2E+01")),
+        ("nrc", folder(4), folder(4, 卷號="4E+00")),
+        ("nrc", folder(4, 入藏時間="19470826"), folder(4, 入藏時間="19,470,826")),
+        ("imh", volume(1, 系列名="\u304c\xe9"), volume(1, 系列名="\u304b\u3099e\u0301")),
+    ],
+)
+def test_another_spelling_of_a_value_changes_nothing(sqlite_archive, profile, clean, saved):
+    sqlite_archive.load([clean], profile)
+    report = sqlite_archive.load([saved], profile)
+    assert (set(+report.counts), problems(report)) == ({"unchanged"}, [])
+
+
+def test_lost_digits_are_not_made_up_and_variant_ideographs_stay(sqlite_archive):
+    report = sqlite_archive.load([volume(1, 頁數="7.2E+02", 系列名="\uf92c")], "imh")
+    assert problems(report) == [("rounded-number", 2, "頁數")]
+    assert "\uf92c" in sqlite_archive.sets().values()

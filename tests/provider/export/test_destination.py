@@ -94,6 +94,7 @@ def test_an_empty_folder_will_do_and_missing_parents_are_made(loaded, tmp_path):
     for out in (tmp_path, tmp_path / "a" / "b"):
         assert loaded.cli("export", "union", "--out", out).exit_code == 0
         assert len(list(out.glob("*.xml"))) == 2
+    assert tmp_path.stat().st_mode & 0o777 == 0o700  # as pytest made it
 
 
 @pytest.mark.parametrize("name", ["out", "out.zip"])
