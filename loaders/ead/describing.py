@@ -60,7 +60,7 @@ _NOTES = {
 _REPEATING_NOTES = {
     "bibliography": "Publication note",
     "bioghist": "Administrative or biographical history",
-    **dict.fromkeys(("note", "didnote"), "Note"),
+    **dict.fromkeys(("note", "didnote", "descriptivenote"), "Note"),
     **dict.fromkeys(("odd", "p", "list", "chronlist", "table", "blockquote"), "General note"),
 }
 _OBJECT_NOTE = "Digital object note"
@@ -70,6 +70,7 @@ _ONE_TEXT = {
 }
 _WRAPPERS = frozenset(
     {"did", "dsc", "descgrp", "admininfo", "add", "controlaccess", "physdescset", "dateset"}
+    | {"parallelphysdescset"}  # from the drafts of EAD3
 )
 # These name a record in some system, and are not its reference code.
 _SYSTEM_IDENTIFIERS = ("aspace_uri", "ark", "handle", "uri", "url", "uuid", "guid", "alternative")
@@ -113,7 +114,7 @@ class Describer:
             **dict.fromkeys(_WRAPPERS, self._each),
             **dict.fromkeys(DIGITAL_OBJECTS, lambda element: None),
             **dict.fromkeys(("unitdate", "datesingle", "daterange"), self._date),
-            **dict.fromkeys(("unitdatestructured", "languageset"), self._each),
+            "unitdatestructured": self._each,
             **dict.fromkeys(("extent", "physdesc", "physdescstructured"), self._extent),
             "unittitle": self._title,
             "unitid": self._identifier,

@@ -81,9 +81,11 @@ class Tops:
             if title == name_of(new):
                 if key in (digest(title), digest(f"{feed}\n{title}")):
                     return None
-            elif title in titles or legacy_id != new.get(SOURCE_ID):
-                continue
-            elif not _mostly_shared(self._stored_below(key), _below(outline, top)):
+            elif (
+                title in titles
+                or legacy_id != new.get(SOURCE_ID)
+                or not _mostly_shared(self._stored_below(key), _below(outline, top))
+            ):
                 continue
             self._keys.add(key)
             return key

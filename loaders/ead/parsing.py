@@ -15,12 +15,13 @@ from xml.parsers import expat
 
 from loaders.ead import outline
 from loaders.ead.describing import Describer, is_reference_code
+from loaders.ead.losses import FLATTENED, INTERNAL, LEFT_OUT, UNREAD_ENTITIES
 from loaders.ead.outline import Description, Outline
 from loaders.ead.prose import collapsed
 from loaders.limits import limit
 from loaders.spool import Spool
 from mappings import access
-from mappings.problems import Kind, Problem, Refusal
+from mappings.problems import Kind, Refusal
 
 NESTING = limit(
     "xml-too-deep",
@@ -53,31 +54,6 @@ NO_ARCHDESC = Kind(
     en="There is no <archdesc> inside an <ead>, so nothing is described.",
     zh="<ead> 之中沒有 <archdesc>，因此沒有任何描述。",
 )
-LEFT_OUT = Kind(
-    "warning",
-    "ead-left-out",
-    en="These have no place in the profile, and were left out: {counts}.",
-    zh="下列內容在描述檔中沒有對應的欄位，未予載入：{counts}。",
-)
-FLATTENED = Kind(
-    "warning",
-    "ead-flattened",
-    en="These were kept as plain text, without their markup: {counts}.",
-    zh="下列元素只保留文字，不保留標記：{counts}。",
-)
-INTERNAL = Kind(
-    "warning",
-    "ead-internal",
-    en="These are marked internal, and were left out: {counts}.",
-    zh="下列元素標記為內部使用，未予載入：{counts}。",
-)
-UNREAD_ENTITIES = Kind(
-    "warning",
-    "ead-unread-entities",
-    en="Other files are never read, so the text of these entities is missing: {counts}. "
-    "Put it into the finding aid itself.",
-    zh="不會讀取其他檔案，因此缺少下列實體的文字：{counts}。請將文字直接寫入檢索工具。",
-)
 
 _COMPONENTS = frozenset({"archdesc", "c", *(f"c{depth:02}" for depth in range(1, 100))})
 _NAMING = {"eadid": 0, "recordid": 0, "unitid": 1, "unittitle": 2, "titleproper": 3}
@@ -97,14 +73,6 @@ class FindingAid:
     eadid: str
     name: Name | None
     losses: dict[Kind, Counter[str]]
-
-
-def loss_warnings(losses: dict[Kind, Counter[str]]) -> list[Problem]:
-    return [
-        kind(counts=", ".join(f"{name} ×{count}" for name, count in sorted((+counts).items())))
-        for kind, counts in losses.items()
-        if +counts
-    ]
 
 
 def read_finding_aids(text: Iterable[str], spool: Spool) -> Iterator[FindingAid]:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from loaders.ead.decoding import text_of
 from loaders.ead.keying import Keyer
+from loaders.ead.losses import loss_warnings
 from loaders.ead.naming import Tops
 from loaders.ead.outline import Description
-from loaders.ead.parsing import FindingAid, Name, loss_warnings, read_finding_aids
+from loaders.ead.parsing import FindingAid, Name, read_finding_aids
 from loaders.pipeline.intake import Source
 from loaders.rows import Row, Table
 from loaders.spool import Spool

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from loaders.ead.losses import LEFT_OUT
 from loaders.ead.outline import Fields, Outline
-from loaders.ead.parsing import LEFT_OUT, read_finding_aids
+from loaders.ead.parsing import read_finding_aids
 from loaders.oai.pages import Header, Record
 from loaders.spool import Spool
 from mappings.crosswalks.dublin_core import ELEMENT_OF

@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from loaders.ead.losses import loss_warnings
 from loaders.ead.outline import PROFILE as ISAD
-from loaders.ead.parsing import loss_warnings
 from loaders.oai.bookmarks import Bookmark, Bookmarks
 from loaders.oai.chains import serves_chains
 from loaders.oai.client import Partner

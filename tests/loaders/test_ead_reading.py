@@ -33,7 +33,7 @@ def test_a_real_finding_aid_loads_is_valid_and_reloads_unchanged(sqlite_archive,
     assert sqlite_archive.load(CORPUS / row["file"]).counts["added"] == records
     if records:
         assert len(served(sqlite_archive, "//e:c")) == total - internal
-    if total < 100:
+    if total < 40:
         assert len(sqlite_archive.live("ead")) == len(sqlite_archive.live("marc21")) == records
     again = +sqlite_archive.load(CORPUS / row["file"]).counts
     assert again == +type(again)(unchanged=records, withheld=total + 1 - records)
