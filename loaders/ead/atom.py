@@ -29,6 +29,7 @@ from loaders.pipeline.intake import Source
 from loaders.rows import Row
 from loaders.spool import Spool
 from mappings import access
+from mappings.dates import date_problem, read_date
 from mappings.fields import join_entries, split_entries
 from mappings.problems import Kind, Problem, Refusal
 from mappings.profile import Profile
@@ -144,7 +145,7 @@ class _Reader:
         for row in self._source.table.rows:
             raw = dict(zip(self._folded, map(str.strip, row.cells), strict=True))
             fields, culture = self._fields_of(row.cells, raw), raw.get("culture", "")
-            legacy_id, problems = fields.get(SOURCE_ID, ""), row.problems
+            legacy_id, problems = fields.get(SOURCE_ID, ""), [*row.problems, *_date_problems(raw)]
             if first := nodes.get(legacy_id):
                 original = outline[first[0]].fields
                 same = all(
@@ -237,6 +238,13 @@ def _title(outline: Outline, node: int) -> str | None:
 
 def _entries(cell: str) -> list[str]:
     return ["" if each == "NULL" else each for each in split_entries(cell)]
+
+
+def _date_problems(raw: Mapping[str, str]) -> Iterator[Problem]:
+    for heading in ("eventStartDates", "eventEndDates"):
+        for each in filter(None, _entries(raw.get(heading.lower(), ""))):
+            if problem := date_problem(read_date(each, None)):
+                yield problem.at(column=heading)
 
 
 def _date(typed: str, start: str, end: str) -> tuple[str, str]:

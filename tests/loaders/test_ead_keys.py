@@ -170,6 +170,11 @@ def test_atom_rows_make_a_tree_without_the_drafts(sqlite_archive):
     assert +sqlite_archive.load(rows).counts == {"unchanged": 2, "withheld": 2}
 
 
+def test_an_unreadable_atom_date_is_a_warning(sqlite_archive):
+    report = sqlite_archive.load([atom(1, "", "Li", eventStartDates="01/02/1950")])
+    assert codes(report) == ["date-unreadable"]
+
+
 def test_legacy_ids_restart_in_each_export(sqlite_archive):
     sqlite_archive.load([atom(1, "", "Li"), atom(2, 1, "Letters")])
     sqlite_archive.load([atom(1, "", "Wu"), atom(2, 1, "Diary")])
