@@ -21,6 +21,10 @@ def top_counts(connection: Connection, collection: str) -> tuple[int, int]:
     return tops, total or 0
 
 
+def by_key(connection: Connection, collection: str, key: str) -> list[tuple[StoredUnit, Listing]]:
+    return _listed(connection, _PUBLIC.where(units.c.collection == collection, units.c.key == key))
+
+
 def children(
     connection: Connection, collection: str, parent_id: int | None, offset: int, limit: int
 ) -> list[tuple[StoredUnit, Listing]]:

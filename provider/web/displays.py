@@ -13,10 +13,10 @@ from mappings.fields import Field
 from mappings.levels import Level
 from mappings.names import split_position
 from mappings.search import holds_key, searching
+from mappings.search_folding import fold
 from mappings.units import Unit
 from provider.context import current_home
-from provider.web.highlighting import has_match
-from provider.web.language import t
+from provider.web.language import language, t, term
 from provider.web.syntax import LONGEST, as_phrase
 
 Display = Literal["brief", "detail"]
@@ -40,22 +40,25 @@ class Row(NamedTuple):
 def rows(unit: Unit, display: Display, words: Collection[str] = ()) -> list[Row]:
     """Less what a heading shows: the title, the key and the ancestors' names.
 
-    A field that is not marked for the display is added if it holds one of the words.
+    A field that is not marked for the display is added if it holds a word not otherwise seen.
     """
     marks, level = searching(unit.profile).marks, unit.level
+    shown = (text for name, text in unit.values.items() if display in marks[level.fields[name]])
+    seen = fold("\n".join([unit.key, unit.name, *shown])) if words else ""
+    unseen = [word for word in words if word not in seen]
 
     def wanted(holder: Unit, field: Field) -> bool:
         value = holder.values.get(field.name)
         if not value or field is holder.level.title or holds_key(holder.level, field):
             return False
         searched = marks[field] & {"keyword", "advanced"}
-        return display in marks[field] or bool(searched and has_match(value, words))
+        return display in marks[field] or bool(searched and any(w in fold(value) for w in unseen))
 
     in_heading = [level.label, *(level.date if display == "brief" else ())]
     own = [each for each in level.fields.values() if each not in in_heading and wanted(unit, each)]
     found = list(_rows(unit, own))
-    for above in unit.ancestors():
-        if not above.level.is_record or (display == "detail" and above.level.above == ()):
+    for above in unit.ancestors() if level.is_record else ():
+        if not above.level.is_record or (display == "detail" and not above.level.above):
             fields = [each for each in _shared_fields(above.level) if wanted(above, each)]
             name = level_name(above)
             found += [
@@ -78,7 +81,7 @@ def gist(unit: Unit) -> str:
 
 def level_name(unit: Unit) -> str:
     named = unit.level_name
-    return t(unit.level.text.en, named) if named == unit.level.name else named
+    return term(named, unit.level.text.en if named == unit.level.name else "")
 
 
 def label(field: Field) -> str:
@@ -96,7 +99,9 @@ def _joint() -> str:
 
 
 def _label_parts(field: Field) -> list[str]:
-    return t(field.text.en.replace(" > ", "\n"), field.path.replace("-", "\n")).split("\n")
+    if field.text.en and language() == "en":
+        return field.text.en.split(" > ")
+    return [term(part) for part in field.path.split("-")]
 
 
 def _shared_fields(level: Level) -> list[Field]:
@@ -141,9 +146,9 @@ def _values(unit: Unit, field: Field, texts: list[str]) -> list[Value]:
 
 def _value(unit: Unit, field: Field, text: str) -> Value:
     if index := field.text.index:
-        term = split_position(text)[0] if index == "name" else text
+        name = split_position(text)[0] if index == "name" else text
         template = current_home().settings.authorities.get(index)
-        return Value(text, "", _search_link(term, index), template and filled(template, term=term))
+        return Value(text, "", _search_link(name, index), template and filled(template, term=name))
     if field.text.kind == "date" and _BARE_DATE.fullmatch(text):
         return Value(read_date(text, unit.profile.text.short_years).iso or text)
     # Where images have a restriction, only `open_scans` may link to them.
@@ -151,8 +156,8 @@ def _value(unit: Unit, field: Field, text: str) -> Value:
     return Value(text, link=text if is_link else None)
 
 
-def _search_link(term: str, index: str | None) -> str | None:
-    phrase = as_phrase(term)
+def _search_link(text: str, index: str | None) -> str | None:
+    phrase = as_phrase(text)
     if not current_home().settings.search or len(phrase) > LONGEST:
         return None
     if index:

@@ -7,7 +7,9 @@ import xxhash
 from flask import Blueprint, Flask, Response, make_response, render_template, request, url_for
 from werkzeug.exceptions import HTTPException
 
+from mappings.problems import Refusal
 from provider.context import current_home
+from provider.middleware import log
 from provider.web.language import language, remember_language, t, this_page
 
 _STATIC = Path(__file__).with_name("static")
@@ -56,7 +58,7 @@ blueprint = Blueprint("web", __name__, template_folder="templates", static_folde
 
 
 def register(app: Flask) -> None:
-    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_options = app.jinja_options | {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(
         t=t,
         language=language,
@@ -68,6 +70,7 @@ def register(app: Flask) -> None:
     app.register_blueprint(blueprint)
     app.after_request(_finish)
     app.register_error_handler(HTTPException, _http_error)
+    app.register_error_handler(Refusal, _refused)
 
 
 def is_page() -> bool:
@@ -102,6 +105,12 @@ def _finish(response: Response) -> Response:
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)
     return response
+
+
+def _refused(refusal: Refusal) -> Response:
+    """As by a profile that is being edited. The cause is for the operator, not the public."""
+    log.error("%s", refusal.problem)
+    return error_page(503)
 
 
 def _http_error(error: HTTPException) -> Response | HTTPException:

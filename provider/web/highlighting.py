@@ -10,11 +10,6 @@ from mappings.search_folding import fold
 _LEAD = 24  # characters kept before a match, where a text is cut
 
 
-def has_match(text: str, words: Collection[str]) -> bool:
-    folded = fold(text) if words else ""
-    return any(word in folded for word in words)
-
-
 def highlighted(text: str, words: Collection[str], length: int | None = None) -> Markup:
     """Escaped, with `<mark>`s. `words` are folded. `length` cuts it around the first match."""
     marked = set(_matched_places(fold(text), words)) if words else set()

@@ -1,13 +1,16 @@
 """The reader's language, and wording given in both at the point of use."""
 
+from pathlib import Path
 from urllib.parse import urlencode
 
 from flask import Response, request
 
+from mappings.mistakes import read_toml
 from mappings.problems import Language
 
 _NAME = "lang"  # of the switch's argument, and of the cookie that remembers it
 _KEPT = "fondsfeed.language"
+_TERMS: dict[str, str] = read_toml(Path(__file__).with_name("terms.toml"))
 _A_YEAR = 365 * 24 * 3600
 _LANGUAGES: dict[str, Language] = {"zh": "zh", "en": "en"}
 
@@ -31,6 +34,11 @@ def t(en: str, zh: str, /, **values: object) -> str:
     """Plain text, which templates escape. `values` fill `{placeholders}`."""
     wording = zh if language() == "zh" and zh else en or zh
     return wording.format_map(values) if values else wording
+
+
+def term(name: str, english: str = "") -> str:
+    """The name that a profile gives a field or a level, for the reader."""
+    return t(english or name, _TERMS.get(name.lower(), name))
 
 
 def this_page(**changes: object) -> str:

@@ -90,7 +90,7 @@ def browse(name: str, key: str) -> Response | str:
     """For the levels that only hold records."""
     with current_home().store.reading() as connection:
         listed = _find(connection, name, key)
-        if not (listed and listed.listing and listed.is_public):
+        if not (listed and listed.listing):
             abort(404)
         return redirect(listed.address) if listed.listing.is_record else _page(listed)
 
@@ -106,7 +106,9 @@ def xml(prefix: str, name: str, key: str) -> Response:
         file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
         file.writelines(stamping.metadata(connection, entry, prefix, now))
         file.seek(0)
-        response = send_file(file, "text/xml", download_name=f"{quote_key(key)}.{prefix}.xml")
+        # A download, since the policy would break a browser's own way of showing XML.
+        file_name = f"{quote_key(key)[:100]}.{prefix}.xml"
+        response = send_file(file, "text/xml", as_attachment=True, download_name=file_name)
         on_failure.pop_all()
     return response
 
@@ -121,7 +123,7 @@ def _record(connection: Connection, name: str, key: str) -> tuple[Listed, dict[s
     storable = name + key == xml_safe(name + key)
     entries = (storable and harvest.entries_of(connection, name, key)) or abort(404)
     listed = _find(connection, name, key)
-    if not (listed and listed.listing and listed.is_public and listed.listing.is_record):
+    if not (listed and listed.listing and listed.listing.is_record):
         abort(410)
     served = current_home().catalogue.served_formats(connection)
     return listed, {x: entries[x] for x in served if x in entries and not entries[x].deleted}

@@ -13,7 +13,7 @@ from mappings.fields import Field
 from mappings.levels import Level
 from mappings.search import ANCESTORS, KEY, TITLE, holds_key
 from provider.web import displays, syntax
-from provider.web.language import t
+from provider.web.language import t, term
 from provider.web.shelves import shelves
 from store import search
 from store.database import Connection
@@ -85,7 +85,7 @@ class SearchForm:
             present = search.levels(self._connection, shelf.name, self._scope)
             for name in [*(each for each in known if each in present), *present]:
                 english = f"{known[name]} ({name})" if known.get(name) else name
-                found.setdefault(name, t(english, name))
+                found.setdefault(name, term(name, english))
         return found
 
     @cached_property

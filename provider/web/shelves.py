@@ -15,6 +15,7 @@ from store.database import Connection
 from store.facts import StoredCollection
 from store.listings import Listing
 from store.search import Scope
+from store.units import StoredUnit
 
 
 class Shelf:
@@ -36,15 +37,13 @@ class Shelf:
         return browsing.top_counts(self.tree.connection, self.name)
 
     def find(self, key: str) -> "Listed | None":
-        """None for a unit that was never public. Of one that was, ask `is_public`."""
-        if found := self.tree.find(key):
-            stored, unit = found
-            if listing := listings.by_unit(self.tree.connection, [stored.id]).get(stored.id):
-                return Listed(self, unit, listing)
-        return None
+        return next(iter(self._public(browsing.by_key(self.tree.connection, self.name, key))), None)
 
     def children(self, parent_id: int | None, offset: int, limit: int) -> list["Listed"]:
         rows = browsing.children(self.tree.connection, self.name, parent_id, offset, limit)
+        return self._public(rows)
+
+    def _public(self, rows: Sequence[tuple[StoredUnit, Listing]]) -> list["Listed"]:
         found = (Listed(self, self.tree.unit(stored), listing) for stored, listing in rows)
         return [each for each in found if each.is_public]
 

@@ -5,6 +5,8 @@ import string
 import sqlalchemy as sa
 from alembic import op
 
+from store.errors import Unavailable
+
 revision = "0003"
 down_revision = "0002"
 
@@ -49,6 +51,9 @@ def upgrade() -> None:
     connection = op.get_bind()
     postgresql = connection.dialect.name == "postgresql"
     if postgresql:
+        # Under SQL_ASCII it would pair bytes, and silently find nothing.
+        if (encoding := connection.scalar(sa.text("SHOW server_encoding"))) != "UTF8":
+            raise Unavailable(f"its encoding is {encoding}; create it with ENCODING 'UTF8'")
         connection.exec_driver_sql(_PAIRS)
     for table in ("public_documents", "withheld_documents"):
         op.create_table(
