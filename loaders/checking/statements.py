@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import itemgetter
 
 from loaders.checking import keys
 from loaders.checking.cells import CellRule, cell_rule, plain_number
@@ -100,7 +101,8 @@ class _Plan:
         self.level = level
         self.own = _Cells(columns, level, level)
         self.above = [_Cells(columns, level, each) for each in level.above]
-        self.positions_above = [position for cells in self.above for position in cells.positions]
+        self.own_cells = _picker(self.own.positions)
+        self.cells_above = _picker([position for each in self.above for position in each.positions])
         self.headings = {
             field.name: column.heading
             for cells in (*self.above, self.own)
@@ -157,8 +159,8 @@ class StatementReader:
         problems = list(row.problems)
         cells = self._clean(row.cells, problems)
         plan = self._plan_for(cells)
-        values = plan.own.read([cells[position] for position in plan.own.positions], problems)
-        above = tuple([cells[position] for position in plan.positions_above])
+        values = plan.own.read(plan.own_cells(cells), problems)
+        above = plan.cells_above(cells)
         supplied: Supplied | None = ()
         if plan.own.whole_keys:
             self._drop_rounded_key(plan, values, above, problems)
@@ -177,7 +179,7 @@ class StatementReader:
         )
 
     def _clean(self, raw: Sequence[str], problems: list[Problem]) -> list[str]:
-        if _NEEDS_CLEANING.search("".join(raw)):
+        if not (text := "".join(raw)).isprintable() and _NEEDS_CLEANING.search(text):
             for heading, cell in zip(self._headings, raw, strict=True):
                 if found := FORBIDDEN_IN_XML.search(cell):
                     removed = FORBIDDEN_CHARACTER(point=f"{ord(found[0]):04X}")
@@ -234,6 +236,12 @@ class StatementReader:
             names = [field.name for field in _identifying(level)]
             problems.append(keys.NO_KEY(fields="、".join(names)).at(column=names[0]))
         return None
+
+
+def _picker(positions: Sequence[int]) -> Callable[[Sequence[str]], tuple[str, ...]]:
+    if len(positions) > 1:
+        return itemgetter(*positions)
+    return lambda cells: tuple(cells[position] for position in positions)
 
 
 def _identifying(level: Level) -> list[Field]:

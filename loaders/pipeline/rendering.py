@@ -1,7 +1,6 @@
 """Working out what a batch of units publishes. It reads no store, so any process can do it."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -25,7 +24,7 @@ from store.units import StoredUnit
 class Recipe(NamedTuple):
     collection: Collection
     profile: Profile
-    prefixes: Sequence[str]
+    prefixes: tuple[str, ...]
     restamp: bool
     search: bool
 

@@ -120,7 +120,7 @@ class Transaction:
             raise Rejected
         connection, tree = self.connection, editor.tree
         name, profile = tree.collection.name, tree.profile
-        prefixes = self.catalogue.published_formats(connection)
+        prefixes = tuple(self.catalogue.published_formats(connection))
         recipe = Recipe(tree.collection, profile, prefixes, restamp, self.catalogue.search)
         publisher = Publisher(tree, editor.agenda, self.load_id)
 

@@ -8,9 +8,12 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import lru_cache
 
 from loaders.pipeline.rendering import Job, Recipe, Rendered, Renderer
 from mappings.problems import Kind, Refusal
+
+_renderer = lru_cache(16)(Renderer)
 
 Render = Callable[[Iterable[Job]], Iterator[tuple[Job, Rendered]]]
 
@@ -34,7 +37,7 @@ def collect_garbage_seldom() -> None:
 
 @contextmanager
 def rendering(recipe: Recipe, units: int) -> Iterator[Render]:
-    renderer = Renderer(recipe)  # which reports any mistake in a crosswalk
+    renderer = _renderer(recipe)  # which reports any mistake in a crosswalk
     cores = os.cpu_count() or 1
     if units < WORTH_WORKERS or cores == 1:
         yield lambda jobs: ((job, renderer(job)) for job in jobs)

@@ -2,12 +2,10 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import click
-import rich.progress
-from rich.console import Console
 
 from loaders.pipeline.transaction import Progress
 from provider.home import Home
@@ -38,29 +36,41 @@ def open_home() -> Home:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """Drawn only on a terminal. Waiting for another load is said anywhere."""
-    bar = rich.progress.Progress(
-        rich.progress.TextColumn("{task.description}", markup=False),
-        rich.progress.BarColumn(),
-        rich.progress.TaskProgressColumn(),
-        rich.progress.TimeElapsedColumn(),
-        console=Console(stderr=True),
+    with _terminal_bar() if sys.stderr.isatty() else nullcontext() as draw:
+
+        def show(step: str, subject: str, share: float | None) -> None:
+            if step == "waiting":
+                click.echo(f"Waiting for the store, which is held by: {subject}", file=sys.stderr)
+            elif draw:
+                draw(step, subject, share)
+
+        yield show
+
+
+@contextmanager
+def _terminal_bar() -> Iterator[Progress]:
+    from rich import console, progress  # slow to import, and scripts never need it
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=console.Console(stderr=True),
         transient=True,
         redirect_stdout=False,
     )
-    tasks: dict[str, rich.progress.TaskID] = {}
+    tasks: dict[str, progress.TaskID] = {}
 
-    def show(step: str, subject: str, share: float | None) -> None:
-        if step == "waiting":
-            click.echo(f"Waiting for the store, which is held by: {subject}", file=sys.stderr)
-        elif sys.stderr.isatty():
-            bar.start()
-            if step not in tasks:
-                tasks[step] = bar.add_task("", total=None)
-            description, total = f"{step.capitalize()} {subject}", None if share is None else 1
-            bar.update(tasks[step], description=description, total=total, completed=share or 0)
+    def draw(step: str, subject: str, share: float | None) -> None:
+        if step not in tasks:
+            tasks[step] = bar.add_task("", total=None)
+        description, total = f"{step.capitalize()} {subject}", None if share is None else 1
+        bar.update(tasks[step], description=description, total=total, completed=share or 0)
+        bar.start()
 
     try:
-        yield show
+        yield draw
     finally:
         if tasks:
             bar.stop()
