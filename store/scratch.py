@@ -53,8 +53,8 @@ class Journal(Scratch):
         self._db.execute("INSERT INTO journal VALUES (?, ?, ?)", (*rank, json.dumps(entry)))
 
     def __iter__(self) -> Iterator[Any]:
-        rows = self._db.execute("SELECT entry FROM journal ORDER BY first, second, rowid")
-        return (json.loads(entry) for (entry,) in rows)
+        for (entry,) in self._db.execute("SELECT entry FROM journal ORDER BY first, second, rowid"):
+            yield json.loads(entry)
 
 
 class Agenda(Scratch):
