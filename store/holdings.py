@@ -5,7 +5,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, exists, select
 
-from store.tables import units
+from store.packing import unpack
+from store.tables import entries, units
 from store.units import StoredUnit, children
 
 _below = units.alias()
@@ -44,6 +45,13 @@ def descendants(connection: Connection, unit: StoredUnit) -> Iterator[list[Store
     yield from children(connection, unit.collection, unit.key)
     for row in connection.execute(_children(unit.collection, unit.key, _HAS_CHILDREN)).all():
         yield from descendants(connection, StoredUnit._make(row))
+
+
+def published_body(connection: Connection, unit_id: int, prefix: str) -> bytes | None:
+    """Unlike a harvest's queries, it sees what a load that is still under way has written."""
+    own = (entries.c.unit_id == unit_id) & (entries.c.format == prefix)
+    body = connection.scalar(select(entries.c.body).where(own, entries.c.digest.is_not(None)))
+    return None if body is None else unpack(body)
 
 
 def _children(

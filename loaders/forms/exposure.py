@@ -5,6 +5,8 @@ The finished load is judged, not the form, so no way of filling one in can get p
 
 from typing import NamedTuple
 
+from loaders.checking.claims import Claim
+from loaders.forms.entry import held
 from loaders.pipeline.transaction import Transaction
 from loaders.pipeline.tree import Tree
 from mappings import access
@@ -70,6 +72,13 @@ def exposure(tree: Tree, stored: StoredUnit) -> Exposure:
         [each.key for each in chain if tree.unit(each._replace(parent_key=None)).withheld],
         bool(listing and listing.public),
     )
+
+
+def refuse_deleted_ancestors(tree: Tree, above: list[Claim]) -> None:
+    """A new child would publish a deleted record's name again. A fonds may be empty for a time."""
+    for claim in above[1:]:
+        if claim.level.is_record and (found := tree.find(claim.key)) and not held(tree, claim.key):
+            raise Refusal(MAY_NOT_RESTORE(name=found[1].name))
 
 
 def refuse_side_effects(change: Transaction, tree: Tree, edited: StoredUnit | None) -> None:

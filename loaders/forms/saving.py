@@ -20,7 +20,7 @@ from loaders.pipeline.tree import Tree
 from mappings import envelope
 from mappings.levels import Level
 from mappings.problems import Kind, Problem, Refusal
-from store import harvest, history, holdings, units
+from store import history, holdings, units
 from store.units import StoredUnit
 
 EDITED_MEANWHILE = Kind(
@@ -147,6 +147,8 @@ def _write(
             raise Refusal(NOTHING_CHANGED())
     if not old or claim.key != old.key:
         _check_new_key(change, tree, claim.key, old, author)
+    if not author.decides_access:
+        exposure.refuse_deleted_ancestors(tree, reading.above)
     _load(change, editor, entry, reading, old)
 
     found = tree.find(claim.key)
@@ -253,8 +255,7 @@ def _report(change: Transaction, problems: list[Problem]) -> None:
 
 def _dublin_core(change: Transaction, unit: StoredUnit) -> list[tuple[str, str]]:
     """Read back from the entry that harvesters will get."""
-    entry = harvest.entries_of(change.connection, unit.collection, unit.key).get("oai_dc")
-    if not entry or entry.deleted:
+    if not (body := holdings.published_body(change.connection, unit.id, "oai_dc")):
         return []
-    root = etree.fromstring(envelope.metadata_of(entry.body), etree.XMLParser(huge_tree=True))
+    root = etree.fromstring(envelope.metadata_of(body), etree.XMLParser(huge_tree=True))
     return [(etree.QName(each).localname, each.text or "") for each in root]

@@ -44,7 +44,8 @@ def refuse_duplicate(tree: Tree, key: str) -> None:
 def withdraw(editor: Editor, unit: StoredUnit) -> None:
     tree = editor.tree
     for batch in holdings.descendants(tree.connection, unit):
-        editor.save([_withdrawn(tree, each) for each in batch if each.feed])
+        edits = (_withdrawn(tree, each) for each in batch)
+        editor.save([edit for edit in edits if edit.old and edit.new != edit.old.state])
     editor.save([_withdrawn(tree, unit)])
 
 

@@ -19,8 +19,9 @@ def main(home: Home, job_id: int, run: int) -> None:
                 with tempfile.TemporaryDirectory(prefix=scratch_prefix(job.id)) as folder:
                     outcome = Run(home, passing, job, Path(folder)).perform()
                 jobs.finish(passing, job, outcome)
-    home.store.close()
 
 
 if __name__ == "__main__":
-    main(Home(Path(sys.argv[1])), int(sys.argv[2]), int(sys.argv[3]))
+    opened = Home(Path(sys.argv[1]))
+    main(opened, int(sys.argv[2]), int(sys.argv[3]))
+    opened.store.close()

@@ -25,7 +25,9 @@ class Control:
     level: Level
     field: Field
     locked: bool = False
-    entries: list[str] = dataclasses.field(default_factory=list)  # several only for drop-downs and groups
+    entries: list[str] = dataclasses.field(
+        default_factory=list
+    )  # several only for drop-downs and groups
     above: list["Control"] = dataclasses.field(default_factory=list)  # those that choose its list
     problems: list[Problem] = dataclasses.field(default_factory=list)
 

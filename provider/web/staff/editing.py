@@ -83,7 +83,7 @@ def delete(collection: str) -> ResponseReturnValue:
         if request.method == "POST" and large:
             return _as_job(entry, unit.name)
         if request.method == "POST":
-            report, _ = _save(entry, dry_run=False)
+            report, _ = _save(tree, entry, dry_run=False)
             if not report.refused:
                 flash(t("Deleted {name}.", "已刪除「{name}」。", name=unit.name))
                 return _after_deleting(collection, [each.key for each in unit.ancestors()])
@@ -127,7 +127,8 @@ class _Form:
         if current and subtree.is_large(tree, current):
             return _as_job(entry, tree.unit(current).name)
         saves = action == "save"
-        report, result = _save(entry, dry_run=not saves, gist=given("gist") if saves else None)
+        gist = given("gist") if saves else None
+        report, result = _save(tree, entry, dry_run=not saves, gist=gist)
         problems = list(report.problems())
         if not result:
             return self._page("form", problems), 422
@@ -221,8 +222,9 @@ def _author() -> saving.Author:
 
 
 def _save(
-    entry: Entry, *, dry_run: bool, gist: str | None = None
+    tree: Tree, entry: Entry, *, dry_run: bool, gist: str | None = None
 ) -> tuple[Report, saving.Result | None]:
+    tree.connection.rollback()  # SQLite's writer would wait for this request's own snapshot
     # The confirmation page says when a move opens a record, which is all that `force` lets pass.
     options = Options(dry_run=dry_run, force=True, actor=account().name, wait=_WAIT_SECONDS)
     return saving.save(current_home().catalogue, entry, _author(), options, gist)
