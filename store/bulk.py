@@ -65,6 +65,15 @@ def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) 
         copy.set_types([_copy_type(column.type) for column in table.columns])
         for row in rows:
             copy.write_row(row)
+    _keep_statistics(connection, table, len(rows))
+
+
+def _keep_statistics(connection: Connection, table: Table, added: int) -> None:
+    """Autovacuum cannot see into a load, and plans made for an empty table scan a full one."""
+    before = connection.info.get(table.name, 0)  # a writer's connection lasts for one load
+    after = connection.info[table.name] = before + added
+    if after >= BATCH and len(str(after)) > len(str(before)):
+        connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {table.name}")
 
 
 def remove(connection: Connection, column: Any, values: Collection[Any], *where: Any) -> None:

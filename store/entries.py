@@ -6,8 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import xxhash
-from sqlalchemy import Connection, Table, bindparam, delete, select
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy import Connection, Table, select
 
 from store import bulk
 from store.packing import pack
@@ -137,13 +136,14 @@ def _enclosing(sets: str) -> set[str]:
 
 def _add_sizes(connection: Connection, table: Table, sizes: Mapping[tuple[Any, ...], int]) -> None:
     names = [column.name for column in table.primary_key]
-    statement = (postgresql if bulk.is_postgresql(connection) else sqlite).insert(table)
-    add = statement.on_conflict_do_update(
-        index_elements=names, set_={"size": table.c.size + statement.excluded.size}
-    )
-    rows = [dict(zip(names, key, strict=True), size=size) for key, size in sorted(sizes.items())]
-    if rows:
-        connection.execute(add, rows)
-    if shrunk := [row for row in rows if row["size"] <= 0]:
-        same = [table.c[name] == bindparam(name) for name in names]
-        connection.execute(delete(table).where(*same, table.c.size == 0), shrunk)
+    mark = "%s" if bulk.is_postgresql(connection) else "?"
+    ordered = sorted(sizes.items())
+    if rows := [(*key, size) for key, size in ordered]:
+        connection.exec_driver_sql(
+            f"INSERT INTO {table.name} VALUES ({', '.join([mark] * len(table.columns))}) "
+            f"ON CONFLICT ({', '.join(names)}) DO UPDATE SET size = {table.name}.size + excluded.size",
+            rows,
+        )
+    if shrunk := [key for key, size in ordered if size <= 0]:
+        same = " AND ".join(f"{name} = {mark}" for name in names)
+        connection.exec_driver_sql(f"DELETE FROM {table.name} WHERE {same} AND size = 0", shrunk)

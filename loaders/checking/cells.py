@@ -88,7 +88,7 @@ def cell_rule(profile: Profile, field: Field, *, places_unit: bool) -> CellRule 
     if not steps:
         return None
 
-    @lru_cache(2048)
+    @lru_cache(32_768)
     def rule(value: str) -> tuple[str, tuple[Problem, ...]]:
         problems: list[Problem] = []
         for step in steps:

@@ -95,49 +95,42 @@ class Comparer:
         self, statement: Statement, claim: Claim, standing: Standing | None
     ) -> tuple[object, ...]:
         """A `StagedRow`, as a plain tuple for speed."""
-        level, stated, problems = claim.level, claim.values, statement.problems
+        level, problems = claim.level, statement.problems
         old = standing.unit if standing else None
-        feed: str | None = statement.feed or self._source.feed
-        feed = None if statement.feed == NO_FEED else feed
-        stored = units.decode(old.fields) if old else {}
-        parent_key, foreign = claim.parent_key, False
+        feed = None if statement.feed == NO_FEED else statement.feed or self._source.feed
+        foreign = False
         if old and old.feed not in (None, feed):
             if foreign := self._intake.transaction.kind != "form":
                 problems.append(OTHER_FEED(key=old.key, owner=old.feed or "", feed=feed or ""))
             feed = old.feed
         if statement.withdraw:
-            feed, fields = None, merging.remains(level, stored)
-            parent_key = old.parent_key if old else None
+            feed, parent_key = None, old and old.parent_key
+            encoded = units.encode(merging.remains(level, units.decode(old.fields)) if old else {})
         else:
-            fields = merging.merged(stored, stated)
-            if level.parent:
-                parent_key = fields.get(level.parent.name)
+            fields, encoded = _merged(claim.values, old, problems)
+            parent_key = fields.get(level.parent.name) if level.parent else claim.parent_key
             problems += self._completeness[level.name].problems(fields) if feed else ()
-            if old:
-                problems += self._against_stored(statement, claim, old, stored)
-        encoded = units.encode(fields)
-        if old:
+        same, hides, moved, outcome = statement.withdraw, False, False, None
+        if standing and old:
+            if old.level != level.name and not statement.withdraw:
+                problems.append(OTHER_LEVEL(key=old.key, stored=old.level, level=level.name))
+            elif old.parent_key != parent_key:
+                problems += self._escapes(old, statement.lineage)
+                hides = self._is_restricted(parent_key, statement.lineage)
             same = (encoded, parent_key, feed) == (old.fields, old.parent_key, old.feed)
-        else:
-            same = statement.withdraw
-        valid = not (problems and any(problem.severity == "error" for problem in problems))
-        moves = old is not None and parent_key != old.parent_key
-        hides = moves and self._is_restricted(parent_key, statement.lineage)
-        outcome = None
-        if same and standing and feed and level.is_record:
-            outcome = "unchanged" if standing.public else "withheld"
+            moved = bool(feed) and standing[2:] != (self._table.file, statement.row)
+            if same and feed and level.is_record:
+                outcome = "unchanged" if standing.public else "withheld"
         return (
             claim.key,
             self._number,
             statement.row,
-            valid,
+            int(not (problems and any(problem.severity == "error" for problem in problems))),
             digest(f"{level.name}\n{parent_key}\n{feed}\n{encoded}".encode()),
             statement.lineage.staged_as or self._stage_lineage(statement.lineage),
             outcome,
             old and old.id,
-            bool(standing and feed)
-            and standing is not None
-            and standing[2:] != (self._table.file, statement.row),
+            int(moved),  # sqlite3 binds an int several times faster than a bool
             level.name,
             parent_key,
             feed,
@@ -160,24 +153,14 @@ class Comparer:
         stated = (access.restrictions(claim.values) for claim in lineage.claims)
         return any(stated) or any(unit.withheld for _, unit in stored)
 
-    def _against_stored(
-        self, statement: Statement, claim: Claim, old: StoredUnit, stored: Mapping[str, str]
-    ) -> list[Problem]:
-        found = [
-            BLANK_RESTRICTION(value=stored[name]).at(column=name)
-            for name in merging.blanked_restrictions(stored, claim.values)
-        ]
-        if old.level != claim.level.name:
-            found.append(OTHER_LEVEL(key=old.key, stored=old.level, level=claim.level.name))
-        elif old.parent_key != claim.parent_key and statement.lineage.claims:
-            found += self._escapes(old, statement.lineage)
-        return found
-
     def _escapes(self, old: StoredUnit, lineage: Lineage) -> list[Problem]:
         """A level known by name is a new unit once renamed, without the old one's restriction."""
         tree = self._intake.tree
         was = tree.find(old.parent_key or "")
-        if not (was and was[1].withheld) or self._intake.transaction.options.force:
+        if (
+            not (lineage.claims and was and was[1].withheld)
+            or self._intake.transaction.options.force
+        ):
             return []
         if tree.find(lineage.claims[-1].key) or self._is_restricted(None, lineage):
             return []
@@ -208,3 +191,18 @@ class Comparer:
         stored = units.by_key(self._intake.connection, self._intake.collection, [key]).get(key)
         chain = self._intake.tree.chain(stored.parent_key) if stored else []
         return {each.level: units.decode(each.fields) for each in chain}
+
+
+def _merged(
+    stated: Mapping[str, str], old: StoredUnit | None, problems: list[Problem]
+) -> tuple[dict[str, str], str]:
+    """The unit's new fields, and their stored form. Most rows of a reload are already that."""
+    fields = merging.merged({}, stated)
+    encoded = units.encode(fields)
+    if old is None or old.fields == encoded:
+        return fields, encoded
+    stored = units.decode(old.fields)
+    for name in merging.blanked_restrictions(stored, stated):
+        problems.append(BLANK_RESTRICTION(value=stored[name]).at(column=name))
+    fields = merging.merged(stored, stated)
+    return fields, units.encode(fields)

@@ -12,7 +12,7 @@ _KEPT_IF_BLANK = access.NAMES - {access.DECLASSIFICATION}
 def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, str]:
     """A field with no column stays as it is, and an empty cell clears its field."""
     fields = {name: value for name, value in stated.items() if value}
-    if stored and stored != fields:
+    if stored:
         blocking = access.restrictions(stored)
         for name in stored.keys() - fields.keys():
             if name not in stated or name in _KEPT_IF_BLANK or name in blocking:

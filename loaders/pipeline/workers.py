@@ -105,6 +105,7 @@ class _Worker:
 
 def _work() -> None:
     collect_garbage_seldom()
+    os.nice(5)  # the loader feeds every worker, and harvesters come first
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):  # the parent is gone
         render = Renderer(pickle.load(sys.stdin.buffer))
         while True:
