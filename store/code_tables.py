@@ -46,4 +46,5 @@ def add(connection: Connection, profile: str, name: str, version: Version) -> No
 
 
 def last_load(connection: Connection) -> int | None:
-    return connection.scalar(select(func.max(_column.load_id)))
+    found: int | None = connection.scalar(select(func.max(_column.load_id)))
+    return found

@@ -26,7 +26,7 @@ from store.units import StoredUnit
 EDITED_MEANWHILE = Kind(
     "error",
     "edited-meanwhile",
-    en="{actor} changed this record after you opened it, so nothing was saved",
+    en="this record was changed by {actor} after you opened it, so nothing was saved",
     zh="您開啟這筆紀錄之後，{actor} 已先修改了它，因此尚未儲存",
 )
 GONE = Kind(

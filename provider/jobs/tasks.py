@@ -11,8 +11,9 @@ from loaders.forms.entry import Entry
 from loaders.inputs import Reading, load_files
 from loaders.pipeline import republish, undo
 from loaders.pipeline.report import Report
+from loaders.pipeline.store_problems import as_refusals
 from loaders.pipeline.transaction import STALE_PREVIEW, Options
-from mappings.problems import Refusal
+from mappings.problems import Kind, Refusal
 from mappings.text import digest
 from provider.export import exports, readiness
 from provider.export.job import Request
@@ -25,6 +26,13 @@ from store.database import Connection
 from store.errors import StoreError
 from store.jobs import Job, Json
 from store.passing import Passing
+
+NO_ROOM = Kind(
+    "error",
+    "job-cannot-write",
+    en="the server cannot use its temporary folder ({cause}); tell its administrator",
+    zh="伺服器無法使用暫存資料夾（{cause}）；請通知系統管理人員",
+)
 
 _WAIT_SECONDS = 3600
 _PROGRESS_SECONDS = 0.5
@@ -49,15 +57,19 @@ class Run:
             "codes": self._codes,
             "form": self._form,
         }
+        state, report = "refused", Report()
         try:
-            if change := changes.get(self._task["kind"]):
-                state = "applied" if "basis" in self._task else "previewed"
-                report = self._apply(change) if "basis" in self._task else self._preview(change)
-            else:
-                state, report = "written", self._write()
+            with as_refusals():
+                if not (change := changes.get(self._task["kind"])):
+                    state, report = "written", self._write()
+                elif "basis" in self._task:
+                    state, report = "applied", self._apply(change)
+                else:
+                    state, report = "previewed", self._preview(change)
         except Refusal as refusal:
-            report = Report()
             report.refuse(refusal.problem)
+        except OSError as error:
+            report.refuse(NO_ROOM(cause=error.strerror or str(error)))
         if report.load_id:
             jobs.remove_streams(self._passing, self._job.id, UPLOAD)
         ending = {"state": "refused" if report.refused else state, "load_id": report.load_id}

@@ -3,8 +3,9 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from flask import abort, flash, redirect, render_template, request
+from flask import abort, current_app, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
+from itsdangerous import BadData, URLSafeSerializer
 
 from loaders.forms import saving, subtree
 from loaders.forms.entry import Entry, held, place_under, read
@@ -62,8 +63,8 @@ def edit(collection: str) -> ResponseReturnValue:
         stored = (tree.find(given("key")) or abort(404))[0]
         if request.method != "POST" and not held(tree, stored.key):
             return redirect(records.address(collection, stored.key), 303)
-        seen = request.form.get("seen", 0, int) if request.method == "POST" else stored.load_id
-        opened = _as_of(tree, stored, seen)
+        opened = _as_opened(tree, stored) if request.method == "POST" else stored
+        seen = opened.load_id
         sheet = _sheet_of(tree, opened)
         sheet.take(request.form)
         about = (collection, tree.profile.name, stored.level)
@@ -153,6 +154,7 @@ class _Form:
             f"staff/{name}.html",
             sheet=self._sheet,
             entry=self._entry,
+            seen=source and self._entry.seen and _version_signer(source).dumps(self._entry.seen),
             source=source and tree.unit(source),
             trail=records.trail(tree, above),
             problems=self._sheet.attach(problems or []),
@@ -167,11 +169,12 @@ class _Form:
         sheet = _sheet_of(tree, current)
         place = place_under(tree, current.parent_key, sheet.level)
         place = mine.place if self._sheet.is_moved() else place
-        sheet.show(place, units.decode(current.fields) | mine.cells)
+        typed = self._sheet.typed_cells(whole_groups=True)
+        sheet.show(place, units.decode(current.fields) | typed)
         change = Change(current.load_id, current, opened.state, current.state)
         fields = sheet.level.fields
         theirs = [
-            (name, old, new, mine.cells.get(name))
+            (name, old, new, typed.get(name))
             for _, _, name, old, new in differences(tree, change)
             if not (name in fields and fields[name].text.system)
         ]
@@ -211,7 +214,16 @@ def _sheet_of(tree: Tree, stored: StoredUnit) -> Sheet:
     return Sheet(tree.profile, level, place, fields, lock_access=not may("manage"))
 
 
-def _as_of(tree: Tree, stored: StoredUnit, load_id: int) -> StoredUnit:
+def _version_signer(unit: StoredUnit) -> URLSafeSerializer:
+    """Or any version could be asked for, by those who may not see the history."""
+    return URLSafeSerializer(current_app.config["SECRET_KEY"], salt=f"version of {unit.id}")
+
+
+def _as_opened(tree: Tree, stored: StoredUnit) -> StoredUnit:
+    try:
+        load_id = _version_signer(stored).loads(given("seen"))
+    except BadData:
+        abort(400)
     past = history.changes_of_unit(tree.connection, stored)
     change = next((each for each in past if each.load_id == load_id), None) or abort(400)
     return stored._replace(**change.after._asdict(), load_id=load_id)

@@ -77,8 +77,12 @@ class Sheet:
         for control in self._changed(self.own):
             control.complete_dates()
 
-    def typed_cells(self) -> Cells:
-        return {each.field.name: each.cell() for each in self._changed(self.own)}
+    def typed_cells(self, *, whole_groups: bool = False) -> Cells:
+        """A group's fields are matched by position, so two people's cannot be mixed."""
+        changed = self._changed(self.own)
+        groups = {each.field.group for each in changed if whole_groups} - {None}
+        typed = (each for each in self.own if each in changed or each.field.group in groups)
+        return {each.field.name: each.cell() for each in typed}
 
     def typed_place(self) -> Place:
         place: Place = {}

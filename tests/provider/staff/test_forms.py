@@ -101,7 +101,7 @@ def test_the_second_of_two_editors_is_told_and_loses_nothing(office, member, ass
     member.edit("nrc", FOLDER).save({"4.卷名": "甲的卷名", "4.內容描述": "甲的描述"})
     told = confirming.send(action="save")
     assert told.status == 409
-    assert "ember changed this record" in told.text and "甲的卷名 乙的卷名" in " ".join(
+    assert "changed by member" in told.text and "甲的卷名 乙的卷名" in " ".join(
         told.root.xpath("//td//text()")
     )
     assert stored(office, "nrc", FOLDER)["卷名"] == "甲的卷名"
@@ -112,6 +112,15 @@ def test_the_second_of_two_editors_is_told_and_loses_nothing(office, member, ass
         "乙的備註",
         "甲的描述",
     ]
+
+
+def test_two_editors_entries_of_a_group_are_not_mixed(office, member, assistant):
+    key, who, role = "003-010305-0004-0035a", "5.產生資訊-產生者", "5.產生資訊-角色"
+    office.load([folder(4), drawing(4, 35, 產生者="甲|乙", 角色="設計者|繪圖者")], "nrc")
+    form = assistant.edit("nrc", key)
+    member.edit("nrc", key).save({who: ["乙"], role: ["繪圖者"]})
+    told = form.check({who: ["甲某", "乙"]}).values()
+    assert (told.getlist(who), told.getlist(role)) == (["甲某", "乙", ""], ["設計者", "繪圖者", ""])
 
 
 def test_editing_a_record_deleted_meanwhile_does_not_bring_it_back(office, member, assistant):
@@ -196,7 +205,7 @@ def test_a_new_number_gives_the_record_and_its_children_new_keys(office, member)
 def test_levels_between_are_created_described_and_deleted(office, member):
     member.new("nhd", "系列").save({"2.系列號": "01", "2.範圍與內容": "系列的說明"})
     assert "nhd:901:01:01" in office.sets()
-    office.load(volumes(2) + [volume(3, 系列名="江西")], "imh")
+    office.load([*volumes(2), volume(3, 系列名="江西")], "imh")
     member.delete("imh", key_of(office, "imh", "湖北"))
     gone = {name for name, record in office.harvest().items() if record.deleted}
     assert gone == {"imh/06-21-0001", "imh/06-21-0002"}

@@ -71,8 +71,8 @@ def test_a_killed_load_says_so_and_is_tried_again_with_the_same_upload(archive, 
     assert not archive.live()
     scratch = f"fondsfeed-job-{page.address.split('/')[-1]}-*"
     eventually(lambda: not list(Path(tempfile.gettempdir()).glob(scratch)))
-    again = page.act("again").ended()
-    assert (again.state, "Added4" in again.text.replace(" ", "")) == ("previewed", True)
+    assert page.act("again").ended().act("apply").ended().state == "applied"
+    assert len(archive.live()) == 4
 
 
 def test_a_job_that_dies_after_its_commit_says_that_it_was_saved(office, at_once, monkeypatch):

@@ -59,6 +59,12 @@ def test_access_fields_added_to_a_post_have_no_effect(stacks, assistant):
     assert public(stacks) == before
 
 
+def test_a_form_does_not_show_a_version_that_was_not_opened(stacks, assistant):
+    others = assistant.edit("imh", CLOSED).values()["seen"]
+    for seen in ("1", others):
+        assert assistant.edit("imh", OPEN).send(seen=seen, action="refresh").status == 400
+
+
 def test_the_rule_holds_below_the_pages_too(office):
     office.load([folder(4, 瀏覽限制="不開放", 影像使用限制="不開放")], "nrc")
     place = {"副全宗": {"副全宗號": "01"}, "系列": {"系列號": "03"}, "副系列": {"副系列號": "05"}}
