@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -121,6 +121,7 @@ class PostgreSQL:
             )
         except ImportError:
             raise NoDriver from None
+        event.listen(self.engine, "before_cursor_execute", self._choose_format, named=True)
 
     def create(self) -> None:
         """The database itself is its administrator's to create."""
@@ -141,6 +142,14 @@ class PostgreSQL:
                     connection.rollback()
                     connection.execute(text("SELECT pg_advisory_unlock_all()"))
                 connection.invalidate()
+
+    @staticmethod
+    def _choose_format(cursor: Any, context: Any, **_: object) -> None:
+        """As text, stored XML would travel in hexadecimal."""
+        if context and context.execution_options.get("binary_results"):
+            from psycopg.pq import Format
+
+            cursor.format = Format.BINARY
 
     def _lock(self, connection: Connection, holder: str) -> None:
         name = text("SELECT set_config('application_name', :holder, false)")

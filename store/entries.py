@@ -141,7 +141,8 @@ def _add_sizes(connection: Connection, table: Table, sizes: Mapping[tuple[Any, .
     if rows := [(*key, size) for key, size in ordered]:
         connection.exec_driver_sql(
             f"INSERT INTO {table.name} VALUES ({', '.join([mark] * len(table.columns))}) "
-            f"ON CONFLICT ({', '.join(names)}) DO UPDATE SET size = {table.name}.size + excluded.size",
+            f"ON CONFLICT ({', '.join(names)}) DO UPDATE "
+            f"SET size = {table.name}.size + excluded.size",
             rows,
         )
     if shrunk := [key for key, size in ordered if size <= 0]:

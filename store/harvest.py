@@ -75,6 +75,7 @@ _HEADERS = (
     select(entries.c.place_id, entries.c.unit_id, entries.c.header)
     .where(entries.c.format == bindparam("prefix"), entries.c.load_id == bindparam("load"))
     .order_by(entries.c.place_id, entries.c.unit_id)
+    .execution_options(binary_results=True)
 )
 _RECORDS = _HEADERS.add_columns(entries.c.body)
 _PART_OF_BUCKET = {
