@@ -22,6 +22,8 @@ _RETRY_SECONDS = "30"
 def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     """Raises `Refusal` for a store that must not be served. One that is only away is waited for."""
     _check_store(home)
+    # Freeing one large block makes glibc keep those of a page's size, rather than map them anew.
+    bytes(4 * 2**20)
     app = Flask(__name__, static_folder=None)
     app.extensions["fondsfeed"] = home
     app.config["OAI_PAGE_SIZE"] = page_size or home.settings.page_size

@@ -101,8 +101,9 @@ class EntryWriter:
         by_load: Counter[tuple[Any, ...]] = Counter()
         for (prefix, load_id, place_id), size in self._moves.items():
             for spec in _enclosing(sets_of[place_id]):
-                by_place[prefix, spec, load_id, place_id] = size
                 by_load[prefix, spec, load_id] += size
+                if spec:
+                    by_place[prefix, spec, load_id, place_id] = size
         _add_sizes(self._connection, buckets, by_place)
         _add_sizes(self._connection, totals, by_load)
         self._moves.clear()

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, select, tuple_
+from sqlalchemy import Connection, Executable, bindparam, func, select, tuple_
 
-from store import bulk
 from store.packing import unpack
 from store.tables import buckets, entries, loads, totals, units
 
-_BUCKETS_AT_ONCE = 64
+_AT_ONCE = 64
 _LAST_ID = 2**31 - 1
 
 
@@ -51,39 +50,50 @@ class Entry(NamedTuple):
     body: bytes
 
 
-class _Bucket(NamedTuple):
-    load_id: int
-    place_id: int
-    size: int
-    stamp: int | None
-
-
-_BUCKETS = (
-    select(buckets.c.load_id, buckets.c.place_id, buckets.c.size, loads.c.stamp)
-    .join(loads, loads.c.id == buckets.c.load_id)
+_everything = totals.alias()
+# The loads that have entries in the set, and whether they have none outside it.
+_LOADS = (
+    select(totals.c.load_id, loads.c.stamp, totals.c.size == _everything.c.size)
+    .join(loads, loads.c.id == totals.c.load_id)
+    .join(
+        _everything,
+        (_everything.c.format == totals.c.format)
+        & (_everything.c.spec == "")
+        & (_everything.c.load_id == totals.c.load_id),
+    )
+    .where(
+        totals.c.format == bindparam("prefix"),
+        totals.c.spec == bindparam("spec"),
+        totals.c.load_id.between(bindparam("start"), bindparam("last_load")),
+    )
+    .order_by(totals.c.load_id)
+    .limit(_AT_ONCE)
+)
+_PLACES = (
+    select(buckets.c.place_id)
     .where(
         buckets.c.format == bindparam("prefix"),
         buckets.c.spec == bindparam("spec"),
-        tuple_(buckets.c.load_id, buckets.c.place_id)
-        >= tuple_(bindparam("load"), bindparam("place")),
-        buckets.c.load_id <= bindparam("last_load"),
+        buckets.c.load_id == bindparam("load"),
+        buckets.c.place_id >= bindparam("start"),
     )
-    .order_by(buckets.c.load_id, buckets.c.place_id)
-    .limit(_BUCKETS_AT_ONCE)
+    .order_by(buckets.c.place_id)
+    .limit(_AT_ONCE)
 )
 _HEADERS = (
     select(entries.c.place_id, entries.c.unit_id, entries.c.header)
-    .where(entries.c.format == bindparam("prefix"), entries.c.load_id == bindparam("load"))
+    .where(
+        entries.c.format == bindparam("prefix"),
+        entries.c.load_id == bindparam("load"),
+        tuple_(entries.c.place_id, entries.c.unit_id)
+        > tuple_(bindparam("place"), bindparam("unit")),
+        entries.c.place_id <= bindparam("last_place"),
+    )
     .order_by(entries.c.place_id, entries.c.unit_id)
+    .limit(bindparam("limit"))
     .execution_options(binary_results=True)
 )
 _RECORDS = _HEADERS.add_columns(entries.c.body)
-_PART_OF_BUCKET = {
-    with_body: query.where(
-        entries.c.place_id == bindparam("place"), entries.c.unit_id > bindparam("unit")
-    ).limit(bindparam("limit"))
-    for with_body, query in ((False, _HEADERS), (True, _RECORDS))
-}
 
 
 def load_range(connection: Connection, selection: Selection, now: int) -> tuple[int, int]:
@@ -121,68 +131,55 @@ def page(
 ) -> Page:
     found = Page()
     start = max(after, Position(load_ids[0]))
-    # One more than the page holds, to learn whether it is the last.
-    runs = _runs(connection, selection, start, load_ids[1], with_body, limit + 1)
-    for bucket, rows in runs:
-        taken = rows[: limit - found.size] if byte_limit > 0 else []
-        texts = (
-            [row[2] + unpack(row[3]) for row in taken] if with_body else [row[2] for row in taken]
-        )
+    for stamp, first, last_place in _ranges(connection, selection, start, load_ids[1]):
+        room = limit - found.size if byte_limit > 0 else 0
+        where = dict(zip(("load", "place", "unit"), first, strict=True))
+        # One more than there is room for, to learn whether this page is the last.
+        where |= {"last_place": last_place, "limit": room + 1}
+        query = _RECORDS if with_body else _HEADERS
+        rows = connection.execute(query, {"prefix": selection.prefix, **where}).all()
+        if with_body:
+            texts = [header + unpack(body) for _, _, header, body in rows[:room]]
+        else:
+            texts = [header for _, _, header in rows[:room]]
         byte_limit -= sum(map(len, texts))
         while len(texts) > 1 and byte_limit + len(texts[-1]) <= 0:
             byte_limit += len(texts.pop())
         if texts:
-            found.runs.append(Run(bucket.stamp, texts))
+            found.runs.append(Run(stamp, texts))
             found.size += len(texts)
-            found.last = Position(bucket.load_id, *rows[len(texts) - 1][:2])
+            found.last = Position(first.load_id, *rows[len(texts) - 1][:2])
         if len(texts) < len(rows):
             found.more = True
             break
     return found
 
 
-def _runs(
-    connection: Connection,
-    selection: Selection,
-    start: Position,
-    last_load: int,
-    with_body: bool,
-    wanted: int,
-) -> Iterator[tuple[_Bucket, Sequence[Any]]]:
-    """Whole buckets are read together, a partial one by its own range: no query reads to spare."""
-    arguments = {"prefix": selection.prefix, "spec": selection.spec, "last_load": last_load}
-    load_id, place_id = start[:2]
-    while wanted > 0:
-        rows = connection.execute(_BUCKETS, arguments | {"load": load_id, "place": place_id}).all()
-        for load_id, group in groupby(map(_Bucket._make, rows), lambda bucket: bucket.load_id):
-            pending = list(group)
-            while pending and wanted > 0:
-                first, where = pending[0], {"prefix": selection.prefix, "load": load_id}
-                begun = first[:2] == start[:2]
-                whole = [] if begun else _fitting(pending, wanted)
-                if whole:
-                    in_places = bulk.among(connection, entries.c.place_id, whole)
-                    query = (_RECORDS if with_body else _HEADERS).where(in_places)
-                else:
-                    query = _PART_OF_BUCKET[with_body]
-                    unit_id = start.unit_id if begun else 0
-                    where |= {"place": first.place_id, "unit": unit_id, "limit": wanted}
-                found = connection.execute(query, where).all()
-                yield first, found
-                wanted -= len(found)
-                del pending[: len(whole) or 1]
-        if len(rows) < _BUCKETS_AT_ONCE:
+def _ranges(
+    connection: Connection, selection: Selection, start: Position, last_load: int
+) -> Iterator[tuple[int | None, Position, int]]:
+    """Stretches of the index that lie wholly in the set: stamp, start and last place."""
+    where = {"prefix": selection.prefix, "spec": selection.spec, "last_load": last_load}
+    for rows in _chunks(connection, _LOADS, where, start.load_id):
+        for load_id, stamp, whole_load in rows:
+            begin = max(start, Position(load_id))
+            if whole_load:
+                yield stamp, begin, _LAST_ID
+                continue
+            for places in _chunks(connection, _PLACES, where | {"load": load_id}, begin.place_id):
+                for _, neighbours in groupby(enumerate(places), lambda each: each[1][0] - each[0]):
+                    place_ids = [place[0] for _, place in neighbours]
+                    yield stamp, max(begin, Position(load_id, place_ids[0])), place_ids[-1]
+
+
+def _chunks(
+    connection: Connection, query: Executable, where: dict[str, Any], start: int
+) -> Iterator[Sequence[Any]]:
+    while rows := connection.execute(query, where | {"start": start}).all():
+        yield rows
+        if len(rows) < _AT_ONCE:
             return
-        place_id = rows[-1].place_id + 1
-
-
-def _fitting(pending: Sequence[_Bucket], room: int) -> list[int]:
-    place_ids = []
-    for bucket in pending:
-        if (room := room - bucket.size) < 0:
-            break
-        place_ids.append(bucket.place_id)
-    return place_ids
+        start = rows[-1][0] + 1
 
 
 _ENTRIES = (

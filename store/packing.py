@@ -4,7 +4,7 @@ import threading
 
 import zstandard
 
-_MAGIC = zstandard.FRAME_HEADER
+_MAGIC = zstandard.FRAME_HEADER[0]
 # Shorter records, as nearly all in Dublin Core are, are served without unpacking.
 _WORTH_PACKING = 1800
 
@@ -23,4 +23,4 @@ def pack(xml: bytes) -> bytes:
 
 
 def unpack(stored: bytes) -> bytes:
-    return _codecs.decompress(stored) if stored.startswith(_MAGIC) else stored
+    return _codecs.decompress(stored) if stored and stored[0] == _MAGIC else stored

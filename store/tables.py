@@ -147,7 +147,7 @@ places = Table(
     Index("places_by_digest", "digest"),
 )
 
-# How many entries of a load lie in each place of a set. The set "" is the whole repository.
+# How many entries of a load lie in each place of a set.
 buckets = Table(
     "buckets",
     metadata,
@@ -159,7 +159,7 @@ buckets = Table(
     sqlite_with_rowid=False,
 )
 
-# The buckets summed over places, for `completeListSize`.
+# The buckets summed over places, for `completeListSize`. The set "" is the whole repository.
 totals = Table(
     "totals",
     metadata,
