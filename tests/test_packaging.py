@@ -29,7 +29,8 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     with ended(demo):
         addresses = []
         while not any("prefix=oai_dc" in each.lower() for each in addresses):
-            assert (line := demo.stdout.readline()), "the demo ended"
+            line = demo.stdout.readline()
+            assert line, "the demo ended"
             addresses += re.findall(r"http://[!-~]+", line)
         for address in addresses:
             with urlopen(address) as response:

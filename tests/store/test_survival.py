@@ -46,7 +46,7 @@ def is_held(archive):
 
 
 def test_a_harvester_polling_through_a_long_load_misses_nothing(archive):
-    archive.configure(formats=["oai_dc"])
+    archive.configure(formats=["oai_dc"], search=False)
     archive.load(volumes(3))
     file = generate.write_csv(archive.folder / "large.csv", generate.imh_rows(100_000))
     with archive.serving("--page-size", 5000, "--workers", 1) as address:
