@@ -105,16 +105,10 @@ def remove_streams(passing: Passing, job_id: int, prefix: str = "") -> None:
             connection.execute(delete(pieces).where(own, pieces.c.number > last - 16))
 
 
-def sign_load(connection: Connection, job: Job) -> None:
-    """In the load's own transaction: if the run is killed, this tells whether it committed."""
-    load = connection.execute(select(loads).order_by(loads.c.id.desc()).limit(1)).one()
-    summary = orjson.loads(load.summary) | {"job": job.id}
-    connection.execute(update(loads).where(loads.c.id == load.id).values(summary=_text(summary)))
-
-
-def signed_load(connection: Connection, job: Job) -> int | None:
-    signature = loads.c.summary.contains(f'"job":{job.id}')
-    found: int | None = connection.scalar(select(func.max(loads.c.id)).where(signature))
+def load_of(connection: Connection, job: Job) -> int | None:
+    """The load that the job committed, if any."""
+    named = loads.c.summary.contains(f'"job":{job.id}')
+    found: int | None = connection.scalar(select(func.max(loads.c.id)).where(named))
     return found
 
 

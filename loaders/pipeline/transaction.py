@@ -60,6 +60,7 @@ class Options:
     actor: str = field(default_factory=_user)
     wait: float = 600  # seconds, for another load to end
     after_load: int | None = None  # refuse unless this is still the latest load; 0 for none
+    job: int | None = None  # kept in the summary, so that a killed job can tell if it committed
     progress: Progress = lambda step, subject, share: None
 
 
@@ -150,6 +151,8 @@ class Transaction:
         if listings.any_public(connection):
             facts.put(connection, "repository_id", self.catalogue.site.repository_id)
         self.summary["counts"] = {name: report.counts[name] for name in COUNTS}
+        if self.options.job:
+            self.summary["job"] = self.options.job
         actor = xml_safe(self.options.actor)
         load = history.Load(self.load_id, self.kind, actor, self.started, None, self.summary)
         history.add_load(connection, load)

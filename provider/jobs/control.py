@@ -78,7 +78,7 @@ class Jobs:
             job = next(iter(jobs.find(self.passing, job.id)), job)
         if job.outcome and job.task.get("basis") and job.outcome["state"] != "applied":
             with self._home.store.reading() as connection:
-                load_id = jobs.signed_load(connection, job)
+                load_id = jobs.load_of(connection, job)
             if load_id:
                 jobs.remove_streams(self.passing, job.id, UPLOAD)
                 outcome = {"state": "applied", "load_id": load_id, "interrupted": True}

@@ -22,7 +22,6 @@ from provider.home import Home
 from provider.jobs import results
 from provider.jobs.control import PIECE, RESULT, UPLOAD
 from store import history, jobs
-from store.database import Connection
 from store.errors import StoreError
 from store.jobs import Job, Json
 from store.passing import Passing
@@ -86,13 +85,6 @@ class Run:
     def _apply(self, change: Callable[[Options], Report]) -> Report:
         if self._basis() != self._task["basis"]:
             raise Refusal(STALE_PREVIEW())
-        store, commit = self._home.store, self._home.store.commit_load
-
-        def signed(connection: Connection) -> None:
-            jobs.sign_load(connection, self._job)
-            commit(connection)
-
-        store.commit_load = signed  # type: ignore[method-assign]  # this process makes no other load
         return change(self._options(self._task["basis"]))
 
     def _basis(self) -> Json:
@@ -113,6 +105,7 @@ class Run:
             actor=self._job.owner,
             wait=_WAIT_SECONDS,
             after_load=basis["load"],
+            job=self._job.id,
             progress=self._progress,
         )
 
