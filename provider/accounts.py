@@ -25,6 +25,11 @@ class Role(NamedTuple):
     rights: tuple[Right, ...]
 
 
+class Visitor(NamedTuple):
+    address: str | None  # if it is known to be their own
+    mark: str  # what their browser was given when it last signed in to this account
+
+
 ROLES = {
     "admin": Role("系統管理人員", "Administrator", ("search", "catalogue", "manage", "accounts")),
     "member": Role("計畫成員", "Project member", ("search", "catalogue", "manage")),
@@ -115,21 +120,37 @@ def change(
     return new
 
 
-def authenticate(store: Store, passing: Passing, name: str, password: str, address: str) -> Account:
-    """No password is checked unless the attempt has been recorded."""
+def authenticate(
+    store: Store, passing: Passing, name: str, password: str, visitor: Visitor
+) -> Account:
+    """No password is checked unless the attempt has been recorded.
+
+    A browser that has signed in before has tries of its own, which no stranger can use up.
+    """
     from werkzeug.security import check_password_hash
 
     name = folded(name)
-    limits = {_subject(name): _TRIES_AT_A_NAME, f"from {address}": _TRIES_FROM_AN_ADDRESS}
-    if not (attempt := attempts.admit(passing, limits, THROTTLE_MINUTES * 60)):
-        raise Refusal(THROTTLED(minutes=THROTTLE_MINUTES))
     with store.reading() as connection:
         account = accounts.get(connection, name)
+    is_known = account and secrets.compare_digest(
+        _subject(xml_safe(visitor.mark)), _subject(browser_mark(account))
+    )
+    subject = f"browser {visitor.mark}" if is_known else _subject(name)
+    limits = {subject: _TRIES_AT_A_NAME}
+    if visitor.address and not is_known:
+        limits[f"from {visitor.address}"] = _TRIES_FROM_AN_ADDRESS
+    if not (attempt := attempts.admit(passing, limits, THROTTLE_MINUTES * 60)):
+        raise Refusal(THROTTLED(minutes=THROTTLE_MINUTES))
     matches = check_password_hash(account.password_hash if account else _decoy(), _plain(password))
     if not (account and account.enabled and matches):
         raise Refusal(WRONG_LOGIN())
-    attempts.clear(passing, _subject(name), attempt)
+    attempts.clear(passing, subject, attempt)
     return account
+
+
+def browser_mark(account: Account) -> str:
+    """It lapses with the account's sessions."""
+    return _subject(f"mark {account.session_key}")
 
 
 def folded(name: str) -> str:

@@ -11,6 +11,7 @@ from mappings.problems import Kind, Problem, Refusal
 from provider import accounts
 from provider.context import current_home
 from provider.web.language import t
+from provider.web.staff import visitors
 from provider.web.staff.gate import PREFIX, User, account, current_jobs, given, route
 from store.accounts import Account, all_accounts
 
@@ -37,7 +38,7 @@ def sign_in() -> ResponseReturnValue:
         page = render_template("staff/sign_in.html", problem=refusal.problem)
         return page, 429 if refusal.problem.code == accounts.THROTTLED.code else 401
     session.clear()
-    login_user(User(found))
+    _log_in(found)
     wanted = request.args.get("next", "")
     own = _OWN_PAGE.fullmatch(wanted)
     return redirect(request.root_path + wanted if own else url_for(".home"), 303)
@@ -57,7 +58,7 @@ def password() -> ResponseReturnValue:
     try:
         with as_refusals():
             name = _authenticate(account().name).name
-            login_user(User(accounts.change(current_home().store, name, password=_new_password())))
+            _log_in(accounts.change(current_home().store, name, password=_new_password()))
     except Refusal as refusal:
         return render_template("staff/password.html", problem=refusal.problem), 422
     flash(t("Your password is changed.", "密碼已變更。"))
@@ -99,13 +100,18 @@ def _change_accounts(action: str, name: str) -> str:
         full_name=full_name,
     )
     if is_own:
-        login_user(User(changed))
+        _log_in(changed)
     return t("Saved {name}.", "已儲存帳號 {name}。", name=changed.name)
 
 
 def _authenticate(name: str) -> Account:
-    typed, address = request.form.get("password", ""), request.remote_addr or ""
-    return accounts.authenticate(current_home().store, current_jobs().passing, name, typed, address)
+    typed, visitor = request.form.get("password", ""), visitors.visitor(name)
+    return accounts.authenticate(current_home().store, current_jobs().passing, name, typed, visitor)
+
+
+def _log_in(found: Account) -> None:
+    login_user(User(found))
+    visitors.remember_browser(found)
 
 
 def _new_password() -> str:

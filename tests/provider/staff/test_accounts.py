@@ -1,6 +1,7 @@
 import stat
 from concurrent.futures import ThreadPoolExecutor
 
+from provider import accounts
 from store import attempts
 from store.passing import Passing
 from tests.support.staff import PASSWORD, Clerk, add_accounts
@@ -84,12 +85,40 @@ def test_logins_and_their_throttle_work_while_a_load_holds_the_store(archive):
     assert is_signed_in(Clerk(archive, "member"))
 
 
+def test_a_strangers_guesses_do_not_shut_out_a_browser_that_has_signed_in(office, member):
+    def status(clerk, name, password=PASSWORD):
+        return clerk.get("/staff/sign-in").send(name=name, password=password).status
+
+    member.post("/staff/sign-out", {"csrf_token": member.token()})
+    for name in ("member", "admin"):
+        assert [status(Clerk(office), name, "wrong") for _ in range(6)] == [401] * 5 + [429]
+    assert (status(member, "member"), status(member, "admin")) == (200, 429)
+    assert [status(member, "member", "wrong") for _ in range(6)] == [401] * 5 + [429]
+
+
+def test_behind_a_proxy_each_visitor_has_a_limit_of_their_own(office, monkeypatch):
+    monkeypatch.setattr(accounts, "_TRIES_FROM_AN_ADDRESS", 1)
+
+    def status(forwarded, password=PASSWORD, peer="127.0.0.1"):
+        clerk = Clerk(office)
+        clerk.client.environ_base |= {"REMOTE_ADDR": peer, "HTTP_X_FORWARDED_FOR": forwarded}
+        return clerk.get("/staff/sign-in").send(name="member", password=password).status
+
+    assert [status(each, "wrong") for each in ("", "140.109.0.1", "2001:288::1")] == [401] * 3
+    for same in ("140.109.0.1", "140.109.0.2, ::ffff:140.109.0.1, 10.0.0.1", "2001:288::2"):
+        assert status(same) == 429
+    assert status("140.109.0.2", peer="140.109.0.1") == 429  # no proxy wrote that header
+    assert [status(other) for other in ("", "junk", "140.109.0.2")] == [200] * 3
+
+
 def test_tries_made_at_once_do_not_get_past_the_limit(archive):
     def attempt(_):
         return attempts.admit(Passing(archive.home.store), {"name": 5}, 900)
 
     with ThreadPoolExecutor(8) as pool:
-        assert 1 <= len(list(filter(None, pool.map(attempt, range(16))))) <= 5
+        at_once = list(pool.map(attempt, range(16)))
+    # Tries that collide may all be turned away, and those do not count.
+    assert len(list(filter(None, [*at_once, *map(attempt, range(6))]))) == 5
 
 
 def test_a_throttle_that_cannot_record_lets_nobody_in(office, member):
