@@ -1,6 +1,5 @@
 """A run's problems and changes, kept a page at a time and worded in both languages."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
@@ -10,6 +9,7 @@ import orjson
 from loaders.pipeline.differences import FEED
 from loaders.pipeline.report import COUNTS, Report
 from mappings.problems import Problem
+from provider.jobs import advice
 from provider.jobs.control import RESULT
 from store import bulk, jobs
 from store.jobs import Job, Json
@@ -19,24 +19,22 @@ PAGE = 50
 LISTS = ("errors", "withdrawn", "changes", "warnings")
 
 _PAGES_IN_A_PIECE = 20
-_FLAG = re.compile(r"--(force|map|profile|collection|feed|encoding|sheet)\b")
-
-
-def worded(problem: Problem) -> Json:
-    place = {"file": problem.file, "row": problem.row, "column": problem.column}
-    words = {"en": problem.message("en"), "zh": problem.message("zh")}
-    return {"severity": problem.severity, "code": problem.code, **place, **words}
 
 
 def keep(passing: Passing, job: Job, report: Report) -> Json:
     """Returns what the outcome says of the report."""
     sizes = dict.fromkeys(LISTS, 0)
-    flags: set[str] = set()  # of the command line, which some messages name
+    named: set[str] = set()
+
+    def worded(problem: Problem) -> Json:
+        named.update(advice.choices(problem))
+        place = {"file": problem.file, "row": problem.row, "column": problem.column}
+        words = {"en": advice.message(problem, "en"), "zh": advice.message(problem, "zh")}
+        return {"severity": problem.severity, **place, **words}
 
     def pieces(name: str, lines: Iterable[Json]) -> Iterator[bytes]:
         for batch in bulk.batches(lines, PAGE * _PAGES_IN_A_PIECE):
             sizes[name] += len(batch)
-            flags.update(flag for line in batch for flag in _FLAG.findall(line.get("en", "")))
             yield orjson.dumps(batch)
 
     lists = {
@@ -50,7 +48,7 @@ def keep(passing: Passing, job: Job, report: Report) -> Json:
     return {
         "counts": {name: report.counts[name] for name in COUNTS},
         "sizes": sizes,
-        "flags": sorted(flags),
+        "named": sorted(named),
         "rows_at_fault": report.rows_at_fault,
     }
 

@@ -12,6 +12,7 @@ from mappings.dates import read_date
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.names import split_position
+from mappings.profile import Profile
 from mappings.search import holds_key, searching
 from mappings.search_folding import fold
 from mappings.units import Unit
@@ -86,8 +87,21 @@ def level_name(unit: Unit) -> str:
 
 def label(field: Field) -> str:
     """Its last two parts, which is as many as it takes to make sense."""
-    parts = _label_parts(field)[-2:]
+    parts = label_parts(field)[-2:]
     return parts[-1] if parts[0] in parts[-1] else _joint().join(parts)
+
+
+def label_parts(field: Field) -> list[str]:
+    """Outermost first."""
+    if field.text.en and language() == "en":
+        return [part.strip() for part in field.text.en.split(">")]
+    return [term(part) for part in field.path.split("-")]
+
+
+def collection_title(name: str, profile: Profile) -> str:
+    """The settings' title has no translation."""
+    title = current_home().catalogue.title(name, profile)
+    return term(title, profile.text.title_en) if title == profile.title else title
 
 
 def filled(template: str, **values: str) -> str:
@@ -96,12 +110,6 @@ def filled(template: str, **values: str) -> str:
 
 def _joint() -> str:
     return t(": ", "・")
-
-
-def _label_parts(field: Field) -> list[str]:
-    if field.text.en and language() == "en":
-        return field.text.en.split(" > ")
-    return [term(part) for part in field.path.split("-")]
 
 
 def _shared_fields(level: Level) -> list[Field]:
@@ -125,7 +133,7 @@ def _rows(unit: Unit, fields: list[Field]) -> Iterator[Row]:
             done.add(field.group)
             members = [each for each in fields if each.group == field.group]
             lines = [line for entry in entries if (line := _entry(unit, members, entry))]
-            yield Row(_label_parts(field)[0], lines)
+            yield Row(label_parts(field)[0], lines)
 
 
 def _entry(unit: Unit, fields: list[Field], entry: Mapping[str, str]) -> list[Value]:
@@ -135,7 +143,7 @@ def _entry(unit: Unit, fields: list[Field], entry: Mapping[str, str]) -> list[Va
         texts = field.separator.split(text) if field.separator else [text]
         values = _values(unit, field, [each.strip() for each in texts if each.strip()])
         if values and len(fields) > 1:
-            values[0] = values[0]._replace(label=_label_parts(field)[-1])
+            values[0] = values[0]._replace(label=label_parts(field)[-1])
         line += values
     return line
 

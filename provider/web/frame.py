@@ -4,7 +4,16 @@ from functools import cache
 from pathlib import Path
 
 import xxhash
-from flask import Blueprint, Flask, Response, make_response, render_template, request, url_for
+from flask import (
+    Blueprint,
+    Flask,
+    Response,
+    current_app,
+    make_response,
+    render_template,
+    request,
+    url_for,
+)
 from werkzeug.exceptions import HTTPException
 
 from mappings.problems import Refusal
@@ -12,7 +21,6 @@ from provider.context import current_home
 from provider.middleware import log
 from provider.web.language import language, remember_language, t, this_page
 
-_STATIC = Path(__file__).with_name("static")
 _FOR_MACHINES = {"oai", "healthz", "schemas"}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; "
@@ -25,7 +33,7 @@ _HEADERS = {
 # A status's heading and advice, each in English and Chinese.
 _ERRORS = {
     400: (
-        ("This request cannot be read", "無法處理此要求"),
+        ("This request cannot be read", "無法處理這項請求"),
         ("Go back, reload the page and try again.", "請回上一頁，重新整理後再試一次。"),
     ),
     403: (
@@ -35,6 +43,10 @@ _ERRORS = {
     404: (
         ("There is no such page", "找不到此頁"),
         ("Check the address, or search the catalogue.", "請核對網址，或改由目錄查詢。"),
+    ),
+    409: (
+        ("This cannot be done as things stand", "目前無法執行"),
+        ("Go back, reload the page and try again.", "請回上一頁，重新整理後再試一次。"),
     ),
     410: (
         ("This record has been withdrawn", "此紀錄已撤除"),
@@ -77,8 +89,9 @@ def is_page() -> bool:
     return request.path.split("/")[1] not in _FOR_MACHINES
 
 
-def asset(name: str) -> str:
-    return url_for("web.static", filename=name, v=_version(name))
+def asset(name: str, owner: str = "web") -> str:
+    file = Path(current_app.blueprints[owner].static_folder or "", name)
+    return url_for(f"{owner}.static", filename=name, v=_version(file))
 
 
 def error_page(status: int, advice: str | None = None) -> Response:
@@ -91,8 +104,8 @@ def error_page(status: int, advice: str | None = None) -> Response:
 
 
 @cache
-def _version(name: str) -> str:
-    return xxhash.xxh32_hexdigest((_STATIC / name).read_bytes())
+def _version(file: Path) -> str:
+    return xxhash.xxh32_hexdigest(file.read_bytes())
 
 
 def _finish(response: Response) -> Response:

@@ -9,7 +9,7 @@ from flask import request, url_for
 from mappings.search import searching
 from mappings.units import Unit
 from provider.context import current_home
-from provider.web.language import t
+from provider.web.displays import collection_title
 from store import browsing, facts, listings, units
 from store.database import Connection
 from store.facts import StoredCollection
@@ -28,8 +28,7 @@ class Shelf:
         self.tree = catalogue.tree(connection, name, self.profile)
         self.searching = searching(self.profile)
         self.address = url_for("pages.collection", name=name)
-        title = catalogue.title(name, self.profile)
-        self.title = t(self.profile.text.title_en, title) if title == self.profile.title else title
+        self.title = collection_title(name, self.profile)
 
     @cached_property
     def counts(self) -> tuple[int, int]:

@@ -25,9 +25,8 @@ class Control:
     level: Level
     field: Field
     locked: bool = False
-    entries: list[str] = dataclasses.field(
-        default_factory=list
-    )  # several only for drop-downs and groups
+    # Several only for drop-downs and groups.
+    entries: list[str] = dataclasses.field(default_factory=list)
     above: list["Control"] = dataclasses.field(default_factory=list)  # those that choose its list
     problems: list[Problem] = dataclasses.field(default_factory=list)
 
@@ -60,7 +59,7 @@ class Control:
             return "YYYYMMDD"
         if self.field.separator:
             mark = "|" if text.repeats == "bars" else t(";", "；")
-            return t("Part several with {mark}", "多項以「{mark}」分隔", mark=mark)
+            return t("Separate several with {mark}", "多項以「{mark}」分隔", mark=mark)
         widths = [text.digits] if isinstance(text.digits, int) else text.digits or []
         digits = "-".join(map(str, widths))
         return digits and t("{digits} digits", "{digits} 碼，不足自動補 0", digits=digits)

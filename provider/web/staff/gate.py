@@ -3,12 +3,9 @@
 import time
 from collections.abc import Callable
 from datetime import timedelta
-from functools import cache
-from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import flask_login
-import xxhash
 from flask import Blueprint, Flask, Request, abort, current_app, redirect, request, session, url_for
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import generate_csrf, validate_csrf
@@ -21,7 +18,8 @@ from provider.accounts import ROLES, SESSION_SECRET, Right
 from provider.context import current_home
 from provider.jobs.control import Jobs
 from provider.web.frame import error_page
-from provider.web.language import language, t
+from provider.web.language import t
+from provider.web.staff import wording
 from store import accounts, facts
 from store.accounts import Account
 from store.errors import StoreError
@@ -118,10 +116,6 @@ def given(name: str) -> str:
     return xml_safe(request.form.get(name, request.args.get(name, ""))).strip()
 
 
-def page_number() -> int:
-    return min(max(request.args.get("page", 1, int), 1), 1_000_000)
-
-
 def _is_staff(request: Request) -> bool:
     return f"{request.path}/".startswith(f"{PREFIX}/")
 
@@ -149,7 +143,7 @@ def _admit() -> Response | None:
             wanted = request.full_path.removesuffix("?") if request.method == "GET" else None
             return redirect(url_for("staff.sign_in", next=wanted), 303)
         if not may(right):
-            abort(403)
+            return error_page(403, _beyond_role())
         request.max_content_length = UPLOAD_MIB << 20 if may("manage") else _FORM_BYTES
         request.max_form_memory_size, request.max_form_parts = _FORM_BYTES, 50_000
         # Signing the cookie anew, once an hour, is what keeps a busy session from expiring.
@@ -161,6 +155,14 @@ def _admit() -> Response | None:
         except ValidationError:
             abort(400)
     return None
+
+
+def _beyond_role() -> str:
+    return t(
+        "Your role, {role}, does not include it. An administrator can change your role.",
+        "您的群組（{role}）沒有這項權限；如有需要，請洽系統管理人員。",
+        role=wording.role(account().role),
+    )
 
 
 def _closed() -> Response:
@@ -186,18 +188,9 @@ def _keep_private(response: Response) -> Response:
 @blueprint.errorhandler(Refusal)
 def _refused(refusal: Refusal) -> Response:
     problem = refusal.problem
-    return error_page(409, " ".join(filter(None, (problem.file, problem.message(language())))))
+    return error_page(409, " ".join(filter(None, (problem.file, wording.message(problem)))))
 
 
 @blueprint.context_processor
 def _helpers() -> dict[str, object]:
-    return {"may": may, "me": account, "csrf_token": generate_csrf, "staff_asset": _asset}
-
-
-def _asset(name: str) -> str:
-    return url_for("staff.static", filename=name, v=_version(name))
-
-
-@cache
-def _version(name: str) -> str:
-    return xxhash.xxh32_hexdigest((Path(__file__).with_name("static") / name).read_bytes())
+    return {"may": may, "me": account, "csrf_token": generate_csrf}

@@ -9,8 +9,9 @@ from flask.typing import ResponseReturnValue
 from loaders.pipeline.differences import FEED, differences
 from loaders.pipeline.tree import Tree
 from provider.context import current_home
+from provider.web.paging import asked_page
 from provider.web.staff import job_pages, wording
-from provider.web.staff.gate import given, page_number, route
+from provider.web.staff.gate import given, route
 from provider.web.staff.records import tree_of
 from store import history
 from store.history import Change
@@ -34,12 +35,12 @@ def load_page(load_id: int) -> ResponseReturnValue:
         if not (load := history.get_load(connection, load_id)):
             abort(404)
         if request.method != "POST":
-            start = (page_number() - 1) * _PAGE
+            start = (asked_page() - 1) * _PAGE
             changes = chain.from_iterable(history.changes_of_load(connection, load_id))
             tree = cache(lambda name: tree_of(connection, name))
             found = list(islice(changes, start, start + _PAGE + 1))
             lines = [_line(tree(each.unit.collection), each) for each in found[:_PAGE]]
-            more, page = len(found) > _PAGE, page_number()
+            more, page = len(found) > _PAGE, asked_page()
             return render_template("staff/load.html", load=load, lines=lines, more=more, page=page)
     title = f"#{load.id} {wording.load_subject(load.summary)}"
     return job_pages.begin({"kind": "undo", "load": load.id, "title": title})

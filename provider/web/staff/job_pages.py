@@ -14,8 +14,9 @@ from provider.export.sheets import write_csv
 from provider.jobs import results
 from provider.jobs.control import KEPT_DAYS, RESULT
 from provider.web.language import language, t
+from provider.web.paging import asked_page
 from provider.web.staff import wording
-from provider.web.staff.gate import account, current_jobs, given, may, page_number, route
+from provider.web.staff.gate import account, current_jobs, given, may, route
 from store import facts, history, jobs
 from store.database import Connection
 from store.jobs import Job, Json
@@ -61,7 +62,7 @@ def job_page(job_id: int) -> ResponseReturnValue:
         return {"ended": bool(outcome), "step": step, "share": progress.get("share")}
     sizes = {name: size for name in results.LISTS if (size := outcome.get("sizes", {}).get(name))}
     shown = given("list") if given("list") in sizes else next(iter(sizes), "")
-    lines = results.page(current_jobs().passing, job, shown, page_number()) if shown else []
+    lines = results.page(current_jobs().passing, job, shown, asked_page()) if shown else []
     with current_home().store.reading() as connection:
         latest = history.next_load_id(connection) - 1
         if shown in ("changes", "withdrawn") and job.task["kind"] != "codes":
@@ -76,7 +77,7 @@ def job_page(job_id: int) -> ResponseReturnValue:
             sizes=sizes,
             shown=shown,
             lines=lines,
-            page=page_number(),
+            page=asked_page(),
             pages=-(-sizes.get(shown, 0) // results.PAGE),
             kept_days=KEPT_DAYS,
             **upload_choices(connection),

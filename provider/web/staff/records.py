@@ -13,11 +13,15 @@ from mappings.ordering import sort_key
 from mappings.text import xml_safe
 from mappings.units import Unit
 from provider.context import current_home
+from provider.web.displays import collection_title
 from provider.web.language import t
+from provider.web.paging import asked_page
+from provider.web.shelves import shelves
 from provider.web.staff import wording
-from provider.web.staff.gate import given, page_number, route
+from provider.web.staff.gate import given, route
 from store import facts, holdings, listings, units
 from store.database import Connection
+from store.search import Scope
 from store.units import StoredUnit
 
 _PAGE = 200
@@ -41,7 +45,7 @@ def trail(tree: Tree, units_above: list[Unit]) -> list[tuple[str, str]]:
     name = tree.collection.name
     return [
         (t("Cataloguing", "線上建檔"), url_for(".collection_list")),
-        (current_home().catalogue.title(name, tree.profile), address(name)),
+        (collection_title(name, tree.profile), address(name)),
         *((each.name, address(name, each.key)) for each in units_above),
     ]
 
@@ -59,16 +63,9 @@ def described(level: Level, values: Mapping[str, str]) -> list[tuple[str, str, b
 def collection_list() -> ResponseReturnValue:
     catalogue = current_home().catalogue
     with catalogue.store.reading() as connection:
-        stored = facts.all_collections(connection)
+        stored = shelves(connection, Scope.WITH_WITHHELD)
         collections = [
-            (
-                name,
-                catalogue.title(name, profile),
-                profile,
-                listings.count_records(connection, name),
-            )
-            for name in stored
-            for profile in [tree_of(connection, name).profile]
+            (each, listings.count_records(connection, name)) for name, each in stored.items()
         ]
         names = [name for name in catalogue.profiles.names() if name not in stored]
         unused = [catalogue.profile(connection, name) for name in names]
@@ -79,7 +76,7 @@ def collection_list() -> ResponseReturnValue:
 def unit_page(collection: str) -> ResponseReturnValue:
     """With no key, the collection's top."""
     with current_home().store.reading() as connection:
-        tree, key, page = tree_of(connection, collection), given("key") or None, page_number()
+        tree, key, page = tree_of(connection, collection), given("key") or None, asked_page()
         stored = held(tree, key)
         if key and not stored:
             gone = tree.find(key) or abort(404)

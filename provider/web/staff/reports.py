@@ -13,10 +13,12 @@ from provider.context import current_home
 from provider.export import exports, readiness
 from provider.export.template import write_template
 from provider.web.language import language
+from provider.web.shelves import shelves
 from provider.web.staff import job_pages
 from provider.web.staff.gate import given, route
-from provider.web.staff.records import tree_of
 from store import facts
+from store.database import Connection
+from store.search import Scope
 
 _CHECKED_AT_ONCE = 50_000  # records; more would keep a request waiting
 _EXAMPLES = 20
@@ -26,13 +28,15 @@ _EXAMPLES = 20
 def readiness_page() -> ResponseReturnValue:
     catalogue = current_home().catalogue
     with catalogue.store.reading() as connection:
-        tallies = readiness.tallies(catalogue, connection)
+        tallies, titles = readiness.tallies(catalogue, connection), _titles(connection)
     chosen = next((each for each in tallies if each.collection == given("collection")), None)
     causes = None
     if chosen and chosen.records <= _CHECKED_AT_ONCE:
         (found,) = readiness.check(catalogue, chosen.collection)
         causes = [(cause, list(islice(cause.findings(), _EXAMPLES))) for cause in found.causes]
-    return render_template("staff/readiness.html", tallies=tallies, chosen=chosen, causes=causes)
+    return render_template(
+        "staff/readiness.html", tallies=tallies, titles=titles, chosen=chosen, causes=causes
+    )
 
 
 @route("/readiness", "manage", "POST")
@@ -47,12 +51,9 @@ def readiness_sheet() -> ResponseReturnValue:
 def downloads() -> ResponseReturnValue:
     catalogue = current_home().catalogue
     with catalogue.store.reading() as connection:
-        collections = [
-            (name, catalogue.title(name, tree_of(connection, name).profile))
-            for name in facts.all_collections(connection)
-        ]
+        titles = _titles(connection)
         profiles = [catalogue.profile(connection, name) for name in catalogue.profiles.names()]
-    return render_template("staff/downloads.html", collections=collections, profiles=profiles)
+    return render_template("staff/downloads.html", titles=titles, profiles=profiles)
 
 
 @route("/downloads", "manage", "POST")
@@ -85,6 +86,10 @@ def template(name: str) -> ResponseReturnValue:
     with tempfile.TemporaryDirectory() as folder:
         write_template(profile, path := Path(folder, f"{name}.xlsx"))
         return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
+
+
+def _titles(connection: Connection) -> dict[str, str]:
+    return {name: each.title for name, each in shelves(connection, Scope.WITH_WITHHELD).items()}
 
 
 def _collection() -> str | None:

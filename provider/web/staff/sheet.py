@@ -13,7 +13,7 @@ from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Problem
 from mappings.profile import Profile
-from provider.web.staff import wording
+from provider.web.displays import label_parts
 from provider.web.staff.controls import Control
 
 
@@ -127,7 +127,7 @@ class Sheet:
         found = []
         for outer, run in groupby(ordinary, lambda each: each.field.group or _outer(each.field)):
             controls = list(run)
-            parts = wording.label_parts(controls[0].field)
+            parts = label_parts(controls[0].field)
             legend = parts[0] if outer and len(parts) > 1 else outer
             rows = [*_rows(controls), ("",) * len(controls)] if outer in groups else None
             found.append(Section(legend, controls, rows))

@@ -10,7 +10,10 @@ from mappings.levels import Level
 from mappings.problems import Problem
 from mappings.profile import Profile
 from provider.accounts import ROLES
+from provider.jobs import advice
+from provider.web.displays import label_parts
 from provider.web.language import language, t
+from provider.web.language import term as profile_term
 
 _TERMS = {
     "added": ("Added", "新增"),
@@ -19,8 +22,8 @@ _TERMS = {
     "withdrawn": ("Withdrawn", "撤除"),
     "withheld": ("Withheld", "不公開"),
     "skipped": ("Skipped", "略過"),
-    "load": ("File", "檔案載入"),
-    "harvest": ("Harvest", "收割"),
+    "load": ("File load", "檔案載入"),
+    "harvest": ("Harvest", "擷取"),
     "form": ("Form", "線上建檔"),
     "undo": ("Undo", "復原"),
     "republish": ("Republish", "重新發布"),
@@ -53,7 +56,11 @@ def term(name: str) -> str:
 
 
 def changed_field(name: str) -> str:
-    return term(name) if name in (PARENT, FEED) else name
+    return term(name) if name in (PARENT, FEED) else profile_term(name)
+
+
+def choice(flag: str) -> str:
+    return advice.CHOICES[flag][language()]
 
 
 def role(name: str) -> str:
@@ -61,18 +68,11 @@ def role(name: str) -> str:
 
 
 def level(each: Level) -> str:
-    return t(each.text.en, each.name)
+    return profile_term(each.name, each.text.en)
 
 
 def profile(each: Profile) -> str:
-    return t(each.text.title_en, each.title)
-
-
-def label_parts(field: Field) -> list[str]:
-    """Outermost first."""
-    if language() == "en" and field.text.en:
-        return [part.strip() for part in field.text.en.split(">")]
-    return [t("", "發布狀態")] if field.path == "publicationStatus" else field.path.split("-")
+    return profile_term(each.title, each.text.title_en)
 
 
 def label(field: Field) -> str:
@@ -80,7 +80,7 @@ def label(field: Field) -> str:
 
 
 def message(problem: Problem) -> str:
-    return sentence(problem.message(language()))
+    return sentence(advice.message(problem, language()))
 
 
 def sentence(text: str) -> str:

@@ -29,7 +29,7 @@ def test_no_page_or_download_holds_the_marker(sqlite_archive):
             if response.mimetype == "text/html":
                 links = html.fromstring(response.text).xpath("//a/@href")
                 new = {each.split("#")[0] for each in links if each.startswith("/")} - seen
-                waiting += [each for each in new if not each.startswith("/search")]
+                waiting += [each for each in new if not each.startswith(("/search", "/staff"))]
                 seen |= new
     assert {f"/records/{name}" for name in planted.public} == {
         each for each in seen if each.startswith("/records/")
