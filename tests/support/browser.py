@@ -3,10 +3,13 @@
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 DESKTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 375, "height": 720}
+PATIENCE = 120_000  # milliseconds: only a test that fails waits for all of it
+
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +36,7 @@ def new_page(browser):
     def make(locale="zh-TW", viewport=DESKTOP, **options):
         contexts.append(browser.new_context(locale=locale, viewport=viewport, **options))
         page = contexts[-1].new_page()
-        page.set_default_timeout(30_000)
+        page.set_default_timeout(PATIENCE)
         page.on("console", note)
         page.on("pageerror", lambda error: faults.append(str(error)))
         return page

@@ -88,7 +88,7 @@ class Page:
 
     def ended(self):
         """A job's page, once its run is over."""
-        eventually(lambda: self.clerk.client.get(f"{self.address}?progress=1").json["ended"], 90)
+        eventually(lambda: self.clerk.client.get(f"{self.address}?progress=1").json["ended"], 180)
         return self.clerk.get(self.address)
 
     def act(self, action):

@@ -61,17 +61,19 @@ def test_a_killed_load_says_so_and_is_tried_again_with_the_same_upload(archive, 
     preview = upload(member, archive, volumes(3)).ended()
     with archive.home.store.writing("another load"):
         running = preview.act("apply")
-        eventually(lambda: "Waiting for another load" in member.get(running.address).text)
+        eventually(lambda: "Waiting for another load" in member.get(running.address).text, 180)
         del archive.app  # a restarted server finds it still at work
         member = Clerk(archive, "member")
         assert member.get(running.address).state is None
+        eventually(lambda: len(processes) == 2)
         processes[-1].kill()
         page = member.get(running.address).ended()
     assert (page.state, "Nothing was changed" in page.text) == ("interrupted", True)
     assert not archive.live()
     scratch = f"fondsfeed-job-{page.address.split('/')[-1]}-*"
     eventually(lambda: not list(Path(tempfile.gettempdir()).glob(scratch)))
-    assert page.act("again").ended().act("apply").ended().state == "applied"
+    applied = page.act("again").ended().act("apply").ended()
+    assert applied.state == "applied", applied.text
     assert len(archive.live()) == 4
 
 

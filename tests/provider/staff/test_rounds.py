@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from provider.demo import EXAMPLES
 from tests.support.archive import NS, records_of, valid_response, write_csv
-from tests.support.browser import browser, new_page  # noqa: F401
+from tests.support.browser import PHONE, browser, new_page  # noqa: F401
 from tests.support.rows import volume
 from tests.support.shared import SHARED, needs_shared
 from tests.support.staff import PASSWORD, add_accounts
@@ -50,11 +50,14 @@ def sign_in(page, site, name):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name).click()
+    """Like `follow`, it waits until the next page's scripts have run."""
+    with page.expect_navigation():
+        page.get_by_role("button", name=name).click()
 
 
 def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
+    with page.expect_navigation():
+        page.get_by_role("link", name=name, exact=True).first.click()
 
 
 def in_big5(path, rows):
@@ -94,6 +97,13 @@ def test_an_operators_round(site, new_page, tmp_path):  # noqa: F811
         added, True
     )
 
+    page.set_viewport_size(PHONE)
+    for path in ("", "history", "history/1", "load", "readiness", "downloads"):
+        page.goto(f"{site}/staff/{path}?lang=en")
+        cut_off = "each => each.scrollWidth > each.clientWidth"
+        boxes = page.locator("html, .desk .sheet, .scrolls")
+        assert not boxes.evaluate_all(f"all => all.some({cut_off})"), path
+
 
 @needs_shared
 def test_a_cataloguers_round(site, new_page):  # noqa: F811
@@ -129,7 +139,7 @@ def test_a_cataloguers_round(site, new_page):  # noqa: F811
     ):
         field(label).select_option(example[label])
     field("附件名").fill("編纂例")
-    press(page, "再加一組")
+    page.get_by_role("button", name="再加一組").click()
     field("附件名").fill(japanese)
     expect(page.locator("[data-key]")).to_have_text("00100166001")
     expect(page.locator("[data-scan]")).to_have_text(["00100166000010005", "00100166000010062"])
@@ -151,7 +161,8 @@ def test_a_cataloguers_round(site, new_page):  # noqa: F811
     follow(page, "取消")
     follow(page, "修改")
     field("件名").fill(japanese)
-    field("件名").press("Enter")
+    with page.expect_navigation():
+        field("件名").press("Enter")
     press(page, "確定儲存")
     expect(page.locator("h1")).to_have_text(japanese)
     assert harvester.news()[name].dc("title") == [japanese]

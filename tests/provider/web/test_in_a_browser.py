@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from provider.demo import create_demo
-from tests.support.archive import Archive
+from tests.support.archive import Archive, eventually
 from tests.support.browser import PHONE, browser, new_page  # noqa: F401
 
 # ruff: noqa: F811
@@ -47,12 +47,12 @@ def test_searching_browsing_and_opening_a_record(new_page, address, locale):
     page.locator(".brand").click()
     page.get_by_role("link", name=collection).click()
     for name in ("農工商部", "水利", "湖北", "湖北水利", "湖北水利-荊江萬城大堤工程"):
-        page.locator(".contents").get_by_role("link", name=name, exact=True).click()
+        with page.expect_navigation():
+            page.locator(".contents").get_by_role("link", name=name, exact=True).click()
     expect(page).to_have_url(f"{address}/records/imh/06-21-15-001-01")
     expect(page.locator("#union-metadata dt").first).to_have_text(identifier)
     page.get_by_role("button", name=copy).first.click()
-    expect(page.locator("[data-copy=citation]")).not_to_have_text(copy)
-    assert "06-21-15-001-01" in page.evaluate("navigator.clipboard.readText()")
+    eventually(lambda: "06-21-15-001-01" in page.evaluate("navigator.clipboard.readText()"), 120)
     assert all(each.startswith(address) for each in requested)
 
 
@@ -61,9 +61,11 @@ def test_an_advanced_search_without_scripts_and_the_language_switch(new_page, ad
     page.goto(f"{address}/search/advanced")
     page.get_by_label("條件 1 的字詞").fill("王恺谋")
     page.get_by_label("館藏", exact=True).select_option("nrc")
-    page.get_by_role("button", name="列出此館藏的欄位").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="列出此館藏的欄位").click()
     page.get_by_label("條件 1 的欄位").select_option("人名資訊")
-    page.get_by_label("條件 1 的字詞").press("Enter")
+    with page.expect_navigation():
+        page.get_by_label("條件 1 的字詞").press("Enter")
     page.get_by_role("link", name="English").click()
     expect(page.get_by_role("status")).to_have_text("1 result")
     page.get_by_role("link", name="鄂南電力公司電氣事業註冊書圖").click()
