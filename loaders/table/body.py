@@ -9,24 +9,9 @@ from loaders.rows import Row, Table
 from loaders.table.cells import ERROR_VALUES, unwrapped
 from loaders.table.grid import ERROR_CELL, Grid, Merge
 from loaders.table.header import Header
+from loaders.table.lengths import RowLengths
 from mappings.problems import Kind, Problem
 
-TOO_MANY_CELLS = Kind(
-    "error",
-    "table-row-too-long",
-    en="The row has {found} cells under {expected} columns, so its values may have shifted. "
-    "Put quotation marks around any cell that holds the separator.",
-    zh="這一列有 {found} 格，表頭卻只有 {expected} 欄，內容可能已錯位。"
-    "含有分隔符號的儲存格請加上引號。",
-)
-TOO_FEW_CELLS = Kind(
-    "error",
-    "table-row-too-short",
-    en="The row has only {found} of {expected} cells, so values may be missing or have shifted. "
-    "Add the missing separators, or export the file again if it was cut off.",
-    zh="這一列應有 {expected} 格，卻只有 {found} 格，內容可能缺漏或錯位。"
-    "請補上分隔符號；若檔案不完整，請重新匯出。",
-)
 NO_HEADING = Kind(
     "warning",
     "table-no-heading",
@@ -47,17 +32,11 @@ class _Body:
 
     def __init__(self, grid: Grid, header: Header, file: str, problems: list[Problem]) -> None:
         self.grid, self.header, self.file, self.problems = grid, header, file, problems
-        self.needed = max(header.columns) + 1
-        self.width = header.width
-        widths = {len(cells) for cells in header.following}
-        if len(header.following) > 1 and len(widths) == 1:
-            # Every row ends in a separator that the header lacks: none has shifted.
-            spare = any("".join(cells[self.width :]).strip() for cells in header.following)
-            self.width = self.width if spare else max(self.width, *widths)
+        self.lengths = grid.unended and RowLengths(header, file, problems, grid.unended)
         self.unheaded_seen: set[int] = set()
 
     def __iter__(self) -> Iterator[Row]:
-        header, needed, faults = self.header, self.needed, self.grid.faults
+        header, needed, faults = self.header, max(self.header.columns) + 1, self.grid.faults
         first = header.top + len(header.rows)
         repeats = {"".join(cells) for cells in header.rows}
         gaps = [index for index in range(needed) if index not in header.columns]
@@ -78,7 +57,7 @@ class _Body:
                     CELL_CHARACTERS.check(max(map(len, cells)), self.file, number)
                 problems: tuple[Problem, ...] = ()
                 if len(cells) != needed:
-                    problems = self._misshapen(number, len(cells))
+                    problems = self.lengths.errors(number, cells) if self.lengths else ()
                     if not problems and "".join(cells[needed:]).strip():
                         self._report_unheaded(number, cells, range(needed, len(cells)))
                     cells = cells[:needed] + [""] * (needed - len(cells))
@@ -90,12 +69,6 @@ class _Body:
                 if "'" in text or "=" in text or ("&" in text and "&#" in text):
                     cells = [unwrapped(cell) if cell else cell for cell in cells]
                 yield Row(number, cells, problems)
-
-    def _misshapen(self, number: int, found: int) -> tuple[Problem, ...]:
-        if not self.grid.delimited or self.needed <= found <= self.width:
-            return ()
-        kind = TOO_FEW_CELLS if found < self.needed else TOO_MANY_CELLS
-        return (kind(found=found, expected=self.header.width).at(self.file, number),)
 
     def _errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
         found = self.grid.faults.get(number - 1, {})

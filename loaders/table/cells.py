@@ -8,8 +8,10 @@ _TEXT_FORMULA = re.compile(r'\s*="((?:[^"]|"")*)"\s*')
 # Leading apostrophes count too, so that adding one can always be undone.
 _COULD_RUN = re.compile(r"'*(?:[\t\r\n]|\s*[-=+@－＝＋＠])")
 _FORMAT_LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
+_ZEROS = re.compile(r"0+(\.0+)?")
 _FIRST_INEXACT_NUMBER = 1e15
 
+MONTH_ONLY = "yyyy-mm"
 ERROR_VALUES = frozenset(
     ("#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 )
@@ -38,22 +40,35 @@ def _character(reference: re.Match[str]) -> str:
     return reference[0] if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF else chr(code)
 
 
-def as_text(value: object, month_only: bool = False) -> str:
-    """A workbook's typed value. `month_only` is for a cell formatted to show no day."""
+def as_text(value: object, shown: str = "") -> str:
+    """A workbook's typed value. `shown` is what `telling_format` makes of the cell's format."""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
         # E-notation tells the caller that the last digits may have been lost.
-        return f"{value:.14E}" if abs(value) >= _FIRST_INEXACT_NUMBER else f"{value:.15g}"
+        if abs(value) >= _FIRST_INEXACT_NUMBER:
+            return f"{value:.14E}"
+        return _with_zeros(f"{value:.15g}", shown) if shown else f"{value:.15g}"
     if isinstance(value, datetime):
         if value.time() != time():
             return value.isoformat(" ", "seconds")
         value = value.date()
-    if isinstance(value, date) and month_only and value.day == 1:
+    if isinstance(value, date) and shown == MONTH_ONLY and value.day == 1:
         return value.isoformat()[:7]  # 1965/11 was typed; the spreadsheet added the day
     return str(value)
 
 
-def shows_month_only(number_format: str) -> bool:
+def telling_format(number_format: str) -> str:
+    """Empty, unless it shows what the value cannot: that there is no day, or 007's zeros."""
+    if _ZEROS.fullmatch(digits := number_format.partition(";")[0].removesuffix("_ ")):
+        return "" if digits == "0" else digits
     codes = _FORMAT_LITERAL.sub("", number_format).lower()
-    return "m" in codes and not set("dhs") & set(codes)
+    return MONTH_ONLY if "m" in codes and not set("dhs") & set(codes) else ""
+
+
+def _with_zeros(number: str, shown: str) -> str:
+    whole, point, fraction = number.partition(".")
+    if shown == MONTH_ONLY or not (whole + fraction).isdigit():
+        return number
+    before, _, after = shown.partition(".")
+    return whole.zfill(len(before)) + point + (fraction and fraction.ljust(len(after), "0"))

@@ -67,6 +67,7 @@ class _TextFile:
         self.path, self.file, self.encoding = path, file, encoding
         self.size = path.stat().st_size
         self.position = 0
+        self.unended = False
 
     def fraction_read(self) -> float:
         return self.position / max(self.size, 1)
@@ -75,7 +76,7 @@ class _TextFile:
         """Whole lines. Those before a bad byte come first, so that its row can be named."""
         decode = self.encoding.decoder()
         pending = ""
-        self.position = 0
+        self.position, self.unended = 0, False
         with self.path.open("rb") as stream:
             while True:
                 chunk = stream.read(_CHUNK_BYTES)
@@ -86,6 +87,7 @@ class _TextFile:
                     yield self._lines(text[: max(text.rfind("\n"), text.rfind("\r")) + 1])
                     raise
                 if not chunk:
+                    self.unended = not text.endswith(("\r", "\x1a"))
                     yield self._lines(text.rstrip("\x1a"))  # DOS's end-of-file mark
                     return
                 # A final \r waits, since its \n may open the next chunk.
@@ -144,7 +146,7 @@ def read_delimited(
             raise Refusal(NOT_A_TABLE(format=format_name))
     text = _TextFile(path, file, choose_encoding(path, knows, encoding))
     dialect = _choose_dialect(text, knows)
-    grid = Grid(lambda: text.rows(dialect), delimited=True)
+    grid = Grid(lambda: text.rows(dialect), unended=lambda: text.unended)
     header = find_header(grid, knows)
     if not header:
         raise Refusal(NO_HEADER())

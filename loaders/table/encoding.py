@@ -3,11 +3,11 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from loaders.limits import MIB
+from loaders.table import big5
 from mappings.problems import Kind, Problem, Refusal
 
 UNKNOWN_ENCODING = Kind(
@@ -31,13 +31,6 @@ GUESSED_ENCODING = Kind(
     "If its text looks wrong, give --encoding.",
     zh="已依 {guess} 編碼讀取，但沒有欄位名稱可供確認。若文字有誤，請以 --encoding 指定編碼。",
 )
-READ_AS_HKSCS = Kind(
-    "warning",
-    "encoding-hkscs",
-    en="Characters outside standard Big5 were read as Hong Kong's (HKSCS). "
-    "If they are the archive's own user-defined characters, give --encoding cp950.",
-    zh="標準 Big5 以外的字已依香港增補字符集（HKSCS）讀取。若是自行造字，請指定 --encoding cp950。",
-)
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -49,18 +42,16 @@ _BOMS = {
 }
 # What programs write when they say they write these.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "utf-8-sig": "utf-8"}
-_LEGACY = ("big5", "gb18030", "cp932")
 _WIDE = ("utf-16-le", "utf-16-be")
 _SAMPLE_BYTES = 1 << 16
+_WIDE_WORD = re.compile(r"[^\x00-\x7f]{2,}")
 _CELL_BREAK = re.compile(r'[,;|"=\t\r\n]+')
-# Windows gives Big5's user-defined areas these private-use characters: lead bytes, first code.
-_USER_DEFINED = (
-    (0xFA, 0xFE, 0xE000),
-    (0x8E, 0xA0, 0xE311),
-    (0x81, 0x8D, 0xEEB8),
-    (0xC6, 0xC8, 0xF672),
-)
-_TRAILS = bytes((*range(0x40, 0x7F), *range(0xA1, 0xFF)))
+# Where each keeps its punctuation and its few thousand everyday characters.
+_EVERYDAY = {
+    "big5": ((b"\xa1\x40", b"\xc6\x7e"),),
+    "gb18030": ((b"\xa1\xa1", b"\xa3\xfe"), (b"\xb0\xa1", b"\xd7\xf9")),
+    "cp932": ((b"\x81\x40", b"\x98\x72"),),
+}
 
 
 class Encoding(NamedTuple):
@@ -68,12 +59,9 @@ class Encoding(NamedTuple):
     problems: tuple[Problem, ...] = ()
 
     def decoder(self) -> Callable[[bytes, bool], str]:
-        if self.name == "big5hkscs":
-            # Python's own big5hkscs turns ～ into ∼, so cp950 reads what the two share.
-            decode = codecs.getincrementaldecoder("cp950")("big5-hkscs").decode
-            return lambda data, final: decode(data, final).translate(_hkscs_symbols())
-        errors = "big5-user-defined" if self.name == "cp950" else "strict"
-        return codecs.getincrementaldecoder(self.name)(errors).decode
+        if self.name in ("cp950", "big5hkscs"):
+            return big5.decoder(self.name)
+        return codecs.getincrementaldecoder(self.name)().decode
 
 
 def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None) -> Encoding:
@@ -91,11 +79,10 @@ def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None)
     if not name:
         name = _by_statistics(_non_ascii_lines(path))
         problems = () if name == "utf-8" else (GUESSED_ENCODING(guess=name),)
-    if name != "big5":
-        return Encoding(name, problems)
-    if _is_plain_big5(path):
-        return Encoding("cp950", problems)
-    return Encoding("big5hkscs", (*problems, READ_AS_HKSCS()))
+    if name == "big5":
+        name, doubts = big5.variety(lambda: _chunks(path))
+        problems += doubts
+    return Encoding(name, problems)
 
 
 def _codec_name(given: str) -> str:
@@ -114,7 +101,7 @@ def _byte_order(head: bytes) -> str:
 def _by_headings(head: bytes, knows: Callable[[str], bool]) -> str | None:
     """The one encoding in which the file's first cells name the most fields."""
     scores = {}
-    for name in ("utf-8", *_LEGACY, *(_WIDE if 0 in head else ())):
+    for name in ("utf-8", *_EVERYDAY, *(_WIDE if 0 in head else ())):
         cells = _CELL_BREAK.split(head.decode(name, "replace"))[:1000]
         telling = {
             cell for cell in cells if len(cell) < 80 and (name in _WIDE or not cell.isascii())
@@ -160,47 +147,18 @@ def _by_statistics(lines: list[bytes]) -> str:
     (best, lead), *others = confidences.items()
     clear = all(lead > 2 * other for _, other in others)
     # One stray pair of bytes is a character in nearly every encoding.
-    if best in _LEGACY and clear and good + bad >= 6:
+    if best in _EVERYDAY and ((clear and good + bad >= 6) or best == _most_everyday(sample)):
         return best
     raise Refusal(UNSURE_ENCODING(guess=best))
 
 
-def _is_plain_big5(path: Path) -> bool:
-    try:
-        for _ in codecs.iterdecode(_chunks(path), "cp950"):
-            pass
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _user_defined(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    pair = error.object[error.start : error.start + 2]
-    for first, last, code in _USER_DEFINED:
-        if len(pair) == 2 and first <= pair[0] <= last and pair[1] in _TRAILS:
-            offset = (pair[0] - first) * len(_TRAILS) + _TRAILS.index(pair[1])
-            return chr(code + offset), error.start + 2
-    raise error
-
-
-def _hkscs(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    try:
-        return error.object[error.start : error.start + 2].decode("big5hkscs"), error.start + 2
-    except UnicodeDecodeError:
-        return _user_defined(error)
-
-
-@cache
-def _hkscs_symbols() -> dict[int, str]:
-    """Two rows of kana and numerals, which the two codecs lay out differently."""
-    pairs = [bytes((lead, trail)) for lead in (0xC6, 0xC7) for trail in _TRAILS]
-    both = [
-        (pair.decode("cp950", "replace"), pair.decode("big5hkscs", "replace")) for pair in pairs
-    ]
-    return {ord(old): new for old, new in both if old != new and "\ufffd" not in old + new}
-
-
-codecs.register_error("big5-user-defined", _user_defined)
-codecs.register_error("big5-hkscs", _hkscs)
+def _most_everyday(sample: bytes) -> str | None:
+    """A second opinion on a few words: read wrongly, they come out as rare characters."""
+    shares = {}
+    for name, ranges in _EVERYDAY.items():
+        words = "".join(_WIDE_WORD.findall(sample.decode(name, "replace")))
+        codes = [character.encode(name, "replace") for character in words]
+        everyday = sum(low <= code <= high for code in codes for low, high in ranges)
+        shares[name] = everyday / max(len(codes), 1)
+    best, second, *_ = sorted(shares, key=shares.__getitem__, reverse=True)
+    return best if shares[best] > max(shares[second], 0.7) else None

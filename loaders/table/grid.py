@@ -34,6 +34,7 @@ class Grid:
     rows: Callable[[], Generator[list[str]]]  # afresh from the first row, blank ones included
     name: str = ""
     hidden: bool = False
-    delimited: bool = False  # so a row's length shows whether its cells are in place
+    # Only a text file has this: whether the row just read ends the file with no line end.
+    unended: Callable[[], bool] | None = None
     merges: list[Merge] = field(default_factory=list)
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)  # by row, then column

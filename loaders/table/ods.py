@@ -6,8 +6,8 @@ from zipfile import ZipFile
 
 from lxml import etree
 
-from loaders.limits import CELL_CHARACTERS, WORKBOOK_CELLS
-from loaders.table.cells import as_text
+from loaders.limits import CELL_CHARACTERS, COLUMNS, WORKBOOK_CELLS
+from loaders.table.cells import MONTH_ONLY, as_text, telling_format
 from loaders.table.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
 from mappings.problems import Problem
 
@@ -19,18 +19,28 @@ _LIBREOFFICE_TYPE = (
     "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 )
 _ROW, _SHEET, _STYLES = f"{_TABLE}table-row", f"{_TABLE}table", f"{_OFFICE}automatic-styles"
+_COLUMN = f"{_TABLE}table-column"
 _BREAKS = {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+_MOST_DIGITS = 30
 
 
 @dataclass
 class _Sheet:
-    month_styles: set[str]
+    formats: dict[str, str]  # by style
     cells_before: int  # in earlier sheets
     rows: list[list[str]] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)
+    column_styles: list[str] = field(default_factory=list)
     height: int = 0  # counts the blank rows that pad a sheet, which `rows` leaves out
     width: int = 0
+
+    def add_column(self, column: etree._Element) -> None:
+        repeats = min(
+            _count(column, f"{_TABLE}number-columns-repeated"),
+            COLUMNS.most - len(self.column_styles),
+        )
+        self.column_styles += [column.get(f"{_TABLE}default-cell-style-name", "")] * repeats
 
     def add(self, row: etree._Element) -> None:
         cells: list[str] = []
@@ -62,13 +72,17 @@ class _Sheet:
         elif formula and not kind and not len(cell):
             self.faults.setdefault(self.height, {})[column] = UNCALCULATED()
         elif kind in ("float", "percentage", "currency"):
-            return as_text(float(cell.get(f"{_OFFICE}value", shown)))
+            return as_text(float(cell.get(f"{_OFFICE}value", shown)), self._format(cell, column))
         elif kind == "date":
             moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", shown))
-            return as_text(moment, cell.get(f"{_TABLE}style-name") in self.month_styles)
+            return as_text(moment, self._format(cell, column))
         elif kind == "boolean":
             return cell.get(f"{_OFFICE}boolean-value", shown).upper()
         return cell.get(f"{_OFFICE}string-value") or shown
+
+    def _format(self, cell: etree._Element, column: int) -> str:
+        of_column = self.column_styles[column] if column < len(self.column_styles) else ""
+        return self.formats.get(cell.get(f"{_TABLE}style-name", of_column), "")
 
     def grid(self, name: str, hidden: bool) -> Grid:
         return Grid(
@@ -80,36 +94,54 @@ def read_ods(archive: ZipFile) -> list[Grid]:
     if b"opendocument.spreadsheet" not in archive.read("mimetype"):
         raise ValueError("another kind of OpenDocument file")
     grids: list[Grid] = []
-    sheet, hiding_styles = _Sheet(set(), 0), set[str]()
+    sheet, hiding_styles = _Sheet({}, 0), set[str]()
     with archive.open("content.xml") as stream:
-        tags = (_ROW, _SHEET, _STYLES)
+        tags = (_ROW, _COLUMN, _SHEET, _STYLES)
         for _, element in etree.iterparse(stream, tag=tags, resolve_entities=False):
             if element.tag == _ROW:
                 sheet.add(element)
+            elif element.tag == _COLUMN:
+                sheet.add_column(element)
             elif element.tag == _SHEET:
                 hidden = element.get(f"{_TABLE}style-name") in hiding_styles
                 grids.append(sheet.grid(element.get(f"{_TABLE}name", ""), hidden))
                 cells = sheet.cells_before + len(sheet.rows) * sheet.width
-                sheet = _Sheet(sheet.month_styles, cells)
+                sheet = _Sheet(sheet.formats, cells)
             else:
-                sheet.month_styles = _month_styles(element)
+                sheet.formats = _telling_formats([*_common_styles(archive), *element])
                 hiding = element.iterfind(f"*/*[@{_TABLE}display='false']/..")
                 hiding_styles = {style.get(f"{_STYLE}name") for style in hiding}
             element.clear()
     return grids
 
 
-def _month_styles(styles: etree._Element) -> set[str]:
-    formats = {
-        style.get(f"{_STYLE}name")
-        for style in styles.iterfind(f"{_NUMBER}date-style")
-        if style.find(f"{_NUMBER}day") is None
-    }
+def _common_styles(archive: ZipFile) -> list[etree._Element]:
+    """LibreOffice keeps the formats that a user has written here."""
+    if "styles.xml" not in archive.namelist():
+        return []
+    parser = etree.XMLParser(resolve_entities=False)
+    return etree.fromstring(archive.read("styles.xml"), parser).findall(f"{_OFFICE}styles/*")
+
+
+def _telling_formats(styles: list[etree._Element]) -> dict[str, str]:
+    formats = {style.get(f"{_STYLE}name"): _telling_format(style) for style in styles}
     return {
-        style.get(f"{_STYLE}name", "")
-        for style in styles.iterfind(f"{_STYLE}style")
-        if style.get(f"{_STYLE}data-style-name") in formats
+        style.get(f"{_STYLE}name", ""): formats.get(style.get(f"{_STYLE}data-style-name"), "")
+        for style in styles
+        if style.tag == f"{_STYLE}style"
     }
+
+
+def _telling_format(style: etree._Element) -> str:
+    if style.tag == f"{_NUMBER}date-style":
+        return MONTH_ONLY if style.find(f"{_NUMBER}day") is None else ""
+    if style.tag != f"{_NUMBER}number-style" or (number := style.find(f"{_NUMBER}number")) is None:
+        return ""
+    before, after = (
+        "0" * min(int(number.get(f"{_NUMBER}{name}", "0")), _MOST_DIGITS)
+        for name in ("min-integer-digits", "decimal-places")
+    )
+    return telling_format(f"{before}.{after}".rstrip("."))
 
 
 def _count(element: etree._Element, attribute: str) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from loaders.table.cells import as_text, shows_month_only
+from loaders.table.cells import as_text, telling_format
 from loaders.table.grid import Grid, Merge
 
 
@@ -39,6 +39,12 @@ def _text(book: Any, cell: Any) -> str:
                 moment = datetime(1899, 12, 30) + timedelta(cell.value)
             if 0 <= cell.value < 1:
                 return as_text(moment.time())
-            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-            return as_text(moment, shows_month_only(shown or ""))
+            return as_text(moment, _shown(book, cell))
+        case xlrd.XL_CELL_NUMBER:
+            return as_text(cell.value, _shown(book, cell))
     return as_text(cell.value)
+
+
+def _shown(book: Any, cell: Any) -> str:
+    found = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return telling_format((found and found.format_str) or "")

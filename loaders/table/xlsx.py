@@ -13,7 +13,7 @@ from lxml import etree
 from python_calamine import CalamineSheet, CalamineWorkbook
 
 from loaders.limits import LINE_CHARACTERS, MIB, WORKBOOK_CELLS
-from loaders.table.cells import as_text, shows_month_only
+from loaders.table.cells import as_text, telling_format
 from loaders.table.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
 from mappings.problems import Problem
 
@@ -25,24 +25,24 @@ _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _VALUE = re.compile(rb"<v>([^<]+)")
 _PLACE = re.compile(rb"([A-Z]+)(\d+)")
 _TEXT_FORMULA = re.compile(rb'<f>(?:"|&quot;)([^"&<]*)(?:"|&quot;)</f>')
-_BUILT_IN_MONTH_FORMAT = "17"  # mmm-yy
+_BUILT_IN_FORMATS = {"2": "0.00", "17": "mmm-yy"}
 
 Place = tuple[int, int]
 
 
 @dataclass
 class _Scan:
-    """What calamine would give as empty, as a bare time, or with a day that nobody typed."""
+    """What calamine would give as empty, as a bare time, with a day added or with zeros lost."""
 
     name: str
     hidden: bool
-    month_styles: set[bytes]
+    formats: dict[bytes, str]  # by style
     epoch: datetime
     height: int = 0
     width: int = 0
     texts: dict[Place, str] = field(default_factory=dict)
     negatives: dict[Place, float] = field(default_factory=dict)
-    months: set[Place] = field(default_factory=set)
+    shown: dict[int, dict[int, str]] = field(default_factory=dict)  # formats, by row and column
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)
 
     def take(self, xml: bytes) -> None:
@@ -50,7 +50,7 @@ class _Scan:
             letters, numbers = zip(*filled, strict=True)
             self.height = max(self.height, *map(int, set(numbers)))
             self.width = max(self.width, *map(_column_number, set(letters)))
-        styles = b"".join(b"""|s=["']%b["']""" % style for style in self.month_styles)
+        styles = b"".join(b"""|s=["']%b["']""" % style for style in self.formats)
         for hit in re.finditer(_TELLING + styles, xml):
             start = xml.rfind(b"<c ", 0, hit.start())
             tag_end = xml.find(b">", start)
@@ -76,8 +76,8 @@ class _Scan:
             self.faults.setdefault(place[0], {})[place[1]] = UNCALCULATED()
         elif value and kind == b"n" and value[1].startswith(b"-"):
             self.negatives[place] = float(value[1])
-        if attributes.get(b"s") in self.month_styles:
-            self.months.add(place)
+        if kind != b"s" and (shown := self.formats.get(attributes.get(b"s", b""))):
+            self.shown.setdefault(place[0], {})[place[1]] = shown
 
     def grid(self, sheet: CalamineSheet) -> Grid:
         merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
@@ -88,13 +88,13 @@ class _Scan:
     def _rows(self, sheet: CalamineSheet) -> Generator[list[str]]:
         left = [""] * (sheet.start[1] if sheet.start else 0)
         special: dict[int, list[int]] = {}
-        for row, column in (*self.texts, *self.negatives, *self.months):
+        for row, column in (*self.texts, *self.negatives):
             special.setdefault(row, []).append(column)
         values_by_row = sheet.iter_rows()
         for row in range(max(self.height, sheet.end[0] + 1 if sheet.end else 0)):
             values = [*left, *next(values_by_row, [])]
             cells = [value if type(value) is str else as_text(value) for value in values]
-            for column in special.get(row, ()):
+            for column in (*special.get(row, ()), *self.shown.get(row, ())):
                 cells += [""] * (column + 1 - len(cells))
                 value = values[column] if column < len(values) else ""
                 cells[column] = self._mended((row, column), value)
@@ -103,7 +103,8 @@ class _Scan:
     def _mended(self, place: Place, value: object) -> str:
         if isinstance(value, time) and self.negatives.get(place, -1e6) > -600_000:
             value = self.epoch + timedelta(self.negatives[place])  # a date before 1900
-        return self.texts.get(place) or as_text(value, place in self.months)
+        shown = self.shown.get(place[0], {}).get(place[1], "")
+        return self.texts.get(place) or as_text(value, shown)
 
 
 def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
@@ -114,14 +115,14 @@ def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
     }
     from_1904 = any(pr.get("date1904") in ("1", "true") for pr in book.iterfind("{*}workbookPr"))
     epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
-    month_styles = _month_styles(archive)
+    formats = _telling_formats(archive)
     scans, cells = [], 0
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         member = next(targets[str(v)] for k, v in sheet.items() if str(k).endswith("}id"))
         if "chartsheets/" in member:
             continue
         hidden = sheet.get("state", "visible") != "visible"
-        scan = _Scan(sheet.get("name", ""), hidden, month_styles, epoch)
+        scan = _Scan(sheet.get("name", ""), hidden, formats, epoch)
         for xml in _whole_cells(archive, member):
             scan.take(xml)
             # Calamine would set memory aside for the whole rectangle, and abort without it.
@@ -137,17 +138,19 @@ def _parse(archive: ZipFile, member: str) -> etree._Element:
     return etree.fromstring(archive.read(member), parser)
 
 
-def _month_styles(archive: ZipFile) -> set[bytes]:
+def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
     if "xl/styles.xml" not in archive.namelist():
-        return set()
+        return {}
     styles = _parse(archive, "xl/styles.xml")
-    formats = {_BUILT_IN_MONTH_FORMAT} | {
-        each.get("numFmtId")
+    codes = _BUILT_IN_FORMATS | {
+        each.get("numFmtId", ""): each.get("formatCode", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if shows_month_only(each.get("formatCode", ""))
     }
-    cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % index for index, style in cell_styles if style.get("numFmtId") in formats}
+    return {
+        b"%d" % index: shown
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if (shown := telling_format(codes.get(style.get("numFmtId", ""), "")))
+    }
 
 
 def _whole_cells(archive: ZipFile, member: str) -> Iterator[bytes]:

@@ -71,8 +71,30 @@ def test_misshapen_rows_and_error_values_are_errors(saved):
     assert row_problems(saved("卷號,題名,備註\n1,a,b,\n2,#REF!,\n3,c,d\n4,e")) == [
         ("table-row-too-long", 2, None),
         ("table-error-cell", 3, "題名"),
-        ("table-row-too-short", 5, None),
+        ("table-row-cut-off", 5, None),
     ]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_rows_may_leave_off_their_empty_last_cells(saved, line_end):
+    table = opened(saved("卷號,題名,密等,解密\n1,a\n2,b,機密\n3\n".replace("\n", line_end)))
+    assert [(row.cells, row.problems) for row in table.rows] == [
+        (["1", "a", "", ""], ()),
+        (["2", "b", "機密", ""], ()),
+        (["3", "", "", ""], ()),
+    ]
+    assert [(problem.code, problem.row) for problem in table.problems] == [("table-short-rows", 2)]
+
+
+def test_a_cut_off_last_row_blanks_and_publishes_nothing(sqlite_archive, saved):
+    whole = "全宗名,館藏號,題名,主題,密等\n部,06-21-01,甲\n部,06-21-02,乙,水利\n"
+    sqlite_archive.load(saved(whole), "imh")
+    before = sqlite_archive.harvest()
+    assert len(before) == 3
+    for cut in (whole.removesuffix(",水利\n"), whole + "部,06-21-03,丙,水利"):
+        assert sqlite_archive.try_load(saved(cut), "imh").refused
+        sqlite_archive.load(saved(cut), "imh", skip_invalid=True, replace=True)
+        assert sqlite_archive.live().items() <= before.items()
 
 
 def test_values_with_no_heading_are_reported_once(saved):
@@ -95,6 +117,9 @@ MANY = b"identifier,title\r\n" + b"1,plain\r\n" * 20_000
         ("卷號,題名\n1,a\n".encode("cp950") + b"2,\xff\xff\n", "table-undecodable", 3),
         (MANY + "2,荊江大堤\r\n".encode() + b"3,\xa4\r\n", "table-undecodable", 20_003),
         (MANY + b"2,caf\xe9s\r\n", "encoding-unsure", None),
+        ("卷號,題名,備註,密等\n1,a,機密\n", "table-stray-restriction", 2),
+        ("卷號,題名,備註,密等\n1,a\nb,,機密\n", "table-stray-restriction", 3),
+        ("title\nÄrger über Größe\n".encode("cp1252"), "encoding-unsure", None),
         ("%PDF-1.7\n", "table-other-format", None),
         ("<html><table>", "table-other-format", None),
         (b"PK\x03\x04 cut off", "workbook-unreadable", None),
@@ -128,6 +153,7 @@ def test_legacy_text_that_comes_late_is_detected_with_a_warning(saved, encoding)
     ("encoding", "cell", "text"),
     [
         (None, b"\xa1\xe3\xfa\x40\xc6\xa1", "～𠕇①"),
+        (None, b"\xa1\xe3\xfa\x40\x81\x40", "～\ue000\ueeb8"),  # HKSCS has no 8140
         ("big5", b"\xa1\xe3\xf9\xd6", "～碁"),
         ("cp950", b"\xfa\x40\x8e\x40\x81\x40\xc8\xfe", "\ue000\ue311\ueeb8\uf848"),
     ],
@@ -135,6 +161,21 @@ def test_legacy_text_that_comes_late_is_detected_with_a_warning(saved, encoding)
 def test_big5_extensions(saved, encoding, cell, text):
     path = saved("卷號,題名\n1,".encode("cp950") + cell)
     assert contents(path, encoding=encoding)[1] == ["1", text]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "title"), [("cp950", "水利"), ("gb18030", "水利"), ("cp932", "専売局")]
+)
+def test_one_everyday_word_is_enough_to_tell_the_encoding(saved, encoding, title):
+    path = saved(f"identifier,title\n1,{title}\n".encode(encoding))
+    assert contents(path)[1] == ["1", title]
+
+
+def test_big5_kana_are_not_read_in_either_layout_without_a_word(saved):
+    path = saved("卷號,題名\n1,文書の規則\n".encode("big5hkscs"))
+    (problem,) = opened(path).problems
+    assert "“の”, give --encoding big5hkscs" in problem.message()
+    assert contents(path, encoding="big5hkscs")[1] == ["1", "文書の規則"]
 
 
 def test_a_named_encoding_overrules(saved):

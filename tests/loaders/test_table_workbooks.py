@@ -3,6 +3,7 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
+import xlwt
 from odf import number, opendocument, style, table
 
 from loaders.limits import UNPACKED_MIB
@@ -30,6 +31,32 @@ def test_typed_cells_read_as_the_matching_text(tmp_path, save):
     ]
     path = save(tmp_path, {"目錄": [HEADER, *(["1", value] for value, _ in cases)]})
     assert [row[1] for row in contents(path)[1:]] == [text for _, text in cases]
+
+
+def test_zeros_that_only_the_format_shows_are_kept(tmp_path):
+    cases = [(7, "000", "007"), (1947.1, "0.00", "1947.10"), (72, "0.00", "72"), (-5, "000", "-5")]
+    path = save_openpyxl(tmp_path, {"目錄": [["題名"], *([value] for value, *_ in cases)]})
+    xlsx, xls = openpyxl.load_workbook(path), xlwt.Workbook()
+    ods = opendocument.OpenDocumentSpreadsheet()
+    old_sheet, open_sheet = xls.add_sheet("目錄"), table.Table(name="目錄")
+    old_sheet.write(0, 0, "題名")
+    open_sheet.addElement(line := table.TableRow())
+    line.addElement(table.TableCell(valuetype="string", stringvalue="題名"))
+    for row, (value, code, _) in enumerate(cases, 1):
+        xlsx.active.cell(row + 1, 1).number_format = code
+        old_sheet.write(row, 0, value, xlwt.easyxf(num_format_str=code))
+        before, _, after = code.partition(".")
+        styles = ods.styles if row == 1 else ods.automaticstyles  # LibreOffice uses both
+        styles.addElement(digits := number.NumberStyle(name=f"N{row}"))
+        digits.addElement(number.Number(minintegerdigits=len(before), decimalplaces=len(after)))
+        shown = style.Style(name=f"ce{row}", family="table-cell", datastylename=f"N{row}")
+        ods.automaticstyles.addElement(shown)
+        open_sheet.addElement(line := table.TableRow())
+        line.addElement(table.TableCell(valuetype="float", value=value, stylename=shown))
+    ods.spreadsheet.addElement(open_sheet)
+    for suffix, book in {"xlsx": xlsx, "xls": xls, "ods": ods}.items():
+        book.save(str(path := tmp_path / f"zeros.{suffix}"))
+        assert contents(path)[1:] == [[text] for *_, text in cases], suffix
 
 
 def test_old_dates_months_and_text_formulas(tmp_path):
