@@ -1,5 +1,6 @@
 """What a typed date comes to, and the warnings for one that comes to nothing."""
 
+import re
 from typing import Literal, NamedTuple
 
 from mappings.problems import Kind, Problem
@@ -42,7 +43,17 @@ _WARNINGS: dict[Fault, Kind] = {
         zh="日期「{typed}」的迄日早於起日，已照原樣保留。請核對起迄日期。",
     ),
 }
+_JANUARY_OR_OCTOBER = Kind(
+    "warning",
+    "date-january-or-october",
+    en="“{typed}” is read as January, but a spreadsheet also makes it of {typed}0, October. "
+    "Write the month as -01 or -10.",
+    zh="「{typed}」已讀為一月，但試算表也會把 {typed}0（十月）變成這樣。請將月份寫成 -01 或 -10。",
+)
+_ONE_TENTH = re.compile(r"[12][0-9]{3}\.1")
 
 
 def date_problem(dating: Dating) -> Problem | None:
+    if _ONE_TENTH.fullmatch(dating.typed):
+        return _JANUARY_OR_OCTOBER(typed=dating.typed)
     return _WARNINGS[dating.fault](typed=dating.typed) if dating.fault else None

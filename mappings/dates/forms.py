@@ -17,7 +17,7 @@ _UNKNOWN = re.compile(
 _CIRCA = re.compile(
     r"^(?:大?約|circa|about|approx(?:imately|\.)?|ca?\.?(?= ?\d))|(?:左右|前後|頃|\?)$"
 )
-_CLOCK = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?z?$")
+_CLOCK = re.compile(r"(?<=\d)(?:t| (?:[上下]午 ?)?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:z| ?[ap]m)?$")
 _SPACE = re.compile(r"(?<!\d) | (?!\d)")
 _LUNAR = re.compile("[農陰舊]曆")
 _PREFIX = re.compile(
@@ -27,7 +27,7 @@ _PREFIX = re.compile(
 )
 _PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)?", re.ASCII)
 _PACKED_SHORT = re.compile(r"(\d{2,3})(\d\d)(\d\d)", re.ASCII)
-_PARTED = re.compile(r"(\d{1,4})(?:([-/. ])(\d\d?)(?:\2(\d\d?))?)?\.?", re.ASCII)
+_PARTED = re.compile(r"(\d{1,4})(?:([-/. 、·‧・])(\d\d?)(?:\2(\d\d?))?)?\.?", re.ASCII)
 _WORDED = re.compile(
     r"(?:(\d{1,4})年)?(?:(閏)?(\d\d?)(?:月份?|$))?(?:(\d\d?)(?:[日號]|$))?間?", re.ASCII
 )

@@ -7,6 +7,7 @@ _FIGURES = str.maketrans(
     "00001234567891233456789十百",
 )
 _TENS = str.maketrans({"廿": "2十", "卄": "2十", "念": "2十", "卅": "3十", "卌": "4十"})
+_LETTER_AS_ZERO = re.compile("(?<=[一二三四五六七八九])o|(?<=[一二三四五六七八九]o)o")
 _COUNTED = re.compile(r"(?:(\d)?(百)0?)?(?:(\d)?(十))?(\d)?")
 _WITH_UNITS = re.compile(r"\d*[十百][\d十百]*")
 _WORDS = {"元年": "1年", "元月": "1月", "正月": "1月", "冬月": "11月", "臘月": "12月", "月初": "月"}
@@ -15,7 +16,7 @@ _WORD = re.compile(r"元[年月]|[正冬臘]月|月初(?=[\d十])")
 
 def in_digits(text: str) -> str:
     """`民國卅六年正月初十` as `民國36年1月10`. What is not a number stays as it is."""
-    text = text.translate(_TENS).translate(_FIGURES)
+    text = _LETTER_AS_ZERO.sub("〇", text).translate(_TENS).translate(_FIGURES)
     for _ in range(2):  # 正月初一 holds two words that share their 月
         text = _WORD.sub(lambda word: _WORDS[word[0]], text)
     return _WITH_UNITS.sub(_count, text)

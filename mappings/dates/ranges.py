@@ -9,7 +9,7 @@ from mappings.dates.dating import Dating, Fault, ShortYears
 from mappings.dates.forms import is_western, plain, read_written, standing_alone
 
 _LONGEST = 120
-_SURE_MARK = re.compile(r"\s*(?:[~～〜∼﹏]+|起?[至到迄]|\bto\b|から)\s*")
+_SURE_MARK = re.compile(r"\s*(?:[~～〜∼﹏→]+|起?[至到迄]|\bto\b|から)\s*")
 _MARK = re.compile(_SURE_MARK.pattern + r"|\s*(?:[-‐‑‒–—―−－─﹣ー]+|[/／])\s*")
 _FRAME = re.compile(r"^[自從]|(?:止|まで)$")
 _SIMPLE = r"[12]\d{3}(?:\d{4}|-\d\d-\d\d|/\d\d?/\d\d?|\.\d\d?\.\d\d?|年\d\d?月(?:\d\d?日)?|年)?"

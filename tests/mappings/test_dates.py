@@ -28,6 +28,7 @@ NORMALS = {
             "民國360826",
             "民国36年8月26号",
         ),
+        *("一九四七、八、二六", "1947‧8‧26", "1947/8/26 上午 12:00:00", "1947/8/26 12:00 AM"),
         *("1947-08-26 00:00:00", "26 Aug. 1947", "August 26, 1947", "1947 August 26"),
         *("1947/08/26 ~ 1947/08/26", "西元1947年8月26日", "1947/08/26 ~ 0000/00/00"),
     ],
@@ -36,7 +37,7 @@ NORMALS = {
     "1911": ["民國前1年", "民前一年", "宣統三年"],
     "1916-07-13": ["大正五年七月十三日"],
     "1926": ["昭和元年", "大正15年"],
-    "1960": ["一九六○年", "一九六〇年"],
+    "1960": ["一九六○年", "一九六〇年", "一九六O年"],
     "2011-10-10": ["民國一百年十月十日", "民國一○○年10月10日"],
     "2016": ["民國一百零五年"],
     "1906-01-25": ["光緒32年1月1日", "清光緒三十二年正月初一日", "光緒卅二年正月初一"],
@@ -69,6 +70,12 @@ NORMALS = {
 def test_normal(typed, normal):
     dating = read_date(typed)
     assert (dating.normal, dating.fault, dating.typed) == (normal, None, typed)
+
+
+def test_a_month_that_may_have_lost_its_zero_is_a_warning():
+    assert date_problem(read_date("1947.1")).code == "date-january-or-october"
+    for typed in ("1947.01", "1947.10", "1947.1.5", "1947/1"):
+        assert date_problem(read_date(typed)) is None
 
 
 FAULTS = {
