@@ -1,8 +1,10 @@
 """An XML file's text, in whatever encoding it marks or declares."""
 
 import codecs
+import html.entities
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from loaders.limits import MIB, limit
@@ -55,6 +57,16 @@ def text_of(path: Path, given: str | None = None) -> Iterator[str]:
             yield text.translate(_WINDOWS) if encoding.name == "iso8859-1" else text
             if not chunk:
                 return
+
+
+@cache
+def character_names() -> str:
+    """As a DTD, since expat drops an undeclared entity from an attribute without a word."""
+    return "".join(
+        f'<!ENTITY {name[:-1]} "{"".join(f"&#38;#{ord(each)};" for each in text)}">'
+        for name, text in html.entities.html5.items()
+        if name.endswith(";")
+    )
 
 
 def _head(path: Path) -> bytes:

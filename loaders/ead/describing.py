@@ -201,6 +201,8 @@ class Describer:
         ends = [each.attrib.pop("standarddate", "").strip() for each in element.iter()]
         given = element.attrib.pop("normal", "").strip() or "/".join(filter(None, ends))
         typed = self.prose.line(element) or given
+        if typed and element.tag == "daterange" and len(element) == 1:  # open at one end
+            typed = f"{typed}-" if element[0].tag == "fromdate" else f"-{typed}"
         kind = element.attrib.pop("unitdatetype", "") or kind_of(element)
         parts = {"Date": typed, "Normal form": normal_date(given, typed), "Kind of date": kind}
         self._add_entry("Dates", parts)

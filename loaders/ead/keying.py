@@ -55,9 +55,8 @@ class Stored:
             yield from batch
 
     def child_names(self, key: str) -> set[str]:
-        return {name_of(units.decode(each.fields)) for each in self.children(key) if each.feed} - {
-            ""
-        }
+        names = {name_of(units.decode(each.fields)) for each in self.children(key) if each.feed}
+        return names - {""}
 
 
 def child_names(outline: Outline, node: int) -> set[str]:

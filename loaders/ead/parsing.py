@@ -14,6 +14,7 @@ from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
 from loaders.ead import outline
+from loaders.ead.decoding import character_names
 from loaders.ead.describing import Describer, is_reference_code
 from loaders.ead.losses import FLATTENED, INTERNAL, LEFT_OUT, UNREAD_ENTITIES
 from loaders.ead.outline import Description, Outline
@@ -122,6 +123,7 @@ class _Parser:
         self._draft: _Draft | None = None
         self._done: list[FindingAid] = []
         self._addresses: dict[str, str] = {}
+        self._dtd: str | None = None
         self._lines_skipped = 0
         self._started = False
         # The element that may name the feed, with all its text and whether any is internal.
@@ -134,6 +136,7 @@ class _Parser:
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text
+        parser.StartDoctypeDeclHandler = self._doctype
         parser.EntityDeclHandler = self._declared
         parser.SkippedEntityHandler = self._undeclared
         parser.ExternalEntityRefHandler = self._external
@@ -168,7 +171,8 @@ class _Parser:
                 element.set(_local(key), value)
                 marked |= _local(key) == "audience" and "internal" in value.lower()
         if address := self._addresses.get(written.get("entityref", "")):
-            element.set("href", element.attrib.pop("entityref") and address)
+            del element.attrib["entityref"]
+            element.set("href", address)
         draft = self._draft
         if draft is None:
             if tag == "ead":
@@ -261,6 +265,9 @@ class _Parser:
         self._done.append(FindingAid(draft.outline, eadid, name_of_feed, losses))
         self._draft, self.found_any = None, True
 
+    def _doctype(self, _: str, address: str | None, *rest: object) -> None:
+        self._dtd = address
+
     def _declared(self, name: str, *parts: object) -> None:
         *_, address, _, notation = parts
         self._addresses[name] = str(address) if notation else ""
@@ -273,10 +280,12 @@ class _Parser:
         elif self._draft:
             self._draft.unread[name] += 1
 
-    def _external(self, context: str | None, *where: str | None) -> int:
+    def _external(self, context: str | None, _: object, address: str | None, *rest: object) -> int:
         if context is None:
-            # An empty DTD, rather than none, so that the declarations after it still count.
-            self._expat.ExternalEntityParserCreate(None).Parse("", True)
+            # A stand-in, rather than nothing, so that the declarations after it still count.
+            stand_in = self._expat.ExternalEntityParserCreate(None)
+            stand_in.EntityDeclHandler = None
+            stand_in.Parse(character_names() if address == self._dtd else "", True)
         elif self._draft:
             self._draft.unread[context.rpartition("\f")[2]] += 1
         return 1

@@ -228,3 +228,18 @@ def test_refusals(sqlite_archive, text, code):
 def test_another_profile_is_refused(sqlite_archive):
     report = sqlite_archive.try_load(saved(sqlite_archive, ead()), "imh")
     assert codes(report) == ["not-a-profile-for-ead"]
+
+
+def test_names_of_characters_are_expanded_in_attributes_too(sqlite_archive):
+    link = '<dao href="http://example.org/1" title="Caf&eacute; &LT;&pr;"/>'
+    prolog = '<!DOCTYPE ead SYSTEM "ead.dtd" [<!ENTITY % a SYSTEM "a"> %a; <!ENTITY pr "own">]>'
+    sqlite_archive.load(saved(sqlite_archive, prolog + ead(c("A", did=link))))
+    assert served(sqlite_archive, "//e:dao/@*[local-name() = 'title']") == ["Café <own"]
+
+
+def test_a_range_with_one_end_stays_open(sqlite_archive):
+    ends = "<fromdate>1920</fromdate>", "<todate>1930</todate>"
+    dates = "".join(f"<daterange>{end}</daterange>" for end in ends)
+    did = f"<unitdatestructured><dateset>{dates}</dateset></unitdatestructured>"
+    sqlite_archive.load(saved(sqlite_archive, ead(did=did)))
+    assert served(sqlite_archive, "//e:unitdate/text()") == ["1920-", "-1930"]
