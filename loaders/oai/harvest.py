@@ -21,7 +21,7 @@ from loaders.pipeline.report import Report
 from loaders.pipeline.store_problems import as_refusals
 from loaders.pipeline.transaction import OTHER_PROFILE, Options, Transaction
 from loaders.rows import Row, Table
-from mappings.problems import Kind, Refusal
+from mappings.problems import Kind, Problem, Refusal
 from store import facts, history
 
 FEED = "harvest"
@@ -29,10 +29,17 @@ FEED = "harvest"
 SHORT_LIST = Kind(
     "error",
     "short-list",
-    en="The list ended after {received} of the {promised} records that it announced, so what it "
-    "lacks may not be gone. Try again, or use --force to withdraw that.",
-    zh="清單宣告有 {promised} 筆，卻在 {received} 筆後結束，缺少的紀錄未必已刪除。"
+    en="The list ended after {received} of {promised} records, so what it lacks may not be gone. "
+    "Try again, or use --force to withdraw that.",
+    zh="清單應有 {promised} 筆，卻在 {received} 筆後結束，缺少的紀錄未必已刪除。"
     "請重試，或以 --force 撤除。",
+)
+MAY_BE_SHORT = Kind(
+    "warning",
+    "list-may-be-short",
+    en="The list ended after {received} of {promised} records. If some are missing, "
+    "only a harvest with --full will fetch them.",
+    zh="清單應有 {promised} 筆，卻在 {received} 筆後結束。若有缺漏，須以 --full 重新擷取。",
 )
 
 
@@ -113,14 +120,18 @@ class _Harvest:
             problems=[*crop.problems, *loss_warnings(crop.losses)],
             fraction_read=lambda: mirror.done / max(len(crop), 1),
         )
+        table.problems += filter(None, [self._shortfall(MAY_BE_SHORT)])
         load.apply(change, [Source(table, self._profile, collection, FEED)])
         self._bookmarks.save(change.connection, self._bookmark)
 
     def _rows(self, mirror: Mirror, *, force: bool) -> Iterator[Row]:
         yield from mirror.rows(chains=self._bookmark.chains)
-        received, promised = self._listing.received, self._listing.promised or 0
         for row in mirror.unlisted() if self._full else ():
-            if received < promised and not force:
-                problem = SHORT_LIST(received=received, promised=promised)
+            if not force and (problem := self._shortfall(SHORT_LIST)):
                 raise Refusal(problem.at(self._partner.base_url))
             yield row
+
+    def _shortfall(self, kind: Kind) -> Problem | None:
+        listing = self._listing
+        short = listing.dead_end or listing.received < (listing.promised or 0)
+        return kind(received=listing.received, promised=listing.promised or "?") if short else None

@@ -31,6 +31,7 @@ class Listing:
         self.response_date = ""
         self.received = 0
         self.promised: int | None = None
+        self.dead_end = False  # a token led to noRecordsMatch
 
     def in_its_granularity(self, moment: str) -> str:
         """Every repository takes days, so a day serves if it does not say."""
@@ -65,6 +66,7 @@ class Listing:
             self.promised = page.list_size or self.promised
             self._progress(min(self.received / self.promised, 1) if self.promised else None)
             if not page.token:
+                self.dead_end = bool(tokens) and page.matches_nothing and not self.promised
                 return
             tokens.add(page.token)
             arguments = {"resumptionToken": page.token}

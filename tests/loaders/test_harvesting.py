@@ -132,6 +132,16 @@ def test_full_withdraws_only_this_partners_set(sqlite_archive, partner):
     assert keys_by_title(sqlite_archive).keys() == {"b1", "other"}
 
 
+@pytest.mark.parametrize(
+    "answers", [[page(record("1"), size=2)], [page(record("1"), token="t"), NOTHING]]
+)
+def test_a_list_that_ends_early_is_told_and_withdraws_nothing(sqlite_archive, partner, answers):
+    pull(sqlite_archive, partner, page(record("1"), record("2")))
+    assert codes(attempt(sqlite_archive, partner, *answers)) == ["list-may-be-short"]
+    assert codes(attempt(sqlite_archive, partner, *answers, full=True)) == ["short-list"]
+    assert keys_by_title(sqlite_archive).keys() == {"1", "2"}
+
+
 def test_one_partner_cannot_touch_anothers_record(sqlite_archive, partner):
     pull(sqlite_archive, partner, page(record("1")))
     moved = f"{partner.url}2"
