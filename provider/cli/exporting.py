@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from itertools import groupby, islice
@@ -83,7 +84,8 @@ def export(
         )
         outcome = exports.export(open_home(), kind, out, request)
     _print_problems(outcome)
-    counts = [f"Wrote {outcome.written} {_NOUNS[kind]}{'s' * (outcome.written != 1)} to {out}"]
+    place = f"{out}/" if out.is_dir() else out
+    counts = [f"Wrote {outcome.written} {_NOUNS[kind]}{'s' * (outcome.written != 1)} to {place}"]
     if exports.KINDS[kind].private:
         click.echo(f"{counts[0]}, restricted rows and internal fields included.")
         for name, profile in outcome.collections.items():
@@ -141,15 +143,17 @@ def _print_table(results: Sequence[Readiness]) -> None:
 
 
 def _places(cause: Cause) -> Iterable[str]:
-    def place(finding: Finding) -> str:
-        name = str(finding.row or finding.key)
+    def place(finding: Finding, *, shares_row: bool) -> str:
+        name = str(finding.row or finding.key) + f" ({finding.key})" * shares_row
         if cause.problem.severity == "error":
             return name
         return f"{name} {json.dumps(finding.value[:30], ensure_ascii=False)}"
 
     shown = _SHOWN if cause.problem.severity == "error" else _SHOWN // 4
     for file, group in groupby(islice(cause.findings(), shown), lambda each: each.file):
-        places = list(map(place, group))
+        findings = list(group)
+        rows = Counter(each.row or each.key for each in findings)  # XML may be all on one line
+        places = [place(each, shares_row=rows[each.row or each.key] > 1) for each in findings]
         yield (f"{file}, row{'s' * (len(places) > 1)} " if file else "") + ", ".join(places)
     if cause.count > shown:
         yield f"… and {cause.count - shown} more; --out and --json list them all"

@@ -14,6 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from mappings.problems import Kind, Refusal
 
 Shape = Literal["file", "folder", "zip"]
+Create = Callable[[str, bool], AbstractContextManager[IO[bytes]]]
 
 # In the home: the digest of each export written, by which an untouched one is known again.
 LEDGER_FILE = "exports.log"
@@ -37,7 +38,7 @@ BEING_WRITTEN = Kind(
 class Files(NamedTuple):
     """Where an export writes. `create(name, large)` opens each file in turn."""
 
-    create: Callable[[str, bool], AbstractContextManager[IO[bytes]]]
+    create: Create
     scratch: Path
 
 
@@ -62,15 +63,26 @@ def writing(
             with suppress(OSError), ledger.open("a", encoding="ascii") as lines:
                 print(_digest(new), file=lines)
         _check_replaceable(out, shape, ledger)  # again, for the export may have taken long
-        if target.is_dir() or (target.exists() and shape == "folder"):
-            target.rename(workshop / "old")
-        new.rename(target)
+        _put_in_place(new, target, workshop / "old")
+
+
+def _put_in_place(new: Path, target: Path, old: Path) -> None:
+    if target.is_dir() or (target.exists() and new.is_dir()):
+        is_current = target.samefile(os.curdir)
+        target.rename(old)
+        if is_current and new.is_dir():
+            # The user's shell stands in this very folder, and would be left in a deleted one.
+            for each in old.iterdir():
+                each.unlink()
+            for each in new.iterdir():
+                each.rename(old / each.name)
+            shutil.copymode(new, old)
+            new = old
+    new.rename(target)
 
 
 @contextmanager
-def _creator(
-    new: Path, shape: Shape
-) -> Iterator[Callable[[str, bool], AbstractContextManager[IO[bytes]]]]:
+def _creator(new: Path, shape: Shape) -> Iterator[Create]:
     if shape == "folder":
         new.mkdir()
         yield lambda name, large: (new / name).open("xb")

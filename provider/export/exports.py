@@ -58,7 +58,7 @@ def export(home: Home, kind: str, out: Path, request: Request | None = None) -> 
 
 
 def _shape(out: Path, exporter: Exporter) -> Shape:
-    suffix = out.suffix.lower()
+    suffix = "" if out.is_dir() else out.suffix.lower()
     if suffix == ".zip":
         return "zip"
     if suffix in exporter.suffixes:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.store_problems import as_refusals
 from loaders.pipeline.tree import Tree
-from mappings.dates import date_problem, read_date, read_range
+from mappings.dates import read_date, read_range
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
@@ -171,7 +171,7 @@ def _bad_dates(level: Level, fields: Mapping[str, str], tree: Tree) -> Iterator[
     short_years, sound = tree.profile.text.short_years, {}
     for field in _fields_of(level, "date"):
         if typed := fields.get(field.name):
-            if any(date_problem(read_date(each, short_years)) for each in field.split(typed)):
+            if any(read_date(each, short_years).fault for each in field.split(typed)):
                 yield field, typed
             else:
                 sound[field] = typed

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -95,6 +96,15 @@ def test_an_empty_folder_will_do_and_missing_parents_are_made(loaded, tmp_path):
         assert loaded.cli("export", "union", "--out", out).exit_code == 0
         assert len(list(out.glob("*.xml"))) == 2
     assert tmp_path.stat().st_mode & 0o777 == 0o700  # as pytest made it
+
+
+@pytest.mark.parametrize("kind", ["ead", "marc"])
+def test_an_export_into_the_current_folder_is_seen_from_it(loaded, tmp_path, monkeypatch, kind):
+    (here := tmp_path / "out.xml").mkdir()
+    assert f"to {here}/." in loaded.cli("export", kind, "--out", here).stdout
+    monkeypatch.chdir(here)
+    assert loaded.cli("export", kind, "--out", ".").exit_code == 0
+    assert [each.suffix for each in Path().iterdir()] == [".xml"]
 
 
 @pytest.mark.parametrize("name", ["out", "out.zip"])

@@ -5,6 +5,7 @@ import json
 import openpyxl
 
 from provider.export.readiness import Tally, tallies
+from tests.support.finding_aids import c, ead, saved
 from tests.support.rows import folder, volume, volumes
 
 
@@ -78,3 +79,8 @@ def test_the_spreadsheet_has_every_finding_and_no_formula(sqlite_archive, tmp_pa
     assert (findings[1], summary[1]) == (first, ("imh", "近代史研究所檔案", 30, 0, 30))
     sqlite_archive.cli("check", "--out", tmp_path / "check.csv")
     assert (tmp_path / "check.csv").read_text("utf-8").count('"\'=1+1"') == 30
+
+
+def test_records_from_one_line_of_xml_are_told_apart_by_their_keys(sqlite_archive):
+    sqlite_archive.load(saved(sqlite_archive, ead(c("A", code="1"), c("B", code="2"))))
+    assert "aid.xml, rows 1 (aid_1), 1 (aid_2)" in sqlite_archive.cli("check").stdout
