@@ -69,8 +69,10 @@ def test_collections_and_fields_are_named_in_the_readers_language(office, member
     for address in ("catalogue/", "catalogue/nrc/", "readiness", "downloads"):
         text = member.get(f"/staff/{address}").text
         assert "National Resources" in text and "資源委員會檔案" not in text, address
-    form = member.new("isad", "unit", lang="zh")
-    assert {"題名", "範圍與內容"} < set(form.root.xpath("//@aria-label"))
+    for profile, level in (("isad", "unit"), ("dc", "record")):
+        labels = member.new(profile, level, lang="zh").root.xpath("//main//@aria-label")
+        assert "題名" in labels
+        assert not [each for each in labels if each.split(" › ")[-1].isascii()]
 
 
 def test_a_page_beyond_ones_role_says_whom_to_ask(assistant):
