@@ -133,5 +133,6 @@ def _read(profile: Profile, level: Level, place: Place, cells: Cells) -> Reading
     claim, problems = statement.claim, statement.problems
     if statement.level is not level:  # with no cell of its own, it would describe an ancestor
         names = [each.name for each in identity(profile, level)]
-        claim, problems = None, [keys.NO_KEY(fields="、".join(names)).at(column=names[0])]
+        no_key = keys.NO_KEY(level=level.name, fields="、".join(names))
+        claim, problems = None, [no_key.at(column=names[0])]
     return Reading(Table("", columns, rows), claim, statement.lineage.claims, [], problems)
