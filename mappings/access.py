@@ -22,8 +22,13 @@ FIELDS: dict[str, tuple[str, list[str]]] = {
 }
 NAMES = frozenset(FIELDS)
 
-_BY_DOCUMENT = re.compile(r".*\d號.*(?:註銷密等|註銷機密等級|概括解密|已解密)。?")
-_HEDGED = re.compile(r"[未不非否待擬俟將暫緩僅?]|部[分份]|預[定計]|[撤廢][銷回止]|申請|屆[期滿]")
+_BY_DOCUMENT = re.compile(
+    r".*\d ?號(?:書?函|令|簽|公告|(?:機密文書機密等級變更或註銷)?通知單)?[, ]*(?:核定|同意|准予)?"
+    r"(?:註銷密等|註銷機密等級|概括解密|已解密)。?"
+)
+_HEDGED = re.compile(
+    r"[未不非否待擬俟將暫緩僅?]|部[分份]|預[定計]|[撤廢][銷回止]|申請|屆[期滿]|年[後起]"
+)
 
 
 def is_declassified(note: str) -> bool:

@@ -27,7 +27,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
-        raise Refusal(NOT_TOML(cause=str(error)).at(str(path))) from None
+        hint = '; a key in Chinese needs quotes, as in [levels."卷"]' * ("key" in str(error))
+        raise Refusal(NOT_TOML(cause=f"{error}{hint}").at(str(path))) from None
 
 
 def mistake(file: str, key: Sequence[str | int], cause: str) -> Refusal:
@@ -47,6 +48,7 @@ def checking(file: str, *key: str | int) -> Iterator[None]:
         cause = {
             "extra_forbidden": "there is no such key; check its spelling",
             "missing": "this key is required",
+            "list_type": 'this takes a list in square brackets, such as ["a"]',
         }.get(error["type"], error["msg"].removeprefix("Value error, "))
         raise mistake(file, [*key, *inner], cause) from None
     except (ValueError, re.error) as error:

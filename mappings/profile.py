@@ -32,6 +32,9 @@ class Profile:
             self.levels[level_name] = Level(level_name, text, above, self.codes, file)
         self.top, *_ = self.levels.values()
         *_, self.bottom = self.levels.values()
+        if self.bottom.keys and not self.bottom.is_record:
+            cause = "the lowest level has a key, but publishes nothing without `record = true`"
+            raise mistake(file, ["levels", self.bottom.name, "record"], cause)
         for heading, column in self.text.columns.items():
             with checking(file, "columns", heading, "into"):
                 for target in filter(None, column.into):

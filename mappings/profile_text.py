@@ -23,6 +23,7 @@ class FieldText(Strict):
     fixed: bool = False
     digits: pydantic.PositiveInt | list[pydantic.PositiveInt] | None = None
     pattern: str | None = None
+    example: str = ""
     codes: str | None = None
     under: list[str] = []
     other: bool = False

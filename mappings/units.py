@@ -120,6 +120,14 @@ class Unit:
             unit = unit.parent
         return found[::-1]
 
+    def path(self) -> str:
+        """For messages."""
+        return " › ".join(unit.name for unit in (*self.ancestors(), self))
+
+    def withheld_at(self) -> "Unit | None":
+        """The highest unit on its path that is restricted."""
+        return next((unit for unit in (*self.ancestors(), self) if unit.withheld), None)
+
     def holder(self, field: Field) -> "Unit | None":
         """This unit or the ancestor at the field's level, unless that level is skipped."""
         unit: Unit | None = self

@@ -1,7 +1,10 @@
 """Finding the unit that an operator means."""
 
+from collections.abc import Callable
+from functools import cache
 from urllib.parse import unquote
 
+from loaders.pipeline.catalogue import Catalogue
 from mappings.problems import Kind, Refusal
 from mappings.text import xml_safe
 from store import facts, units
@@ -37,3 +40,17 @@ def find_unit(connection: Connection, name: str) -> StoredUnit:
     if not found:
         raise Refusal(NO_SUCH_KEY(key=name))
     return found[0]
+
+
+def labeller(catalogue: Catalogue, connection: Connection) -> Callable[[str, str], str]:
+    """Names a unit for its operator: a record by key and title, any other level by its path."""
+    tree_of = cache(lambda name: catalogue.tree(connection, name))
+    known = catalogue.collections(connection)
+
+    def label(collection: str, key: str) -> str:
+        found = tree_of(collection).find(key) if collection in known else None
+        if found and not found[1].level.keys:
+            return f"{collection}: {found[1].path()}"
+        return f"{collection}/{key}  {found[1].title if found else ''}".rstrip()
+
+    return label

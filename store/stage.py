@@ -82,6 +82,9 @@ class Stage(Scratch):
         """Identical repeats of another row."""
         self._among(f"UPDATE row SET valid = {self._REPEAT} WHERE rowid IN {{}}", row_ids)
 
+    def mark_saved(self, keys: Iterable[str]) -> None:
+        self._among("UPDATE row SET fields = NULL, outcome = NULL WHERE key IN {}", keys)
+
     def valid_rows(self, keys: Iterable[str]) -> dict[str, StagedRow]:
         rows = self._among("SELECT * FROM row WHERE valid = 1 AND key IN {}", keys)
         return {row[0]: StagedRow._make(row) for row in rows}

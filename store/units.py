@@ -93,6 +93,13 @@ def keys_of(
         yield [row.key for row in batch]
 
 
+def keys_like(connection: Connection, collection: str, start: str, end: str) -> Sequence[str]:
+    starts = units.c.key.between(start, f"{start}\U0010ffff")
+    ends = units.c.key.endswith(end, autoescape=True)
+    query = select(units.c.key).where(units.c.collection == collection, starts, ends)
+    return connection.scalars(query).all()
+
+
 def children(
     connection: Connection, collection: str, parent_key: str | None
 ) -> Iterator[list[StoredUnit]]:

@@ -53,6 +53,12 @@ NO_KNOWN_COLUMN = Kind(
     en="no heading is a field of the profile {profile}; check the file, --profile and --encoding",
     zh="沒有任何欄名屬於描述檔 {profile}；請檢查檔案、--profile 與 --encoding",
 )
+MAP_UNUSED = Kind(
+    "error",
+    "map-unused",
+    en="there is no column “{heading}” to read as “{field}”; check its spelling",
+    zh="沒有名為「{heading}」的欄可對應至「{field}」；請核對欄名",
+)
 BAD_MAP = Kind(
     "error",
     "bad-map",
@@ -63,7 +69,9 @@ BAD_MAP = Kind(
 )
 
 _ACCESS_WORDS = {
-    "瀏覽限制": re.compile("[瀏浏流劉][覽览]|[閱阅][覽览讀]限|audience|catalog.*restrict"),
+    "瀏覽限制": re.compile(
+        "[瀏浏流劉][覽览]|[閱阅][覽览讀][限權]|[取存][用取][限權]|(公開|開放)(狀態|與否)|[是可]否(公開|開放)|audience|^(catalog.*|access)restrict"
+    ),
     "解密": re.compile("解密|declassif"),
     "密等": re.compile("密[等級级]|[機机保]密|classif(?:y|ied)|secre[ct]|confidential"),
     "publicationStatus": re.compile("publi.*stat"),
@@ -103,8 +111,19 @@ def fields_named(profile: Profile, heading: str) -> list[Field]:
             if found := [
                 each for level in among for each in level.named(name, shortened=shortened)
             ]:
-                return found
+                return found + _parted_alike(levels, found, parts)
     return []
+
+
+def _parted_alike(levels: list[Level], found: list[Field], parts: list[str]) -> list[Field]:
+    """Hyphens do not count in a heading, but here they point to another field of the level."""
+    return [
+        field
+        for each in found
+        if len(parts) > 1 and list(heading_parts(each.path))[-len(parts) :] != parts
+        for field in levels[each.depth].fields.values()
+        if list(heading_parts(field.path))[-len(parts) :] == parts
+    ]
 
 
 def knows(profile: Profile, heading: str) -> bool:
@@ -144,6 +163,11 @@ class Columns:
                 self._bind_declared(position, heading, text.split, text.into)
             elif name:
                 self._bind(position, heading, name)
+        for missing in sorted(renames.keys() - map(fold_heading, headings)):
+            problem = MAP_UNUSED(heading=missing, field=renames[missing])
+            if any(field.is_access for field in fields_named(profile, renames[missing])):
+                raise Refusal(problem)
+            self.problems.append(problem.as_warning())
         if not self.bound:
             raise Refusal(NO_KNOWN_COLUMN(profile=profile.name))
 

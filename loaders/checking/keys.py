@@ -16,8 +16,8 @@ _SPREADSHEET_DIGITS = 15
 NO_KEY = Kind(
     "error",
     "no-key",
-    en="the row has no key; fill in {fields}",
-    zh="此列沒有識別號；請填寫{fields}",
+    en="the row's {level} has no key; fill in {fields}",
+    zh="此列的「{level}」沒有識別號；請填寫{fields}",
 )
 MALFORMED_KEY = Kind(
     "error",
@@ -82,7 +82,7 @@ def compose(
     if level.key_field:
         wanted = f"{level.key_field.name} / {wanted}"
     column = level.key_field.name if level.key_field and len(lacking) > 1 else lacking[0]
-    problems.append(NO_KEY(fields=wanted).at(column=column))
+    problems.append(NO_KEY(level=level.name, fields=wanted).at(column=column))
     return None
 
 
@@ -101,9 +101,10 @@ def _misfit(field: Field, value: str, level: Level) -> Problem | None:
 
 
 def _form(field: Field) -> str:
-    digits = field.text.digits
-    plain = isinstance(digits, int) and not field.text.pattern
-    return "9" * digits + field.text.suffix if plain and isinstance(digits, int) else field.pattern
+    text = field.text
+    if isinstance(text.digits, int) and not text.pattern:
+        return "9" * text.digits + text.suffix
+    return text.example or text.pattern or "…"
 
 
 def may_be_rounded(typed: str) -> bool:

@@ -7,16 +7,18 @@ from functools import lru_cache
 from operator import itemgetter
 
 from loaders.checking import keys
-from loaders.checking.cells import CellRule, cell_rule, plain_number
+from loaders.checking.cells import plain_number
 from loaders.checking.claims import Claim, Lineage
 from loaders.checking.columns import Columns
+from loaders.checking.level_cells import UNREADABLE, LevelCells, identifying_fields
 from loaders.rows import Row
+from mappings import access
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
 from mappings.text import FORBIDDEN_IN_XML, xml_safe
 
-# The stored fields of a record's ancestors, by level name.
+# The stored fields of a unit and its ancestors, by level name.
 Recall = Callable[[str], Mapping[str, Mapping[str, str]]]
 Supplied = tuple[tuple[Field, str], ...]
 
@@ -26,14 +28,10 @@ FORBIDDEN_CHARACTER = Kind(
     en="the character U+{point}, which XML forbids, is removed",
     zh="已移除 XML 不允許的字元 U+{point}",
 )
-COLUMNS_DIFFER = Kind(
-    "error",
-    "columns-differ",
-    en="two columns give {field} different values, “{one}” and “{other}”; keep one",
-    zh="有兩欄為{field}填了不同的值：「{one}」與「{other}」；請只保留一個",
-)
 
-_NEEDS_CLEANING = re.compile(FORBIDDEN_IN_XML.pattern.replace("[", "[\r", 1))
+_NEEDS_CLEANING = re.compile(FORBIDDEN_IN_XML.pattern.replace("[", "[\r\u200b\ufeff", 1))
+# Invisible characters would make a second level of the same name.
+_TIDY = str.maketrans({"\r": "\n", "\u200b": None, "\ufeff": None})
 
 
 @dataclass(slots=True)
@@ -48,59 +46,13 @@ class Statement:
     feed: str | None
 
 
-class _Cells:
-    """The columns that fill one level's fields."""
-
-    def __init__(self, columns: Columns, described: Level, level: Level) -> None:
-        self.level = level
-        self.columns = [
-            (column, field)
-            for column in columns.bound
-            if (field := column.field_for(described)) and field.depth == level.depth
-        ]
-        self.positions = [column.position for column, _ in self.columns]
-        self.names = [field.name for _, field in self.columns]
-        self.whole_keys = [key for key in keys.whole_keys(level) if key.field.name in self.names]
-        self._rules: list[tuple[str, CellRule]] = []
-        for name in dict.fromkeys(self.names):
-            field = level.fields[name]
-            places_unit = field in (level.number, level.title)
-            rule = cell_rule(columns.profile, field, places_unit=places_unit)
-            if rule and field is not level.key_field:
-                self._rules.append((name, rule))
-
-    def read(self, cells: Sequence[str], problems: list[Problem]) -> dict[str, str]:
-        values = dict(zip(self.names, cells, strict=True))
-        if len(values) < len(cells):
-            self._join_twins(values, cells, problems)
-        for name, rule in self._rules:
-            if value := values[name]:
-                values[name], found = rule(value)
-                if found:
-                    problems.extend(problem.at(column=name) for problem in found)
-        return values
-
-    def _join_twins(
-        self, values: dict[str, str], cells: Sequence[str], problems: list[Problem]
-    ) -> None:
-        for name, cell in zip(self.names, cells, strict=True):
-            if cell and not values[name]:
-                values[name] = cell
-            elif cell and cell != values[name]:
-                differ = COLUMNS_DIFFER(field=name, one=cell, other=values[name])
-                problems.append(differ.at(column=name))
-                if self.level.fields[name].is_access:
-                    # Unreadable, and so withheld, whichever of the two is the restriction.
-                    values[name] = f"{cell} / {values[name]} ?"
-
-
 class _Plan:
     """How to read the rows that describe one level."""
 
     def __init__(self, columns: Columns, level: Level) -> None:
         self.level = level
-        self.own = _Cells(columns, level, level)
-        self.above = [_Cells(columns, level, each) for each in level.above]
+        self.own = LevelCells(columns, level, level)
+        self.above = [LevelCells(columns, level, each) for each in level.above]
         self.own_cells = _picker(self.own.positions)
         self.cells_above = _picker([position for each in self.above for position in each.positions])
         self.headings = {
@@ -112,7 +64,7 @@ class _Plan:
         self.unstated = [
             field
             for cells in self.above
-            for field in _identifying(cells.level)
+            for field in identifying_fields(cells.level)
             if field.name not in cells.names and field not in level.key_parts.values()
         ]
         self.lineage = lru_cache(8192)(self._lineage)
@@ -160,6 +112,8 @@ class StatementReader:
         cells = self._clean(row.cells, problems)
         plan = self._plan_for(cells)
         values = plan.own.read(plan.own_cells(cells), problems)
+        if row.problems:
+            self._doubt_access(plan.level, values, row.problems)
         above = plan.cells_above(cells)
         supplied: Supplied | None = ()
         if plan.own.whole_keys:
@@ -169,7 +123,7 @@ class StatementReader:
         lineage = plan.lineage(above, supplied or ())
         if supplied is not None:
             if plan.unstated and (first := lineage.claim(plan.level, values, [])):
-                lineage = plan.lineage(above, supplied + self._recalled(plan, first.key))
+                lineage = plan.lineage(above, supplied + self._recalled(plan, first, lineage))
             if not row.withdraw:
                 problems += lineage.problems
             claim = self._claim(plan.level, values, lineage, problems)
@@ -178,13 +132,22 @@ class StatementReader:
             row.number, plan.level, values, claim, lineage, problems, row.withdraw, feed
         )
 
+    def _doubt_access(
+        self, level: Level, values: dict[str, str], faults: Sequence[Problem]
+    ) -> None:
+        """Where the reader could not trust a row's cells, an open value may be a shifted one."""
+        columns = {fault.column for fault in faults if fault.severity == "error"}
+        for name in sorted(access.NAMES & values.keys()):
+            if columns & {None, self.heading(level, name)} and not access.restrictions(values):
+                values[name] = UNREADABLE
+
     def _clean(self, raw: Sequence[str], problems: list[Problem]) -> list[str]:
         if not (text := "".join(raw)).isprintable() and _NEEDS_CLEANING.search(text):
             for heading, cell in zip(self._headings, raw, strict=True):
                 if found := FORBIDDEN_IN_XML.search(cell):
                     removed = FORBIDDEN_CHARACTER(point=f"{ord(found[0]):04X}")
                     problems.append(removed.at(column=heading))
-            raw = [xml_safe(cell).replace("\r\n", "\n").replace("\r", "\n") for cell in raw]
+            raw = [xml_safe(cell).replace("\r\n", "\n").translate(_TIDY) for cell in raw]
         cells = list(map(str.strip, raw))
         for position, separator, count in self._columns.splits:
             parts = [part.strip() for part in cells[position].split(separator, count - 1)]
@@ -204,8 +167,10 @@ class StatementReader:
                 return self._plans[key.level.depth]
         return self._plans[depth]
 
-    def _recalled(self, plan: _Plan, key: str) -> Supplied:
-        stored = self._recall(key)
+    def _recalled(self, plan: _Plan, own: Claim, lineage: Lineage) -> Supplied:
+        """From the record itself or, if it is new, from its nearest stored ancestor with a key."""
+        keyed = (claim.key for claim in (own, *reversed(lineage.claims)) if claim.level.keys)
+        stored: Mapping[str, Mapping[str, str]] = next(filter(None, map(self._recall, keyed)), {})
         return tuple(
             (field, value)
             for field in plan.unstated
@@ -233,8 +198,10 @@ class StatementReader:
         if (claim := lineage.claim(level, values, problems)) and named:
             return claim
         if not any(problem.severity == "error" for problem in problems[known:]):
-            names = [field.name for field in _identifying(level)]
-            problems.append(keys.NO_KEY(fields="、".join(names)).at(column=names[0]))
+            names = [field.name for field in identifying_fields(level)]
+            problems.append(
+                keys.NO_KEY(level=level.name, fields="、".join(names)).at(column=names[0])
+            )
         return None
 
 
@@ -244,16 +211,13 @@ def _picker(positions: Sequence[int]) -> Callable[[Sequence[str]], tuple[str, ..
     return lambda cells: tuple(cells[position] for position in positions)
 
 
-def _identifying(level: Level) -> list[Field]:
-    own = [field for field in level.key_parts.values() if field.depth == level.depth]
-    return own or [field for field in (level.number, level.title) if field][:1]
-
-
 def _naming(level: Level) -> list[Field]:
-    return [*_identifying(level), *([level.title] if level.title else [])]
+    return [*identifying_fields(level), *([level.title] if level.title else [])]
 
 
-def _take_keys(cells: _Cells, values: dict[str, str], problems: list[Problem]) -> Supplied | None:
+def _take_keys(
+    cells: LevelCells, values: dict[str, str], problems: list[Problem]
+) -> Supplied | None:
     """Turn whole keys into their parts, and return the ancestors'. None for a malformed key."""
     above = []
     for key in cells.whole_keys:

@@ -11,11 +11,12 @@ from loaders.pipeline.differences import PARENT
 from loaders.pipeline.editor import Edit
 from loaders.pipeline.intake import Intake
 from loaders.pipeline.tree import is_record
+from mappings import access
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
 from store import units
 from store.stage import StagedRow, Variant
-from store.units import Standing, State
+from store.units import Standing, State, StoredUnit
 
 ANCESTOR_DIFFERS = Kind(
     "error",
@@ -24,6 +25,12 @@ ANCESTOR_DIFFERS = Kind(
     "make them agree",
     zh="此列的「{level}」填為「{value}」，但第 {other} 列同一個「{level}」填的是「{theirs}」；"
     "請改為一致",
+)
+PLACE_DIFFERS = Kind(
+    "error",
+    "place-differs",
+    en="puts its {level} under other levels than row {other} does; make them agree",
+    zh="此列「{level}」的上層與第 {other} 列不同；請改為一致",
 )
 NO_PARENT = Kind(
     "error",
@@ -41,6 +48,14 @@ class _Ancestor:
     own_row: StagedRow | None
     standing: Standing | None
 
+    @property
+    def key(self) -> str:
+        return self.variants[0].claim.key
+
+    @property
+    def old(self) -> StoredUnit | None:
+        return self.standing.unit if self.standing else None
+
 
 def check_ancestors(intake: Intake) -> None:
     """Rejecting some rows changes what the rest claim, so this goes on until none is rejected."""
@@ -56,52 +71,57 @@ def check_ancestors(intake: Intake) -> None:
 
 
 def save_ancestors(intake: Intake) -> None:
+    """Each with its own row, if it has one, so that the unit is edited once or not at all."""
     checks = {
         name: Completeness(intake.profile, each) for name, each in intake.profile.levels.items()
     }
     for batch in _ancestors(intake):
         edits, named = [], []
         for ancestor in batch:
-            level, standing = ancestor.level, ancestor.standing
-            key, old = ancestor.variants[0].claim.key, standing.unit if standing else None
-            source, row = intake.stage.place(min(each.first for each in ancestor.variants))
+            key, old, own = ancestor.key, ancestor.old, ancestor.own_row
+            first = min(each.first for each in ancestor.variants)
+            source, row = (own.source, own.row) if own else intake.stage.place(first)
             new = _state(ancestor, intake.sources[source].feed)
+            fields, has_row = units.decode(new.fields), bool(own or (old and old.feed))
             if not old or new != old.state:
                 origin = (intake.sources[source].table.file, row)
-                edits.append(Edit(key, old, new, None if old and old.feed else origin))
-            if ancestor.own_row:
-                continue
-            if standing and old and is_record(level, old):
-                named.append((key, "unchanged" if standing.public else "withheld"))
-            for problem in checks[level.name].problems(units.decode(new.fields)):
+                edits.append(Edit(key, old, new, origin if own or not has_row else None))
+            if ancestor.standing and old and is_record(ancestor.level, old):
+                if ancestor.standing.public:
+                    named.append((key, "unchanged"))
+                elif old.feed or access.restrictions(fields):
+                    named.append((key, "withheld"))
+            for problem in () if has_row else checks[ancestor.level.name].problems(fields):
                 # A row answers for the columns that it has, not for all its ancestors' fields.
-                if any(problem.column in stated for stated in ancestor.stated) and not (
-                    old and old.feed
-                ):
+                if any(problem.column in stated for stated in ancestor.stated):
                     intake.report(problem.as_warning(), source, row)
         intake.editor.save(edits)
         intake.stage.add_named(named)
+        intake.stage.mark_saved(each.key for each in batch if each.own_row)
 
 
 def _state(ancestor: _Ancestor, feed: str) -> State:
-    level = ancestor.level
-    old = ancestor.standing.unit if ancestor.standing else None
+    level, old, own = ancestor.level, ancestor.old, ancestor.own_row
     stated: dict[str, str] = {}
     for values in ancestor.stated:
         stated |= {name: value for name, value in values.items() if value or name not in stated}
     parent_key = stated.pop(PARENT) or None
     describes = any(each.claim.describes for each in ancestor.variants)
+    owner = own.feed if own else old and old.feed
     # Blanks clear nothing that the unit's own row gave it, nor what it is known by.
-    described = ancestor.own_row or (old and old.feed and not describes)
-    known_by = merging.remains(level, stated).keys() - merging.access_cells(stated).keys()
+    described = own or (owner and not describes)
+    known_by = merging.remains(level, stated).keys() - access.NAMES
+    if level.number and level.title and not level.is_record:
+        known_by.discard(level.title.name)
     stated = {
         name: value
         for name, value in stated.items()
         if value or not (described or name in known_by)
     }
-    fields = merging.merged(units.decode(old.fields) if old else {}, stated)
-    owner = (old and old.feed) or (feed if describes else None)
-    return State(level.name, parent_key, owner, old.form_edits if old else "", units.encode(fields))
+    so_far = (own and own.fields) or (old and old.fields)
+    fields = units.encode(merging.merged(units.decode(so_far) if so_far else {}, stated))
+    owner = owner or (feed if describes else None)
+    return State(level.name, parent_key, owner, old.form_edits if old else "", fields)
 
 
 def _ancestors(intake: Intake) -> Iterator[list[_Ancestor]]:
@@ -125,9 +145,7 @@ def _ancestors(intake: Intake) -> Iterator[list[_Ancestor]]:
 
 
 def _faults(intake: Intake, ancestor: _Ancestor) -> Iterator[tuple[Variant, Problem]]:
-    level, variants = ancestor.level, ancestor.variants
-    key = variants[0].claim.key
-    old = ancestor.standing.unit if ancestor.standing else None
+    level, variants, key, old = ancestor.level, ancestor.variants, ancestor.key, ancestor.old
     established = old.level if old else ancestor.own_row.level if ancestor.own_row else level.name
     for variant in variants:
         if variant.claim.level != established:
@@ -187,7 +205,7 @@ def _disagreements(
     for variant, value in given:
         if value != winner:
             theirs = winner or next(other for other, _ in ranked if other != value)
-            problem = ANCESTOR_DIFFERS(
+            problem = (PLACE_DIFFERS if name == PARENT else ANCESTOR_DIFFERS)(
                 level=ancestor.level.name,
                 value=value,
                 theirs=theirs,

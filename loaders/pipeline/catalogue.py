@@ -13,8 +13,9 @@ from mappings.profile import Profile
 from mappings.profile_files import ProfileFiles
 from mappings.search_folding import folding_version
 from mappings.site import Collection, Site
-from store import code_tables, facts
+from store import code_tables, facts, units
 from store.database import Connection, Store
+from store.facts import StoredCollection
 
 REPOSITORY_ID_CHANGED = Kind(
     "error",
@@ -29,6 +30,13 @@ NO_SUCH_COLLECTION = Kind(
     "no-such-collection",
     en="there is no collection “{name}”; the store holds: {names}",
     zh="沒有名為「{name}」的館藏；現有的館藏：{names}",
+)
+PROFILE_GONE = Kind(
+    "error",
+    "profile-gone",
+    en="the collection {collection} needs profiles/{profile}.toml; put it back. "
+    "It may be deleted once the collection's records are all withdrawn",
+    zh="館藏 {collection} 需要描述檔 profiles/{profile}.toml，請將它放回；紀錄全數撤除後才可刪除",
 )
 REPUBLISH_DUE = Kind(
     "warning",
@@ -60,8 +68,19 @@ class Catalogue:
             stored = facts.all_collections(connection)
             if collection not in stored:
                 raise Refusal(NO_SUCH_COLLECTION(name=collection, names=", ".join(stored) or "-"))
-            profile = self.profile(connection, stored[collection].profile)
+            if (name := stored[collection].profile) not in self.profiles.names():
+                raise Refusal(PROFILE_GONE(collection=collection, profile=name))
+            profile = self.profile(connection, name)
         return Tree(connection, Collection(collection, self.site), profile)
+
+    def collections(self, connection: Connection) -> dict[str, StoredCollection]:
+        """All but those that were emptied, and whose profile was then deleted."""
+        profiles = self.profiles.names()
+        return {
+            name: each
+            for name, each in facts.all_collections(connection).items()
+            if each.profile in profiles or units.count_described(connection, name)
+        }
 
     def published_formats(self, connection: Connection) -> list[str]:
         """Those that the store's records have. The settings change them only by a republish."""
@@ -85,7 +104,7 @@ class Catalogue:
         """The collections whose records may differ from what would be rendered now."""
         same_formats = set(self.published_formats(connection)) == set(self.formats)
         due = []
-        for name, profile_name, fingerprint in facts.all_collections(connection).values():
+        for name, profile_name, fingerprint in self.collections(connection).values():
             try:
                 current = self.fingerprint(name, self.profile(connection, profile_name))
             except Refusal:

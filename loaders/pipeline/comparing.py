@@ -7,7 +7,7 @@ from loaders.checking.claims import Claim, Lineage
 from loaders.checking.columns import NO_FEED, Columns
 from loaders.checking.completeness import Completeness
 from loaders.checking.statements import Statement, StatementReader
-from loaders.pipeline import merging
+from loaders.pipeline import merging, safeguards
 from loaders.pipeline.intake import Intake, Source
 from loaders.pipeline.replacing import likeness
 from mappings import access
@@ -36,13 +36,6 @@ BLANK_RESTRICTION = Kind(
     "write the restriction again, or the value that opens it",
     zh="此筆因「{value}」而不公開，留白不會解除限制；請重新填入限制，或明確填入開放的值",
 )
-RENAME_LIFTS = Kind(
-    "error",
-    "rename-lifts-restriction",
-    en="this moves the record from the restricted “{name}” to a new, unrestricted place; "
-    "restrict the new one too, or use --force to publish it",
-    zh="此列將紀錄從受限的「{name}」移到未受限的新位置；請一併限制新位置，或以強制載入公開",
-)
 
 
 class Comparer:
@@ -66,6 +59,8 @@ class Comparer:
             intake.report(problem, self._number, self._table.header_row)
         # In our own copy each described unit has a row, so naming one must not bring it back.
         self._naming_describes = columns.feed_position is None
+        # An ancestor whose key is its path becomes another unit instead.
+        self._ancestors_can_move = any(level.keys for level in profile.bottom.above[1:])
         self._reader = StatementReader(columns, self._table.columns, self._recall)
 
     def stage_rows(self) -> None:
@@ -74,6 +69,9 @@ class Comparer:
             statements = [self._reader.read(row) for row in rows]
             keys = [each.claim.key for each in statements if each.claim]
             stored = units.standings(intake.connection, intake.collection, keys)
+            if self._ancestors_can_move:
+                lineages = {each.lineage for each in statements}
+                intake.tree.prepare(claim.key for each in lineages for claim in each.claims)
             staged = []
             for statement in statements:
                 if claim := statement.claim:
@@ -95,7 +93,7 @@ class Comparer:
         self, statement: Statement, claim: Claim, standing: Standing | None
     ) -> tuple[object, ...]:
         """A `StagedRow`, as a plain tuple for speed."""
-        level, problems = claim.level, statement.problems
+        level, problems, lineage = claim.level, statement.problems, statement.lineage
         old = standing.unit if standing else None
         feed = None if statement.feed == NO_FEED else statement.feed or self._source.feed
         foreign = False
@@ -110,13 +108,17 @@ class Comparer:
             fields, encoded = _merged(claim.values, old, problems)
             parent_key = fields.get(level.parent.name) if level.parent else claim.parent_key
             problems += self._completeness[level.name].problems(fields) if feed else ()
+            if self._ancestors_can_move:
+                problems += safeguards.check_ancestors_moves(self._intake, lineage.claims)
+            if not (old or level.keys):
+                problems += safeguards.check_new_unit(self._intake, claim, lineage.claims)
         same, hides, moved, outcome = statement.withdraw, False, False, None
         if standing and old:
             if old.level != level.name and not statement.withdraw:
                 problems.append(OTHER_LEVEL(key=old.key, stored=old.level, level=level.name))
             elif old.parent_key != parent_key:
-                problems += self._escapes(old, statement.lineage)
-                hides = self._is_restricted(parent_key, statement.lineage)
+                problems += safeguards.check_move(self._intake, old, claim, lineage.claims)
+                hides = safeguards.is_restricted(self._intake.tree, parent_key, lineage.claims)
             same = (encoded, parent_key, feed) == (old.fields, old.parent_key, old.feed)
             moved = bool(feed) and standing[2:] != (self._table.file, statement.row)
             if same and feed and level.is_record:
@@ -127,7 +129,7 @@ class Comparer:
             statement.row,
             int(not (problems and any(problem.severity == "error" for problem in problems))),
             digest(f"{level.name}\n{parent_key}\n{feed}\n{encoded}".encode()),
-            statement.lineage.staged_as or self._stage_lineage(statement.lineage),
+            lineage.staged_as or self._stage_lineage(lineage),
             outcome,
             old and old.id,
             int(moved),  # sqlite3 binds an int several times faster than a bool
@@ -146,26 +148,6 @@ class Comparer:
         if claim.level is not self._intake.profile.bottom:
             return units.encode(cells)
         return None if access.NAMES.isdisjoint(cells) else units.encode(merging.access_cells(cells))
-
-    def _is_restricted(self, parent_key: str | None, lineage: Lineage) -> bool:
-        keys = [parent_key or "", *(claim.key for claim in lineage.claims)]
-        stored = filter(None, map(self._intake.tree.find, keys))
-        stated = (access.restrictions(claim.values) for claim in lineage.claims)
-        return any(stated) or any(unit.withheld for _, unit in stored)
-
-    def _escapes(self, old: StoredUnit, lineage: Lineage) -> list[Problem]:
-        """A level known by name is a new unit once renamed, without the old one's restriction."""
-        tree = self._intake.tree
-        was = tree.find(old.parent_key or "")
-        if (
-            not (lineage.claims and was and was[1].withheld)
-            or self._intake.transaction.options.force
-        ):
-            return []
-        if tree.find(lineage.claims[-1].key) or self._is_restricted(None, lineage):
-            return []
-        restricted = next(each for each in (*was[1].ancestors(), was[1]) if each.withheld)
-        return [RENAME_LIFTS(name=restricted.name)]
 
     def _stage_lineage(self, lineage: Lineage) -> int:
         claims = []
@@ -188,8 +170,7 @@ class Comparer:
         self._intake.stage.add_keyless(likeness(statement.level, statement.values), lineage, stated)
 
     def _recall(self, key: str) -> dict[str, dict[str, str]]:
-        stored = units.by_key(self._intake.connection, self._intake.collection, [key]).get(key)
-        chain = self._intake.tree.chain(stored.parent_key) if stored else []
+        chain = self._intake.tree.chain(key)
         return {each.level: units.decode(each.fields) for each in chain}
 
 

@@ -31,4 +31,4 @@ def _values(state: State) -> dict[str, str]:
 
 def _path(tree: Tree, key: str) -> str:
     found = tree.find(key)
-    return " › ".join(unit.name for unit in (*found[1].ancestors(), found[1])) if found else key
+    return found[1].path() if found else key

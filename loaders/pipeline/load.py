@@ -89,6 +89,7 @@ def _save(intake: Intake) -> None:
     replaced = {source.feed: source.table.file for source in intake.sources if source.replace}
     for feed, file in replaced.items():
         replacing.withdraw_missing(intake, feed, file)
+    ancestors.save_ancestors(intake)
     for batch in intake.stage.changed():
         stored = units.by_id(connection, [row.unit_id for _, row in batch if row.unit_id])
         intake.editor.save(
@@ -105,5 +106,4 @@ def _save(intake: Intake) -> None:
     for moved in intake.stage.only_moved() if intake.transaction.kind == "load" else ():
         origins = [(unit_id, files[source], row) for unit_id, source, row in moved]
         units.save_origins(connection, origins, [unit_id for unit_id, _, _ in moved])
-    ancestors.save_ancestors(intake)
     replacing.withhold_skipped(intake)

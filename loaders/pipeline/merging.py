@@ -17,6 +17,11 @@ def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, st
         for name in stored.keys() - fields.keys():
             if name not in stated or name in _KEPT_IF_BLANK or name in blocking:
                 fields[name] = stored[name]
+        grade, earlier = (each.get(access.CLASSIFICATION) for each in (stated, stored))
+        regraded = grade and earlier and grade not in (earlier, access.UNCLASSIFIED)
+        if regraded and not stated.get(access.DECLASSIFICATION):
+            # What declassified the earlier grade says nothing of the new one.
+            fields.pop(access.DECLASSIFICATION, None)
     return fields
 
 

@@ -2,6 +2,7 @@
 
 from loaders.pipeline.intake import Intake
 from mappings.problems import Kind
+from store.stage import StagedRow
 
 REPEATED_ROW = Kind(
     "warning",
@@ -23,9 +24,9 @@ def check_repeats(intake: Intake) -> None:
         level = intake.tree.level(first.level)
         key_field = level.key_field or next(reversed(level.key_parts.values()), level.number)
         column = key_field.name if key_field else None
-        if unlike := next((row for _, row in rest if row.content != first.content), None):
+        if unlike := next((row for _, row in rest if not _alike(row, first)), None):
             for row_id, row in group:
-                other = unlike if row.content == first.content else first
+                other = unlike if _alike(row, first) else first
                 problem = KEY_TWICE(key=row.key, other=intake.cite(other.source, other.row))
                 intake.reject(problem.at(column=column), [(row_id, row.source, row.row)])
             continue
@@ -35,3 +36,7 @@ def check_repeats(intake: Intake) -> None:
             problem = REPEATED_ROW(key=row.key, other=intake.cite(other.source, other.row))
             intake.report(problem.at(column=column), row.source, row.row)
         intake.stage.set_aside(row_id for row_id, _ in valid[1:])
+
+
+def _alike(one: StagedRow, other: StagedRow) -> bool:
+    return (one.content, one.lineage) == (other.content, other.lineage)

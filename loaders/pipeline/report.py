@@ -25,6 +25,8 @@ class Report:
         self.refused = False
         self.rows_at_fault = False  # refused only for rows that could have been skipped
         self.load_id: int | None = None  # None unless it was committed
+        self.undoes: int | None = None
+        self.new_collections: list[str] = []
         self.republish_due: list[str] = []
         self._problems = Journal()
         self._differences = Journal()

@@ -17,7 +17,7 @@ def republish(
 
     def work(change: Transaction) -> None:
         facts.put(change.connection, "formats", catalogue.formats)
-        render_anew(change, facts.all_collections(change.connection), restamp=restamp)
+        render_anew(change, catalogue.collections(change.connection), restamp=restamp)
 
     return transaction.run(catalogue, "republish", options or Options(), work)
 

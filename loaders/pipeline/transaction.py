@@ -102,6 +102,7 @@ class Transaction:
             if profile_name and not stored:
                 profile = self.catalogue.profile(self.connection, profile_name)
                 self.mark_current(collection, profile)
+                self.report.new_collections.append(collection)
             tree = self.catalogue.tree(self.connection, collection, profile)
             today = datetime.fromtimestamp(self.started, UTC).date().isoformat()
             self._editors[collection] = Editor(

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from loaders.checking.keys import CONTEXT_MARK
 from loaders.forms.code_tables import revert as revert_code_table
 from loaders.pipeline import transaction
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.editor import Edit, Editor
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Transaction
+from mappings import access
 from mappings.problems import Kind, Refusal
 from store import code_tables, history, units
 from store.history import Change
@@ -54,6 +56,7 @@ def _undo(change: Transaction, load_id: int | None) -> None:
     undone = history.get_load(connection, load_id)
     if undone is None:
         raise Refusal(NO_SUCH_LOAD(load=load_id))
+    change.report.undoes = load_id
     if "code_table" in undone.summary:
         revert_code_table(change, undone)
         return
@@ -82,6 +85,8 @@ def _needed_by_others(editor: Editor, change: Change) -> list[int]:
     unit, tree = change.unit, editor.tree
     if unit.state != change.after:
         raise _built_on(change.load_id, unit)
+    if change.before and _restricts(change.after) and not _restricts(change.before):
+        _refuse_later_edits_below(editor, unit, change.load_id)
     created = change.before is None or change.before.fields == _NO_FIELDS
     if not (created and tree.profile.can_have_children(tree.level(unit.level))):
         return []
@@ -93,6 +98,25 @@ def _needed_by_others(editor: Editor, change: Change) -> list[int]:
                     raise _built_on(change.load_id, child)
                 return [each.id for each in tree.chain(unit.key)]
     return []
+
+
+def _restricts(state: State) -> bool:
+    return bool(access.restrictions(units.decode(state.fields)))
+
+
+def _refuse_later_edits_below(editor: Editor, unit: StoredUnit, load_id: int) -> None:
+    """What was loaded under a restriction counted on it, and an undo must not publish it."""
+    tree = editor.tree
+    if not tree.profile.can_have_children(tree.level(unit.level)):
+        return
+    for children in units.children(tree.connection, unit.collection, unit.key):
+        for child in children:
+            if child.load_id > load_id and child.feed:
+                edits = history.changes_of_unit(tree.connection, child)
+                then = next((each.after for each in edits if each.load_id <= load_id), None)
+                if then != child.state:
+                    raise _built_on(load_id, child)
+            _refuse_later_edits_below(editor, child, load_id)
 
 
 def _reverted(changes: Sequence[Change], still_needed: set[int]) -> list[Edit]:
@@ -131,4 +155,7 @@ def _refuse_cycles(editor: Editor, load_id: int) -> None:
 
 
 def _built_on(load_id: int, unit: StoredUnit) -> Refusal:
-    return Refusal(BUILT_ON(load=load_id, later=unit.load_id, key=f"{unit.collection}/{unit.key}"))
+    where = f"{unit.collection}/{unit.key}"
+    if unit.key.startswith(CONTEXT_MARK):
+        where = f"{unit.collection} ({unit.level})"
+    return Refusal(BUILT_ON(load=load_id, later=unit.load_id, key=where))

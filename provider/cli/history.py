@@ -10,7 +10,7 @@ from loaders.pipeline.undo import NO_SUCH_LOAD
 from mappings.problems import Refusal
 from provider.cli.common import open_home
 from provider.cli.reporting import counts_in_words, print_differences
-from provider.lookup import find_unit
+from provider.lookup import find_unit, labeller
 from provider.oai.stamping import datestamp
 from store import history as loads
 from store.database import Connection
@@ -48,21 +48,23 @@ def _show_load(catalogue: Catalogue, connection: Connection, load_id: int) -> No
         raise Refusal(NO_SUCH_LOAD(load=load_id))
     click.echo(_line(load))
     tree_of = cache(lambda name: catalogue.tree(connection, name))
+    label = labeller(catalogue, connection)
     for batch in loads.changes_of_load(connection, load_id):
         for change in batch:
             if change.before:
-                print_differences(differences(tree_of(change.unit.collection), change))
+                print_differences(differences(tree_of(change.unit.collection), change), label)
             elif change.after.feed:
-                click.echo(f"{change.unit.collection}/{change.unit.key}\n  (new)")
+                click.echo(f"{label(change.unit.collection, change.unit.key)}\n  (new)")
 
 
 def _show_record(catalogue: Catalogue, connection: Connection, name: str) -> None:
     unit = find_unit(connection, name)
     tree = catalogue.tree(connection, unit.collection)
+    label = labeller(catalogue, connection)
     for change in loads.changes_of_unit(connection, unit):
         if load := loads.get_load(connection, change.load_id):
             click.echo(_line(load))
-        print_differences(differences(tree, change))
+        print_differences(differences(tree, change), label)
 
 
 def _line(load: Load) -> str:

@@ -32,7 +32,11 @@ def _say_guess(file: str, profile: str) -> None:
 @click.option("--replace", is_flag=True, help="Withdraw the feed's records that the files lack.")
 @dry_run_flag
 @click.option("--skip-invalid", is_flag=True, help="Load the rows that have no error.")
-@click.option("--force", is_flag=True, help="Allow a mass withdrawal, or overwriting form edits.")
+@click.option(
+    "--force",
+    is_flag=True,
+    help="Allow a mass withdrawal, overwriting form edits, or a move out of a restricted level.",
+)
 @click.option("--encoding", metavar="NAME", help="A text file's encoding.  [default: detected]")
 @click.option("--sheet", metavar="NAME", help="A workbook's sheet.  [default: the one that fits]")
 @click.option(

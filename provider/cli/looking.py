@@ -24,8 +24,8 @@ from store.units import StoredUnit
 WITHHELD = Kind(
     "error",
     "withheld",
-    en="{key} is withheld, by its access fields or an ancestor's; see `fondsfeed history {key}`",
-    zh="{key} 因本身或上層的取用限制而不公開",
+    en="{key} is withheld, by the access fields of {path}",
+    zh="{key} 因「{path}」的取用限制而不公開",
 )
 NOT_PUBLISHED = Kind(
     "error",
@@ -68,8 +68,10 @@ def show(key: str, prefix: str) -> None:
 
 def _why_unpublished(catalogue: Catalogue, connection: Connection, stored: StoredUnit) -> Problem:
     unit = catalogue.tree(connection, stored.collection).unit(stored)
-    kind = WITHHELD if unit.withheld and is_record(unit.level, stored) else NOT_PUBLISHED
-    return kind(key=f"{stored.collection}/{stored.key}")
+    key = f"{stored.collection}/{stored.key}"
+    if is_record(unit.level, stored) and (restricted := unit.withheld_at()):
+        return WITHHELD(key=key, path=restricted.path())
+    return NOT_PUBLISHED(key=key)
 
 
 @click.command()

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import groupby
 
 import click
@@ -10,6 +10,8 @@ import click
 from loaders.pipeline.catalogue import REPUBLISH_DUE
 from loaders.pipeline.differences import FEED, PARENT
 from loaders.pipeline.report import COUNTS, Difference, Report, problem_as_json
+from provider.cli.common import open_home
+from provider.lookup import labeller
 
 _WARNINGS_OF_A_KIND = 20
 _FIELD_NAMES = {PARENT: "(place)", FEED: "(feed)"}
@@ -26,22 +28,30 @@ def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
     if report.refused:
         click.echo(f"Refused: nothing was changed.{hint if report.rows_at_fault else ''}", err=True)
         click.get_current_context().exit(1)
+    for name in report.new_collections:
+        click.echo(f"The collection {name} is new.", err=True)
     if as_json:
         return
     if report.load_id is None:
-        print_differences(report.differences())
+        home = open_home()
+        with home.store.reading() as connection:
+            print_differences(report.differences(), labeller(home.catalogue, connection))
     title = f"Load {report.load_id}" if report.load_id else "Dry run, nothing saved"
-    click.echo(f"{title}: {counts_in_words(report.counts)}")
+    undoing = f", undoing load {report.undoes}" if report.undoes else ""
+    click.echo(f"{title}{undoing}: {counts_in_words(report.counts)}")
 
 
 def counts_in_words(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{counts.get(name, 0)} {name}" for name in COUNTS)
 
 
-def print_differences(differences: Iterable[Difference]) -> None:
+def print_differences(differences: Iterable[Difference], label: Callable[[str, str], str]) -> None:
     for (collection, key), group in groupby(differences, lambda each: each[:2]):
-        click.echo(f"{collection}/{key}")
+        click.echo(label(collection, key))
         for _, _, field, old, new in group:
+            if field == FEED and not new:
+                click.echo("  (withdrawn)")
+                break
             click.echo(f"  {_FIELD_NAMES.get(field, field)}: {_quoted(old)} → {_quoted(new)}")
 
 

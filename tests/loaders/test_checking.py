@@ -43,6 +43,7 @@ def test_keys(archive, profile, row, name):
         ("imh", volume(1, 館藏號="06-21"), "malformed-key", "館藏號"),
         ("imh", volume(1, 全宗名=""), "no-key", "全宗名"),
         ("imh", volume(1, 題名=""), "no-title", "題名"),
+        ("imh", volume(1, 系列名="同上"), "ditto", "系列名"),
         ("nrc", folder(4, 卷號="12345"), "malformed-key", "卷號"),
         ("nrc", folder(4, 卷號="四"), "malformed-key", "卷號"),
         ("nrc", folder(4, 副系列號=""), "no-key", "副系列號"),
@@ -66,6 +67,7 @@ def test_rows_that_cannot_be_trusted(archive, profile, row, code, column):
     ("cells", "code", "column"),
     [
         ({"版本": "原本"}, "near-code", "版本"),
+        ({"內容描述": "〃"}, "ditto", "內容描述"),
         ({"內容描述": ""}, "required-empty", "內容描述"),
         ({"時間-起": "19471340"}, "date-impossible", "時間-起"),
         ({"時間-起": "19480101", "時間-迄": "19470101"}, "date-backwards", "時間-迄"),

@@ -223,3 +223,15 @@ def test_a_dry_run_reports_what_the_load_then_does(archive):
         ("06-21-0002", "@parent", "農工商部 › 水利 › 湖北 › 堤工", "農工商部 › 水利 › 湖南 › 堤工"),
         ("06-21-0003", "@feed", "imh", ""),
     }
+
+
+def test_a_parents_row_and_its_childs_make_one_edit(archive):
+    rows = [folder(4, 人名資訊=""), drawing(4, 1, 人名資訊="王愷謀")]
+    assert counts(archive.load(rows)) == {"added": 3}
+    assert counts(archive.load(rows)) == {"unchanged": 3}
+
+
+def test_an_emptied_name_of_a_numbered_level_is_cleared(archive):
+    for name, last_link in (("相冊", "相冊"), ("", "00001")):
+        archive.load([{"典藏號": "00503020600001016", "卷名": name}], "cck-photos")
+        assert archive.sets()["cck-photos:005:03:02:06:00001"] == last_link

@@ -27,6 +27,9 @@ DECLASSIFIED = "國防部105年11月10日文檔字第1050005267號函註銷密�
         ({"密等": "機密", "解密": "註銷密等"}, False),
         ({"密等": "機密", "解密": "第123號函不予註銷密等"}, False),
         ({"密等": "機密", "解密": "第123號函部分註銷密等"}, False),
+        ({"密等": "機密", "解密": "第123號函：2030年註銷密等"}, False),
+        ({"密等": "機密", "解密": "第123號函駁回註銷密等"}, False),
+        ({"密等": "機密", "解密": "第123號函附件1已解密"}, False),
         ({"解密": "待解密"}, False),
         ({"publicationStatus": "draft"}, False),
         ({"使用限制": "不開放"}, True),
@@ -137,15 +140,17 @@ def test_renaming_a_restricted_level_does_not_open_it(sqlite_archive):
     archive = sqlite_archive
     archive.load([volume(1, **{"系列-瀏覽限制": "不開放"})])
     renamed = volume(1, 系列名="湖廣")
-    assert problems(archive.try_load([renamed])) == [("rename-lifts-restriction", 2, None)]
+    assert problems(archive.try_load([renamed])) == [("move-lifts-restriction", 2, None)]
     archive.load([renamed | {"系列-瀏覽限制": "不開放"}])
     assert archive.harvest() == {}
-    archive.load([volume(1, 系列名="鄂省")], force=True)
+    forced = archive.load([volume(1, 系列名="鄂省")], force=True)
+    assert problems(forced, "warning") == [("move-lifts-restriction", 2, None)]
     assert volume_name(1) in archive.live()
 
 
 @pytest.mark.parametrize(
-    "heading", ["瀏覽限製", "浏览限制", "閱覽限制", "機密等級", "密級", "解密日期"]
+    "heading",
+    ["瀏覽限製", "浏览限制", "閱覽限制", "機密等級", "密級", "解密日期", "取用限制", "是否公開"],
 )
 def test_a_near_miss_of_an_access_column_stops_even_skip_invalid(sqlite_archive, heading):
     rows = [volume(1, **{heading: "不開放"})]
@@ -165,3 +170,81 @@ def test_two_access_columns_that_differ_withhold(sqlite_archive):
 def test_a_stray_access_cell_does_not_describe_the_fonds(sqlite_archive):
     report = sqlite_archive.try_load([folder(4), {"瀏覽限制": "開放"}])
     assert problems(report) == [("no-key", 3, "全宗號")]
+
+
+@pytest.mark.parametrize("series", ["湖南", "", "湖北\u200b"])
+def test_no_move_leaves_a_restricted_level_unless_it_opens_the_new_one(sqlite_archive, series):
+    archive = sqlite_archive
+    archive.load(
+        [
+            volume(1, **{"系列-瀏覽限制": "不開放"}),
+            volume(2, 系列名="湖南", **{"系列-瀏覽限制": ""}),
+        ]
+    )
+    archive.load([volume(1, 系列名=series, 瀏覽限制="開放")], skip_invalid=True)
+    assert volume_name(1) not in archive.harvest()
+    archive.load([volume(1, 系列名="湖南", **{"系列-瀏覽限制": "開放"})])
+    assert volume_name(1) in archive.live()
+
+
+def item(number, path):
+    return {
+        "典藏號": f"001-050060-00007-{number:03}",
+        "題名": "件",
+        "隸屬卷名/件號": "卷",
+        "全宗名稱": "國民政府",
+        "全宗系列": path,
+    }
+
+
+def test_a_parent_does_not_carry_its_children_out_of_a_restriction(sqlite_archive):
+    archive = sqlite_archive
+    archive.load([item(1, "國民政府/內政"), item(2, "國民政府/內政")], "drnh")
+    archive.load([{"全宗號": "001", "全宗系列": "國民政府/內政", "瀏覽限制": "不開放"}], "drnh")
+    archive.load([{"典藏號": "001-050060-00007-003", "題名": "新件"}], "drnh")
+    for path in ("國民政府/內政類", "國民政府"):
+        report = archive.try_load([item(1, path)], "drnh")
+        assert problems(report) == [("move-lifts-restriction", 2, None)]
+    assert archive.live() == {}
+
+
+def test_repeated_rows_that_differ_on_an_ancestor_withhold_in_either_order(sqlite_archive):
+    rows = [volume(1, **{"系列-瀏覽限制": value}) for value in ("開放", "不開放")]
+    for ordered in (rows, rows[::-1]):
+        sqlite_archive.load(rows[:1])
+        sqlite_archive.load(ordered, skip_invalid=True)
+        assert sqlite_archive.live() == {}
+
+
+def test_a_row_whose_cells_have_shifted_withholds(sqlite_archive):
+    archive, file = sqlite_archive, sqlite_archive.folder / "shifted.csv"
+    for row, live in (("甲,,", True), ("甲,乙,,機密", False), ("甲,,普通", True)):
+        file.write_text(f"館藏號,全宗名,題名,備註,密等\n1-1-1,部,{row}\n", encoding="utf-8")
+        archive.load(file, "imh", skip_invalid=True)
+        assert ("imh/1-1-1" in archive.live()) is live
+
+
+def test_an_old_declassification_does_not_cover_a_new_grade(sqlite_archive):
+    sqlite_archive.load([volume(1, 密等="密", 解密="已解密")])
+    sqlite_archive.load([volume(1, 密等="絕對機密")])
+    assert sqlite_archive.record(volume_name(1)).deleted
+
+
+def test_a_restriction_that_misses_its_unit_is_reported(archive):
+    archive.load([volume(1)])
+    row = {"全宗名": "農工商部", "系列名": "湖北", "瀏覽限制": "不開放"}
+    assert problems(archive.try_load([row], "imh")) == [("restricts-namesake", 2, None)]
+    misspelt = row | {"副全宗名": "水利", "系列名": "胡北"}
+    assert problems(archive.load([misspelt], "imh")) == [("restricts-new-unit", 2, None)]
+    mistyped = archive.try_load([volume(1, 狀態="不開放")], "imh", renames={"狀況": "瀏覽限制"})
+    assert (mistyped.refused, problems(mistyped)[0][0]) == (True, "map-unused")
+
+
+def test_a_withheld_row_counts_alike_each_time(sqlite_archive):
+    for _ in range(2):
+        assert counts(sqlite_archive.load([volume(1, 瀏覽限制="不開放")])) == {"withheld": 1}
+
+
+def test_the_classified_pages_are_not_mistaken_for_the_scan_number(sqlite_archive):
+    row = {"典藏號": "00503020600001016", "影像掃描號-首頁次": "017"}
+    assert problems(sqlite_archive.try_load([row], "cck-photos"))[0][0] == "ambiguous-column"

@@ -116,3 +116,13 @@ def test_restamp_moves_every_datestamp_and_no_content(archive):
     later(archive, republish, restamp=True)
     for name, record in archive.harvest().items():
         assert (record[1:], record.datestamp > before[name].datestamp) == (before[name][1:], True)
+
+
+def test_undoing_a_restriction_publishes_nothing_that_was_loaded_under_it(archive):
+    archive.load([folder(4)])
+    archive.load([{"副全宗號": "01", "系列號": "03", "瀏覽限制": "不開放"}], "nrc")
+    archive.load([folder(5)])
+    assert problems(later(archive, undo, 2)) == [("built-on", None, None)]
+    later(archive, undo, 3)
+    later(archive, undo, 2)
+    assert set(archive.live()) == {"nrc/003", "nrc/0030103050004"}

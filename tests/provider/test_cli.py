@@ -98,9 +98,10 @@ def test_json_is_one_object(archive):
 def test_dry_run_and_history_show_old_and_new_values(archive):
     archive.load(volumes(1), actor="林")
     file = write_csv(archive.folder / "second.csv", [volume(1, 題名="新")])
-    change = 'imh/06-21-0001\n  題名: "第1冊" → "新"\n'
-    assert archive.cli("load", file, "--dry-run").stdout.startswith(change)
+    change = 'imh/06-21-0001  {}\n  題名: "第1冊" → "新"\n'
+    assert archive.cli("load", file, "--dry-run").stdout.startswith(change.format("第1冊"))
     archive.cli("load", file)
+    change = change.format("新")
     second, first = archive.cli("history").stdout.splitlines()
     assert first.startswith("1  ") and "  林  load rows.csv (imh): 2 added" in first
     assert archive.cli("history", 2).stdout == f"{second}\n{change}"
@@ -159,3 +160,29 @@ def test_a_terminal_gets_a_progress_bar(archive):
     os.close(reading_end)
     os.close(terminal)
     assert b"Reading a.csv" in drawn
+
+
+def test_reports_name_what_they_withdraw_restrict_and_undo(archive):
+    archive.load(volumes(2))
+    file = write_csv(archive.folder / "a.csv", [volume(1, **{"系列-瀏覽限制": "限閱"})])
+    preview = archive.cli("load", file, "--replace", "--dry-run").stdout
+    assert "imh/06-21-0002  第2冊\n  (withdrawn)\nDry run" in preview
+    assert 'imh: 農工商部 › 水利 › 湖北\n  瀏覽限制: "" → "限閱"' in preview
+    archive.cli("load", file)
+    assert "fields of 農工商部 › 水利 › 湖北\n" in archive.cli("show", "06-21-0002").stderr
+    assert archive.cli("undo").stdout.startswith("Load 3, undoing load 2: 3 added")
+    assert "IMH is new" in archive.cli("load", file, "--collection", "IMH", "--dry-run").stderr
+
+
+def test_a_trial_profile_can_be_deleted_once_its_records_are_withdrawn(archive):
+    profile = archive.path / "profiles" / "trial.toml"
+    profile.write_text('extends = "imh"')
+    archive.load(volumes(1), "trial")
+    profile.rename(aside := profile.with_suffix(".aside"))
+    assert "needs profiles/trial.toml" in archive.cli("republish").stderr
+    aside.rename(profile)
+    archive.cli("undo")
+    profile.unlink()
+    assert archive.load(volumes(1)).republish_due == []
+    assert archive.cli("republish").exit_code == 0
+    assert archive.record("trial/06-21-0001").deleted
