@@ -9,10 +9,9 @@ import xxhash
 from sqlalchemy import Connection, Table, select
 
 from store import bulk
-from store.packing import pack
 from store.tables import buckets, entries, places, totals
 
-_COUNTS_HELD = 20_000
+_COUNTS_HELD = 4000
 
 
 class Previous(NamedTuple):
@@ -37,7 +36,7 @@ def previous(connection: Connection, unit_ids: Collection[int]) -> dict[int, dic
 
 
 class EntryBatch:
-    """Packed as they are put, which may be in another process than the writer's."""
+    """Filled where the rendering is done, which may be in another process than the writer's."""
 
     def __init__(self) -> None:
         self.rows: dict[str, list[tuple[int, str, int | None, bytes, bytes]]] = {}
@@ -54,8 +53,8 @@ class EntryBatch:
         body: bytes,
         old: Previous | None,
     ) -> None:
-        """`sets` holds setSpecs, parted by spaces."""
-        row = (unit_id, sets, content_digest, header, pack(body))
+        """`sets` holds setSpecs, parted by spaces. The body may be packed."""
+        row = (unit_id, sets, content_digest, header, body)
         self.rows.setdefault(prefix, []).append(row)
         if old:
             self.replaced.setdefault(prefix, []).append(unit_id)

@@ -24,7 +24,7 @@ class Scratch:
         self._db = sqlite3.connect("", isolation_level=None, check_same_thread=False)
         self.close = weakref.finalize(self, self._db.close)
         self._db.executescript(
-            f"PRAGMA journal_mode = OFF; PRAGMA cache_size = -16384; {self.schema}; BEGIN"
+            f"PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; {self.schema}; BEGIN"
         )
 
     def _insert(self, into: str, rows: Sequence[Sequence[Any]], verb: str = "INSERT") -> None:

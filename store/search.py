@@ -10,17 +10,17 @@ from sqlalchemy import ColumnElement, Connection, Select, Table, func, select
 from sqlalchemy.dialects.postgresql import TSQUERY
 
 from store import bulk
-from store.search_index import FIELD_START, OTHER, TABLES, pairs, stretches, tag
+from store.search_index import BLOCK, FIELD_START, OTHER, TABLES, pairs, stretches, tag
 from store.tables import public_documents
 
 Slot = tuple[str, bool]  # a field's name, and whether it is among the keywords
 
-_BLOCK = 8192  # as in the function `document_pairs`
 _MOST_PAIRS = 12  # of one word: more would narrow little
 _SORTED_LENGTH = 60
-# A table scan, or a bitmap that outgrows its memory, would work out every row's pairs anew.
+# The planner cannot tell how many rows have a word's pairs, and would often read them all.
 _KEEP_TO_THE_INDEX = (
     "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), "
+    "set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true), "
     "set_config('work_mem', '64MB', true)"
 )
 
@@ -146,7 +146,7 @@ class _Search:
             if len(every) < 4 * limit:
                 return sorted(every)[:limit]
         last_id = self._connection.scalar(select(func.max(self._table.c.unit_id))) or 0
-        return self._ids(self._block_by_block(last_id // _BLOCK), limit)
+        return self._ids(self._block_by_block(last_id // BLOCK), limit)
 
     def sorted(self, order: Order, limit: int) -> list[tuple[int, Any]]:
         column = self._table.c
@@ -167,16 +167,17 @@ class _Search:
         hits = select(column.unit_id).where(self._where)
         if not self._candidates:
             return hits
+        name = f"{table.name}_pairs"
         if not self._postgresql:
-            name = f"{table.name}_pairs"
             index = sa.table(name, sa.column("rowid"), sa.column(name))
             joined = index.join(table, index.c.rowid == column.unit_id)
             return hits.select_from(joined).where(index.c[name].op("MATCH")(self._candidates))
-        indexed = "document_pairs(unit_id, keywords, others || ' ' || collection || ' ' || level)"
+        index = sa.table(name, sa.column("unit_id", sa.Integer), sa.column("pairs"))
+        joined = index.join(table, index.c.unit_id + 0 == column.unit_id)  # so the pairs lead
         wanted: ColumnElement[Any] = sa.cast(f"({self._candidates}) | long", TSQUERY)
         if block is not None:
             wanted = func.tsquery_and(wanted, sa.cast(func.concat("block", block), TSQUERY))
-        return hits.where(sa.literal_column(indexed).op("@@")(wanted))
+        return hits.select_from(joined).where(index.c.pairs.op("@@")(wanted))
 
     def _block_by_block(self, last: int) -> Select[Any]:
         unit_id = self._table.c.unit_id

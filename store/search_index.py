@@ -22,7 +22,9 @@ from store.tables import public_documents, withheld_documents
 TABLES = (public_documents, withheld_documents)
 FIELD_START = "\x01"
 OTHER = "~"  # leads each pair that is not from a keyword field
+BLOCK = 8192  # of unit ids. PostgreSQL indexes each one's block, so that a search can stop early.
 
+_LONGEST_TEXT = 50_000
 _TAG_DIGITS = str.maketrans("0123456789abcdef", "".join(map(chr, range(0x10, 0x20))))
 _NUMBER = re.compile("[0-9-]{6,}")
 _CONTROLS = re.compile("[\x00-\x1f]+")
@@ -80,7 +82,7 @@ class IndexWriter:
             gone, added = sorted(old - new), sorted(new - old)
             bulk.remove(connection, table.c.unit_id, [each.unit_id for each in gone])
             bulk.insert(connection, table, added)
-            _post(connection, table, gone, "delete")
+            _unpost(connection, table, gone)
             _post(connection, table, added)
 
 
@@ -89,34 +91,56 @@ def settle(connection: Connection) -> None:
     if bulk.is_postgresql(connection):
         connection.exec_driver_sql(
             "SELECT gin_clean_pending_list(oid) FROM pg_class WHERE pg_has_role(relowner, 'USAGE') "
-            "AND oid IN ('public_documents_pairs'::regclass, 'withheld_documents_pairs'::regclass)"
+            "AND oid IN ('public_documents_gin'::regclass, 'withheld_documents_gin'::regclass)"
         )
 
 
 def rebuild(connection: Connection) -> None:
     """After the documents were copied from another store."""
-    settle(connection)
-    for table in () if bulk.is_postgresql(connection) else TABLES:
+    for table in TABLES:
         index = f"{table.name}_pairs"
-        connection.exec_driver_sql(f"INSERT INTO {index} ({index}) VALUES ('delete-all')")
+        connection.exec_driver_sql(
+            f"DELETE FROM {index}"
+            if bulk.is_postgresql(connection)
+            else f"INSERT INTO {index} ({index}) VALUES ('delete-all')"
+        )
         rows = connection.execute(select(table).execution_options(yield_per=bulk.BATCH))
         for part in rows.partitions():
             _post(connection, table, list(map(Document._make, part)))
+    settle(connection)
 
 
-def _post(
-    connection: Connection, table: Table, documents: Sequence[Document], command: str | None = None
-) -> None:
-    """For SQLite, where a trigger would make FTS5 flush at every row.
-
-    PostgreSQL does the same by itself, in the function `document_pairs` of the migration.
-    """
-    if documents and not bulk.is_postgresql(connection):
-        index = f"{table.name}_pairs"
+def _post(connection: Connection, table: Table, documents: Sequence[Document]) -> None:
+    """Not by a trigger, which would make FTS5 flush at every row."""
+    index = f"{table.name}_pairs"
+    if documents and bulk.is_postgresql(connection):
+        # Built without a parser, which would depend on the locale.
         connection.exec_driver_sql(
-            f"INSERT INTO {index} ({index}, rowid, pairs) VALUES (?, ?, ?)",
-            [(command, each.unit_id, _tokens(each)) for each in documents],
+            f"INSERT INTO {index} SELECT id, array_to_tsvector(array_remove(string_to_array("
+            "lines, E'\\n'), '')) FROM unnest(%b::integer[], %b::text[]) AS given (id, lines)",
+            ([each.unit_id for each in documents], list(map(_lexemes, documents))),
         )
+    elif documents:
+        rows = [(each.unit_id, _tokens(each)) for each in documents]
+        connection.exec_driver_sql(f"INSERT INTO {index} (rowid, pairs) VALUES (?, ?)", rows)
+
+
+def _unpost(connection: Connection, table: Table, documents: Sequence[Document]) -> None:
+    index = f"{table.name}_pairs"
+    if documents and bulk.is_postgresql(connection):
+        unit_ids = [each.unit_id for each in documents]
+        connection.exec_driver_sql(f"DELETE FROM {index} WHERE unit_id = ANY(%s)", (unit_ids,))
+    elif documents:
+        connection.exec_driver_sql(
+            f"INSERT INTO {index} ({index}, rowid, pairs) VALUES ('delete', ?, ?)",
+            [(each.unit_id, _tokens(each)) for each in documents],
+        )
+
+
+def _lexemes(document: Document) -> str:
+    """A text that might overflow a tsvector is a candidate for every search instead."""
+    fits = len(document.keywords) + len(document.others) < _LONGEST_TEXT
+    return f"block{document.unit_id // BLOCK}\n{_tokens(document) if fits else 'long'}"
 
 
 def _tokens(document: Document) -> str:

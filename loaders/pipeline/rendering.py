@@ -17,6 +17,7 @@ from mappings.units import Unit
 from store import units
 from store.entries import EntryBatch, Previous, digest
 from store.listings import Listing, ListingBatch
+from store.packing import pack
 from store.search_index import Document
 from store.units import StoredUnit
 
@@ -57,6 +58,7 @@ class Rendered:
 
 
 _NOTHING_BELOW = Below()
+_SERVED_AS_IT_IS = 4000  # bytes of oai_dc, which is harvested too often to unpack
 
 
 class Renderer:
@@ -148,7 +150,8 @@ class Renderer:
                 body = envelope.body(render(unit)) + about
                 content, before = digest(header + body), old.pop(prefix, None)
                 if not before or before.digest != content or restamp:
-                    batch.put(unit_id, prefix, sets, content, header, body, before)
+                    packed = pack(body, _SERVED_AS_IT_IS) if prefix == "oai_dc" else pack(body)
+                    batch.put(unit_id, prefix, sets, content, header, packed, before)
                     differs = True
             for prefix, _ in self._whole_fonds if unit.is_fonds else ():
                 content = digest(b"%b%d%b" % (header, listing.tree_digest, about))

@@ -66,7 +66,7 @@ def test_backup_and_restore_overwrite_nothing(sqlite_archive, new_archive):
 def test_the_migrations_build_the_tables(archive):
     def ours(name, kind, _):
         """Each engine's own search index stands outside the common tables."""
-        return name in metadata.tables if kind == "table" else not str(name).endswith("_pairs")
+        return kind != "table" or name in metadata.tables
 
     with archive.home.store.reading() as connection:
         context = MigrationContext.configure(connection, opts={"include_name": ours})

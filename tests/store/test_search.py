@@ -134,7 +134,7 @@ def test_the_public_is_answered_from_its_own_index(archive, word):
         statement, values = statements[-1]
         explain = "EXPLAIN" if bulk.is_postgresql(connection) else "EXPLAIN QUERY PLAN"
         plan = str(connection.exec_driver_sql(f"{explain} {statement}", values).all())
-    assert "Index Scan on public_documents_pairs" in plan or "_pairs VIRTUAL TABLE INDEX" in plan
+    assert "Index Scan on public_documents_gin" in plan or "_pairs VIRTUAL TABLE INDEX" in plan
     assert "Seq Scan" not in plan and "SCAN public_documents'" not in plan
 
 
