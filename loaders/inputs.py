@@ -106,8 +106,11 @@ def _table_source(change: Transaction, path: Path, name: str, reading: Reading) 
     )
     if not chosen:
         headings = [renamed.get(fold_heading(each), each) for each in table.columns]
+        used = {each.profile for each in facts.all_collections(connection).values()}
         chosen = (
-            ISAD if is_atom(headings) else _best_fit(profiles, list(filter(None, headings)), name)
+            ISAD
+            if is_atom(headings)
+            else _best_fit(profiles, list(filter(None, headings)), used, name)
         )
         reading.on_guess(name, chosen)
     collection = reading.collection or chosen
@@ -115,7 +118,9 @@ def _table_source(change: Transaction, path: Path, name: str, reading: Reading) 
     return Source(table, chosen, collection, feed, reading.replace, reading.renames)
 
 
-def _best_fit(profiles: Sequence[Profile], headings: Sequence[str], file: str) -> str:
+def _best_fit(
+    profiles: Sequence[Profile], headings: Sequence[str], used: set[str], file: str
+) -> str:
     known = {each.name: sum(knows(each, heading) for heading in headings) for each in profiles}
     best = max(known.values())
     # One stray column may be forgiven, but must not decide between two profiles.
@@ -123,6 +128,8 @@ def _best_fit(profiles: Sequence[Profile], headings: Sequence[str], file: str) -
     fitting = [name for name, count in known.items() if count > best - lead]
     if best < _GOOD_FIT * len(headings):
         fitting = list(known)
+    elif best == len(headings) and len(in_use := used.intersection(fitting)) == 1:
+        return in_use.pop()  # a short file of corrections, for the collection that is there
     if len(fitting) > 1:
         raise Refusal(NO_PROFILE_FITS(names=", ".join(fitting)).at(file))
     return fitting[0]

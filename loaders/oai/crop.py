@@ -21,13 +21,13 @@ UNREADABLE_RECORD = Kind(
     "warning",
     "unreadable-record",
     en="The record {identifier} holds no {prefix} metadata, and is passed over.",
-    zh="紀錄 {identifier} 沒有 {prefix} 格式的詮釋資料，已略過。",
+    zh="紀錄 {identifier} 沒有 {prefix} 格式的後設資料，已略過。",
 )
 NOTHING_READABLE = Kind(
     "error",
     "nothing-readable",
     en="No record holds {prefix} metadata. Check --prefix.",
-    zh="沒有任何紀錄含有 {prefix} 格式的詮釋資料。請檢查 --prefix。",
+    zh="沒有任何紀錄含有 {prefix} 格式的後設資料。請檢查 --prefix。",
 )
 
 DUBLIN_CORE = "oai_dc"

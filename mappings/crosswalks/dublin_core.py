@@ -58,6 +58,9 @@ def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[Line]:
                     raise ValueError(
                         'this must be a phrase such as "頁數：{頁數}", or a list of them'
                     )
+                if level.named(name := text.strip("｛｝")):
+                    advice = f"for the field, write {{{name}}}; for the word, {{'{name}'}}"
+                    raise ValueError(f"“{text}” would be published as it stands: {advice}")
                 lines.append(Line(term, text, compile_phrase(text, level, profile)))
     if not profile.crosswalk(prefixes[0]):
         # The protocol requires oai_dc of every record.

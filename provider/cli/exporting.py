@@ -204,7 +204,7 @@ def template(name: str, out: Path | None) -> None:
         profile = ProfileFiles(home_path() / PROFILES_FOLDER).read(name)
     out = out or Path(f"{name}.xlsx")
     write_template(profile, out, ledger)
-    click.echo(f"Wrote {out}. Columns marked * are required.")
+    click.echo(f"Wrote {out}. Fill in at least the columns marked *.")
 
 
 COMMANDS = [export, check, template]

@@ -11,7 +11,7 @@ from mappings.problems import Kind, Refusal
 from mappings.site import UNION_SET
 from mappings.text import xml_safe
 from provider.home import Home
-from store import exports, facts, harvest
+from store import exports, harvest
 from store.database import Connection
 from store.exports import Held
 
@@ -52,7 +52,7 @@ class Job:
         self.request = request
         self.now = home.store.now(connection)
         self.catalogue.check_repository_id(connection)
-        stored = facts.all_collections(connection)
+        stored = self.catalogue.collections(connection)
         self.only = self._one_collection(list(stored))
         self.collections = [self.only] if self.only else list(stored)
         profiles = {name: stored[name].profile for name in self.collections}

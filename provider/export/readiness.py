@@ -18,7 +18,7 @@ from mappings.text import unmarked
 from mappings.units import Unit
 from provider.export.lacks import lacks
 from provider.export.published import in_union
-from store import exports, facts, units
+from store import exports, units
 from store.database import Connection
 from store.exports import Held
 from store.findings import Findings
@@ -91,7 +91,10 @@ class Readiness(NamedTuple):
 
 def tallies(catalogue: Catalogue, connection: Connection) -> list[Tally]:
     """Only the counts, which take one query for each collection."""
-    return [_tally(catalogue, catalogue.tree(connection, name)) for name in _names(connection)]
+    return [
+        _tally(catalogue, catalogue.tree(connection, name))
+        for name in catalogue.collections(connection)
+    ]
 
 
 def check(catalogue: Catalogue, collection: str | None = None) -> list[Readiness]:
@@ -100,7 +103,7 @@ def check(catalogue: Catalogue, collection: str | None = None) -> list[Readiness
     results = []
     with as_refusals(), catalogue.store.reading() as connection:
         due = catalogue.due_for_republish(connection)
-        for name in _names(connection) if collection is None else [collection]:
+        for name in catalogue.collections(connection) if collection is None else [collection]:
             tree, counts = catalogue.tree(connection, name), Counter[_Reason]()
             for batch in exports.scan(connection, name, "oai_dc"):
                 tree.prepare(held.unit.parent_key for held in batch)
@@ -118,10 +121,6 @@ def check(catalogue: Catalogue, collection: str | None = None) -> list[Readiness
             causes.sort(key=lambda cause: cause.problem.severity)
             results.append(Readiness(_tally(catalogue, tree), causes, name in due))
     return results
-
-
-def _names(connection: Connection) -> list[str]:
-    return list(facts.all_collections(connection))
 
 
 def _problem(kind: Kind, element: str, field: str) -> Problem:

@@ -78,7 +78,7 @@ class Listed(NamedTuple):
 def shelves(connection: Connection, scope: Scope = Scope.PUBLIC) -> dict[str, Shelf]:
     return {
         name: Shelf(connection, stored)
-        for name, stored in facts.all_collections(connection).items()
+        for name, stored in current_home().catalogue.collections(connection).items()
         if scope is Scope.WITH_WITHHELD or listings.any_public(connection, name)
     }
 

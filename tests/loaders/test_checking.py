@@ -189,6 +189,12 @@ def test_headings_that_fit_several_profiles_need_a_choice(archive):
     assert problems(archive.try_load([{"題名": "甲"}])) == [("no-profile-fits", None, None)]
 
 
+def test_a_short_correction_goes_to_the_one_fitting_profile_in_use(archive):
+    archive.load([volume(1)])
+    archive.load([{"館藏號": "06-21-0001", "瀏覽限制": "不開放"}])
+    assert archive.record(volume_name(1)).deleted
+
+
 NESTED = """
 title = "Nested"
 [levels.unit]

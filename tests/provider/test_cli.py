@@ -134,6 +134,20 @@ def test_profiles_lists_them_and_reports_mistakes(archive):
     archive.load(volumes(1), "imh")  # a broken profile hinders no other
 
 
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ('crosswalks.oai_dc."冊".title = "題名"', "write {題名}"),
+        ('crosswalks.oai_dc."冊".title = "｛題名｝"', "write {題名}"),
+        ('levels."冊".record = false', "record = true"),
+        ("[levels.冊]", "needs quotes"),
+    ],
+)
+def test_slips_in_a_profile_that_would_publish_nonsense(archive, line, said):
+    archive.write_profile("local", f'extends = "imh"\n{line}')
+    assert said in archive.cli("profiles", "local").stderr
+
+
 def test_other_refusals_and_wrong_usage(archive):
     assert archive.cli("load", archive.folder / "absent.csv").exit_code == 1
     assert archive.cli("load").exit_code == 2
