@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md. Takes about 25 minutes and 15 GB of disk."""
+"""Prints the table of docs/performance.md."""
 
 import tempfile
 from pathlib import Path
@@ -35,7 +35,7 @@ def searches(results: Results, large: Loaded) -> None:
     scan = times.pop("scan")
     for word, seconds in times.items():
         results.ratio(
-            f"Search for {word} in {large.rows:,}, against a scan", seconds, scan, at_most=0.1
+            f"Search of {large.rows:,} against a scan: {word}", seconds, scan, at_most=0.1
         )
 
 
@@ -45,11 +45,11 @@ def main(rows: int) -> None:
     results = Results()
     with tempfile.TemporaryDirectory(prefix="fondsfeed-benchmark-") as name:
         folder = Path(name)
-        small = loading.first_load(folder, rows // 10)
+        small = loading.first_load(results, folder, rows // 10)
         loading.configurations(results, folder, small)
         harvesting.against_peers(results, small)
         on_postgresql(results, folder, small)
-        large = loading.first_load(folder, rows)
+        large = loading.first_load(results, folder, rows)
         loading.growth(results, small, large)
         for loaded in (small, large):
             loading.reloads(results, loaded)

@@ -21,7 +21,7 @@ _SORTED_LENGTH = 60
 _KEEP_TO_THE_INDEX = (
     "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), "
     "set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true), "
-    "set_config('work_mem', '64MB', true)"
+    "set_config('max_parallel_workers_per_gather', '0', true), set_config('work_mem', '64MB', true)"
 )
 
 
