@@ -8,7 +8,6 @@ from sqlalchemy import Connection, func, literal, select, tuple_
 from store import bulk
 from store.packing import pack, unpack
 from store.tables import fragments, listings, sets, units
-from store.units import StoredUnit
 
 
 class Listing(NamedTuple):
@@ -102,23 +101,6 @@ def count_records(connection: Connection, collection: str) -> int:
         .where(units.c.collection == collection, units.c.parent_key.is_(None), listings.c.public)
     )
     return sum(is_record + below for is_record, below in connection.execute(tops))
-
-
-def public_records(
-    connection: Connection, collection: str
-) -> Iterator[list[tuple[StoredUnit, Listing]]]:
-    """In batches, by key."""
-    query = (
-        select(units, listings)
-        .join(listings, listings.c.unit_id == units.c.id)
-        .where(units.c.collection == collection, listings.c.public, listings.c.is_record)
-        .order_by(units.c.key)
-        .limit(bulk.BATCH)
-    )
-    last, width = "", len(units.columns)
-    while rows := connection.execute(query.where(units.c.key > last)).all():
-        last = rows[-1].key
-        yield [(StoredUnit._make(row[:width]), Listing._make(row[width:])) for row in rows]
 
 
 def whole_fonds(connection: Connection, unit_id: int, prefix: str) -> Iterator[bytes]:

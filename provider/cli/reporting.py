@@ -28,10 +28,10 @@ def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
     if report.refused:
         click.echo(f"Refused: nothing was changed.{hint if report.rows_at_fault else ''}", err=True)
         click.get_current_context().exit(1)
-    for name in report.new_collections:
-        click.echo(f"The collection {name} is new.", err=True)
     if as_json:
         return
+    for name in report.new_collections:
+        click.echo(f"The collection {name} is new.", err=True)
     if report.load_id is None:
         home = open_home()
         with home.store.reading() as connection:
