@@ -76,7 +76,7 @@ class SQLite:
                 driver = connection.connection.driver_connection
                 assert driver
                 # The checkpoint waits until after the stamp, which must follow the commit closely.
-                driver.executescript("PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 0")
+                driver.executescript("PRAGMA cache_size = -32768; PRAGMA wal_autocheckpoint = 0")
                 try:
                     yield connection
                 finally:

@@ -45,7 +45,3 @@ def upgrade() -> None:
                 f"CREATE VIRTUAL TABLE {table}_pairs USING fts5 "
                 f"(pairs, content='', detail=none, columnsize=0, tokenize='{_TOKENIZER}')"
             )
-            # Fewer, larger merges, so that a load's time stays close to linear.
-            connection.exec_driver_sql(
-                f"INSERT INTO {table}_pairs ({table}_pairs, rank) VALUES ('automerge', 16)"
-            )
