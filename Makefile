@@ -10,7 +10,7 @@ demo: .venv/.installed
 	$(BIN)/fondsfeed demo --port $(PORT)
 
 test: .venv/.installed-test
-	$(BIN)/pytest -n auto --maxprocesses 4 -q $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal -q $(ARGS)
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

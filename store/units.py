@@ -94,7 +94,7 @@ def keys_of(
 
 
 def keys_like(connection: Connection, collection: str, start: str, end: str) -> Sequence[str]:
-    starts = units.c.key.between(start, f"{start}\U0010ffff")
+    starts = (units.c.key >= start) & (units.c.key < f"{start}\U0010ffff")
     ends = units.c.key.endswith(end, autoescape=True)
     query = select(units.c.key).where(units.c.collection == collection, starts, ends)
     return connection.scalars(query).all()

@@ -1,8 +1,13 @@
 import os
+import shutil
+from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from loaders.pipeline.workers import collect_garbage_seldom
+from provider.home import SQLITE_FILE
+from store.database import Store
 from tests.support import postgresql
 from tests.support.archive import Archive
 
@@ -31,6 +36,25 @@ def pytest_runtest_makereport(item):
     return report
 
 
+def pytest_collection_finish():
+    collect_garbage_seldom()
+
+
+@pytest.fixture(scope="session")
+def empty_sqlite(tmp_path_factory):
+    """Copying a migrated store is much quicker than migrating one for each test."""
+    with closing(Store(file := tmp_path_factory.mktemp("empty") / SQLITE_FILE)) as store:
+        store.create()
+    return file
+
+
+@pytest.fixture(scope="session")
+def empty_database(cluster):
+    with closing(Store(url := cluster.new_database())) as store:
+        store.create()
+    return url.rsplit("/", 1)[1]
+
+
 @pytest.fixture(scope="session")
 def cluster():
     if not postgresql.is_installed():
@@ -50,12 +74,15 @@ def new_archive(request, tmp_path_factory):
     """Makes any number of homes, each with an empty store."""
 
     def make(engine="sqlite", **chosen):
-        database = None
+        database, folder = None, tmp_path_factory.mktemp("archive")
         if engine == "postgresql":
             cluster = request.getfixturevalue("cluster")
-            database = cluster.new_database()
+            database = cluster.new_database(request.getfixturevalue("empty_database"))
             request.addfinalizer(lambda: cluster.drop_database(database))
-        made = Archive(tmp_path_factory.mktemp("archive"), database, **chosen)
+        else:
+            (folder / "home").mkdir()
+            shutil.copy(request.getfixturevalue("empty_sqlite"), folder / "home")
+        made = Archive(folder, database, **chosen)
         request.addfinalizer(made.close)
         return made
 
