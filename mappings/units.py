@@ -121,7 +121,7 @@ class Unit:
         return found[::-1]
 
     def path(self) -> str:
-        """For messages."""
+        """Its ancestors' names and its own, for people to read."""
         return " › ".join(unit.name for unit in (*self.ancestors(), self))
 
     def withheld_at(self) -> "Unit | None":

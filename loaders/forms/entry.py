@@ -102,7 +102,7 @@ def read(tree: Tree, entry: Entry, cells: Cells) -> Reading:
             continue
         unit, title = tree.unit(stored), claim.level.title
         if stored.parent_key != claim.parent_key:
-            path = " › ".join(each.name for each in unit.ancestors())
+            path = unit.parent.path() if unit.parent else ""
             problems.append(ANCESTOR_ELSEWHERE(level=stored.level, key=stored.key, path=path))
         if title and not _known_by_name(claim):
             typed = place[stored.level][title.name]

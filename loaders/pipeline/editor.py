@@ -57,7 +57,7 @@ class Editor:
         tree, load_id = self.tree, self._load_id
         connection, collection = tree.connection, tree.collection.name
         next_id = units.next_id(connection)
-        saved, replaced, changes, origins, new_origins = [], [], [], [], []
+        saved, replaced, changes, origins, replaced_origins = [], [], [], [], []
         agenda: list[AgendaItem] = []
         for key, old, new, origin in edits:
             if self._kind == "form" or (old and old.form_edits and self._kind != "undo"):
@@ -65,8 +65,8 @@ class Editor:
             if old:
                 unit_id, created = old.id, old.created
                 replaced.append(unit_id)
-                if old.parent_key not in (None, new.parent_key):
-                    agenda.append((old.parent_key or "", None, None, False, False))
+                if old.parent_key and old.parent_key != new.parent_key:
+                    agenda.append((old.parent_key, None, None, False, False))
             else:
                 unit_id, created = next_id, self._today
                 next_id += 1
@@ -74,12 +74,12 @@ class Editor:
             if not old or old.load_id != load_id:
                 changes.append(history.change_row(load_id, unit_id, old))
             if origin:
-                new_origins.append((unit_id, *origin))
+                origins.append((unit_id, *origin))
                 if old:
-                    origins.append(unit_id)
+                    replaced_origins.append(unit_id)
             agenda.append(agenda_item(tree, key, new, edited=True, spreads=bool(old)))
         units.save(connection, saved, replaced)
-        units.save_origins(connection, new_origins, origins)
+        units.save_origins(connection, origins, replaced_origins)
         history.add_changes(connection, changes)
         self.agenda.add(agenda)
         tree.forget()

@@ -103,7 +103,7 @@ def _cells(hit: Listed, display: displays.Display, scope: Scope) -> dict[str, st
         t("Date", "時間"): displays.dates(unit),
         t("Level", "層級"): displays.level_name(unit),
         t("Collection", "館藏"): hit.shelf.title,
-        t("Part of", "所屬層級"): " › ".join(each.name for each in unit.ancestors()),
+        t("Part of", "所屬層級"): unit.parent.path() if unit.parent else "",
         t("Address", "網址"): hit.permalink if hit.is_public else "",
     }
     if scope is Scope.WITH_WITHHELD:
