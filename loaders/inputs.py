@@ -68,7 +68,7 @@ def _sources(change: Transaction, paths: Iterable[Path], reading: Reading) -> It
     @cache
     def tops(collection: str) -> Tops:
         check_collection_name(collection)
-        return Tops(Stored(connection, collection), force=change.options.force)
+        return Tops(Stored(connection, collection), force=change.options.allows("overwrite"))
 
     for path in paths:
         # The bare name, unless two files share it.
@@ -102,7 +102,12 @@ def _table_source(change: Transaction, path: Path, name: str, reading: Reading) 
         return fold_heading(heading) in renamed or any(knows(each, heading) for each in profiles)
 
     table = read_table(
-        path, knows=is_known, encoding=reading.encoding, sheet=reading.sheet, name=name
+        path,
+        knows=is_known,
+        encoding=reading.encoding,
+        sheet=reading.sheet,
+        name=name,
+        renames=renamed,
     )
     if not chosen:
         headings = [renamed.get(fold_heading(each), each) for each in table.columns]

@@ -1,5 +1,6 @@
 """A record's OAI-PMH header and wrapping, which are stored with it."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -7,12 +8,23 @@ from mappings import provenance
 
 # Stands for the datestamp, which belongs to the load. XML cannot hold this character.
 STAMP = "\x01"
+_SET_SPEC = re.compile("<setSpec>([^<]*)")
 
 
 def header(identifier: str, sets: str, *, deleted: bool = False) -> bytes:
     """Identifiers and setSpecs hold nothing that needs escaping."""
     start = '<header status="deleted">' if deleted else "<header>"
     return f"{start}<identifier>{identifier}</identifier>{_rest_of_header(sets)}".encode()
+
+
+def tombstone(live_header: bytes, sets: str) -> bytes:
+    """Return the deleted header of the record that has this header."""
+    identifier = live_header.partition(b"<identifier>")[2].partition(b"<")[0]
+    return header(identifier.decode(), sets, deleted=True)
+
+
+def sets_in(stored_header: bytes) -> str:
+    return " ".join(_SET_SPEC.findall(stored_header.decode()))
 
 
 @lru_cache(256)

@@ -4,9 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 
 from mappings import access
+from mappings.access import internal
+from mappings.access.columns import PUBLISH_HEADING
 from mappings.codes import CodeTable
 from mappings.fields import Field
-from mappings.mistakes import checking
+from mappings.mistakes import checking, mistake
 from mappings.profile_text import FieldText, LevelText
 from mappings.templates import Template
 from mappings.text import fold_heading, nearest
@@ -43,10 +45,14 @@ class Level:
         with checking(file, "levels", name, "images"):
             for each in text.images.model_dump(exclude_none=True).values() if text.images else ():
                 self.field(each)
+            self.image_restriction = self.field(text.images.restriction) if text.images else None
+        self.image_links: set[str] = set()  # names of fields; the profile fills it in
         with checking(file, "levels", name, "key"):
             keys = [text.key] if isinstance(text.key, str) else text.key
             self.keys = [self.template(key) for key in keys]
             self._check_identity()
+        if fault := internal.check_level(self):
+            raise mistake(file, ["levels", name, fault[0]], fault[1])
         self.key_parts = {name: self.find(name) for key in self.keys for name in key.names}
 
         self.public = {name for name, field in self.fields.items() if field.is_public}
@@ -121,6 +127,8 @@ class Level:
         for name, (english, _) in access.FIELDS.items():
             field = fields.setdefault(name, Field(name, FieldText(en=english), self.depth, None))
             field.headings |= {fold_heading(name), fold_heading(english)}
+        if not any(PUBLISH_HEADING in field.headings for field in fields.values()):
+            fields[access.PUBLICATION_STATUS].headings.add(PUBLISH_HEADING)
         return fields
 
     def _link(self, field: Field, codes: Mapping[str, CodeTable]) -> None:
@@ -152,7 +160,4 @@ class Level:
         for key in self.keys:
             if not key.names:
                 raise ValueError(f"“{key.text}” names no field, so every unit would share it")
-            for name in key.names:
-                if not self.find(name).is_public:
-                    raise ValueError(f"keys are published, and {name} is internal")
             re.compile(key.regex({name: self.find(name).pattern for name in key.names}))

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from mappings.codes import CodeTable
@@ -39,6 +40,8 @@ class Profile:
             with checking(file, "columns", heading, "into"):
                 for target in filter(None, column.into):
                     self.bottom.find(target)
+        for level in self.levels.values():
+            level.image_links.update(_image_links(self.crosswalk("ead"), level))
         holder = self.text.archive_field
         if holder and not any(holder in level.public for level in self.levels.values()):
             raise mistake(file, ["archive_field"], f"no level has a public field “{holder}”")
@@ -53,6 +56,16 @@ class Profile:
 
     def can_have_children(self, level: Level) -> bool:
         return level is not self.bottom or level.parent is not None
+
+
+def _image_links(crosswalk: dict[str, Any], level: Level) -> Iterator[str]:
+    """Yield the level's fields that the EAD crosswalk makes into links to digital objects."""
+    for table in crosswalk.values():
+        for source, lines in table.items() if isinstance(table, dict) else ():
+            if any(text == "dao/@href" for _, text in _strings(lines)):
+                for choice in source.split("|"):
+                    with suppress(ValueError):  # it is another level's, or a computed value
+                        yield level.field(choice.partition(":")[0].strip()).name
 
 
 def _strings(value: object, *key: str) -> Iterator[tuple[tuple[str, ...], str]]:

@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from mappings import access
 from mappings.fields import Field
 from mappings.units import Unit
 
@@ -19,11 +18,10 @@ class Scans(NamedTuple):
 
 
 def open_scans(unit: Unit) -> Scans | None:
-    """A level with a scan number but no `images` of its own is bound by its parent's."""
-    images, holder = unit.level.text.images, unit if unit.level.text.images else unit.parent
-    rule = holder.level.text.images if holder else None
-    if not (holder and rule and holder.get(holder.level.field(rule.restriction)) == access.OPEN):
+    """Return the unit's scans, unless an image restriction on its path closes them."""
+    if not unit.images_open:
         return None
+    images = unit.level.text.images
     field = unit.level.field(images.first) if images else next(iter(unit.level.scans), None)
     if not (field and (first := unit.get(field))):
         return None

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mappings import access
+from mappings.access import images
 from mappings.dates import Dating, read_range
 from mappings.fields import Field
 from mappings.levels import Level
@@ -20,6 +21,7 @@ class Unit:
         "collection",
         "created",
         "depth",
+        "images_open",
         "key",
         "level",
         "marked",
@@ -50,9 +52,15 @@ class Unit:
         self.cache: dict[str, Any] = {}
 
         values = {**level.defaults, **fields}
-        # A default may restrict a unit, but never open one that its own fields restrict.
-        restricted = access.restrictions(values) or access.restrictions(fields)
-        self.withheld: bool = bool(restricted or (parent and parent.withheld))
+        restricted = access.is_restricted(fields, level.defaults)
+        self.withheld: bool = restricted or bool(parent and parent.withheld)
+        # None where no level from the fonds down has an image restriction.
+        self.images_open: bool | None = images.are_open(
+            level, values, parent.images_open if parent else None
+        )
+        if self.images_open is False:
+            for name in level.image_links:
+                values.pop(name, None)
         if not level.public.issuperset(values):
             values = {name: value for name, value in values.items() if name in level.public}
         self.values = values  # no value is empty

@@ -1,13 +1,18 @@
 """A backup is a SQLite store, whichever engine it was taken from."""
 
 import os
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from loaders.pipeline.guards.openings import note_restore
+from loaders.pipeline.verify import find_damage
 from mappings.problems import Kind, Refusal
 from provider.home import Home
 from store import copying
-from store.database import Store
+from store.database import Connection, Store
 from store.errors import NotCreated, Unavailable
 
 BACKUP_EXISTS = Kind(
@@ -25,10 +30,12 @@ NOT_A_BACKUP = Kind(
 
 
 def backup(home: Home, path: Path) -> None:
-    """The file appears whole or not at all."""
+    """Verify the store, and copy it into a file that appears whole or not at all."""
     if os.path.lexists(path):
         raise Refusal(BACKUP_EXISTS().at(str(path)))
-    home.store.check()
+    with home.store.reading() as connection:
+        if damage := next(find_damage(connection), None):
+            raise Refusal(damage)
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".fondsfeed-") as folder:
         unfinished = Path(folder, "backup.sqlite")
@@ -45,13 +52,27 @@ def backup(home: Home, path: Path) -> None:
 
 def restore(home: Home, path: Path) -> None:
     """Identifiers, datestamps, tombstones and history arrive as they were."""
-    source = Store(path)
-    try:
-        with source.reading() as connection:
-            home.catalogue.check_repository_id(connection)
-    except (NotCreated, Unavailable):
-        raise Refusal(NOT_A_BACKUP().at(str(path))) from None
-    else:
-        copying.copy(source, home.store, "restore")
-    finally:
-        source.close()
+
+    def note(connection: Connection) -> None:
+        note_restore(connection, home.store.now(connection))
+
+    with _opened(path) as source:
+        try:
+            with source.reading() as connection:
+                home.catalogue.check_repository_id(connection)
+        except (NotCreated, Unavailable):
+            raise Refusal(NOT_A_BACKUP().at(str(path))) from None
+        copying.copy(source, home.store, "restore", note)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Store]:
+    """Open a backup. One of an older format is migrated in a copy, and so stays as it is."""
+    with ExitStack() as stack:
+        store = stack.enter_context(closing(Store(path)))
+        if store.is_older():
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            store = stack.enter_context(
+                closing(Store(Path(shutil.copyfile(path, Path(folder, "backup")))))
+            )
+        yield store

@@ -1,6 +1,8 @@
 """Copying a whole store, from either engine to either: backups, restores and moves."""
 
-from sqlalchemy import delete, select
+from collections.abc import Callable
+
+from sqlalchemy import Connection, delete, select
 
 from store import bulk, search_index
 from store.database import Store
@@ -8,8 +10,13 @@ from store.errors import NotEmpty
 from store.tables import loads, metadata
 
 
-def copy(source: Store, target: Store, holder: str) -> None:
-    """One snapshot of the source, into a store that has had no load, all or nothing."""
+def copy(
+    source: Store, target: Store, holder: str, then: Callable[[Connection], None] | None = None
+) -> None:
+    """Copy one snapshot of the source into a store that has had no load, all or nothing.
+
+    `then` may look at the copy, add to it or raise, before it is committed.
+    """
     with source.reading() as reading, target.writing(holder) as writing:
         if writing.scalar(select(loads.c.id).limit(1)) is not None:
             raise NotEmpty
@@ -19,4 +26,6 @@ def copy(source: Store, target: Store, holder: str) -> None:
             for part in rows.partitions():
                 bulk.insert(writing, table, [tuple(row) for row in part])
         search_index.rebuild(writing)
+        if then:
+            then(writing)
         target.commit_load(writing)

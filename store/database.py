@@ -34,6 +34,12 @@ class Store:
         if not self._checked:
             self._migrate(may_create=False)
 
+    def is_older(self) -> bool:
+        """Tell whether opening the store would migrate it."""
+        with suppress(StoreError), self._guarded(), self.backend.engine.connect() as connection:
+            return versions.stored_version(connection) in versions.KNOWN[:-1]
+        return False
+
     def close(self) -> None:
         self.backend.engine.dispose()
 

@@ -99,7 +99,7 @@ class EntryWriter:
         by_place: dict[tuple[Any, ...], int] = {}
         by_load: Counter[tuple[Any, ...]] = Counter()
         for (prefix, load_id, place_id), size in self._moves.items():
-            for spec in _enclosing(sets_of[place_id]):
+            for spec in enclosing(sets_of[place_id]):
                 by_load[prefix, spec, load_id] += size
                 if spec:
                     by_place[prefix, spec, load_id, place_id] = size
@@ -128,7 +128,7 @@ class EntryWriter:
 
 
 @lru_cache(1024)
-def _enclosing(sets: str) -> set[str]:
+def enclosing(sets: str) -> set[str]:
     """The sets themselves, every set above them, and "" for the repository."""
     paths = [spec.split(":") for spec in sets.split()]
     return {":".join(path[:length]) for path in paths for length in range(len(path) + 1)}

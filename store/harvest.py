@@ -1,17 +1,19 @@
 """The queries behind OAI-PMH. A list is ordered by load, then place, then unit."""
 
-from collections.abc import Iterator, Sequence
+import heapq
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Executable, bindparam, func, select, tuple_
+from sqlalchemy import Connection, Executable, Select, bindparam, func, literal, select, tuple_
 
 from store.packing import unpack
-from store.tables import buckets, entries, loads, totals, units
+from store.tables import buckets, departures, entries, loads, totals, units
 
 _AT_ONCE = 64
 _LAST_ID = 2**31 - 1
+_DEPARTED = _LAST_ID - 1  # as a place: within a load, records that left the set come last
 
 
 class Selection(NamedTuple):
@@ -19,6 +21,10 @@ class Selection(NamedTuple):
     spec: str = ""
     since: int | None = None
     until: int | None = None
+    departed: bool = False  # also list the live records that have left the set
+    # Makes a deleted header of such a record's header and past sets. None lists it as it is.
+    tombstone: Callable[[bytes, str], bytes] | None = None
+    also_in: str = ""  # a second set, to which the list is narrowed
 
 
 class Position(NamedTuple):
@@ -111,12 +117,17 @@ def load_range(connection: Connection, selection: Selection, now: int) -> tuple[
 
 
 def count(connection: Connection, selection: Selection, load_ids: tuple[int, int]) -> int:
-    query = select(func.sum(totals.c.size)).where(
-        totals.c.format == selection.prefix,
-        totals.c.spec == selection.spec,
-        totals.c.load_id.between(*load_ids),
+    table = buckets if selection.also_in else totals
+    members = select(func.sum(table.c.size)).where(
+        table.c.format == selection.prefix,
+        table.c.spec == selection.spec,
+        table.c.load_id.between(*load_ids),
     )
-    return int(connection.scalar(query) or 0)
+    size = int(connection.scalar(_narrowed(members, selection)) or 0)
+    if selection.departed:
+        left = _departures(selection).where(departures.c.load_id.between(*load_ids))
+        size += connection.scalar(left.with_only_columns(func.count())) or 0
+    return size
 
 
 def page(
@@ -131,45 +142,130 @@ def page(
 ) -> Page:
     found = Page()
     start = max(after, Position(load_ids[0]))
-    for stamp, first, last_place in _ranges(connection, selection, start, load_ids[1]):
+    ranges = _ranges(connection, selection, start, load_ids[1])
+    if selection.departed:
+        left = _departure_ranges(connection, selection, start, load_ids[1])
+        ranges = heapq.merge(ranges, left, key=lambda span: span.first)
+    for span in ranges:
         room = limit - found.size if byte_limit > 0 else 0
-        where = dict(zip(("load", "place", "unit"), first, strict=True))
+        read = _read_members if span.last_place != _DEPARTED else _read_departed
         # One more than there is room for, to learn whether this page is the last.
-        where |= {"last_place": last_place, "limit": room + 1}
-        query = _RECORDS if with_body else _HEADERS
-        rows = connection.execute(query, {"prefix": selection.prefix, **where}).all()
-        if with_body:
-            texts = [header + unpack(body) for _, _, header, body in rows[:room]]
-        else:
-            texts = [header for _, _, header in rows[:room]]
+        rows, texts, stamps = read(connection, selection, span, room + 1, with_body)
+        del texts[room:]
         byte_limit -= sum(map(len, texts))
         while len(texts) > 1 and byte_limit + len(texts[-1]) <= 0:
             byte_limit += len(texts.pop())
         if texts:
-            found.runs.append(Run(stamp, texts))
+            own_stamps = (Run(stamp, [text]) for stamp, text in zip(stamps, texts, strict=False))
+            found.runs += own_stamps if stamps else [Run(span.stamp, texts)]
             found.size += len(texts)
-            found.last = Position(first.load_id, *rows[len(texts) - 1][:2])
+            found.last = Position(span.first.load_id, *rows[len(texts) - 1][:2])
         if len(texts) < len(rows):
             found.more = True
             break
     return found
 
 
+class _Range(NamedTuple):
+    """A stretch of one load's entries that lies wholly in the list."""
+
+    stamp: int | None
+    first: Position
+    last_place: int
+
+
+class _Read(NamedTuple):
+    rows: Sequence[Any]  # each starts with its place and its unit
+    texts: list[bytes]
+    stamps: Sequence[int | None] = ()  # only where they differ from the range's
+
+
+def _read_members(
+    connection: Connection, selection: Selection, span: _Range, limit: int, with_body: bool
+) -> _Read:
+    where = dict(zip(("load", "place", "unit"), span.first, strict=True))
+    where |= {"last_place": span.last_place, "limit": limit}
+    query = _RECORDS if with_body else _HEADERS
+    rows = connection.execute(query, {"prefix": selection.prefix, **where}).all()
+    if with_body:
+        return _Read(rows, [header + unpack(body) for _, _, header, body in rows])
+    return _Read(rows, [header for _, _, header in rows])
+
+
+def _read_departed(
+    connection: Connection, selection: Selection, span: _Range, limit: int, with_body: bool
+) -> _Read:
+    query = (
+        _departures(selection)
+        .join(loads, loads.c.id == entries.c.load_id)
+        .add_columns(departures.c.past_sets, entries.c.header, entries.c.body, loads.c.stamp)
+        .where(departures.c.load_id == span.first.load_id)
+        .where(departures.c.unit_id > span.first.unit_id)
+    )
+    rows = connection.execute(query.order_by(departures.c.unit_id).limit(limit)).all()
+    if tombstone := selection.tombstone:
+        return _Read(rows, [tombstone(row.header, row.past_sets) for row in rows])
+    texts = [row.header + unpack(row.body) if with_body else row.header for row in rows]
+    return _Read(rows, texts, [row.stamp for row in rows])
+
+
+def _departures(selection: Selection) -> Select[*tuple[Any, ...]]:
+    """Select the records that have left the set, and are live in the format."""
+    query = (
+        select(literal(_DEPARTED), departures.c.unit_id)
+        .join_from(departures, entries, entries.c.unit_id == departures.c.unit_id)
+        .where(departures.c.spec == selection.spec, entries.c.format == selection.prefix)
+        .where(entries.c.digest.is_not(None))
+    )
+    if not selection.also_in:
+        return query
+    # Spelt out with replace, since SQLite's LIKE ignores case.
+    past = literal(" ") + func.replace(departures.c.past_sets, " ", ": ") + ":"
+    return query.where(func.replace(past, f" {selection.also_in}:", "") != past)
+
+
+def _narrowed(query: Select[*tuple[Any, ...]], selection: Selection) -> Select[*tuple[Any, ...]]:
+    """Keep a query of buckets to those that lie in the selection's second set too."""
+    if not selection.also_in:
+        return query
+    other = buckets.alias()
+    same = (other.c[name] == buckets.c[name] for name in ("format", "load_id", "place_id"))
+    return query.where(
+        select(other.c.size).where(other.c.spec == selection.also_in, *same).exists()
+    )
+
+
+def _departure_ranges(
+    connection: Connection, selection: Selection, start: Position, last_load: int
+) -> Iterator[_Range]:
+    query = (
+        select(departures.c.load_id, loads.c.stamp)
+        .join(loads, loads.c.id == departures.c.load_id)
+        .where(departures.c.spec == selection.spec, departures.c.load_id <= last_load)
+        .order_by(departures.c.load_id)
+        .limit(1)
+    )
+    load_id = start.load_id - 1
+    while row := connection.execute(query.where(departures.c.load_id > load_id)).first():
+        load_id = row.load_id
+        yield _Range(row.stamp, max(start, Position(load_id, _DEPARTED)), _DEPARTED)
+
+
 def _ranges(
     connection: Connection, selection: Selection, start: Position, last_load: int
-) -> Iterator[tuple[int | None, Position, int]]:
-    """Stretches of the index that lie wholly in the set: stamp, start and last place."""
+) -> Iterator[_Range]:
     where = {"prefix": selection.prefix, "spec": selection.spec, "last_load": last_load}
+    in_set = _narrowed(_PLACES, selection)
     for rows in _chunks(connection, _LOADS, where, start.load_id):
         for load_id, stamp, whole_load in rows:
             begin = max(start, Position(load_id))
-            if whole_load:
-                yield stamp, begin, _LAST_ID
+            if whole_load and not selection.also_in:
+                yield _Range(stamp, begin, _LAST_ID)
                 continue
-            for places in _chunks(connection, _PLACES, where | {"load": load_id}, begin.place_id):
+            for places in _chunks(connection, in_set, where | {"load": load_id}, begin.place_id):
                 for _, neighbours in groupby(enumerate(places), lambda each: each[1][0] - each[0]):
                     place_ids = [place[0] for _, place in neighbours]
-                    yield stamp, max(begin, Position(load_id, place_ids[0])), place_ids[-1]
+                    yield _Range(stamp, max(begin, Position(load_id, place_ids[0])), place_ids[-1])
 
 
 def _chunks(

@@ -1,13 +1,13 @@
 """The loads, and what each found before it changed a unit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import orjson
 from sqlalchemy import Connection, exists, select
 
 from store import bulk, units
-from store.tables import changes, loads
+from store.tables import changes, loads, openings
 from store.units import State, StoredUnit
 
 ChangeRow = tuple[int, int, int | None, str | None]
@@ -104,6 +104,29 @@ def was_edited_by(connection: Connection, load_id: int, unit_ids: Sequence[int])
         changes.c.load_id == load_id, bulk.among(connection, changes.c.unit_id, unit_ids)
     )
     return set(connection.scalars(query))
+
+
+def states_before(
+    connection: Connection, load_id: int, unit_ids: Collection[int]
+) -> dict[int, State | None]:
+    """Return what a load found in those of the units that it changed; None for a new unit."""
+    query = select(changes.c.unit_id, changes.c.before).where(
+        changes.c.load_id == load_id, bulk.among(connection, changes.c.unit_id, unit_ids)
+    )
+    return {unit_id: _state(before) for unit_id, before in connection.execute(query)}
+
+
+def add_openings(connection: Connection, load_id: int, unit_ids: Sequence[int]) -> None:
+    bulk.insert(connection, openings, [(load_id, unit_id) for unit_id in unit_ids])
+
+
+def opened_by(connection: Connection, load_id: int) -> Iterator[StoredUnit]:
+    """Yield the records that a load published, and that were withheld until then."""
+    query = select(openings.c.unit_id).where(openings.c.load_id == load_id)
+    query, last = query.order_by(openings.c.unit_id).limit(bulk.BATCH), 0
+    while unit_ids := connection.scalars(query.where(openings.c.unit_id > last)).all():
+        last = unit_ids[-1]
+        yield from sorted(units.by_id(connection, unit_ids).values())
 
 
 def _state(text: str | None) -> State | None:

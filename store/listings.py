@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Connection, func, literal, select, true, tuple_
 
 from store import bulk
 from store.packing import pack, unpack
@@ -21,6 +21,13 @@ class Listing(NamedTuple):
     tree_digest: int
     sets: str
     past_sets: str
+
+
+class SetScope(NamedTuple):
+    """The sets below one set, and some others."""
+
+    below: str
+    others: Collection[str]
 
 
 def by_unit(connection: Connection, unit_ids: Collection[int]) -> dict[int, Listing]:
@@ -72,13 +79,23 @@ def save_sets(connection: Connection, names: Mapping[str, str], dropped: Collect
     bulk.insert(connection, sets, list(names.items()))
 
 
-def sets_after(connection: Connection, spec: str, limit: int) -> list[tuple[str, str]]:
-    query = select(sets).where(sets.c.spec > spec).order_by(sets.c.spec).limit(limit)
-    return [(row.spec, row.name) for row in connection.execute(query)]
+def sets_after(
+    connection: Connection, spec: str, limit: int, *, scope: SetScope | None = None
+) -> list[tuple[str, str]]:
+    query = select(sets).where(sets.c.spec > spec, _in_scope(scope))
+    rows = connection.execute(query.order_by(sets.c.spec).limit(limit))
+    return [(row.spec, row.name) for row in rows]
 
 
-def count_sets(connection: Connection) -> int:
-    return connection.scalar(select(func.count()).select_from(sets)) or 0
+def count_sets(connection: Connection, *, scope: SetScope | None = None) -> int:
+    return connection.scalar(select(func.count()).select_from(sets).where(_in_scope(scope))) or 0
+
+
+def _in_scope(scope: SetScope | None) -> ColumnElement[bool]:
+    if scope is None:
+        return true()
+    below = sets.c.spec.between(f"{scope.below}:", f"{scope.below};")  # ";" follows ":"
+    return below | sets.c.spec.in_(scope.others)
 
 
 def set_name(connection: Connection, spec: str) -> str | None:

@@ -22,3 +22,11 @@ def pack(xml: bytes, over: int = 600) -> bytes:
 
 def unpack(stored: bytes) -> bytes:
     return _codecs.decompress(stored) if stored and stored[0] == _MAGIC else stored
+
+
+def try_unpack(stored: bytes) -> bytes:
+    """Unpack bytes that may be damaged. Those that cannot be unpacked come back as they are."""
+    try:
+        return unpack(stored)
+    except (zstandard.ZstdError, MemoryError):
+        return stored

@@ -1,4 +1,4 @@
-"""Passing state: login attempts and jobs. It is written while a load holds the store.
+"""Passing state: sign-in attempts, sessions and jobs. It is written while a load holds the store.
 
 On SQLite it has a file of its own, since a load holds the main file's only write lock. Its
 tables are made on first use, and are in no backup: nothing here is worth keeping for a week.
@@ -40,6 +40,13 @@ attempts = Table(
     Column("id", Text, primary_key=True),
     Column("subject", Text, primary_key=True),
     Column("made", BigInteger, nullable=False),
+)
+
+sessions = Table(
+    "passing_sessions",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("used", BigInteger, nullable=False),
 )
 
 jobs = Table(

@@ -34,6 +34,16 @@ class StagedClaim(NamedTuple):
     describes: bool
 
 
+class SkippedRestriction(NamedTuple):
+    """A row that restricts a unit which is not stored under the row's key, if it has one."""
+
+    key: str | None
+    source: int
+    row: int
+    level: str
+    cells: str
+
+
 class Variant(NamedTuple):
     claim: StagedClaim
     rows: int
@@ -48,6 +58,7 @@ class Stage(Scratch):
         CREATE TABLE weight (lineage PRIMARY KEY, rows, first) WITHOUT ROWID;
         CREATE TABLE keyless (likeness, lineage, stated);
         CREATE INDEX keyless_by_likeness ON keyless (likeness);
+        CREATE TABLE skipped_restriction ({", ".join(SkippedRestriction._fields)});
         CREATE TABLE named (key, outcome);
         CREATE TABLE counted (key PRIMARY KEY) WITHOUT ROWID
     """
@@ -133,6 +144,22 @@ class Stage(Scratch):
         rows = self._among("SELECT key FROM row WHERE key IN {}", keys)
         rows += self._among("SELECT key FROM claim WHERE describes AND key IN {}", keys)
         return {key for (key,) in rows}
+
+    def names(self, key: str) -> bool:
+        """Tell whether any row has this key, for its own unit or for an ancestor."""
+        query = "SELECT 1 FROM row WHERE key = ?1 UNION ALL SELECT 1 FROM claim WHERE key = ?1"
+        return self._db.execute(query, [key]).fetchone() is not None
+
+    def add_skipped_restriction(self, restriction: SkippedRestriction) -> None:
+        self._insert("skipped_restriction", [restriction])
+
+    def skipped_restrictions(self) -> Iterator[SkippedRestriction]:
+        """Yield what was added for rows that have no key, or that have turned out invalid."""
+        query = (
+            "SELECT * FROM skipped_restriction AS own WHERE key IS NULL OR NOT EXISTS "
+            "(SELECT 1 FROM row WHERE row.key = own.key AND valid = 1) ORDER BY rowid"
+        )
+        return map(SkippedRestriction._make, self._db.execute(query))
 
     def keyless_like(self, likeness: str) -> list[str]:
         query = "SELECT stated FROM keyless WHERE likeness = ?"

@@ -68,6 +68,23 @@ units = Table(
     Index("units_by_parent", "collection", "parent_key", "key"),
 )
 
+# Of each unit's row, so that `verify` can tell a damaged one.
+checksums = Table(
+    "checksums",
+    metadata,
+    _id("unit_id"),
+    Column("checksum", BigInteger, nullable=False),
+)
+
+# Digests of the folded keys and titles that each unit has had. Twins share one.
+match_keys = Table(
+    "match_keys",
+    metadata,
+    Column("digest", BigInteger, primary_key=True, autoincrement=False),
+    _id("unit_id"),
+    sqlite_with_rowid=False,
+)
+
 # Apart from `units`, because one inserted row moves the origin of every row after it.
 origins = Table(
     "origins",
@@ -86,6 +103,9 @@ changes = Table(
     Column("before", Text),  # null for a new unit
     sqlite_with_rowid=False,
 )
+
+# The records that each load published, and that were withheld until then.
+openings = Table("openings", metadata, _id("load_id"), _id("unit_id"), sqlite_with_rowid=False)
 
 # A row for each unit that is public, or once was.
 listings = Table(
@@ -167,6 +187,18 @@ totals = Table(
     Column("spec", Name, primary_key=True),
     _id("load_id"),
     Column("size", Integer, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# A row for each set that a live record was in, and is no longer.
+departures = Table(
+    "departures",
+    metadata,
+    Column("spec", Name, primary_key=True),
+    _id("load_id"),  # with which it left
+    _id("unit_id"),
+    Column("past_sets", Text, nullable=False),  # as they were then
+    Index("departures_by_unit", "unit_id"),
     sqlite_with_rowid=False,
 )
 

@@ -1,13 +1,19 @@
 """The catalogue as it was loaded. Restricted units and internal fields come out of here too."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import orjson
 from sqlalchemy import ColumnElement, Connection, Select, func, select
 
 from store import bulk
-from store.tables import listings, origins, units
+from store.entries import digest
+from store.errors import Unavailable
+from store.tables import checksums, listings, origins, units
+
+CHECKED_COLUMNS = ("collection", "key", "level", "parent_key", "feed", "fields")
+_checked = itemgetter(*map(units.columns.keys().index, CHECKED_COLUMNS))
 
 
 class State(NamedTuple):
@@ -50,8 +56,16 @@ def encode(fields: Mapping[str, str]) -> str:
 
 
 def decode(fields: str) -> dict[str, str]:
-    decoded: dict[str, str] = orjson.loads(fields)
+    try:
+        decoded: dict[str, str] = orjson.loads(fields)
+    except ValueError:
+        raise Unavailable("a stored unit is damaged, and `fondsfeed verify` names it") from None
     return decoded
+
+
+def checksum(values: Sequence[str | None]) -> int:
+    """Return the checksum of a unit's `CHECKED_COLUMNS`. Stored checksums depend on this form."""
+    return digest("\n".join(map(str, values)).encode())
 
 
 def _keyed(connection: Connection, collection: str, keys: Collection[str]) -> ColumnElement[bool]:
@@ -93,6 +107,14 @@ def keys_of(
         yield [row.key for row in batch]
 
 
+def from_id(connection: Connection, collection: str, first_id: int) -> Iterator[list[StoredUnit]]:
+    """Yield a collection's units from this id on, in batches between which the caller may write."""
+    query = select(units).order_by(units.c.id).limit(bulk.BATCH)
+    while batch := connection.execute(query.where(units.c.id >= first_id)).all():
+        first_id = batch[-1].id + 1
+        yield [StoredUnit._make(row) for row in batch if row.collection == collection]
+
+
 def keys_like(connection: Connection, collection: str, start: str, end: str) -> Sequence[str]:
     starts = (units.c.key >= start) & (units.c.key < f"{start}\U0010ffff")
     ends = units.c.key.endswith(end, autoescape=True)
@@ -118,6 +140,8 @@ def count_described(connection: Connection, collection: str, feed: str | None = 
 def save(connection: Connection, saved: Sequence[Sequence[Any]], replaced: Collection[int]) -> None:
     bulk.remove(connection, units.c.id, replaced)
     bulk.insert(connection, units, saved)
+    bulk.remove(connection, checksums.c.unit_id, replaced)
+    bulk.insert(connection, checksums, [(row[0], checksum(_checked(row))) for row in saved])
 
 
 def save_origins(

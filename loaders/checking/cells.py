@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+from mappings.access import marks
 from mappings.dates import date_problem, read_date
 from mappings.fields import Field
 from mappings.problems import Kind, Problem
@@ -37,6 +38,12 @@ UNKNOWN_ACCESS = Kind(
     "unknown-access",
     en="“{value}” is not a known access value; write one of: {known}",
     zh="「{value}」不是可辨識的取用限制；請填寫下列之一：{known}",
+)
+UNKNOWN_MARK = Kind(
+    "error",
+    "unknown-mark",
+    en='{value} is not a known access value; write audience="internal" or audience="external"',
+    zh='{value} 不是可辨識的取用限制；請改為 audience="internal" 或 audience="external"',
 )
 ROUNDED_NUMBER = Kind(
     "warning",
@@ -102,6 +109,8 @@ def _access_value(field: Field, value: str) -> tuple[str, tuple[Problem, ...]]:
     assert field.codes
     if term := field.codes.term(value) or field.codes.term(narrow(value).capitalize()):
         return term, ()
+    if marks.is_unknown(value):
+        return value, (UNKNOWN_MARK(value=value),)
     return value, (UNKNOWN_ACCESS(value=value, known=", ".join(field.codes.terms.values())),)
 
 

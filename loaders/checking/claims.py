@@ -47,11 +47,14 @@ class Lineage:
     parts: dict[str, str] = field(default_factory=dict)  # for the templates of the levels below
     problems: list[Problem] = field(default_factory=list)
     staged_as: int | None = None
+    loses_restriction: bool = False  # it restricts an ancestor that it does not identify
 
     def add(self, level: Level, values: dict[str, str]) -> None:
         if claim := self.claim(level, values, self.problems):
             self.claims.append(claim)
-        elif level.number and level.text.placeholder and self._may_skip(level, values):
+        elif access.restrictions(values):
+            self.loses_restriction = True
+        if not claim and level.number and level.text.placeholder and self._may_skip(level, values):
             self.parts[level.number.name] = level.text.placeholder
         self.parts |= level.defaults | {name: value for name, value in values.items() if value}
 

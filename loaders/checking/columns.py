@@ -1,10 +1,11 @@
 """Matching a table's headings to a profile's fields."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from mappings import access
+from mappings.access.columns import PUBLISH_HEADING, field_spoken_of
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Kind, Problem, Refusal
@@ -31,9 +32,9 @@ NEAR_ACCESS_COLUMN = Kind(
     "error",
     "near-access-column",
     en="looks like an access column, and ignoring it could publish restricted records; "
-    "rename it {field}, or leave it out with --map '{heading}='",
+    "read it with --map '{heading}={field}', or leave it out with --map '{heading}='",
     zh="此欄疑似取用限制欄位，忽略它可能公開受限的紀錄；"
-    "請改名為「{field}」，或以 --map '{heading}=' 略過",
+    "請以 --map '{heading}={field}' 讀取，或以 --map '{heading}=' 略過",
 )
 AMBIGUOUS_COLUMN = Kind(
     "error",
@@ -67,15 +68,6 @@ BAD_MAP = Kind(
     zh="--map 指定的欄位「{field}」不在描述檔 {profile} 之中；"
     "可用 `fondsfeed profiles {profile}` 查看欄位",
 )
-
-_ACCESS_WORDS = {
-    "瀏覽限制": re.compile(
-        "[瀏浏流劉][覽览]|[閱阅][覽览讀][限權]|[取存][用取][限權]|(公開|開放)(狀態|與否)|[是可]否(公開|開放)|audience|^(catalog.*|access)restrict"
-    ),
-    "解密": re.compile("解密|declassif"),
-    "密等": re.compile("密[等級级]|[機机保]密|classif(?:y|ied)|secre[ct]|confidential"),
-    "publicationStatus": re.compile("publi.*stat"),
-}
 
 
 class Column(NamedTuple):
@@ -149,6 +141,8 @@ class Columns:
         self.bound: list[Column] = []
         self.splits: list[tuple[int, str, int]] = []  # position, separator, number of parts
         self.feed_position: int | None = None
+        self.unread: list[int] = []  # positions of the columns that no field, and no --map, names
+        self.yes_or_no: list[int] = []  # positions of ArchivesSpace's `publish`
         self.problems: list[Problem] = []
         self.width = len(headings)
         declared = {fold_heading(name): text for name, text in profile.text.columns.items()}
@@ -186,12 +180,17 @@ class Columns:
         fields = fields_named(self.profile, name)
         if not fields:
             self.problems.append(self._unknown(heading).at(column=heading))
+            self.unread.append(position)
             return
         if len({field.depth for field in fields}) < len(fields):
             choices = ", ".join(field.path for field in fields)
             raise Refusal(AMBIGUOUS_COLUMN(fields=choices).at(column=heading))
         if twin := next((column for column in self.bound if column.fields == fields), None):
             self.problems.append(DUPLICATE_COLUMN(other=twin.heading).at(column=heading))
+        if fields[0].name == access.PUBLICATION_STATUS and fold_heading(name).endswith(
+            PUBLISH_HEADING
+        ):
+            self.yes_or_no.append(position)
         self.bound.append(Column(position, heading, fields))
 
     def _unknown(self, heading: str) -> Problem:
@@ -203,7 +202,7 @@ class Columns:
             for spelling in sorted(field.headings | field.short_headings)
         }
         near = spellings.get(nearest(folded, spellings) or "")
-        suspect = next((name for name, words in _ACCESS_WORDS.items() if words.search(folded)), "")
+        suspect = field_spoken_of(heading)
         close = spellings.get(nearest(folded, spellings, cutoff=0.75) or "")
         if close and close.is_access:
             suspect = close.name

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from mappings import access
+from mappings.access.state import effective_day
 from mappings.dates import date_problem, read_range
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
@@ -33,6 +34,13 @@ NOT_DECLASSIFIED = Kind(
     en="“{note}” is not a known form of declassification, so the record is withheld; "
     "write 已解密, or the document's number with 註銷密等 or 概括解密",
     zh="「{note}」不是可辨識的解密紀錄，此筆不予公開；請填「已解密」，或載明文號及「註銷密等」、「概括解密」",
+)
+NOT_YET_DECLASSIFIED = Kind(
+    "warning",
+    "not-yet-declassified",
+    en="this declassification names a day still to come ({day}), so the record is withheld; "
+    "after that day, run `fondsfeed republish`",
+    zh="此解密紀錄所載的日期（{day}）尚未到來，此筆不予公開；屆時請執行 `fondsfeed republish`",
 )
 
 
@@ -75,5 +83,7 @@ class Completeness:
         note = fields.get(access.DECLASSIFICATION)
         unclassified = fields.get(access.CLASSIFICATION) == access.UNCLASSIFIED
         if note and not unclassified and not access.is_declassified(note):
-            found.append(NOT_DECLASSIFIED(note=note).at(column=access.DECLASSIFICATION))
+            day = effective_day(note)
+            problem = NOT_YET_DECLASSIFIED(day=day) if day else NOT_DECLASSIFIED(note=note)
+            found.append(problem.at(column=access.DECLASSIFICATION))
         return found

@@ -29,8 +29,8 @@ UNUSABLE_KEY = Kind(
     "error",
     "unusable-key",
     en="“{value}” cannot be a key: a key is one line of at most {longest} characters, "
-    "is not only dots, and does not start with ~",
-    zh="「{value}」不能作為識別號：須為單行、至多 {longest} 字，不可只有句點，也不可以 ~ 開頭",
+    "is not empty or only dots, and does not start with ~",
+    zh="「{value}」不能作為識別號：須為單行、至多 {longest} 字，不可空白或只有句點，也不可以 ~ 開頭",
 )
 ROUNDED_KEY = Kind(
     "error",
@@ -69,7 +69,7 @@ def compose(
             if problem := _misfit(level.key_parts[name], value_of(name) or "", level):
                 problems.append(problem.at(column=name))
                 return None
-        if key[0] == CONTEXT_MARK or len(key) > LONGEST_KEY or "\n" in key or not key.strip("."):
+        if not key.strip(".") or key[0] == CONTEXT_MARK or len(key) > LONGEST_KEY or "\n" in key:
             unusable = UNUSABLE_KEY(value=key[:80], longest=LONGEST_KEY)
             problems.append(unusable.at(column=template.names[-1]))
             return None

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from loaders.checking import keys
 from loaders.checking.cells import CellRule, cell_rule
 from loaders.checking.columns import Columns
+from mappings.access import UNREADABLE
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
@@ -22,7 +23,6 @@ DITTO = Kind(
     zh="各列的順序不固定，因此「{value}」不會代入上一列的值；請填寫實際內容",
 )
 
-UNREADABLE = "?"  # as an access value, it withholds
 _DITTOS = frozenset(["同上", "仝上", "同前", "〃"])
 
 

@@ -10,9 +10,10 @@ from loaders.checking import keys
 from loaders.checking.cells import plain_number
 from loaders.checking.claims import Claim, Lineage
 from loaders.checking.columns import Columns
-from loaders.checking.level_cells import UNREADABLE, LevelCells, identifying_fields
+from loaders.checking.level_cells import LevelCells, identifying_fields
 from loaders.rows import Row
 from mappings import access
+from mappings.access.columns import publication_status
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
@@ -139,7 +140,7 @@ class StatementReader:
         columns = {fault.column for fault in faults if fault.severity == "error"}
         for name in sorted(access.NAMES & values.keys()):
             if columns & {None, self.heading(level, name)} and not access.restrictions(values):
-                values[name] = UNREADABLE
+                values[name] = access.UNREADABLE
 
     def _clean(self, raw: Sequence[str], problems: list[Problem]) -> list[str]:
         if not (text := "".join(raw)).isprintable() and _NEEDS_CLEANING.search(text):
@@ -149,6 +150,8 @@ class StatementReader:
                     problems.append(removed.at(column=heading))
             raw = [xml_safe(cell).replace("\r\n", "\n").translate(_TIDY) for cell in raw]
         cells = list(map(str.strip, raw))
+        for position in self._columns.yes_or_no:
+            cells[position] = publication_status(self._headings[position], cells[position])
         for position, separator, count in self._columns.splits:
             parts = [part.strip() for part in cells[position].split(separator, count - 1)]
             # A dash holds an empty part's place. The first part may be an access value: it stays.

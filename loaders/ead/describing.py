@@ -63,9 +63,17 @@ _REPEATING_NOTES = {
     **dict.fromkeys(("note", "didnote", "descriptivenote"), "Note"),
     **dict.fromkeys(("odd", "p", "list", "chronlist", "table", "blockquote"), "General note"),
 }
+# AtoM writes these as `odd`, by type. They are internal fields, as they are in its CSV.
+_DESCRIPTION_CONTROL = {
+    "statusdescription": "Description status",
+    "levelofdetail": "Level of detail",
+    "descriptionidentifier": "Description identifier",
+    "institutionidentifier": "Institution identifier",
+}
 _OBJECT_NOTE = "Digital object note"
 _ONE_TEXT = {
     *_NOTES.values(),
+    *_DESCRIPTION_CONTROL.values(),
     *(_OBJECT_NOTE, outline.TITLE, outline.IDENTIFIER, "Identifier type", "Repository"),
 }
 _WRAPPERS = frozenset(
@@ -172,6 +180,8 @@ class Describer:
 
     def _note(self, note: Element) -> None:
         name = _NOTES.get(note.tag) or _REPEATING_NOTES[note.tag]
+        if note.tag == "odd":
+            name = _DESCRIPTION_CONTROL.get(kind_of(note).lower(), name)
         text = self.prose.paragraphs(note)
         heading, _, rest = text.partition("\n")
         # A note's usual heading gives way to ours. Any other says what follows, and stays.

@@ -16,9 +16,12 @@ from loaders.ead.outline import (
     Fields,
 )
 from mappings import access, provenance
+from mappings.access.changes import INTERNAL_PARTS
 
 HARVESTED_SETS = "Harvested sets"
-BOOKKEEPING = frozenset({KEY, PARENT, POSITION, SOURCE_ID, provenance.FIELD, HARVESTED_SETS})
+BOOKKEEPING = frozenset(
+    {KEY, PARENT, POSITION, SOURCE_ID, provenance.FIELD, HARVESTED_SETS, INTERNAL_PARTS}
+)
 
 # Ever looser likenesses, each as a hash; 0 where a unit lacks what one compares.
 Marks = Sequence[int]

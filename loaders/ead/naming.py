@@ -15,9 +15,9 @@ OTHER_FINDING_AID = Kind(
     "error",
     "other-finding-aid",
     en="“{name}” already names “{stored}”, and this looks like another finding aid; "
-    "give it a feed of its own with --feed NAME, or use --force if it is the same one",
+    "give it a feed of its own with --feed NAME, or use --allow overwrite if it is the same one",
     zh="「{name}」已是「{stored}」的名稱，而這看來是另一份檢索工具；"
-    "請以 --feed 指定其他資料來源名稱，若確為同一份，請使用 --force",
+    "請以 --feed 指定其他資料來源名稱，若確為同一份，請使用 --allow overwrite",
 )
 NAMED_TWICE = Kind(
     "error",

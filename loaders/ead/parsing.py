@@ -15,13 +15,15 @@ from xml.parsers import expat
 
 from loaders.ead import outline
 from loaders.ead.decoding import character_names
-from loaders.ead.describing import Describer, is_reference_code
+from loaders.ead.describing import Describer, is_reference_code, kind_of
 from loaders.ead.losses import FLATTENED, INTERNAL, LEFT_OUT, UNREAD_ENTITIES
 from loaders.ead.outline import Description, Outline
 from loaders.ead.prose import collapsed
 from loaders.limits import limit
 from loaders.spool import Spool
 from mappings import access
+from mappings.access import marks
+from mappings.access.changes import EXTERNAL_PART, INTERNAL_PARTS
 from mappings.problems import Kind, Refusal
 
 NESTING = limit(
@@ -91,6 +93,9 @@ class _Component:
     node: int
     line: int
     size: int = 0
+    mark: str = ""  # the 瀏覽限制 that its attributes give; an unknown mark anywhere in it wins
+    parts: list[str] = field(default_factory=list)  # its marked elements, for INTERNAL_PARTS
+    status_notes: list[Element] = field(default_factory=list)
 
 
 class _Open(NamedTuple):
@@ -113,6 +118,23 @@ class _Draft:
 @lru_cache(1024)
 def _local(name: str) -> str:
     return name.rpartition(":")[2].lower()
+
+
+def _access_fields(component: _Component, is_internal: bool) -> dict[str, str]:
+    """Return what a component's marks say. It inherits a restriction, but not an opening."""
+    inherits = is_internal and not marks.is_unknown(component.mark)
+    notes = [
+        collapsed(
+            " ".join((note.text or "", *("".join(p.itertext()) for p in note if p.tag != "head")))
+        )
+        for note in component.status_notes
+    ]
+    fields = {
+        access.BROWSING: access.CLOSED if inherits else component.mark,
+        access.PUBLICATION_STATUS: marks.status_value(notes) if notes else "",
+        INTERNAL_PARTS: "\n".join(sorted(component.parts)),
+    }
+    return {name: value for name, value in fields.items() if value}
 
 
 class _Parser:
@@ -165,11 +187,12 @@ class _Parser:
         tag, (holder, component, internal, dropped) = _local(name), self._open[-1]
         if len(self._open) > NESTING.most:
             raise NESTING.refusal(row=self._line)
-        element, marked = Element(tag), False
+        element = Element(tag)
         for key, value in written.items():
             if not key.startswith(("xmlns", "xsi:")):
                 element.set(_local(key), value)
-                marked |= _local(key) == "audience" and "internal" in value.lower()
+        mark = marks.browsing_value(element.attrib) if written else ""
+        marked = mark not in ("", access.OPEN)
         if address := self._addresses.get(written.get("entityref", "")):
             del element.attrib["entityref"]
             element.set("href", address)
@@ -182,16 +205,22 @@ class _Parser:
             node = draft.outline.add()
             if node:
                 draft.outline.attach(node, max(component.node, 0))
-            component, dropped = _Component(node, self._line), False
+            component, dropped = _Component(node, self._line, mark=mark), False
         else:
             self._grow(component, _ELEMENT_WEIGHT)
-            if marked:
+            if mark and not dropped:
+                component.parts.append(tag if marked else EXTERNAL_PART + tag)
+            if tag == "odd" and kind_of(element).lower() == marks.STATUS_NOTE:
+                component.status_notes.append(element)
+            elif marked:
                 draft.internal[tag] += not dropped
                 dropped = True
             else:
                 holder.append(element)
             if component.node <= 0 and tag in _NAMING and self._naming is None:
                 self._naming, self._name_parts = element, []
+        if marks.is_unknown(mark):
+            component.mark = mark
         self._open.append(_Open(element, component, internal or marked, dropped))
 
     def _text(self, text: str) -> None:
@@ -223,11 +252,11 @@ class _Parser:
             self._naming = None
             self._keep_name(draft, element)
         if len(self._open) == draft.depth:
-            self._finish(draft, element)
+            self._finish(draft, element, component)
         elif component is not self._open[-1].component:
             record = element.get("altrender", "")
             fields = draft.describer.describe(element)
-            fields[access.BROWSING] = access.CLOSED if internal else access.OPEN
+            fields |= _access_fields(component, internal)
             if source_id := element.get("id", "").strip():
                 fields[outline.SOURCE_ID] = source_id
             draft.outline[component.node] = Description(component.line, fields, record)
@@ -241,7 +270,7 @@ class _Parser:
             hidden = any(dropped for _, dropped in self._name_parts)
             draft.names.setdefault(rank, Name(text, rank < 2 and not hidden, rank >= 2))
 
-    def _finish(self, draft: _Draft, root: Element) -> None:
+    def _finish(self, draft: _Draft, root: Element, header: _Component) -> None:
         if not len(draft.outline):
             raise Refusal(NO_ARCHDESC().at(row=self._line))
         top, describer = draft.outline[0], draft.describer
@@ -252,6 +281,10 @@ class _Parser:
                 del element[:]
             elif (element.text or "").strip() and _NAMING.get(element.tag) != 0:
                 describer.left_out["text in the header or front matter"] += 1
+        if marks.is_unknown(header.mark):
+            top.fields[access.BROWSING] = header.mark
+        if parts := [*top.fields.get(INTERNAL_PARTS, "").split(), *header.parts]:
+            top.fields[INTERNAL_PARTS] = "\n".join(sorted(parts))
         draft.outline[0] = top
         losses = {
             INTERNAL: draft.internal,

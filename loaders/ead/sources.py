@@ -34,8 +34,8 @@ FLAT_PROFILE = Kind(
 
 
 def every_column(profile: Profile) -> list[str]:
-    """So that what the source no longer says is cleared. XML can restrict in only one way."""
-    unstated = access.NAMES - {access.BROWSING}
+    """Return all the fields that XML can state, so that what it no longer says is cleared."""
+    unstated = (access.CLASSIFICATION, access.DECLASSIFICATION)
     return [name for name in profile.top.fields if name not in unstated]
 
 
@@ -64,7 +64,9 @@ def _source(aid: FindingAid, file: str, profile: Profile, tops: Tops, feed: str 
     table = Table(
         file, columns, rows, None, loss_warnings(aid.losses), lambda: done[0] / len(aid.outline)
     )
-    return Source(table, profile.name, tops.stored.collection, name.text, replace=True)
+    return Source(
+        table, profile.name, tops.stored.collection, name.text, replace=True, has_marks=True
+    )
 
 
 def _rows(found: Iterable[Description], columns: Sequence[str], done: list[int]) -> Iterator[Row]:

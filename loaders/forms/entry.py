@@ -107,7 +107,8 @@ def read(tree: Tree, entry: Entry, cells: Cells) -> Reading:
         if title and not _known_by_name(claim):
             typed = place[stored.level][title.name]
             known_by = identity_cells(tree.profile, claim.level, claim.values)
-            place[stored.level] = known_by | {title.name: ""}
+            del known_by[title.name]  # with no cell, the stored name stays
+            place[stored.level] = known_by
             if typed and typed not in (unit.title, units.decode(stored.fields).get(title.name)):
                 kept = NAME_KEPT(level=stored.level, name=unit.name)
                 problems.append(kept.at(column=heading(claim.level, title)))

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from loaders.checking.claims import Claim
 from loaders.forms.entry import held
+from loaders.pipeline.guards.openings import OPENED
+from loaders.pipeline.guards.twins import TWIN_PUBLISHED
 from loaders.pipeline.transaction import Transaction
 from loaders.pipeline.tree import Tree
-from mappings import access
+from mappings.access.changes import guarded as guarded
 from mappings.levels import Level
 from mappings.problems import Kind, Refusal
 from store import history, listings, units
@@ -38,6 +40,11 @@ MAY_NOT_OPEN_COPY = _forbidden(
     en="the original is withheld, and this copy would be public",
     zh="原紀錄不公開，而這筆複製的紀錄將會公開",
 )
+MAY_NOT_OPEN_TWIN = _forbidden(
+    "may-not-open-twin",
+    en="this looks like a withheld record or level, and would be public; check its key and names",
+    zh="這與不公開的紀錄或層級疑似相同，儲存後將會公開，請核對識別號與名稱",
+)
 MAY_NOT_RESTORE = _forbidden(
     "may-not-restore",
     en="{name} was withdrawn, and your account cannot bring it back",
@@ -51,12 +58,6 @@ class Exposure(NamedTuple):
     cells: dict[str, str]
     restricted_ancestors: list[str]
     listed: bool
-
-
-def guarded(level: Level) -> set[str]:
-    """The access fields, and the restriction that keeps images from being linked."""
-    images = level.text.images
-    return {*access.NAMES, *([level.field(images.restriction).name] if images else [])}
 
 
 def guarded_cells(level: Level, stored: StoredUnit) -> dict[str, str]:
@@ -89,3 +90,11 @@ def refuse_side_effects(change: Transaction, tree: Tree, edited: StoredUnit | No
         for _, unit, before, after in batch:
             if before and not (edited and unit.id == edited.id) and after.feed != before.feed:
                 raise Refusal(MAY_NOT_RESTORE(name=tree.unit(unit).name))
+
+
+def refuse_twins(change: Transaction) -> None:
+    """Refuse a form that publishes anything withheld, or the twin of anything withheld."""
+    if any(
+        problem.code in (OPENED.code, TWIN_PUBLISHED.code) for problem in change.report.problems()
+    ):
+        raise Refusal(MAY_NOT_OPEN_TWIN())

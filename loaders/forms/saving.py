@@ -1,6 +1,6 @@
 """Saving a form as a load, or trying it out for the confirmation page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from lxml import etree
 from loaders.checking.completeness import Completeness
 from loaders.forms import exposure, subtree
 from loaders.forms.entry import Cells, Entry, Reading, held, identity, identity_cells, read
-from loaders.pipeline import load, merging, transaction
+from loaders.pipeline import load, transaction
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.comparing import BLANK_RESTRICTION
 from loaders.pipeline.editor import Edit, Editor
@@ -18,6 +18,7 @@ from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Rejected, Transaction
 from loaders.pipeline.tree import Tree
 from mappings import envelope
+from mappings.access import changes
 from mappings.levels import Level
 from mappings.problems import Kind, Problem, Refusal
 from store import history, holdings, units
@@ -78,6 +79,8 @@ def save(
 ) -> tuple[Report, Result | None]:
     """`gist` is that of the result that was confirmed. A deletion has no result."""
     results = []
+    if not author.decides_access:  # so that `exposure` refuses a twin, with advice for this role
+        options = replace(options, allow=[*options.allow, "open"])
 
     def work(change: Transaction) -> None:
         editor = change.editor(entry.collection, entry.profile)
@@ -143,7 +146,7 @@ def _write(
     if old and (claim.key, claim.parent_key) == (old.key, old.parent_key):
         stored = units.decode(old.fields)
         typed = {name: value for name, value in claim.values.items() if name in entry.cells}
-        if merging.merged(stored, typed) == stored and not _blanked(old, typed):
+        if changes.merged(stored, typed) == stored and not _blanked(old, typed):
             raise Refusal(NOTHING_CHANGED())
     if not old or claim.key != old.key:
         _check_new_key(change, tree, claim.key, old, author)
@@ -160,13 +163,14 @@ def _write(
             raise Refusal(exposure.MAY_NOT_RESTRICT())
         if was_withheld and not unit.withheld:
             raise Refusal(exposure.MAY_NOT_OPEN_COPY())
+        exposure.refuse_twins(change)
     change.summary["form"] = {"action": entry.action, "name": unit.name}
     return Result(
         saved.key,
         [each.name for each in unit.ancestors()],
         level.defaults | units.decode(saved.fields) | unit.values,
         unit.withheld,
-        was_withheld and not unit.withheld,
+        (was_withheld and not unit.withheld) or bool(change.report.counts["opened"]),
         old.key if old and old.key != saved.key and level.keys else None,
         _dublin_core(change, saved),
     )
@@ -176,7 +180,7 @@ def _inherited(level: Level, original: StoredUnit, cells: Cells, author: Author)
     """A copy keeps its original's restrictions, unless someone who may says otherwise."""
     kept, names = exposure.guarded_cells(level, original), exposure.guarded(level)
     typed = {name: value for name, value in cells.items() if name in names}
-    chosen = merging.merged(kept, typed) if author.decides_access else kept
+    chosen = changes.merged(kept, typed) if author.decides_access else kept
     return dict.fromkeys(typed, "") | chosen
 
 
@@ -230,7 +234,7 @@ def _amend_context(change: Transaction, editor: Editor, reading: Reading, old: S
     listed even if all below it is withheld, and each `--replace` would want to withdraw it."""
     claim, tree = reading.claim, editor.tree
     assert claim
-    fields = merging.merged(units.decode(old.fields), claim.values)
+    fields = changes.merged(units.decode(old.fields), claim.values)
     lacking = Completeness(tree.profile, claim.level).problems(fields)
     _report(change, reading.row_problems + lacking + _blanked(old, claim.values))
     placed = subtree.carry(editor, old, reading)
@@ -242,7 +246,7 @@ def _blanked(old: StoredUnit, cells: Cells) -> list[Problem]:
     stored = units.decode(old.fields)
     return [
         BLANK_RESTRICTION(value=stored[name]).at(column=name)
-        for name in merging.blanked_restrictions(stored, cells)
+        for name in changes.blanked_restrictions(stored, cells)
     ]
 
 

@@ -2,9 +2,9 @@
 
 from loaders.checking.claims import Claim, Lineage
 from loaders.forms.entry import Place, Reading, held, identity_cells, skipped
-from loaders.pipeline import merging
 from loaders.pipeline.editor import Edit, Editor
 from loaders.pipeline.tree import Tree
+from mappings.access import changes
 from mappings.levels import Level
 from mappings.problems import Kind, Problem, Refusal
 from store import holdings, units
@@ -108,10 +108,10 @@ def _named(tree: Tree, claim: Claim) -> Edit:
     found = tree.find(claim.key)
     old = found[0] if found else None
     stated = {name: value for name, value in claim.values.items() if value}
-    fields = units.encode(merging.merged(units.decode(old.fields) if old else {}, stated))
+    fields = units.encode(changes.merged(units.decode(old.fields) if old else {}, stated))
     return Edit(claim.key, old, State(claim.level.name, claim.parent_key, None, "", fields))
 
 
 def _withdrawn(tree: Tree, old: StoredUnit) -> Edit:
-    kept = merging.remains(tree.level(old.level), units.decode(old.fields))
+    kept = changes.fields_kept_on_withdrawal(tree.level(old.level), units.decode(old.fields))
     return Edit(old.key, old, old.state._replace(feed=None, fields=units.encode(kept)))

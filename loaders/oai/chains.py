@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from loaders.checking.claims import Claim
 from loaders.ead.keying import Stored
 from loaders.ead.outline import (
     IDENTIFIER,
@@ -18,6 +19,9 @@ from loaders.ead.outline import (
 from loaders.oai.crop import Crop, Item
 from loaders.oai.origins import Origins, key_of
 from loaders.pipeline.editor import Edit, Editor
+from loaders.pipeline.guards.silence import MarkGuard
+from mappings import access
+from mappings.access import changes
 from mappings.text import digest
 from store import bulk, units
 from store.units import State, StoredUnit
@@ -60,6 +64,7 @@ class Chains:
         self, editor: Editor, stored: Stored, origins: Origins, items: Iterable[Item]
     ) -> None:
         self._editor, self._stored, self._origins = editor, stored, origins
+        self._marks_guard = MarkGuard(stored.connection, may_open=False)
         self._records: set[str] = set()
         self._keys: dict[str, str] = {}
         self._searched: set[str | None] = set()
@@ -109,8 +114,15 @@ class Chains:
 
     def _save_context(self, fields: Fields) -> None:
         old = self._stored.get(fields[KEY])
-        level = self._editor.tree.profile.top.name
-        state = State(level, fields.get(PARENT), None, "", units.encode(fields))
+        level = self._editor.tree.profile.top
+        claim = Claim(
+            level, fields[KEY], fields.get(PARENT), dict.fromkeys(access.NAMES, "") | fields
+        )
+        self._marks_guard.apply(claim, old)
+        kept = changes.access_cells(units.decode(old.fields)) if old else {}
+        state = State(
+            level.name, claim.parent_key, None, "", units.encode(changes.merged(kept, claim.values))
+        )
         if not old or (not old.feed and old.state != state):
             self._editor.save([Edit(fields[KEY], old, state)])
 

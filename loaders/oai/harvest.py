@@ -30,9 +30,9 @@ SHORT_LIST = Kind(
     "error",
     "short-list",
     en="The list ended after {received} of {promised} records, so what it lacks may not be gone. "
-    "Try again, or use --force to withdraw that.",
+    "Try again, or use --allow withdraw to withdraw that.",
     zh="清單應有 {promised} 筆，卻在 {received} 筆後結束，缺少的紀錄未必已刪除。"
-    "請重試，或以 --force 撤除。",
+    "請重試，或以 --allow withdraw 撤除。",
 )
 MAY_BE_SHORT = Kind(
     "warning",
@@ -111,17 +111,17 @@ class _Harvest:
             change.editor(collection, self._profile),
             crop,
             Origins(address, self._request.spec, now),
-            force=change.options.force,
+            force=change.options.allows("overwrite"),
         )
         table = Table(
             address,
             mirror.columns,
-            self._rows(mirror, force=change.options.force),
+            self._rows(mirror, force=change.options.allows("withdraw")),
             problems=[*crop.problems, *loss_warnings(crop.losses)],
             fraction_read=lambda: mirror.done / max(len(crop), 1),
         )
         table.problems += filter(None, [self._shortfall(MAY_BE_SHORT)])
-        load.apply(change, [Source(table, self._profile, collection, FEED)])
+        load.apply(change, [Source(table, self._profile, collection, FEED, has_marks=True)])
         self._bookmarks.save(change.connection, self._bookmark)
 
     def _rows(self, mirror: Mirror, *, force: bool) -> Iterator[Row]:

@@ -18,9 +18,9 @@ OTHER_PARTNER = Kind(
     "error",
     "other-partner",
     en="The record {identifier} is already in this collection, from {other}. Harvest into another "
-    "collection or, if this is the same partner at a new address, use --force.",
+    "collection or, if this is the same partner at a new address, use --allow overwrite.",
     zh="紀錄 {identifier} 已在此館藏中，來自 {other}。請改用其他館藏；"
-    "若是同一個單位換了網址，請使用 --force。",
+    "若是同一個單位換了網址，請使用 --allow overwrite。",
 )
 
 

@@ -13,7 +13,7 @@ from store import units
 from store.units import StoredUnit
 
 _LONGEST_KEY = 400  # leaves room for a component's part
-_NOT_HARVESTED = (BOOKKEEPING | access.NAMES) - {PARENT, access.BROWSING}
+_NOT_HARVESTED = (BOOKKEEPING | access.NAMES) - {PARENT}
 
 
 def key_of(identifier: str) -> str:

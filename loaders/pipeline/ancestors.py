@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from loaders.checking.completeness import Completeness
-from loaders.pipeline import merging
 from loaders.pipeline.comparing import OTHER_FEED, OTHER_LEVEL
 from loaders.pipeline.differences import PARENT
 from loaders.pipeline.editor import Edit
 from loaders.pipeline.intake import Intake
 from loaders.pipeline.tree import is_record
 from mappings import access
+from mappings.access import changes
 from mappings.levels import Level
 from mappings.problems import Kind, Problem
 from store import units
@@ -110,7 +110,7 @@ def _state(ancestor: _Ancestor, feed: str) -> State:
     owner = own.feed if own else old and old.feed
     # Blanks clear nothing that the unit's own row gave it, nor what it is known by.
     described = own or (owner and not describes)
-    known_by = merging.remains(level, stated).keys() - access.NAMES
+    known_by = changes.fields_kept_on_withdrawal(level, stated).keys() - access.NAMES
     if level.number and level.title and not level.is_record:
         known_by.discard(level.title.name)
     stated = {
@@ -119,7 +119,10 @@ def _state(ancestor: _Ancestor, feed: str) -> State:
         if value or not (described or name in known_by)
     }
     so_far = (own and own.fields) or (old and old.fields)
-    fields = units.encode(merging.merged(units.decode(so_far) if so_far else {}, stated))
+    stored = units.decode(so_far) if so_far else {}
+    if (images := level.image_restriction) and changes.blank_opens_images(level, stored):
+        stated[images.name] = stated.get(images.name) or stored[images.name]
+    fields = units.encode(changes.merged(stored, stated))
     owner = owner or (feed if describes else None)
     return State(level.name, parent_key, owner, old.form_edits if old else "", fields)
 

@@ -7,14 +7,18 @@ from loaders.checking.claims import Claim, Lineage
 from loaders.checking.columns import NO_FEED, Columns
 from loaders.checking.completeness import Completeness
 from loaders.checking.statements import Statement, StatementReader
-from loaders.pipeline import merging, safeguards
+from loaders.pipeline import safeguards
+from loaders.pipeline.guards.cells import CellGuard
+from loaders.pipeline.guards.silence import MarkGuard, keep_image_restriction
+from loaders.pipeline.guards.skipped import RESTRICTION_LOST
 from loaders.pipeline.intake import Intake, Source
 from loaders.pipeline.replacing import likeness
 from mappings import access
+from mappings.access import changes
 from mappings.problems import Kind, Problem, Refusal
 from store import bulk, units
 from store.entries import digest
-from store.stage import StagedClaim
+from store.stage import SkippedRestriction, StagedClaim
 from store.units import Standing, StoredUnit
 
 OTHER_FEED = Kind(
@@ -62,8 +66,19 @@ class Comparer:
         # An ancestor whose key is its path becomes another unit instead.
         self._ancestors_can_move = any(level.keys for level in profile.bottom.above[1:])
         self._reader = StatementReader(columns, self._table.columns, self._recall)
+        may_open = intake.transaction.options.allows("open")
+        self._marks = MarkGuard(intake.connection, may_open=may_open) if source.has_marks else None
+        self._cells = None if source.has_marks else CellGuard(columns, self._table.columns)
+        self._guarded = changes.guarded(profile.bottom)
+        self._skips = intake.transaction.options.skip_invalid
 
     def stage_rows(self) -> None:
+        try:
+            self._stage_rows()
+        except Refusal as refusal:
+            raise Refusal(refusal.problem.at(self._table.file)) from None
+
+    def _stage_rows(self) -> None:
         intake, table = self._intake, self._table
         for rows in bulk.batches(table.rows):
             statements = [self._reader.read(row) for row in rows]
@@ -73,7 +88,11 @@ class Comparer:
                 lineages = {each.lineage for each in statements}
                 intake.tree.prepare(claim.key for each in lineages for claim in each.claims)
             staged = []
-            for statement in statements:
+            for row, statement in zip(rows, statements, strict=True):
+                if self._cells:
+                    self._cells.check(row, statement)
+                if self._skips:
+                    self._note_restriction(statement, stored)
                 if claim := statement.claim:
                     staged.append(self._compare(statement, claim, stored.get(claim.key)))
                 else:
@@ -84,6 +103,8 @@ class Comparer:
             intake.stage.add_rows(staged)
             share = table.fraction_read() if table.fraction_read else None
             intake.transaction.options.progress("reading", table.file, share)
+        if self._cells:
+            self._cells.finish()
         for problem in table.problems:
             if problem.severity == "error":
                 raise Refusal(problem.at(table.file))
@@ -97,14 +118,23 @@ class Comparer:
         old = standing.unit if standing else None
         feed = None if statement.feed == NO_FEED else statement.feed or self._source.feed
         foreign = False
-        if old and old.feed not in (None, feed):
+        if standing and old and old.feed not in (None, feed):
             if foreign := self._intake.transaction.kind != "form":
                 problems.append(OTHER_FEED(key=old.key, owner=old.feed or "", feed=feed or ""))
+                # This load cannot withhold another feed's record, so it must not skip the row.
+                if standing.public and access.restrictions(claim.values):
+                    self._intake.transaction.is_rejected = True
             feed = old.feed
         if statement.withdraw:
             feed, parent_key = None, old and old.parent_key
-            encoded = units.encode(merging.remains(level, units.decode(old.fields)) if old else {})
+            encoded = units.encode(
+                changes.fields_kept_on_withdrawal(level, units.decode(old.fields)) if old else {}
+            )
         else:
+            if self._marks:
+                problems += self._marks.apply(claim, old)
+            if old and level.image_restriction:
+                problems += keep_image_restriction(claim, old)
             fields, encoded = _merged(claim.values, old, problems)
             parent_key = fields.get(level.parent.name) if level.parent else claim.parent_key
             problems += self._completeness[level.name].problems(fields) if feed else ()
@@ -147,7 +177,20 @@ class Comparer:
             cells = cells | {access.BROWSING: access.CLOSED}
         if claim.level is not self._intake.profile.bottom:
             return units.encode(cells)
-        return None if access.NAMES.isdisjoint(cells) else units.encode(merging.access_cells(cells))
+        if self._guarded.isdisjoint(cells):
+            return None
+        return units.encode({name: cells[name] for name in self._guarded if name in cells})
+
+    def _note_restriction(self, statement: Statement, stored: Mapping[str, Standing]) -> None:
+        """Keep a restriction that would be lost if the row were skipped: it has no stored unit."""
+        if statement.lineage.loses_restriction:
+            raise Refusal(RESTRICTION_LOST().at(row=statement.row))
+        key = statement.claim.key if statement.claim else None
+        if key not in stored and access.restrictions(statement.values):
+            cells = units.encode({name: cell for name, cell in statement.values.items() if cell})
+            self._intake.stage.add_skipped_restriction(
+                SkippedRestriction(key, self._number, statement.row, statement.level.name, cells)
+            )
 
     def _stage_lineage(self, lineage: Lineage) -> int:
         claims = []
@@ -166,7 +209,7 @@ class Comparer:
 
     def _stage_keyless(self, statement: Statement) -> None:
         lineage = statement.lineage.staged_as or self._stage_lineage(statement.lineage)
-        stated = units.encode(merging.access_cells(statement.values))
+        stated = units.encode(changes.access_cells(statement.values))
         self._intake.stage.add_keyless(likeness(statement.level, statement.values), lineage, stated)
 
     def _recall(self, key: str) -> dict[str, dict[str, str]]:
@@ -178,12 +221,12 @@ def _merged(
     stated: Mapping[str, str], old: StoredUnit | None, problems: list[Problem]
 ) -> tuple[dict[str, str], str]:
     """The unit's new fields, and their stored form. Most rows of a reload are already that."""
-    fields = merging.merged({}, stated)
+    fields = changes.merged({}, stated)
     encoded = units.encode(fields)
     if old is None or old.fields == encoded:
         return fields, encoded
     stored = units.decode(old.fields)
-    for name in merging.blanked_restrictions(stored, stated):
+    for name in changes.blanked_restrictions(stored, stated):
         problems.append(BLANK_RESTRICTION(value=stored[name]).at(column=name))
-    fields = merging.merged(stored, stated)
+    fields = changes.merged(stored, stated)
     return fields, units.encode(fields)

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from loaders.pipeline.differences import FEED, changed_values
 from loaders.pipeline.tree import Tree
+from mappings.access.changes import guarded
 from mappings.problems import Kind, Problem
 from store import history, units
 from store.scratch import Agenda, AgendaItem
@@ -16,8 +17,8 @@ OVERWRITES_FORM_EDIT = Kind(
     "error",
     "overwrites-form-edit",
     en="this would overwrite what was entered in a form for {key} ({fields}); "
-    "bring the file up to date, or use --force",
-    zh="這會覆寫 {key} 在線上建檔時所做的修改（{fields}）；請先更新檔案，或勾選強制載入",
+    "bring the file up to date, or use --allow overwrite",
+    zh="這會覆寫 {key} 在線上建檔時所做的修改（{fields}）；請先更新檔案，或使用 --allow overwrite",
 )
 
 
@@ -97,8 +98,10 @@ class Editor:
         }
         if self._kind == "form":
             return "\n".join(sorted(marked | changed))
-        # Withdrawing a unit undoes every edit of it.
-        lost = marked if old and old.feed and not new.feed else marked & changed
+        lost = marked & changed
+        if old and old.feed and not new.feed:
+            # Withdrawing a unit undoes every edit of it, but for the restrictions, which stay.
+            lost |= marked - guarded(self.tree.level(new.level))
         if lost:
             names = "、".join(sorted(lost - {FEED})) or FEED
             self._on_overwrite(OVERWRITES_FORM_EDIT(key=key, fields=names).at(*origin or ()))

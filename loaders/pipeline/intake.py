@@ -17,6 +17,7 @@ class Source:
     feed: str
     replace: bool = False  # withdraw the feed's rows that no source of this load has
     renames: Mapping[str, str] = field(default_factory=dict)  # heading to field; "" drops it
+    has_marks: bool = False  # its access cells are those of XML, where a blank says nothing
 
 
 class Intake:

@@ -8,6 +8,8 @@ from loaders.pipeline import ancestors, replacing, transaction
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.comparing import Comparer
 from loaders.pipeline.editor import Edit, LoadKind
+from loaders.pipeline.guards.past import ONLY_FINDING_AIDS
+from loaders.pipeline.guards.skipped import withhold_skipped
 from loaders.pipeline.intake import Intake, Source
 from loaders.pipeline.nesting import check_nesting
 from loaders.pipeline.repeats import check_repeats
@@ -59,6 +61,8 @@ def apply(change: Transaction, sources: Iterable[Source]) -> None:
         for name, value in (("files", source.table.file), ("feeds", source.feed)):
             if value not in change.summary[name]:
                 change.summary[name].append(value)
+    read = (source for intake in intakes.values() for source in intake.sources)
+    change.summary[ONLY_FINDING_AIDS] = all(source.has_marks for source in read)
     for intake in intakes.values():
         intake.stage.finish_reading()
         check_repeats(intake)
@@ -106,4 +110,4 @@ def _save(intake: Intake) -> None:
     for moved in intake.stage.only_moved() if intake.transaction.kind == "load" else ():
         origins = [(unit_id, files[source], row) for unit_id, source, row in moved]
         units.save_origins(connection, origins, [unit_id for unit_id, _, _ in moved])
-    replacing.withhold_skipped(intake)
+    withhold_skipped(intake)

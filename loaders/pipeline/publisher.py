@@ -1,7 +1,7 @@
 """Publishing the units that a load may have affected: fetch a batch, render it, save it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 
@@ -11,7 +11,8 @@ from loaders.pipeline import workers
 from loaders.pipeline.editor import agenda_item
 from loaders.pipeline.rendering import Below, Job, Recipe, Rendered
 from loaders.pipeline.tree import Tree
-from store import entries, listings, search_index, units
+from store import departures, entries, listings, search_index, units
+from store.database import Connection
 from store.entries import EntryWriter
 from store.scratch import Agenda
 from store.search_index import IndexWriter
@@ -22,13 +23,17 @@ class Publisher:
     def __init__(self, tree: Tree, agenda: Agenda, load_id: int) -> None:
         self.counts: Counter[str] = Counter()
         self._tree = tree
+        self._load_id = load_id
         self._agenda = agenda
         self._connection = tree.connection
         self._entries = EntryWriter(tree.connection, load_id)
         self._index = IndexWriter(tree.connection)
 
     def publish(
-        self, recipe: Recipe, progress: Callable[[float], None]
+        self,
+        recipe: Recipe,
+        progress: Callable[[float], None],
+        watch: Callable[[list[StoredUnit], Mapping[int, str]], None] | None = None,
     ) -> Iterator[list[StoredUnit]]:
         """Yields the records that it counts. Children go first: a parent's listing needs theirs."""
         self._tree.forget()
@@ -38,7 +43,13 @@ class Publisher:
             for depth in range(deepest, -1, -1):
                 for job, rendered in render(map(self._job, self._agenda.at_depth(depth))):
                     self._save(job, rendered)
-                    yield [each for each in job.units if each.id in rendered.counted]
+                    departures.save(
+                        self._connection, self._load_id, rendered.departures, restamp=recipe.restamp
+                    )
+                    counted = [each for each in job.units if each.id in rendered.outcomes]
+                    if watch:
+                        watch(counted, rendered.outcomes)
+                    yield counted
                     done += len(job.units)
                     progress(min(done / total, 1))
         self._entries.save_counts()
@@ -88,16 +99,7 @@ class Publisher:
         levels = map(tree.level, {each.level for each in batch})
         branching = {level.name for level in levels if tree.profile.can_have_children(level)}
         parent_ids = [each.id for each in batch if each.level in branching]
-        summaries = listings.child_summaries(self._connection, parent_ids) if parent_ids else ()
-        found = {}
-        for parent_id, children in groupby(summaries, itemgetter(0)):
-            count, records, in_order = 0, 0, xxhash.xxh3_64()
-            for _, is_record, records_below, tree_digest in children:
-                count += 1
-                records += is_record + records_below
-                in_order.update(tree_digest.to_bytes(8, signed=True))
-            found[parent_id] = Below(count, records, in_order.digest())
-        return found
+        return summarise_children(self._connection, parent_ids)
 
     def _save(self, job: Job, rendered: Rendered) -> None:
         self.counts += rendered.counts
@@ -106,3 +108,16 @@ class Publisher:
         # With search turned off this only removes, so the index never holds anything out of date.
         unit_ids = [each.id for each in job.units]
         self._index.save(unit_ids, rendered.public_documents, rendered.withheld_documents)
+
+
+def summarise_children(connection: Connection, parent_ids: Collection[int]) -> dict[int, Below]:
+    summaries = listings.child_summaries(connection, parent_ids) if parent_ids else ()
+    found = {}
+    for parent_id, children in groupby(summaries, itemgetter(0)):
+        count, records, in_order = 0, 0, xxhash.xxh3_64()
+        for _, is_record, records_below, tree_digest in children:
+            count += 1
+            records += is_record + records_below
+            in_order.update(tree_digest.to_bytes(8, signed=True))
+        found[parent_id] = Below(count, records, in_order.digest())
+    return found

@@ -15,7 +15,8 @@ from mappings.search import searching
 from mappings.site import UNION_SET, Collection
 from mappings.units import Unit
 from store import units
-from store.entries import EntryBatch, Previous, digest
+from store.departures import Departures
+from store.entries import EntryBatch, Previous, digest, enclosing
 from store.listings import Listing, ListingBatch
 from store.packing import pack
 from store.search_index import Document
@@ -54,7 +55,12 @@ class Rendered:
     public_documents: list[Document] = field(default_factory=list)
     withheld_documents: list[Document] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
-    counted: set[int] = field(default_factory=set)
+    outcomes: dict[int, str] = field(default_factory=dict)  # what each unit is counted as, by id
+    departures: list[Departures] = field(default_factory=list)
+
+    @property
+    def counted(self) -> set[int]:
+        return set(self.outcomes)
 
 
 _NOTHING_BELOW = Below()
@@ -99,7 +105,10 @@ class Renderer:
                 (out.public_documents if new.public else out.withheld_documents).append(found)
             if outcome := _outcome(stored, unit, old, new, stored.key in job.edited, differs):
                 out.counts[outcome] += 1
-                out.counted.add(stored.id)
+                out.outcomes[stored.id] = outcome
+            if new.past_sets:
+                left = enclosing(new.past_sets) - enclosing(new.sets) if new.is_record else set()
+                out.departures.append(Departures(stored.id, left, new.past_sets))
         return out
 
     def _list(
@@ -121,7 +130,7 @@ class Renderer:
             for prefix, around in self._whole_fonds:
                 opening, closing = map(str.encode, around(unit))
                 pieces.append((prefix, opening, closing))
-                tree_digest = digest(b"%d%b%b%b" % (tree_digest, opening, below.digest, closing))
+                tree_digest = add_to_tree_digest(tree_digest, opening, below, closing)
         if old and old.is_record and (old.sets != sets or not record):
             past_sets = envelope.deepest(past_sets, old.sets)
         new = Listing(stored.id, *place, public, record, *below[:2], tree_digest, sets, past_sets)
@@ -154,7 +163,7 @@ class Renderer:
                     batch.put(unit_id, prefix, sets, content, header, packed, before)
                     differs = True
             for prefix, _ in self._whole_fonds if unit.is_fonds else ():
-                content = digest(b"%b%d%b" % (header, listing.tree_digest, about))
+                content = whole_fonds_digest(header, listing.tree_digest, about)
                 before = old.pop(prefix, None)
                 if not before or before.digest != content or restamp:
                     batch.put(unit_id, prefix, sets, content, header, about, before)
@@ -165,6 +174,15 @@ class Renderer:
                 batch.put(unit_id, prefix, ever, None, header, b"", before)
                 differs = True
         return differs
+
+
+def add_to_tree_digest(so_far: int, opening: bytes, below: Below, closing: bytes) -> int:
+    """Add one format's fragment to the digest of a unit and all below it."""
+    return digest(b"%d%b%b%b" % (so_far, opening, below.digest, closing))
+
+
+def whole_fonds_digest(header: bytes, tree_digest: int, about: bytes) -> int:
+    return digest(b"%b%d%b" % (header, tree_digest, about))
 
 
 def _outcome(

@@ -1,15 +1,15 @@
-"""Withdrawing what a feed no longer has, and withholding what skipped rows restrict."""
+"""Withdrawing what a feed no longer has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from loaders.pipeline import merging
 from loaders.pipeline.editor import Edit
+from loaders.pipeline.guards.skipped import restricted
+from loaders.pipeline.guards.skipped import withhold_skipped as withhold_skipped
 from loaders.pipeline.intake import Intake
-from mappings import access
+from mappings.access import changes
 from mappings.levels import Level
 from mappings.problems import Kind, Refusal
 from store import units
-from store.units import StoredUnit
 
 _FEW = 10
 _SHARE = 5  # a fifth
@@ -18,9 +18,9 @@ MASS_WITHDRAWAL = Kind(
     "error",
     "mass-withdrawal",
     en="this would withdraw {count} of the {total} records of the feed “{feed}”, which looks "
-    "like a cut-off or wrong file; if it is meant, use --force",
+    "like a cut-off or wrong file; if it is meant, use --allow withdraw",
     zh="這會撤除資料來源「{feed}」{total} 筆紀錄中的 {count} 筆，檔案可能不完整或選錯了；"
-    "若確定無誤，請勾選強制載入",
+    "若確定無誤，請使用 --allow withdraw",
 )
 
 
@@ -28,7 +28,7 @@ def likeness(level: Level, values: Mapping[str, str]) -> str:
     """Ties a row that has lost its key to the record that it probably describes."""
     if level.title and (title := values.get(level.title.name)):
         return title
-    identity = merging.remains(level, values)
+    identity = changes.fields_kept_on_withdrawal(level, values)
     key_field = level.key_field and level.key_field.name
     return units.encode(
         {
@@ -51,33 +51,12 @@ def withdraw_missing(intake: Intake, feed: str, file: str) -> None:
         for old in units.by_key(intake.connection, intake.collection, missing).values():
             level, fields = intake.tree.level(old.level), units.decode(old.fields)
             if skipped := intake.stage.keyless_like(likeness(level, fields)):
-                edits += _restricted(old, skipped)
+                edits += restricted(intake.tree, old, skipped)
             else:
-                kept = units.encode(merging.remains(level, fields))
+                kept = units.encode(changes.fields_kept_on_withdrawal(level, fields))
                 edits.append(Edit(old.key, old, old.state._replace(feed=None, fields=kept)))
                 count += 1
         intake.editor.save(edits)
     alarming = count == total or (count > _FEW and count * _SHARE > total)
-    if count and alarming and not intake.transaction.options.force:
+    if count and alarming and not intake.transaction.options.allows("withdraw"):
         raise Refusal(MASS_WITHDRAWAL(count=count, total=total, feed=feed).at(file))
-
-
-def withhold_skipped(intake: Intake) -> None:
-    for batch in intake.stage.stated_by_skipped():
-        stated: dict[str, list[str]] = {}
-        for key, cells in batch:
-            stated.setdefault(key, []).append(cells)
-        stored = units.by_key(intake.connection, intake.collection, stated)
-        intake.editor.save(
-            [edit for key, old in stored.items() for edit in _restricted(old, stated[key])]
-        )
-
-
-def _restricted(old: StoredUnit, skipped_cells: Sequence[str]) -> list[Edit]:
-    """A skipped row's access cells count if they restrict the unit, and never if they open it."""
-    stored = units.decode(old.fields)
-    for cells in sorted(skipped_cells) if not access.restrictions(stored) else ():
-        fields = merging.merged(stored, merging.access_cells(units.decode(cells)))
-        if access.restrictions(fields):
-            return [Edit(old.key, old, old.state._replace(fields=units.encode(fields)))]
-    return []

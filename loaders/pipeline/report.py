@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from mappings.problems import Language, Problem
 from store.scratch import Journal
 
-COUNTS = ("added", "changed", "unchanged", "withdrawn", "withheld", "skipped")
+COUNTS = ("added", "changed", "unchanged", "withdrawn", "withheld", "skipped", "opened")
 
 
 class Difference(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from loaders.pipeline import transaction
+from loaders.pipeline import transaction, verify
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.editor import agenda_item
 from loaders.pipeline.report import Report
@@ -16,6 +16,8 @@ def republish(
     """`restamp` moves every datestamp, changed or not, as after restoring a backup."""
 
     def work(change: Transaction) -> None:
+        for mended in verify.mark_for_mending(change.connection):
+            change.report.add(mended)
         facts.put(change.connection, "formats", catalogue.formats)
         render_anew(change, catalogue.collections(change.connection), restamp=restamp)
 

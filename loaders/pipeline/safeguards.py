@@ -1,12 +1,12 @@
 """Rows that would lift a restriction, or miss the unit that they restrict, without meaning to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from loaders.checking.claims import Claim
-from loaders.pipeline import merging
 from loaders.pipeline.intake import Intake
 from loaders.pipeline.tree import Tree
 from mappings import access
+from mappings.access import changes
 from mappings.problems import Kind, Problem
 from store import units
 
@@ -14,9 +14,9 @@ MOVE_LIFTS = Kind(
     "error",
     "move-lifts-restriction",
     en="this moves a {level} out of the restricted “{name}”, which publishes it; restrict its new "
-    "place too, or write 開放 in a column {above}-瀏覽限制, or use --force",
+    "place too, or write 開放 in a column {above}-瀏覽限制, or use --allow open",
     zh="此列將一筆「{level}」移出受限的「{name}」而使其公開；請一併限制新位置，"
-    "或在「{above}-瀏覽限制」欄填入「開放」，或以強制載入公開",
+    "或在「{above}-瀏覽限制」欄填入「開放」，或使用 --allow open",
 )
 RESTRICTS_NEW_UNIT = Kind(
     "warning",
@@ -49,12 +49,12 @@ def check_move(
     restricted = was and was[1].withheld_at()
     if not (above and restricted) or is_restricted(tree, None, above):
         return []
-    if access.restrictions(merging.merged(units.decode(old.fields), claim.values)):
+    if access.restrictions(changes.merged(units.decode(old.fields), claim.values)):
         return []
-    if any(each.level is restricted.level and _opens(each.values) for each in above):
+    if any(each.level is restricted.level and changes.opens(each.values) for each in above):
         return []
     problem = MOVE_LIFTS(level=claim.level.name, name=restricted.name, above=restricted.level.name)
-    return [problem.as_warning() if intake.transaction.options.force else problem]
+    return [problem.as_warning() if intake.transaction.options.allows("open") else problem]
 
 
 def check_ancestors_moves(intake: Intake, claims: Sequence[Claim]) -> list[Problem]:
@@ -78,7 +78,3 @@ def check_new_unit(intake: Intake, claim: Claim, above: Sequence[Claim]) -> list
             if (found := tree.find(key)) and not found[1].withheld:
                 return [RESTRICTS_NAMESAKE(level=level.name, path=found[1].path())]
     return [RESTRICTS_NEW_UNIT(level=level.name)]
-
-
-def _opens(stated: Mapping[str, str]) -> bool:
-    return any(merging.access_cells(stated).values()) and not access.restrictions(stated)

@@ -3,15 +3,18 @@
 import getpass
 import os
 import socket
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
 
 from loaders.pipeline.catalogue import Catalogue
 from loaders.pipeline.differences import differences
 from loaders.pipeline.editor import Editor, LoadKind
+from loaders.pipeline.guards import index
+from loaders.pipeline.guards.openings import Openings
+from loaders.pipeline.guards.twins import TwinGuard
 from loaders.pipeline.publisher import Publisher
 from loaders.pipeline.rendering import Recipe
 from loaders.pipeline.report import COUNTS, Report
@@ -20,13 +23,15 @@ from mappings.problems import Kind, Problem, Refusal
 from mappings.profile import Profile
 from mappings.site import UNION_SET
 from mappings.text import xml_safe
-from store import facts, history, listings
+from store import facts, history, listings, units
 from store.database import Connection
 from store.facts import StoredCollection
 from store.stage import Stage
 
 # Told the step ("waiting", "reading" or "publishing"), what it is at, and the share done if known.
 Progress = Callable[[str, str, float | None], None]
+
+Permission = Literal["withdraw", "overwrite", "open"]
 
 UNION_SET_NAME = "聯合目錄"
 
@@ -56,12 +61,16 @@ def _user() -> str:
 class Options:
     dry_run: bool = False
     skip_invalid: bool = False
-    force: bool = False
+    force: bool = False  # allows everything
+    allow: Collection[Permission] = ()
     actor: str = field(default_factory=_user)
     wait: float = 600  # seconds, for another load to end
     after_load: int | None = None  # refuse unless this is still the latest load; 0 for none
     job: int | None = None  # kept in the summary, so that a killed job can tell if it committed
     progress: Progress = lambda step, subject, share: None
+
+    def allows(self, permission: Permission) -> bool:
+        return self.force or permission in self.allow
 
 
 class Rejected(Exception):
@@ -86,10 +95,17 @@ class Transaction:
         self.started = catalogue.store.now(connection)
         self.summary: dict[str, Any] = {"files": [], "collections": [], "feeds": []}
         self._editors: dict[str, Editor] = {}
-        self._overwrites = 0
+        self.first_new_id = units.next_id(connection)
+        self.is_rejected = False  # the report holds an error that skipping rows cannot get past
         catalogue.check_repository_id(connection)
         if options.after_load not in (None, self.load_id - 1):
             raise Refusal(STALE_PREVIEW())
+        index.bring_up_to_date(catalogue, connection)
+
+    @property
+    def may_publish_twins(self) -> bool:
+        """A form is always forced, since it is confirmed, but a twin needs a tick of its own."""
+        return "open" in self.options.allow or (self.options.force and self.kind != "form")
 
     def editor(self, collection: str, profile_name: str | None = None) -> Editor:
         """Naming a profile creates the collection, if it is new."""
@@ -102,6 +118,7 @@ class Transaction:
             if profile_name and not stored:
                 profile = self.catalogue.profile(self.connection, profile_name)
                 self.mark_current(collection, profile)
+                index.mark_up_to_date(self.connection, collection, profile)
                 self.report.new_collections.append(collection)
             tree = self.catalogue.tree(self.connection, collection, profile)
             today = datetime.fromtimestamp(self.started, UTC).date().isoformat()
@@ -118,7 +135,9 @@ class Transaction:
         )
 
     def publish(self, editor: Editor, stage: Stage | None = None, *, restamp: bool = False) -> None:
-        if self._overwrites:
+        twins = TwinGuard(self, editor, stage)
+        twins.check()
+        if self.is_rejected:
             raise Rejected
         connection, tree = self.connection, editor.tree
         name, profile = tree.collection.name, tree.profile
@@ -129,7 +148,8 @@ class Transaction:
         def progress(share: float) -> None:
             self.options.progress("publishing", name, share)
 
-        for counted in publisher.publish(recipe, progress):
+        openings = Openings(self, tree, twins.let_through)
+        for counted in publisher.publish(recipe, progress, openings.note):
             if stage:
                 stage.mark_counted([each.key for each in counted if each.id < editor.first_new_id])
         self.report.counts.update(publisher.counts)
@@ -171,10 +191,10 @@ class Transaction:
         listings.save_sets(self.connection, names, [collection, UNION_SET])
 
     def _overwrite(self, problem: Problem) -> None:
-        if self.options.force:
+        if self.options.allows("overwrite"):
             self.report.add(problem.as_warning())
         else:
-            self._overwrites += 1
+            self.is_rejected = True
             self.report.add(problem)
 
 

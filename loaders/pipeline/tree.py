@@ -1,5 +1,6 @@
 """Turning stored units into `Unit`s, each inside its chain of ancestors."""
 
+from collections import abc
 from collections.abc import Iterable, Mapping
 
 from mappings.levels import Level
@@ -68,9 +69,12 @@ class Tree:
         if len(self._stored) > _ANCESTORS_HELD:
             self.forget()
         while wanted := {key for key in keys if key is not None and key not in self._stored}:
-            fetched = units.by_key(self.connection, self.collection.name, wanted)
+            fetched = self.fetch(wanted)
             self._stored |= dict.fromkeys(wanted) | fetched
             keys = [stored.parent_key for stored in fetched.values()]
+
+    def fetch(self, keys: abc.Collection[str]) -> dict[str, StoredUnit]:
+        return units.by_key(self.connection, self.collection.name, keys)
 
     def unit(self, stored: StoredUnit, fields: Mapping[str, str] | None = None) -> Unit:
         parent = None

@@ -1,6 +1,6 @@
 """Tables as archives keep them: CSV, TSV, XLSX, XLS and ODS, told apart by their content."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +27,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     name: str | None = None,
+    renames: Mapping[str, str] | None = None,
 ) -> Table:
     """`knows` says whether a heading names a field. Iterating the rows may raise `Refusal` too."""
     file = name or str(path)
@@ -34,8 +35,8 @@ def read_table(
         if path.exists() and not path.is_file():  # a pipe could not be read a second time
             raise Refusal(CANNOT_OPEN(cause="not a regular file"))
         if is_workbook(path):
-            return read_workbook(path, file, cache(knows), sheet)
-        return read_delimited(path, file, cache(knows), encoding)
+            return read_workbook(path, file, cache(knows), sheet, renames)
+        return read_delimited(path, file, cache(knows), encoding, renames)
     except OSError as error:
         raise Refusal(CANNOT_OPEN(cause=error.strerror or str(error)).at(file)) from error
     except Refusal as refusal:

@@ -1,6 +1,6 @@
 """The rows below a header: checked for shape, and cut to the columns that have headings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import islice
 
@@ -10,7 +10,9 @@ from loaders.table.cells import ERROR_VALUES, unwrapped
 from loaders.table.grid import ERROR_CELL, Grid, Merge
 from loaders.table.header import Header
 from loaders.table.lengths import RowLengths
+from mappings.access.columns import UnreadColumn
 from mappings.problems import Kind, Problem
+from mappings.text import fold_heading
 
 NO_HEADING = Kind(
     "warning",
@@ -21,19 +23,44 @@ NO_HEADING = Kind(
 )
 
 
-def table_of(grid: Grid, header: Header, file: str) -> Table:
+def table_of(
+    grid: Grid, header: Header, file: str, renames: Mapping[str, str] | None = None
+) -> Table:
+    """`renames` is keyed by folded heading. It may name a column with no heading by its letter."""
     problems: list[Problem] = []
-    rows = _Body(grid, header, file, problems)
+    header = _with_mapped_columns(header, renames or {})
+    lengths = grid.unended and RowLengths(header, file, problems, grid.unended, renames)
+    rows = _Body(grid, header, file, problems, lengths)
     return Table(file, list(header.columns.values()), rows, header.top + 1, problems)
+
+
+def _with_mapped_columns(header: Header, renames: Mapping[str, str]) -> Header:
+    headings = set(map(fold_heading, header.columns.values()))
+    columns = dict(header.columns)
+    for index in range(max(map(len, (*header.rows, *header.following)))):
+        if index in columns:
+            continue
+        if (letters := _letters(index)).lower() in renames.keys() - headings:
+            columns[index] = letters
+        elif "" in renames and any("".join(row[index : index + 1]) for row in header.following):
+            columns[index] = ""
+    return header._replace(columns=dict(sorted(columns.items())))
 
 
 class _Body:
     """Opens the file only while it is being iterated."""
 
-    def __init__(self, grid: Grid, header: Header, file: str, problems: list[Problem]) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        header: Header,
+        file: str,
+        problems: list[Problem],
+        lengths: RowLengths | None,
+    ) -> None:
         self.grid, self.header, self.file, self.problems = grid, header, file, problems
-        self.lengths = grid.unended and RowLengths(header, file, problems, grid.unended)
-        self.unheaded_seen: set[int] = set()
+        self.lengths = lengths
+        self.unheaded: dict[int, UnreadColumn] = {}
 
     def __iter__(self) -> Iterator[Row]:
         header, needed, faults = self.header, max(self.header.columns) + 1, self.grid.faults
@@ -69,6 +96,8 @@ class _Body:
                 if "'" in text or "=" in text or ("&" in text and "&#" in text):
                     cells = [unwrapped(cell) if cell else cell for cell in cells]
                 yield Row(number, cells, problems)
+        for column in self.unheaded.values():
+            column.finish()
 
     def _errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
         found = self.grid.faults.get(number - 1, {})
@@ -83,10 +112,13 @@ class _Body:
 
     def _report_unheaded(self, number: int, cells: list[str], indexes: Iterable[int]) -> None:
         for index in indexes:
-            if cells[index].strip() and index not in self.unheaded_seen:
-                self.unheaded_seen.add(index)
-                problem = NO_HEADING(value=cells[index].strip()[:40])
+            if not (cell := cells[index].strip()):
+                continue
+            if index not in self.unheaded:
+                self.unheaded[index] = UnreadColumn(_letters(index))
+                problem = NO_HEADING(value=cell[:40])
                 self.problems.append(problem.at(self.file, number, _letters(index)))
+            self.unheaded[index].check(cell, number)
 
 
 class _Merges:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, suppress
 from itertools import chain, islice
 from pathlib import Path
@@ -136,7 +136,11 @@ class _TextFile:
 
 
 def read_delimited(
-    path: Path, file: str, knows: Callable[[str], bool], encoding: str | None
+    path: Path,
+    file: str,
+    knows: Callable[[str], bool],
+    encoding: str | None,
+    renames: Mapping[str, str] | None = None,
 ) -> Table:
     TEXT_FILE_MIB.check(path.stat().st_size / MIB)
     with path.open("rb") as stream:
@@ -150,7 +154,7 @@ def read_delimited(
     header = find_header(grid, knows)
     if not header:
         raise Refusal(NO_HEADER())
-    table = table_of(grid, header, file)
+    table = table_of(grid, header, file, renames)
     table.problems += [problem.at(file) for problem in text.encoding.problems]
     table.fraction_read = text.fraction_read
     text.position = 0

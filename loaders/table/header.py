@@ -8,6 +8,7 @@ from typing import NamedTuple
 from loaders.limits import COLUMNS
 from loaders.table.cells import unwrapped
 from loaders.table.grid import Grid, Merge
+from mappings.access.columns import field_spoken_of
 from mappings.problems import Kind
 from mappings.text import fold_heading
 
@@ -21,6 +22,7 @@ NO_HEADER = Kind(
 HEAD_ROWS = 50
 _DEEPEST = 3
 _LONGEST_HEADING = 200
+_LONGEST_LABEL = 30
 
 Knows = Callable[[str], bool]
 
@@ -71,7 +73,34 @@ def find_header(grid: Grid, knows: Knows) -> Header | None:
     rest = [line for line in lines if line.number >= below]
     if rest and rest[0].number == below and _translates(rest[0], best, is_known):
         best = best._replace(rows=[*best.rows, rest.pop(0).cells])
-    return best._replace(following=tuple(line.cells for line in rest))
+    columns = best.columns | _columns_under_access_labels(best, lines, grid.merges, is_known)
+    following = tuple(line.cells for line in rest)
+    return best._replace(columns=dict(sorted(columns.items())), following=following)
+
+
+def _columns_under_access_labels(
+    header: Header, lines: list[_Line], merges: list[Merge], knows: Knows
+) -> dict[int, str]:
+    """Name each column that is not read after a label over it, if that speaks of access.
+
+    Such a label stands in the header's upper rows, or just above it, and may be merged over
+    several columns. In the first column it is the table's title.
+    """
+    ends = {(merge.top, merge.left): merge.right for merge in merges}
+    found = {}
+    for line in lines:
+        in_reach = header.top - 1 <= line.number < header.top + len(header.rows)
+        for start, label in line.filled.items() if in_reach else ():
+            if not start or len(label) > _LONGEST_LABEL or not field_spoken_of(label):
+                continue
+            for index in range(start, min(ends.get((line.number, start), start), COLUMNS.most) + 1):
+                own = header.columns.get(index, "")
+                is_filled = any(
+                    index in below.filled for below in lines if below.number > line.number
+                )
+                if is_filled and not (own and (knows(own) or field_spoken_of(own))):
+                    found[index] = f"{label}-{own}" if own else label
+    return found
 
 
 def _translates(line: _Line, header: Header, knows: Knows) -> bool:

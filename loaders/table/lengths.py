@@ -1,10 +1,9 @@
 """What a CSV row's length says: its last cells were left off, or its values are out of place."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from loaders.table.header import Header
-from mappings import access
+from mappings.access.columns import field_spoken_of, is_restriction
 from mappings.problems import Kind, Problem, Refusal
 from mappings.text import fold_heading
 
@@ -41,17 +40,15 @@ STRAY_RESTRICTION = Kind(
     "可能已錯位。請補上分隔符號，或為含有換行的儲存格加上引號。",
 )
 
-_RESTRICTING = {value.casefold() for _, values in access.FIELDS.values() for value in values} - {
-    access.OPEN,
-    access.UNCLASSIFIED,
-    "published",
-}
-_ABOUT_ACCESS = re.compile("限|密|restrict|classif|status|access")
-
 
 class RowLengths:
     def __init__(
-        self, header: Header, file: str, problems: list[Problem], unended: Callable[[], bool]
+        self,
+        header: Header,
+        file: str,
+        problems: list[Problem],
+        unended: Callable[[], bool],
+        renames: Mapping[str, str] | None = None,
     ) -> None:
         self._header, self._file, self._problems, self._unended = header, file, problems, unended
         self._fewest, self._most = max(header.columns) + 1, header.width
@@ -63,7 +60,7 @@ class RowLengths:
         self._access = {
             index
             for index, heading in header.columns.items()
-            if _ABOUT_ACCESS.search(fold_heading(heading))
+            if field_spoken_of((renames or {}).get(fold_heading(heading)) or heading)
         }
         self._warned = False
 
@@ -76,7 +73,7 @@ class RowLengths:
         if self._unended():
             return (CUT_OFF(**sizes).at(self._file, number),)
         for index, cell in enumerate(cells[: max(self._access, default=0)]):
-            if index not in self._access and cell.strip().casefold() in _RESTRICTING:
+            if index not in self._access and is_restriction(cell):
                 # Not to be skipped: it may be the second half of the row above.
                 problem = STRAY_RESTRICTION(value=cell.strip(), **sizes)
                 raise Refusal(problem.at(self._file, number, self._header.columns.get(index)))

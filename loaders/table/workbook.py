@@ -1,6 +1,6 @@
 """Opening a workbook of any kind, and choosing the sheet that holds the catalogue."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -56,7 +56,13 @@ def is_workbook(path: Path) -> bool:
     return _signature(path) in (_ZIP, _COMPOUND_FILE)
 
 
-def read_workbook(path: Path, file: str, knows: Callable[[str], bool], sheet: str | None) -> Table:
+def read_workbook(
+    path: Path,
+    file: str,
+    knows: Callable[[str], bool],
+    sheet: str | None,
+    renames: Mapping[str, str] | None = None,
+) -> Table:
     WORKBOOK_MIB.check(path.stat().st_size / MIB)
     grids = _open(path)
     if sheet is not None:
@@ -73,7 +79,7 @@ def read_workbook(path: Path, file: str, knows: Callable[[str], bool], sheet: st
     equals = [grid for grid, other in found if _fit(grid, other) == _fit(chosen, header)]
     if len(equals) > 1:
         raise Refusal(SEVERAL_SHEETS(sheets=_names(equals)))
-    table = table_of(chosen, header, file)
+    table = table_of(chosen, header, file, renames)
     for grid, other in found:
         alike = other.known >= min(header.known, max(2, header.known / 2))
         if grid is not chosen and other.following and (alike or _mostly_known(grid, other)):

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import pydantic
 
-from mappings import access
 from mappings.crosswalks.computed import Entry
 from mappings.crosswalks.ead_attributes import agency_code, attribute_writer
 from mappings.crosswalks.ead_places import LINK, PLACES, Place, carrier
@@ -107,7 +106,7 @@ def _line(name: str, text: LineText, level: Level, profile: Profile, settings: S
     place = _place(text.to)
     source = compile_source(name, level, profile)
     if text.to == LINK:
-        source = _if_images_are_open(source, level)
+        source = _unless_images_are_closed(source)
     block = text.to.partition("/")[0]
     marc = text.marc
     if marc is None:
@@ -156,11 +155,8 @@ def _attribute(name: str, phrase: str, path: str, level: Level, profile: Profile
     return source
 
 
-def _if_images_are_open(source: Source, level: Level) -> Source:
-    if level.text.images is None:
-        return source
-    restriction, read = level.field(level.text.images.restriction), source.read
+def _unless_images_are_closed(source: Source) -> Source:
+    read = source.read
     return replace(
-        source,
-        read=lambda unit, entry: read(unit, entry) if unit.get(restriction) == access.OPEN else (),
+        source, read=lambda unit, entry: () if unit.images_open is False else read(unit, entry)
     )

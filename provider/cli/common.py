@@ -4,14 +4,22 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import get_args
 
 import click
 
-from loaders.pipeline.transaction import Progress
+from loaders.pipeline.transaction import Permission, Progress
 from provider.home import Home
 
 dry_run_flag = click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+allow_option = click.option(
+    "--allow",
+    type=click.Choice(get_args(Permission)),
+    multiple=True,
+    help="Allow a mass withdrawal, overwriting another's work, or opening withheld records.",
+)
+force_flag = click.option("--force", is_flag=True, help="Allow all three.")
 wait_option = click.option(
     "--wait",
     type=click.FloatRange(min=0),

@@ -2,8 +2,16 @@
 
 import click
 
-from loaders.pipeline.transaction import Options
-from provider.cli.common import dry_run_flag, json_flag, open_home, progress_bar, wait_option
+from loaders.pipeline.transaction import Options, Permission
+from provider.cli.common import (
+    allow_option,
+    dry_run_flag,
+    force_flag,
+    json_flag,
+    open_home,
+    progress_bar,
+    wait_option,
+)
 from provider.cli.reporting import finish
 
 
@@ -20,9 +28,8 @@ from provider.cli.reporting import finish
 @click.option("--set", "spec", metavar="SPEC", help="Only this set of the partner's.")
 @click.option("--full", is_flag=True, help="Fetch everything, and withdraw what is not listed.")
 @dry_run_flag
-@click.option(
-    "--force", is_flag=True, help="Accept a partner's new address, or overwriting form edits."
-)
+@allow_option
+@force_flag
 @wait_option
 @json_flag
 def harvest(
@@ -32,6 +39,7 @@ def harvest(
     spec: str | None,
     full: bool,
     dry_run: bool,
+    allow: tuple[Permission, ...],
     force: bool,
     wait: float,
     as_json: bool,
@@ -43,7 +51,7 @@ def harvest(
         url=url, collection=collection, prefix=prefix, spec=spec, full=full
     )
     with progress_bar() as progress:
-        options = Options(dry_run=dry_run, force=force, wait=wait, progress=progress)
+        options = Options(dry_run=dry_run, allow=allow, force=force, wait=wait, progress=progress)
         report = harvesting.harvest(open_home().catalogue, request, options)
     finish(report, as_json=as_json)
 

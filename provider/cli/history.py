@@ -47,6 +47,8 @@ def _show_load(catalogue: Catalogue, connection: Connection, load_id: int) -> No
     if not (load := loads.get_load(connection, load_id)):
         raise Refusal(NO_SUCH_LOAD(load=load_id))
     click.echo(_line(load))
+    for unit in loads.opened_by(connection, load_id):
+        click.echo(f"opened: {unit.collection}/{unit.key}")
     tree_of = cache(lambda name: catalogue.tree(connection, name))
     label = labeller(catalogue, connection)
     for batch in loads.changes_of_load(connection, load_id):

@@ -1,11 +1,14 @@
-"""`init`, `backup` and `restore`."""
+"""`init`, `backup`, `restore` and `verify`."""
 
 from pathlib import Path
 
 import click
 
+from loaders.pipeline.report import Report, problem_as_json
+from loaders.pipeline.verify import find_damage
 from provider import backups
-from provider.cli.common import home_path, open_home
+from provider.cli.common import home_path, json_flag, open_home
+from provider.cli.reporting import print_json, print_problems
 from provider.home import SETTINGS_FILE, Home
 
 
@@ -42,8 +45,25 @@ def restore(path: Path) -> None:
     home = open_home()
     backups.restore(home, path)
     click.echo(f"Restored {path} into {home.store.name}")
-    advice = "If loads followed this backup, load their files again and run `republish --restamp`."
+    advice = "If loads followed this backup, load their files in order, then `republish --restamp`."
     click.echo(advice, err=True)
 
 
-COMMANDS = [init, backup, restore]
+@click.command()
+@json_flag
+def verify(as_json: bool) -> None:
+    """Check the store for damage, and exit with 1 if there is any."""
+    report = Report()
+    with open_home().store.reading() as connection:
+        for problem in find_damage(connection):
+            report.add(problem)
+    damaged = report.severities["error"]
+    if as_json:
+        print_json({"ok": not damaged}, problems=map(problem_as_json, report.problems()))
+    else:
+        print_problems(report)
+        click.echo("The store is damaged." if damaged else "The store is sound.")
+    click.get_current_context().exit(1 if damaged else 0)
+
+
+COMMANDS = [init, backup, restore, verify]

@@ -7,8 +7,16 @@ import click
 from loaders.inputs import Reading, load_files
 from loaders.pipeline import republish as republishing
 from loaders.pipeline import undo as undoing
-from loaders.pipeline.transaction import Options
-from provider.cli.common import dry_run_flag, json_flag, open_home, progress_bar, wait_option
+from loaders.pipeline.transaction import Options, Permission
+from provider.cli.common import (
+    allow_option,
+    dry_run_flag,
+    force_flag,
+    json_flag,
+    open_home,
+    progress_bar,
+    wait_option,
+)
 from provider.cli.reporting import finish
 
 
@@ -32,11 +40,8 @@ def _say_guess(file: str, profile: str) -> None:
 @click.option("--replace", is_flag=True, help="Withdraw the feed's records that the files lack.")
 @dry_run_flag
 @click.option("--skip-invalid", is_flag=True, help="Load the rows that have no error.")
-@click.option(
-    "--force",
-    is_flag=True,
-    help="Allow a mass withdrawal, overwriting form edits, or a move out of a restricted level.",
-)
+@allow_option
+@force_flag
 @click.option("--encoding", metavar="NAME", help="A text file's encoding.  [default: detected]")
 @click.option("--sheet", metavar="NAME", help="A workbook's sheet.  [default: the one that fits]")
 @click.option(
@@ -57,6 +62,7 @@ def load(
     replace: bool,
     dry_run: bool,
     skip_invalid: bool,
+    allow: tuple[Permission, ...],
     force: bool,
     encoding: str | None,
     sheet: str | None,
@@ -77,7 +83,12 @@ def load(
     )
     with progress_bar() as progress:
         options = Options(
-            dry_run=dry_run, skip_invalid=skip_invalid, force=force, wait=wait, progress=progress
+            dry_run=dry_run,
+            skip_invalid=skip_invalid,
+            allow=allow,
+            force=force,
+            wait=wait,
+            progress=progress,
         )
         report = load_files(open_home().catalogue, files, reading, options)
     finish(report, as_json=as_json, hint=" Mend those rows, or load the rest with --skip-invalid.")
@@ -85,13 +96,21 @@ def load(
 
 @click.command()
 @click.argument("load_id", metavar="[LOAD]", type=int, required=False)
+@click.option(
+    "--allow",
+    type=click.Choice(["open"]),
+    multiple=True,
+    help="Allow publishing the twin of a withheld record.",
+)
 @dry_run_flag
 @wait_option
 @json_flag
-def undo(load_id: int | None, dry_run: bool, wait: float, as_json: bool) -> None:
+def undo(
+    load_id: int | None, allow: tuple[Permission, ...], dry_run: bool, wait: float, as_json: bool
+) -> None:
     """Reverse a load, by default the latest, with a new load."""
     with progress_bar() as progress:
-        options = Options(dry_run=dry_run, wait=wait, progress=progress)
+        options = Options(dry_run=dry_run, allow=allow, wait=wait, progress=progress)
         report = undoing.undo(open_home().catalogue, load_id, options)
     finish(report, as_json=as_json)
 

@@ -20,9 +20,13 @@ _FIELD_NAMES = {PARENT: "(place)", FEED: "(feed)"}
 def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
     """Print the report, and exit with 1 if the load was refused."""
     if as_json:
-        _print_json(report)
+        print_json(
+            {name: report.counts[name] for name in COUNTS},
+            problems=map(problem_as_json, report.problems()),
+            changes=(difference._asdict() for difference in report.differences()),
+        )
     else:
-        _print_problems(report)
+        print_problems(report)
     if report.republish_due:
         click.echo(REPUBLISH_DUE(names=", ".join(report.republish_due)), err=True)
     if report.refused:
@@ -42,7 +46,9 @@ def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
 
 
 def counts_in_words(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{counts.get(name, 0)} {name}" for name in COUNTS)
+    """Word a load's counts. `opened` is there only when it is not 0, so that it stands out."""
+    shown = (name for name in COUNTS if name != "opened" or counts.get(name))
+    return ", ".join(f"{counts.get(name, 0)} {name}" for name in shown)
 
 
 def print_differences(differences: Iterable[Difference], label: Callable[[str, str], str]) -> None:
@@ -59,7 +65,7 @@ def _quoted(value: str) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _print_problems(report: Report) -> None:
+def print_problems(report: Report) -> None:
     seen: Counter[tuple[str, str | None]] = Counter()
     for problem in report.problems():
         if problem.severity == "warning":
@@ -70,15 +76,9 @@ def _print_problems(report: Report) -> None:
         click.echo(f"… and {hidden} more warnings like these; --json lists them all.", err=True)
 
 
-def _print_json(report: Report) -> None:
-    """Piece by piece, since a report may list millions."""
-    click.echo(
-        json.dumps({name: report.counts[name] for name in COUNTS}).removesuffix("}"), nl=False
-    )
-    lists = {
-        "problems": map(problem_as_json, report.problems()),
-        "changes": (each._asdict() for each in report.differences()),
-    }
+def print_json(values: Mapping[str, object], **lists: Iterable[object]) -> None:
+    """Print one object, whose lists go out piece by piece, since they may hold millions."""
+    click.echo(json.dumps(values).removesuffix("}"), nl=False)
     for name, items in lists.items():
         click.echo(f', "{name}": [', nl=False)
         for index, item in enumerate(items):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from loaders.checking.columns import FEED_HEADING, NO_FEED
 from loaders.checking.keys import WholeKey
-from loaders.pipeline import merging
+from mappings.access import changes
 from mappings.levels import Level
 from mappings.problems import Kind, Refusal
 from mappings.site import UNION_SET
@@ -183,4 +183,4 @@ def _stated(level: Level, ancestor: StoredUnit | None) -> dict[str, str]:
         skips = level.number and level.text.placeholder
         return {level.number.name: skips} if level.number and skips else {}
     fields = units.decode(ancestor.fields)
-    return fields if ancestor.feed is None else merging.remains(level, fields)
+    return fields if ancestor.feed is None else changes.fields_kept_on_withdrawal(level, fields)

@@ -10,6 +10,9 @@ CHOICES: dict[str, dict[Language, str]] = {
     "replace": {"en": "This is the whole feed", "zh": "這是完整的目錄"},
     "skip-invalid": {"en": "Skip rows with errors", "zh": "略過有錯誤的列"},
     "force": {"en": "Force the load", "zh": "強制載入"},
+    "allow withdraw": {"en": "Allow withdrawing many records", "zh": "允許大量撤除"},
+    "allow overwrite": {"en": "Allow overwriting", "zh": "允許覆寫"},
+    "allow open": {"en": "Allow opening", "zh": "允許解除限制"},
     "profile": {"en": "Profile", "zh": "描述檔"},
     "collection": {"en": "Collection", "zh": "館藏代號"},
     "feed": {"en": "Feed", "zh": "資料來源"},
@@ -23,6 +26,7 @@ _COMMANDS: dict[Language, dict[str, str]] = {
         r"run `fondsfeed republish`": "republish from the Desk",
         r"`fondsfeed history[^`]*`": "the History page",
         r"`fondsfeed profiles[^`]*`": "its blank template",
+        r"`fondsfeed verify`": "the server's administrator",
     },
     "zh": {
         r"執行 `fondsfeed republish` ?": "到工作台重新發布",

@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 
 from loaders.pipeline.differences import FEED
+from loaders.pipeline.guards.openings import OPENED
 from loaders.pipeline.report import COUNTS, Report
 from mappings.problems import Problem
 from provider.jobs import advice
@@ -16,7 +17,7 @@ from store.jobs import Job, Json
 from store.passing import Passing
 
 PAGE = 50
-LISTS = ("errors", "withdrawn", "changes", "warnings")
+LISTS = ("errors", "opened", "withdrawn", "changes", "warnings")
 
 _PAGES_IN_A_PIECE = 20
 
@@ -40,6 +41,7 @@ def keep(passing: Passing, job: Job, report: Report) -> Json:
     lists = {
         "errors": (worded(each) for each in report.problems() if each.severity == "error"),
         "warnings": (worded(each) for each in report.problems() if each.severity != "error"),
+        "opened": (worded(each) for each in report.problems() if each.code == OPENED.code),
         "withdrawn": (each for each in _records(report) if each["withdrawn"]),
         "changes": (each for each in _records(report) if not each["withdrawn"]),
     }

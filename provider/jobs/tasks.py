@@ -102,6 +102,7 @@ class Run:
         return Options(
             skip_invalid=self._task.get("skip_invalid", False),
             force=self._task.get("force", False),
+            allow=self._task.get("allow", ()),
             actor=self._job.owner,
             wait=_WAIT_SECONDS,
             after_load=basis["load"],

@@ -15,9 +15,10 @@ from werkzeug.wsgi import wrap_file
 from mappings.text import escape, escape_attribute, xml_safe
 from provider.context import current_home, page_size
 from provider.oai import arguments
+from provider.oai.arguments import SET_SPEC
 from provider.oai.errors import OaiError
 from provider.oai.stamping import datestamp
-from provider.oai.verbs import PAGE_BYTES, Repository
+from provider.oai.verbs import PAGE_BYTES, Repository, is_known_set, scoped_url
 
 blueprint = Blueprint("oai", __name__)
 
@@ -33,22 +34,27 @@ _OPENING = (
 )
 
 
+@blueprint.route("/oai/<scope>/", methods=["GET", "POST"], endpoint="scoped_with_slash")
+@blueprint.route("/oai/<scope>", methods=["GET", "POST"], endpoint="scoped")
 @blueprint.route("/oai/", methods=["GET", "POST"], endpoint="with_slash")
 @blueprint.route("/oai", methods=["GET", "POST"])
-def endpoint() -> Response:
+def endpoint(scope: str = "") -> Response:
     home, pairs, url = current_home(), _pairs(), base_url()
     with home.store.reading() as connection:
         # Before anything is read: whatever this snapshot misses will be stamped no earlier.
         now = home.store.now(connection)
-        repository = Repository(home, connection, now, url, page_size())
-        response = _response(_document(repository, pairs, now, url))
+        if scope and not (re.fullmatch(SET_SPEC, scope) and is_known_set(connection, scope)):
+            advice = f"There is no such set. {url}?verb=ListSets lists them.\n"
+            return Response(advice, 404, mimetype="text/plain")
+        repository = Repository(home, connection, now, url, page_size(), scope)
+        response = _response(_document(repository, pairs, now, scoped_url(url, scope)))
     if repository.saw_unstamped_load:
         home.store.stamp_orphans()
     return response
 
 
 def base_url() -> str:
-    own = request.base_url.rstrip("/") if request.blueprint == "oai" else f"{request.root_url}oai"
+    own = f"{request.root_url}oai"
     return current_home().settings.base_url or (own if _PLAIN_URL.fullmatch(own) else "/oai")
 
 

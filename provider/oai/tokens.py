@@ -24,22 +24,24 @@ class Token(NamedTuple):
     position: tuple[_Id, _Id, _Id] = (0, 0, 0)
     cursor: _Id = 0
     size: _Id = 0
+    scope: _Name = ""  # the set that is served as a repository of its own
 
 
 _TOKEN = TypeAdapter(Token)
 
 
 def encode(token: Token) -> str:
-    content = orjson.dumps(tuple(token._replace(position=token.position[:])))
+    values = tuple(token._replace(position=token.position[:]))
+    content = orjson.dumps(values if token.scope else values[:-1])
     checked = zlib.crc32(content).to_bytes(4) + content
     return base64.urlsafe_b64encode(checked).decode().rstrip("=")
 
 
-def decode(text: str, verb: str) -> Token:
+def decode(text: str, verb: str, scope: str = "") -> Token:
     try:
         token = _TOKEN.validate_json(base64.urlsafe_b64decode(text + "==")[4:])
     except ValueError:
         token = None
-    if not token or encode(token) != text or token.verb != verb:
+    if not token or encode(token) != text or (token.verb, token.scope) != (verb, scope):
         raise BadResumptionToken(f"This is not a token of ours for {verb}; start the list again.")
     return token

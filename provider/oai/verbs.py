@@ -3,17 +3,20 @@
 from collections.abc import Callable, Iterator
 from urllib.parse import unquote
 
+from mappings import envelope
 from mappings.formats import all_formats
-from mappings.site import Site
+from mappings.site import UNION_SET, Site
 from mappings.text import escape, xml_safe
 from provider.home import Home
 from provider.oai import errors, tokens
 from provider.oai.arguments import TOKEN, time_span
 from provider.oai.stamping import datestamp, stamped
 from provider.oai.tokens import Token
-from store import harvest, listings
+from store import departures, harvest, listings
 from store.database import Connection
+from store.entries import enclosing
 from store.harvest import Entry, Position, Selection
+from store.listings import SetScope
 
 PAGE_BYTES = 8 * 2**20
 
@@ -31,8 +34,16 @@ class Repository:
     """As one request sees it: one snapshot, read no earlier than `now`."""
 
     def __init__(
-        self, home: Home, connection: Connection, now: int, base_url: str, page_size: int
+        self,
+        home: Home,
+        connection: Connection,
+        now: int,
+        base_url: str,
+        page_size: int,
+        scope: str = "",
     ) -> None:
+        """With a `scope`, it is only that set, in which a record that leaves is deleted."""
+        self._scope = scope
         self._home = home
         self._connection = connection
         self._now = now
@@ -54,9 +65,12 @@ class Repository:
     def identify(self, _: dict[str, str]) -> Iterator[bytes]:
         settings = self._home.settings
         earliest = harvest.earliest_stamp(self._connection) or self._now
+        name = settings.name
+        if scope := self._scope:
+            name += f" ({listings.set_name(self._connection, scope) or scope})"
         yield (
-            f"<repositoryName>{escape(settings.name)}</repositoryName>"
-            f"<baseURL>{escape(self._base_url)}</baseURL>"
+            f"<repositoryName>{escape(name)}</repositoryName>"
+            f"<baseURL>{escape(scoped_url(self._base_url, scope))}</baseURL>"
             "<protocolVersion>2.0</protocolVersion>"
             f"<adminEmail>{escape(settings.admin_email)}</adminEmail>"
             f"<earliestDatestamp>{datestamp(earliest)}</earliestDatestamp>"
@@ -85,8 +99,13 @@ class Repository:
 
     def list_sets(self, arguments: dict[str, str]) -> Iterator[bytes]:
         resumed = TOKEN in arguments
-        token = tokens.decode(arguments[TOKEN], "ListSets") if resumed else Token("ListSets")
-        found = listings.sets_after(self._connection, token.spec, self._page_size + 1)
+        token = Token("ListSets", scope=self._scope)
+        if resumed:
+            token = tokens.decode(arguments[TOKEN], "ListSets", self._scope)
+        sets = None
+        if self._scope not in ("", UNION_SET):  # whose records may be in any other set
+            sets = SetScope(self._scope, [*enclosing(self._scope), UNION_SET])
+        found = listings.sets_after(self._connection, token.spec, self._page_size + 1, scope=sets)
         if not found and resumed:
             raise errors.BadResumptionToken("The remaining sets are gone; start the list again.")
         if not found:
@@ -95,7 +114,7 @@ class Repository:
         for spec, name in page:
             yield f"<set><setSpec>{spec}</setSpec><setName>{escape(name)}</setName></set>".encode()
         if more and not resumed:
-            token = token._replace(size=listings.count_sets(self._connection))
+            token = token._replace(size=listings.count_sets(self._connection, scope=sets))
         yield _resumption(token._replace(spec=page[-1][0]), len(page), more)
 
     def get_record(self, arguments: dict[str, str]) -> Iterator[bytes]:
@@ -111,17 +130,17 @@ class Repository:
         """ListIdentifiers too: the same list, without the bodies."""
         verb, connection = arguments["verb"], self._connection
         if TOKEN in arguments:
-            token = tokens.decode(arguments[TOKEN], verb)
+            token = tokens.decode(arguments[TOKEN], verb, self._scope)
             if token.prefix not in self._served():
                 raise errors.BadResumptionToken("This token's format is no longer served.")
         else:
             token = Token(
                 verb, arguments["metadataPrefix"], arguments.get("set", ""), *time_span(arguments)
-            )
+            )._replace(scope=self._scope)
             self._check_served(token.prefix)
         with_body = verb == "ListRecords"
         alone = with_body and all_formats()[token.prefix].whole_fonds
-        selection = Selection(token.prefix, token.spec, token.since, token.until)
+        selection = _selection(token)
         load_ids = harvest.load_range(connection, selection, self._now)
         page = harvest.page(
             connection,
@@ -173,16 +192,52 @@ class Repository:
         collection, _, quoted = identifier.removeprefix(start).partition("/")
         key = unquote(quoted)
         ours = identifier.startswith(start) and key == xml_safe(key)
-        if not (ours and (entries := harvest.entries_of(self._connection, collection, key))):
+        stored = harvest.entries_of(self._connection, collection, key) if ours else {}
+        entries = {
+            prefix: seen for prefix, entry in stored.items() if (seen := self._in_scope(entry))
+        }
+        if not entries:
             raise errors.IdDoesNotExist("No record has this identifier.")
         return entries
 
+    def _in_scope(self, entry: Entry) -> Entry | None:
+        """Return the entry as this repository has it: as a tombstone, if it has left the scope."""
+        if not self._scope or self._scope in enclosing(envelope.sets_in(entry.header)):
+            return entry
+        if departure := departures.find(self._connection, self._scope, entry.unit_id):
+            stamp, past_sets = departure
+            return Entry(
+                entry.unit_id, stamp, True, envelope.tombstone(entry.header, past_sets), b""
+            )
+        return None
+
     def _why_empty(self, spec: str) -> str:
-        connection = self._connection
-        known = listings.set_name(connection, spec) or harvest.has_entries(
-            connection, "oai_dc", spec
+        known = not spec or is_known_set(self._connection, spec)
+        return "No record matches." if known else f"The set {spec} is unknown."
+
+
+def is_known_set(connection: Connection, spec: str) -> bool:
+    """Tell whether a set is public, or once held a public record."""
+    return bool(
+        spec == UNION_SET
+        or listings.set_name(connection, spec)
+        or harvest.has_entries(connection, "oai_dc", spec)
+        or departures.any_from(connection, spec)
+    )
+
+
+def scoped_url(base_url: str, scope: str) -> str:
+    """Return the address at which a set is a repository of its own."""
+    return f"{base_url.rstrip('/')}/{scope}" if scope else base_url
+
+
+def _selection(token: Token) -> Selection:
+    asked = Selection(token.prefix, token.spec, token.since, token.until)
+    if token.scope:
+        return asked._replace(
+            spec=token.scope, also_in=token.spec, departed=True, tombstone=envelope.tombstone
         )
-        return f"The set {spec} is unknown." if spec and not known else "No record matches."
+    return asked._replace(departed=bool(token.spec) and token.since is not None)
 
 
 def _resumption(token: Token, delivered: int, more: bool) -> bytes:

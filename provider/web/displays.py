@@ -160,7 +160,7 @@ def _value(unit: Unit, field: Field, text: str) -> Value:
     if field.text.kind == "date" and _BARE_DATE.fullmatch(text):
         return Value(read_date(text, unit.profile.text.short_years).iso or text)
     # Where images have a restriction, only `open_scans` may link to them.
-    is_link = _WEB_ADDRESS.fullmatch(text) and not unit.level.text.images
+    is_link = _WEB_ADDRESS.fullmatch(text) and unit.images_open is None
     return Value(text, link=text if is_link else None)
 
 

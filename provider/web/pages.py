@@ -7,6 +7,7 @@ from mappings.site import UNION_SET
 from provider.context import current_home
 from provider.oai.endpoint import base_url
 from provider.oai.stamping import datestamp
+from provider.oai.verbs import scoped_url
 from provider.web.paging import paging
 from provider.web.records import CHILDREN_ON_A_PAGE
 from provider.web.shelves import shelf, shelves
@@ -50,5 +51,10 @@ def harvesters() -> str:
             {"verb": "GetRecord", **in_dc, "identifier": identifier},
         ]
     return render_template(
-        "harvesters.html", base_url=base_url(), formats=formats, sets=sets, examples=examples
+        "harvesters.html",
+        base_url=base_url(),
+        union_url=scoped_url(base_url(), UNION_SET),
+        formats=formats,
+        sets=sets,
+        examples=examples,
     )

@@ -152,7 +152,7 @@ def test_nothing_internal_is_served(sqlite_archive, text):
     assert "SECRET" not in repr(list(report.problems()))
 
 
-def test_marking_withdraws_and_unmarking_brings_back(archive):
+def test_marking_withdraws_and_only_an_explicit_mark_brings_back(archive):
     def text(mark="", top=""):
         return saved(archive, ead(c("Series", c("File"), attributes=mark), top=top))
 
@@ -163,6 +163,8 @@ def test_marking_withdraws_and_unmarking_brings_back(archive):
     archive.load(text(top=INTERNAL))
     assert archive.live() == {}
     archive.load(text())
+    assert archive.live() == {}
+    archive.load(text(top='audience="external"'))
     assert keys_by_title(archive) == before
 
 

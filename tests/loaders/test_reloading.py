@@ -147,7 +147,7 @@ def test_replace_touches_no_other_feed(archive):
     archive.load(volumes(2), feed="north", replace=True)
     assert only_volumes(archive.live()) == {volume_name(number) for number in (1, 2, 4)}
     report = archive.try_load([volume(4, 瀏覽限制="不開放")], feed="north", skip_invalid=True)
-    assert problems(report) == [("other-feed", 2, None)]
+    assert (report.refused, problems(report)) == (True, [("other-feed", 2, None)])
     assert volume_name(4) in archive.live()
 
 

@@ -144,7 +144,7 @@ def test_renaming_a_restricted_level_does_not_open_it(sqlite_archive):
     archive.load([renamed | {"系列-瀏覽限制": "不開放"}])
     assert archive.harvest() == {}
     forced = archive.load([volume(1, 系列名="鄂省")], force=True)
-    assert problems(forced, "warning") == [("move-lifts-restriction", 2, None)]
+    assert problems(forced, "warning") == [("move-lifts-restriction", 2, None), ("opened", 2, None)]
     assert volume_name(1) in archive.live()
 
 

@@ -33,7 +33,7 @@ def test_undo_brings_content_back_and_moves_datestamps_forward(archive):
     ]
     archive.load(wrong, replace=True)
     stamp = archive.record(volume_name(1)).datestamp
-    assert counts(later(archive, undo)) == {"added": 2, "changed": 1, "withdrawn": 2}
+    assert counts(later(archive, undo)) == {"added": 2, "changed": 1, "withdrawn": 2, "opened": 1}
     assert contents(archive) == before
     assert archive.record(volume_name(5)).deleted
     assert archive.record(volume_name(4)) == untouched

@@ -85,6 +85,7 @@ def test_json_is_one_object(archive):
         "withdrawn": 0,
         "withheld": 1,
         "skipped": 1,
+        "opened": 0,
         "changes": [],
     }
     assert problem.items() > {

@@ -17,6 +17,7 @@ from loaders.pipeline.tree import Tree
 from mappings.problems import Problem, Refusal
 from mappings.units import Unit
 from provider.context import current_home
+from provider.jobs import advice
 from provider.web.language import t
 from provider.web.staff import job_pages, records, wording
 from provider.web.staff.gate import account, given, may, route
@@ -157,6 +158,8 @@ class _Form:
             seen=source and self._entry.seen and _version_signer(source).dumps(self._entry.seen),
             source=source and tree.unit(source),
             trail=records.trail(tree, above),
+            offers_opening=may("manage")
+            and any("allow open" in advice.choices(each) for each in problems or ()),
             problems=self._sheet.attach(problems or []),
             composed=self._composed() if name == "form" else None,
             **more,
@@ -238,7 +241,13 @@ def _save(
 ) -> tuple[Report, saving.Result | None]:
     tree.connection.rollback()  # SQLite's writer would wait for this request's own snapshot
     # The confirmation page says when a move opens a record, which is all that `force` lets pass.
-    options = Options(dry_run=dry_run, force=True, actor=account().name, wait=_WAIT_SECONDS)
+    options = Options(
+        dry_run=dry_run,
+        force=True,
+        allow=job_pages.ticked_permissions(),
+        actor=account().name,
+        wait=_WAIT_SECONDS,
+    )
     return saving.save(current_home().catalogue, entry, _author(), options, gist)
 
 
@@ -250,7 +259,9 @@ def _as_job(entry: Entry, name: str) -> ResponseReturnValue:
     """For a unit with so much below it that republishing would outlast a request."""
     task = {"kind": "form", "entry": asdict(entry), "author": list(_author()), "force": True}
     back = {"address": request.root_path + request.full_path, "typed": _typed()}
-    return job_pages.begin(task | {"title": name, "back": back})
+    return job_pages.begin(
+        task | {"title": name, "back": back, "allow": job_pages.ticked_permissions()}
+    )
 
 
 def _after_deleting(collection: str, above: list[str]) -> ResponseReturnValue:

@@ -20,7 +20,7 @@ from provider.jobs.control import Jobs
 from provider.web.frame import error_page
 from provider.web.language import t
 from provider.web.staff import wording
-from store import accounts, facts
+from store import accounts, facts, sessions
 from store.accounts import Account
 from store.errors import StoreError
 
@@ -111,6 +111,21 @@ def current_jobs() -> Jobs:
     return found
 
 
+def begin_session(account: Account) -> None:
+    """Sign the account in, in place of any session that this browser had."""
+    sessions.end(current_jobs().passing, _session_id())
+    # An hour more than a cookie lasts, since a session's use is noted only once an hour.
+    session["id"] = sessions.begin(current_jobs().passing, int(_IDLE.total_seconds()) + 3600)
+    flask_login.login_user(User(account))
+
+
+def end_session() -> None:
+    """Sign out, so that no copy of the cookie opens a page either."""
+    sessions.end(current_jobs().passing, _session_id())
+    flask_login.logout_user()
+    session.clear()
+
+
 def given(name: str) -> str:
     """An argument or a form's field, without what no record can hold."""
     return xml_safe(request.form.get(name, request.args.get(name, ""))).strip()
@@ -124,7 +139,13 @@ def _user(user_id: str) -> User | None:
     key, _, name = user_id.partition(" ")
     with current_home().store.reading() as connection:
         found = accounts.get(connection, name)
-    return User(found) if found and found.enabled and found.session_key == key else None
+    if not (found and found.enabled and found.session_key == key):
+        return None
+    return User(found) if sessions.is_open(current_jobs().passing, _session_id()) else None
+
+
+def _session_id() -> str:
+    return str(session.get("id", ""))
 
 
 def _admit() -> Response | None:
@@ -149,6 +170,7 @@ def _admit() -> Response | None:
         # Signing the cookie anew, once an hour, is what keeps a busy session from expiring.
         if session.get("hour") != (hour := int(time.time() // 3600)):
             session["hour"] = hour
+            sessions.keep_open(current_jobs().passing, _session_id())
     if request.method not in ("GET", "HEAD", "OPTIONS"):
         try:
             validate_csrf(request.form.get("csrf_token"))

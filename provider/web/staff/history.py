@@ -40,8 +40,15 @@ def load_page(load_id: int) -> ResponseReturnValue:
             tree = cache(lambda name: tree_of(connection, name))
             found = list(islice(changes, start, start + _PAGE + 1))
             lines = [_line(tree(each.unit.collection), each) for each in found[:_PAGE]]
-            more, page = len(found) > _PAGE, asked_page()
-            return render_template("staff/load.html", load=load, lines=lines, more=more, page=page)
+            opened = list(islice(history.opened_by(connection, load_id), start, start + _PAGE + 1))
+            return render_template(
+                "staff/load.html",
+                load=load,
+                lines=lines,
+                opened=opened[:_PAGE],
+                more=max(len(found), len(opened)) > _PAGE,
+                page=asked_page(),
+            )
     title = f"#{load.id} {wording.load_subject(load.summary)}"
     return job_pages.begin({"kind": "undo", "load": load.id, "title": title})
 

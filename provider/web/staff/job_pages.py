@@ -3,11 +3,12 @@
 import tempfile
 from collections.abc import Iterator
 from itertools import chain
-from typing import IO
+from typing import IO, get_args
 
 from flask import Response, abort, flash, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
+from loaders.pipeline.transaction import Permission
 from mappings.problems import Refusal
 from provider.context import current_home
 from provider.export.sheets import write_csv
@@ -43,6 +44,12 @@ def own_job(job_id: int) -> Job:
 
 def state(job: Job) -> str:
     return str(job.outcome["state"]) if job.outcome else "running"
+
+
+def ticked_permissions() -> list[Permission]:
+    """Return what the form's ticks allow. Only those who may manage can allow anything."""
+    ticked = request.form.getlist("allow") if may("manage") else []
+    return [permission for permission in get_args(Permission) if permission in ticked]
 
 
 def upload_choices(connection: Connection) -> Json:
@@ -100,7 +107,8 @@ def job_action(job_id: int) -> ResponseReturnValue:
     if action == "apply" and state(job) == "previewed":
         current_jobs().start(job, task | {"basis": job.outcome["basis"]})
     elif action == "again" and state(job) != "applied":
-        current_jobs().start(job, task)
+        allowed = [*task.get("allow", ()), *ticked_permissions()]
+        current_jobs().start(job, task | {"allow": allowed})
     return to_page(job)
 
 

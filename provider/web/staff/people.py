@@ -2,9 +2,8 @@
 
 import re
 
-from flask import flash, redirect, render_template, request, session, url_for
+from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_login import login_user, logout_user
 
 from loaders.pipeline.store_problems import as_refusals
 from mappings.problems import Kind, Problem, Refusal
@@ -12,7 +11,15 @@ from provider import accounts
 from provider.context import current_home
 from provider.web.language import t
 from provider.web.staff import visitors
-from provider.web.staff.gate import PREFIX, User, account, current_jobs, given, route
+from provider.web.staff.gate import (
+    PREFIX,
+    account,
+    begin_session,
+    current_jobs,
+    end_session,
+    given,
+    route,
+)
 from store.accounts import Account, all_accounts
 
 PASSWORDS_DIFFER = Kind(
@@ -37,7 +44,7 @@ def sign_in() -> ResponseReturnValue:
     except Refusal as refusal:
         page = render_template("staff/sign_in.html", problem=refusal.problem)
         return page, 429 if refusal.problem.code == accounts.THROTTLED.code else 401
-    session.clear()
+    end_session()
     _log_in(found)
     wanted = request.args.get("next", "")
     own = _OWN_PAGE.fullmatch(wanted)
@@ -46,8 +53,7 @@ def sign_in() -> ResponseReturnValue:
 
 @route("/sign-out", "search", "POST")
 def sign_out() -> ResponseReturnValue:
-    logout_user()
-    session.clear()
+    end_session()
     return redirect(url_for(".sign_in"), 303)
 
 
@@ -110,7 +116,7 @@ def _authenticate(name: str) -> Account:
 
 
 def _log_in(found: Account) -> None:
-    login_user(User(found))
+    begin_session(found)
     visitors.remember_browser(found)
 
 

@@ -94,6 +94,7 @@ def _task() -> Json:
         "map": given("map"),
         "skip_invalid": bool(given("skip_invalid")),
         "force": bool(given("force")),
+        "allow": job_pages.ticked_permissions(),
     }
 
 

@@ -21,6 +21,7 @@ _TERMS = {
     "unchanged": ("Unchanged", "未變"),
     "withdrawn": ("Withdrawn", "撤除"),
     "withheld": ("Withheld", "不公開"),
+    "opened": ("Opened", "轉為公開"),
     "skipped": ("Skipped", "略過"),
     "load": ("File load", "檔案載入"),
     "harvest": ("Harvest", "擷取"),

@@ -1,0 +1,50 @@
+"""Keeping the store's index of match keys, by which twins are found."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from loaders.pipeline.catalogue import Catalogue
+from loaders.pipeline.tree import Tree
+from mappings.access import twins
+from mappings.access.twins import MatchKey
+from mappings.problems import Refusal
+from mappings.profile import Profile
+from store import facts, match_keys, units
+from store.database import Connection
+from store.entries import digest
+
+_VERSIONS = "match key versions"
+
+
+def digest_of(match_key: MatchKey) -> int:
+    return digest("\n".join(match_key).encode())
+
+
+def keys_of(tree: Tree, key: str, level: str, fields: Mapping[str, str]) -> list[MatchKey]:
+    return twins.match_keys(tree.profile, tree.level(level), tree.collection.name, key, fields)
+
+
+def bring_up_to_date(catalogue: Catalogue, connection: Connection) -> None:
+    """Index each collection that has no match keys yet, or whose profile now gives other ones."""
+    versions = facts.get(connection, _VERSIONS) or {}
+    for name in catalogue.collections(connection):
+        with suppress(Refusal):  # a mistake in one profile must not stop the others' loads
+            tree = catalogue.tree(connection, name)
+            if versions.get(name) != twins.match_key_version(tree.profile):
+                _index(tree)
+                mark_up_to_date(connection, name, tree.profile)
+
+
+def mark_up_to_date(connection: Connection, collection: str, profile: Profile) -> None:
+    versions = facts.get(connection, _VERSIONS) or {}
+    facts.put(connection, _VERSIONS, versions | {collection: twins.match_key_version(profile)})
+
+
+def _index(tree: Tree) -> None:
+    for batch in units.from_id(tree.connection, tree.collection.name, 1):
+        pairs = [
+            (digest_of(match_key), unit.id)
+            for unit in batch
+            for match_key in keys_of(tree, unit.key, unit.level, units.decode(unit.fields))
+        ]
+        match_keys.add(tree.connection, pairs, are_new=False)

@@ -1,0 +1,56 @@
+"""The catalogue as it was before the load that is under way."""
+
+from collections.abc import Collection
+
+from loaders.pipeline.tree import Tree
+from store import history, units
+from store.database import Connection
+from store.units import StoredUnit
+
+ONLY_FINDING_AIDS = "only_finding_aids"  # in a load's summary
+
+
+class TreeBefore(Tree):
+    """A collection's tree, with a load's own changes taken back."""
+
+    def __init__(self, tree: Tree, load_id: int) -> None:
+        super().__init__(tree.connection, tree.collection, tree.profile)
+        self._load_id = load_id
+
+    def reverted(self, stored: Collection[StoredUnit]) -> list[StoredUnit]:
+        """Return the units as they were. One that the load created stays as it is."""
+        changed = [unit.id for unit in stored if unit.load_id == self._load_id]
+        before = history.states_before(self.connection, self._load_id, changed) if changed else {}
+        return [
+            unit._replace(**state._asdict()) if (state := before.get(unit.id)) else unit
+            for unit in stored
+        ]
+
+    def fetch(self, keys: Collection[str]) -> dict[str, StoredUnit]:
+        return {unit.key: unit for unit in self.reverted(super().fetch(keys).values())}
+
+
+def last_description(connection: Connection, stored: StoredUnit) -> dict[str, str]:
+    """Return a unit's fields; for a withdrawn one, with those that it had until then."""
+    fields = units.decode(stored.fields)
+    if stored.feed is not None:
+        return fields
+    states = (change.before for change in history.changes_of_unit(connection, stored))
+    described = next((state for state in states if state and state.feed), None)
+    return units.decode(described.fields) | fields if described else fields
+
+
+def was_set_by_source(connection: Connection, stored: StoredUnit, field: str) -> bool:
+    """Tell whether a finding aid or a partner gave a field its value, and not a sheet or a form."""
+    value = units.decode(stored.fields)[field]
+    for load_id, _, before, after in history.changes_of_unit(connection, stored):
+        had_it = before and units.decode(before.fields).get(field) == value
+        if had_it or units.decode(after.fields).get(field) != value:
+            continue
+        load = history.get_load(connection, load_id)
+        if load is None or load.kind == "harvest":  # None: the harvest that is under way
+            return True
+        if load.kind != "undo":  # which only brought back what an earlier load had set
+            by_name = all(file.lower().endswith(".xml") for file in load.summary["files"])
+            return load.kind == "load" and bool(load.summary.get(ONLY_FINDING_AIDS, by_name))
+    return False

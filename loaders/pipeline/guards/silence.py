@@ -1,0 +1,92 @@
+"""Keeping the restrictions of a stored unit that its new row leaves unsaid."""
+
+from functools import partial
+
+from loaders.checking.claims import Claim
+from loaders.pipeline.guards.past import was_set_by_source
+from mappings import access
+from mappings.access import changes
+from mappings.access.changes import INTERNAL_PARTS
+from mappings.problems import Kind, Problem
+from store import units
+from store.database import Connection
+from store.units import StoredUnit
+
+MARK_GONE = Kind(
+    "warning",
+    "mark-gone",
+    en="{key} has lost the mark that withheld it, and stays withheld; to publish it, mark it "
+    'audience="external" (or Published, if it was a draft), or use --allow open',
+    zh='{key} 原有的不公開標記已不存在，仍維持不公開；如要公開，請標記 audience="external"'
+    "（原為草稿者改為 Published），或使用 --allow open",
+)
+PART_MARK_GONE = Kind(
+    "warning",
+    "part-mark-gone",
+    en="{key} had internal elements ({parts}) that are no longer marked, so the new text of "
+    '{fields} is not loaded; to publish it, mark them audience="external", or use --allow open',
+    zh="{key} 原標記為內部使用的元素（{parts}）已無標記，因此未載入 {fields} 的新文字；"
+    '如要公開，請標記 audience="external"，或使用 --allow open',
+)
+PARTS_OPENED = Kind(
+    "warning",
+    "parts-opened",
+    en="{key} had internal elements ({parts}) that are no longer marked, and their text is loaded",
+    zh="{key} 原標記為內部使用的元素（{parts}）已無標記，其文字已載入",
+)
+IMAGES_STAY_CLOSED = Kind(
+    "warning",
+    "images-stay-closed",
+    en="the images stay “{value}”, since a blank does not lift that; write 開放 to link them",
+    zh="留白不會解除限制，影像維持「{value}」；如要提供影像連結，請填入「開放」",
+)
+
+
+class MarkGuard:
+    """Applies the marks of one finding aid or harvest, whose parents come before their children."""
+
+    def __init__(self, connection: Connection, *, may_open: bool) -> None:
+        self._connection = connection
+        self._may_open = may_open
+        self._opened: set[str] = set()
+
+    def apply(self, claim: Claim, old: StoredUnit | None) -> list[Problem]:
+        """Put back into the claim's cells whatever its source may not lift."""
+        stored = units.decode(old.fields) if old else {}
+        problems = (
+            self._keep_internal_parts(claim, stored) if INTERNAL_PARTS in claim.values else []
+        )
+        if old and access.restrictions(stored):
+            # A component inherits its parent's mark, and so is opened with its parent.
+            may_open = self._may_open or claim.parent_key in self._opened
+            by_source = partial(was_set_by_source, self._connection, old)
+            read = changes.after_marks(stored, claim.values, by_source, may_open=may_open)
+            claim.values |= read.cells
+            if read.opened:
+                self._opened.add(claim.key)
+            if read.mark_gone:
+                problems.append(MARK_GONE(key=claim.key))
+        return problems
+
+    def _keep_internal_parts(self, claim: Claim, stored: dict[str, str]) -> list[Problem]:
+        parts = ", ".join(changes.unmarked_parts(stored, claim.values))
+        claim.values[INTERNAL_PARTS] = changes.without_external_parts(claim.values)
+        fields = changes.fields_with_new_text(claim.level, stored, claim.values) if parts else []
+        if not fields:
+            return []
+        if self._may_open:
+            return [PARTS_OPENED(key=claim.key, parts=parts)]
+        claim.values |= {name: stored.get(name, "") for name in (*fields, INTERNAL_PARTS)}
+        return [PART_MARK_GONE(key=claim.key, parts=parts, fields=", ".join(fields))]
+
+
+def keep_image_restriction(claim: Claim, old: StoredUnit) -> list[Problem]:
+    """Put an image restriction back into a claim whose cell for it is empty."""
+    field = claim.level.image_restriction
+    if not field or claim.values.get(field.name) != "":
+        return []
+    stored = units.decode(old.fields)
+    if not changes.blank_opens_images(claim.level, stored):
+        return []
+    claim.values = claim.values | {field.name: stored[field.name]}
+    return [IMAGES_STAY_CLOSED(value=stored[field.name]).at(column=field.name)]

@@ -1,0 +1,70 @@
+"""A skipped row that restricts always withholds its record, or fails the load."""
+
+from collections.abc import Iterable
+
+from loaders.pipeline.editor import Edit
+from loaders.pipeline.guards import index
+from loaders.pipeline.intake import Intake
+from loaders.pipeline.tree import Tree
+from mappings.access import changes
+from mappings.problems import Kind, Refusal
+from store import listings, match_keys, units
+from store.stage import SkippedRestriction
+from store.units import StoredUnit
+
+RESTRICTION_LOST = Kind(
+    "error",
+    "restriction-lost",
+    en="this row holds a restriction, and it is not certain which record it means, so it cannot "
+    "be skipped; correct the row, or delete it",
+    zh="此列含有取用限制，但無法確定所指的是哪一筆紀錄，因此不能略過；請更正或刪除此列",
+)
+
+
+def withhold_skipped(intake: Intake) -> None:
+    """Apply the restrictions of the skipped rows. Call it once the other rows are saved."""
+    for batch in intake.stage.stated_by_skipped():
+        stated: dict[str, list[str]] = {}
+        for key, cells in batch:
+            stated.setdefault(key, []).append(cells)
+        stored = units.by_key(intake.connection, intake.collection, stated).values()
+        intake.editor.save(
+            [edit for old in stored for edit in restricted(intake.tree, old, stated[old.key])]
+        )
+    for row in intake.stage.skipped_restrictions():
+        _withhold_twin(intake, row)
+
+
+def restricted(tree: Tree, old: StoredUnit, skipped_cells: Iterable[str]) -> list[Edit]:
+    """Return the edit, if one is needed, that gives a unit its skipped rows' restrictions."""
+    rows = map(units.decode, sorted(skipped_cells))
+    fields = changes.restricted_by_skipped(tree.level(old.level), units.decode(old.fields), rows)
+    state = old.state._replace(fields=units.encode(fields))
+    return [Edit(old.key, old, state)] if state != old.state else []
+
+
+def _withhold_twin(intake: Intake, row: SkippedRestriction) -> None:
+    """Find the record of a row whose key is missing or unknown, by its title or a like key."""
+    tree = intake.tree
+    if row.key and (found := tree.find(row.key)) and found[1].withheld:
+        return
+    wanted = index.keys_of(tree, row.key or "", row.level, units.decode(row.cells))
+    under = match_keys.units_under(intake.connection, list(map(index.digest_of, wanted)))
+    listed = units.by_id(intake.connection, {unit_id for ids in under.values() for unit_id in ids})
+    twins = [
+        unit
+        for unit in listed.values()
+        if (unit.collection, unit.level) == (intake.collection, row.level)
+        and not intake.stage.names(unit.key)
+    ]
+    exposed = [unit for unit in twins if not tree.unit(unit).withheld]
+    has_children = tree.profile.can_have_children(tree.level(row.level))
+    if row.key:
+        is_settled = not exposed
+    elif twins:
+        is_settled = len(exposed) <= 1
+    else:
+        is_settled = not (has_children or listings.any_public(intake.connection, intake.collection))
+    if not is_settled:
+        raise Refusal(RESTRICTION_LOST().at(intake.sources[row.source].table.file, row.row))
+    intake.editor.save([edit for old in exposed for edit in restricted(tree, old, [row.cells])])

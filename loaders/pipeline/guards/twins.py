@@ -1,0 +1,372 @@
+"""Checking a load's saved units against their twins, before anything is rendered."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+from loaders.pipeline.editor import Edit, Editor
+from loaders.pipeline.guards import index
+from loaders.pipeline.guards.past import TreeBefore, last_description
+from loaders.pipeline.tree import Tree
+from mappings import access
+from mappings.access import changes, twins
+from mappings.access.twins import Description, Descriptions, MatchKey
+from mappings.problems import Kind, Problem, Refusal
+from store import bulk, history, listings, match_keys, units
+from store.match_keys import Candidates
+from store.stage import Stage
+from store.units import State, StoredUnit
+
+if TYPE_CHECKING:
+    from loaders.pipeline.transaction import Transaction
+
+TWIN_ESCAPES = Kind(
+    "error",
+    "twin-of-withheld",
+    en="{unit} looks like the withheld {twin}, under another key or spelling, and would be public; "
+    "correct it, or restrict it too. To publish it, write 開放 under {column}, or use --allow open",
+    zh="{unit} 與不公開的 {twin} 疑似相同，只是識別號或寫法不同，載入後將會公開；請更正或一併限制。"
+    "如確定要公開，請在「{column}」欄填入「開放」，或使用 --allow open",
+)
+LEAVES_RESTRICTION = Kind(
+    "error",
+    "leaves-restricted-parent",
+    en="this moves {unit} out from under a restriction, at {twin}, which publishes it; restrict it "
+    "too. To publish it, write 開放 under {column}, or use --allow open",
+    zh="這會將 {unit} 移出受限的位置（{twin}）而使其公開；請一併限制。"
+    "如確定要公開，請在「{column}」欄填入「開放」，或使用 --allow open",
+)
+TWIN_PUBLISHED = Kind(
+    "warning",
+    "twin-published",
+    en="{unit} is published, and looks like the withheld {twin}",
+    zh="{unit} 將會公開，而它與不公開的 {twin} 疑似相同",
+)
+HELD_BACK = Kind(
+    "warning",
+    "held-back",
+    en="{unit} is withheld, because it looks like the withheld {twin}, which the partner has moved "
+    "or renamed; to publish it, set its 瀏覽限制 to 開放 here",
+    zh="{unit} 不予公開，因為它疑似不公開的 {twin} 經對方移動或更名；"
+    "如要公開，請在本系統將其瀏覽限制改為「開放」",
+)
+TWIN_STAYS_PUBLIC = Kind(
+    "warning",
+    "twin-stays-public",
+    en="{unit} is withheld, but {twin} looks like it and stays public; "
+    "if that is the one you meant, restrict it under its own key or name",
+    zh="{unit} 不予公開，但與它疑似相同的 {twin} 仍然公開；"
+    "若要限制的是後者，請以其識別號或名稱設定",
+)
+
+_APPEARING, _CLOSING = "appearing", "closing"
+_MOST_WITHDRAWN_SIBLINGS = 50  # that each new unit is compared with, whatever its title
+
+
+class _Seen(NamedTuple):
+    stored: StoredUnit
+    description: Description
+    label: str
+    is_withheld: bool
+
+
+class TwinGuard:
+    """Sees that no unit escapes a restriction by taking another key, name or parent."""
+
+    def __init__(self, change: "Transaction", editor: Editor, stage: Stage | None) -> None:
+        self.let_through: set[int] = set()  # ids of the twins that may be published
+        self._change, self._editor, self._stage = change, editor, stage
+        self._tree, self._connection = editor.tree, change.connection
+        self._candidates = Candidates()
+        self._trees = cache(self._open_trees)
+        self._settled: set[tuple[str, int]] = set()
+        self._walked_parents: set[str | None] = {None}
+        self._withdrawn: defaultdict[str | None, list[StoredUnit]] = defaultdict(list)
+        self._withheld_before = lru_cache(4096)(self._as_withheld_before)
+        self._held_back: list[StoredUnit] = []
+
+    def check(self) -> None:
+        """Index the load's units, and add to its report each that is a twin."""
+        connection, collection = self._connection, self._tree.collection.name
+        for batch in history.changes_of_load(connection, self._change.load_id, new_units=False):
+            own = (change for change in batch if change.unit.collection == collection)
+            self._take([(change.unit, change.before) for change in own])
+        for new in units.from_id(connection, collection, self._editor.first_new_id):
+            self._take([(unit, None) for unit in new])
+        self._check_appearing_levels()
+        for kind in ("key", "title"):
+            self._check_appearing(kind)
+        for kind in ("level", "key", "title"):
+            self._check_closing(kind)
+        self._candidates.close()
+        for held in bulk.batches(self._held_back):
+            self._editor.save(list(map(_held_back, held)))
+
+    def _take(self, changed: Sequence[tuple[StoredUnit, State | None]]) -> None:
+        """Index a batch of changed units, and note those that may have twins."""
+        tree, listed, candidates = self._tree, [], []
+        tree.prepare(stored.parent_key for stored, _ in changed)
+        has_older = self._change.first_new_id > 1
+        for stored, before in changed:
+            level, fields = tree.level(stored.level), units.decode(stored.fields)
+            keys = index.keys_of(tree, stored.key, stored.level, fields)
+            old_fields = units.decode(before.fields) if before else {}
+            old_keys = index.keys_of(tree, stored.key, stored.level, old_fields) if before else []
+            listed += [(index.digest_of(key), stored.id) for key in keys if key not in old_keys]
+            if before and before.feed and not stored.feed:
+                self._note_withdrawn(stored, before)
+                continue
+            parent = tree.find(stored.parent_key) if stored.parent_key else None
+            is_restricted = access.is_restricted(fields, level.defaults)
+            if is_restricted or (parent and parent[1].withheld):
+                closes = is_restricted and not access.is_restricted(old_fields, level.defaults)
+                if has_older and (closes or not before):
+                    candidates += _rows(_CLOSING, keys, stored)
+                continue
+            if stored.feed and stored.parent_key not in self._walked_parents:
+                candidates += self._unlisted_levels(stored.parent_key)
+            # A title typed into a record's own form is no slip of its key.
+            is_retitled = keys != old_keys and self._change.kind != "form"
+            if not before or is_retitled or (stored.feed and not before.feed):
+                # A level with no row of its own appears only with the records below it.
+                own = (key for key in keys if (stored.feed if key.kind == "level" else has_older))
+                candidates += _rows(_APPEARING, own, stored)
+            if not before and stored.parent_key in self._withdrawn:
+                self._check_replacing(stored)
+            if before and level.parent and stored.feed and before.parent_key != stored.parent_key:
+                self._check_move(stored)
+        match_keys.add(self._connection, listed, are_new=not any(before for _, before in changed))
+        self._candidates.add(candidates)
+
+    def _unlisted_levels(self, parent_key: str | None) -> list[tuple[str, int, int]]:
+        """Return as candidates the levels above a public unit that are not public yet."""
+        tree = self._tree
+        if tree.profile.top.parent:
+            return []
+        above = [unit for unit in tree.chain(parent_key) if unit.key not in self._walked_parents]
+        self._walked_parents.update(unit.key for unit in above)
+        old_ids = [unit.id for unit in above if unit.id < self._change.first_new_id]
+        listed = listings.by_unit(self._connection, old_ids) if old_ids else {}
+        rows = []
+        for unit in above:
+            if not (unit.id in listed and listed[unit.id].public):
+                keys = index.keys_of(tree, unit.key, unit.level, units.decode(unit.fields))
+                rows += _rows(_APPEARING, (key for key in keys if key.kind == "level"), unit)
+        return rows
+
+    def _note_withdrawn(self, stored: StoredUnit, before: State) -> None:
+        was_withheld = (
+            self._trees(stored.collection)[1].unit(stored._replace(**before._asdict())).withheld
+        )
+        if was_withheld and len(self._withdrawn[before.parent_key]) < _MOST_WITHDRAWN_SIBLINGS:
+            self._withdrawn[before.parent_key].append(stored)
+
+    def _check_replacing(self, stored: StoredUnit) -> None:
+        one = self._as_now(stored)
+        olds = filter(None, map(self._withheld_before, self._withdrawn[stored.parent_key]))
+        self._settle(
+            one, (old for old in olds if twins.may_replace(one.description, old.description))
+        )
+
+    def _check_move(self, stored: StoredUnit) -> None:
+        """Where a level nests in itself, a move shows only once all the parents are saved."""
+        if old := self._withheld_before(stored):
+            closed = (step.key for step in old.description.path[:-1] if step.is_restricted)
+            if any(found and found[1].withheld for found in map(self._tree.find, closed)):
+                self._settle(self._as_now(stored), [old], LEAVES_RESTRICTION)
+
+    def _check_appearing_levels(self) -> None:
+        for own_ids, listed in self._groups(_APPEARING, "level"):
+            withheld = [seen for seen in map(self._as_now, listed) if seen.is_withheld]
+            for one in map(self._as_now, self._fetch(own_ids) if withheld else ()):
+                self._settle(one, (twin for twin in withheld if self._is_same_level(one, twin)))
+
+    def _check_appearing(self, kind: str) -> None:
+        for own_ids, listed in self._groups(_APPEARING, kind, public=False):
+            found = {
+                (old.stored.collection, old.stored.key): old
+                for old in filter(None, map(self._withheld_before, listed))
+                if not self._is_accounted_for(old)
+            }
+            by_title = Descriptions(old.description for old in found.values())
+            gone = [old for old in found.values() if self._is_gone(old)]
+            for one in map(self._as_now, self._fetch(own_ids) if found else ()):
+                if kind == "key":
+                    alike: Iterable[_Seen] = found.values()
+                else:
+                    same = by_title.twins_of(one.description)
+                    alike = chain(gone, (found[each.collection, each.key] for each in same))
+                    alike = (old for old in alike if old.description.title == one.description.title)
+                self._settle(one, (old for old in alike if old.stored.id != one.stored.id))
+
+    def _check_closing(self, kind: str) -> None:
+        for own_ids, listed in self._groups(_CLOSING, kind, public=True):
+            closing = {unit.key: self._as_now(unit) for unit in self._fetch(own_ids)}
+            by_title = Descriptions(one.description for one in closing.values())
+            for other in map(self._as_now, listed):
+                if other.is_withheld or self._is_withdrawn(other.stored):
+                    continue
+                if kind == "level":
+                    alike = [one for one in closing.values() if self._is_same_level(other, one)]
+                elif self._is_named(other.stored):
+                    continue
+                elif kind == "key":
+                    alike = list(closing.values())
+                else:
+                    alike = [closing[same.key] for same in by_title.twins_of(other.description)]
+                for one in alike:
+                    same_title = kind == "key" or one.description.title == other.description.title
+                    if same_title and self._is_first_time(_CLOSING, one):
+                        self._report(TWIN_STAYS_PUBLIC(unit=one.label, twin=other.label), one)
+
+    def _settle(self, one: _Seen, withheld: Iterable[_Seen], kind: Kind = TWIN_ESCAPES) -> None:
+        """Refuse a unit that would be public while its twins are withheld, or let it through."""
+        found = list(withheld)
+        if not found or self._is_public_already(one) or not self._is_first_time(_APPEARING, one):
+            return
+        twin = next((each for each in found if not self._may_publish(one, each)), None)
+        if twin is None:
+            if old := next((t for t in found if t.stored.id < self._change.first_new_id), None):
+                self.let_through.add(one.stored.id)
+                if kind is TWIN_ESCAPES:
+                    self._report(TWIN_PUBLISHED(unit=one.label, twin=old.label), one)
+        elif self._change.kind == "harvest":  # which must not hold up the partner's other changes
+            self._held_back.append(one.stored)
+            self._report(HELD_BACK(unit=one.label, twin=twin.label), one)
+        else:
+            column = self._opening_column(twin)
+            self._report(kind(unit=one.label, twin=twin.label, column=column), one)
+            self._change.is_rejected = True
+
+    def _may_publish(self, one: _Seen, twin: _Seen) -> bool:
+        change = self._change
+        if change.kind in ("form", "undo") and twin.stored.load_id == change.load_id:
+            return True  # the person chose this very move, and is told what it opens
+        if change.may_publish_twins:
+            return True
+        if change.kind == "harvest":  # a partner's word does not lift a restriction made here
+            return False
+        row = self._stage and self._stage.valid_rows([one.stored.key]).get(one.stored.key)
+        stated = units.decode(row.stated or "{}") if row else {}
+        if twins.only_holds_records(self._tree.profile, self._tree.level(one.stored.level)):
+            stated = units.decode(one.stored.fields)
+        return twins.is_opened_explicitly(one.description, stated, twin.description)
+
+    def _opening_column(self, twin: _Seen) -> str:
+        restricted = next((step for step in twin.description.path if step.is_restricted), None)
+        level = self._tree.profile.levels.get(restricted.level) if restricted else None
+        is_above = level and level is not self._tree.profile.bottom
+        return f"{level.name}-{access.BROWSING}" if level and is_above else access.BROWSING
+
+    def _is_public_already(self, one: _Seen) -> bool:
+        """Tell whether another record has published this very description, so that none is new."""
+        digest = index.digest_of(MatchKey("title", one.description.title))
+        public = match_keys.units_under(self._connection, [digest], public=True)[digest]
+        for other in self._fetch(public):
+            before = self._trees(other.collection)[1]
+            [old] = before.reverted([other])
+            seen = self._seen(before, old, units.decode(old.fields)).description
+            same = (seen.title, seen.details) == (one.description.title, one.description.details)
+            if same and other.id != one.stored.id and not self._as_now(other).is_withheld:
+                return True
+        return False
+
+    def _is_same_level(self, one: _Seen, withheld: _Seen) -> bool:
+        both_named = self._is_named(one.stored) and self._is_named(withheld.stored)
+        return one.description.title == withheld.description.title and twins.is_same_level(
+            one.description, withheld.description, is_named=both_named
+        )
+
+    def _is_accounted_for(self, old: _Seen) -> bool:
+        """Tell whether the load keeps a withheld unit beside its look-alike, or opens it."""
+        now = self._as_now(old.stored)
+        is_opened = bool(old.stored.feed) and not now.is_withheld
+        return (is_opened or self._is_named(old.stored)) and not self._is_gone(old)
+
+    def _is_gone(self, old: _Seen) -> bool:
+        """Tell whether the load withdraws a unit, or puts another title under its key."""
+        if old.stored.load_id != self._change.load_id:
+            return False
+        retitled = self._as_now(old.stored).description.title != old.description.title
+        return retitled or self._is_withdrawn(old.stored)
+
+    def _is_withdrawn(self, stored: StoredUnit) -> bool:
+        [old] = self._trees(stored.collection)[1].reverted([stored])
+        return bool(old.feed) and not stored.feed
+
+    def _is_named(self, stored: StoredUnit) -> bool:
+        is_ours = stored.collection == self._tree.collection.name
+        return bool(is_ours and self._stage and self._stage.names(stored.key))
+
+    def _is_first_time(self, role: str, one: _Seen) -> bool:
+        is_new = (role, one.stored.id) not in self._settled
+        self._settled.add((role, one.stored.id))
+        return is_new
+
+    def _groups(
+        self, role: str, kind: str, public: bool | None = None
+    ) -> Iterator[tuple[list[int], Iterator[StoredUnit]]]:
+        """Yield the candidates that share a match key, with the other units under it.
+
+        With `public`, the others are those older than the load that were, or were not, public.
+        """
+        before_id = None if public is None else self._change.first_new_id
+        for digests in self._candidates.digests(f"{role} {kind}"):
+            under = match_keys.units_under(
+                self._connection, digests, before_id=before_id, public=public
+            )
+            for digest, unit_ids in under.items():
+                own_ids = self._candidates.unit_ids(f"{role} {kind}", digest)
+                if len({*own_ids, *unit_ids}) > 1:
+                    yield own_ids, self._fetch(unit_ids)
+
+    def _fetch(self, unit_ids: Iterable[int]) -> Iterator[StoredUnit]:
+        """Yield the units, but for those whose profile is gone or has a mistake."""
+        for batch in bulk.batches(unit_ids):
+            for stored in sorted(units.by_id(self._connection, batch).values()):
+                try:
+                    self._trees(stored.collection)[0].level(stored.level)
+                except Refusal:
+                    continue
+                yield stored
+
+    def _open_trees(self, collection: str) -> tuple[Tree, TreeBefore]:
+        is_ours = collection == self._tree.collection.name
+        tree = self._tree if is_ours else self._change.catalogue.tree(self._connection, collection)
+        return tree, TreeBefore(tree, self._change.load_id)
+
+    def _as_now(self, stored: StoredUnit) -> _Seen:
+        return self._seen(self._trees(stored.collection)[0], stored, units.decode(stored.fields))
+
+    def _as_withheld_before(self, stored: StoredUnit) -> _Seen | None:
+        """Describe a unit as it was before the load, if it was withheld then."""
+        tree = self._trees(stored.collection)[1]
+        [old] = tree.reverted([stored])
+        if old.fields == "{}" or not tree.unit(old).withheld:
+            return None
+        fields = units.decode(old.fields) if old.feed else last_description(self._connection, old)
+        return self._seen(tree, old, fields)._replace(stored=stored)
+
+    def _seen(self, tree: Tree, stored: StoredUnit, fields: dict[str, str]) -> _Seen:
+        unit = tree.unit(stored, fields)
+        above = zip(unit.ancestors(), tree.chain(stored.parent_key), strict=True)
+        path = [*((each, units.decode(row.fields)) for each, row in above), (unit, fields)]
+        label = f"{stored.collection}/{stored.key}" if unit.level.keys else stored.collection
+        return _Seen(stored, twins.describe(path), f"{label} ({unit.path()})", unit.withheld)
+
+    def _report(self, problem: Problem, one: _Seen) -> None:
+        key = one.stored.key
+        standing = units.standings(self._connection, one.stored.collection, [key])[key]
+        is_read_now = self._change.kind == "load" and one.stored.load_id == self._change.load_id
+        self._change.report.add(problem.at(standing.file, standing.row) if is_read_now else problem)
+
+
+def _rows(role: str, keys: Iterable[MatchKey], unit: StoredUnit) -> list[tuple[str, int, int]]:
+    return [(f"{role} {key.kind}", index.digest_of(key), unit.id) for key in keys]
+
+
+def _held_back(unit: StoredUnit) -> Edit:
+    fields = units.encode(units.decode(unit.fields) | changes.HELD_BACK)
+    return Edit(unit.key, unit, unit.state._replace(fields=fields))

@@ -1,0 +1,46 @@
+"""What is public. Files, forms, harvests and undo all go through these rules, which fail closed.
+
+state       the access fields, and which of their values withhold a unit
+changes     how a row, a finding aid or a withdrawal may change those fields
+marks       what a finding aid's `audience`, `publish` and draft marks come to
+columns     telling that a column which is not read may hold restrictions
+twins       telling that a unit is a withheld one under another key or spelling
+images      whether a unit's images may be linked
+internal    refusing a profile that would publish an internal field
+"""
+
+from mappings.access.state import (
+    BROWSING,
+    CLASSIFICATION,
+    CLOSED,
+    DECLASSIFICATION,
+    DRAFT,
+    FIELDS,
+    NAMES,
+    OPEN,
+    PUBLICATION_STATUS,
+    PUBLISHED,
+    UNCLASSIFIED,
+    UNREADABLE,
+    is_declassified,
+    is_restricted,
+    restrictions,
+)
+
+__all__ = [
+    "BROWSING",
+    "CLASSIFICATION",
+    "CLOSED",
+    "DECLASSIFICATION",
+    "DRAFT",
+    "FIELDS",
+    "NAMES",
+    "OPEN",
+    "PUBLICATION_STATUS",
+    "PUBLISHED",
+    "UNCLASSIFIED",
+    "UNREADABLE",
+    "is_declassified",
+    "is_restricted",
+    "restrictions",
+]

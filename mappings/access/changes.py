@@ -1,0 +1,162 @@
+"""How a unit's access fields may change. Silence never opens: only an explicit value does."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from mappings.access import images
+from mappings.access.state import (
+    BROWSING,
+    CLASSIFICATION,
+    CLOSED,
+    DECLASSIFICATION,
+    DRAFT,
+    NAMES,
+    OPEN,
+    PUBLICATION_STATUS,
+    PUBLISHED,
+    UNCLASSIFIED,
+    restrictions,
+)
+from mappings.levels import Level
+
+Fields = Mapping[str, str]
+
+# What a harvest sets on a record that it may not publish. No source's mark gives this value, so
+# no later mark can lift it.
+HELD_BACK = {BROWSING: "限閱"}
+
+# The internal field that lists the elements which a finding aid marks internal, one to a line.
+# In a row from the reader, each element marked external is listed too, after EXTERNAL_PART.
+INTERNAL_PARTS = "Internal parts"
+EXTERNAL_PART = "+"
+
+# The fields that a finding aid's marks set, each with its closed and its open value.
+_MARKS = {BROWSING: (CLOSED, OPEN), PUBLICATION_STATUS: (DRAFT, PUBLISHED)}
+# A blank never clears these, because that could lift a restriction.
+_KEPT_IF_BLANK = NAMES - {DECLASSIFICATION}
+
+
+def merged(stored: Fields, stated: Fields) -> dict[str, str]:
+    """Lay a row's cells over a unit's stored fields.
+
+    A field with no column stays as it is. An empty cell clears its field, unless that could open
+    the unit.
+    """
+    fields = {name: value for name, value in stated.items() if value}
+    if stored:
+        blocking = restrictions(stored)
+        for name in stored.keys() - fields.keys():
+            if name not in stated or name in _KEPT_IF_BLANK or name in blocking:
+                fields[name] = stored[name]
+        grade = stated.get(CLASSIFICATION)
+        regraded = grade and grade not in (stored.get(CLASSIFICATION), UNCLASSIFIED)
+        if regraded and not stated.get(DECLASSIFICATION):
+            # An earlier declassification says nothing of this grade.
+            fields.pop(DECLASSIFICATION, None)
+    return fields
+
+
+def blanked_restrictions(stored: Fields, stated: Fields) -> list[str]:
+    """Return the fields that withhold the unit, and whose cells the row leaves empty."""
+    return [name for name in restrictions(stored) if stated.get(name) == ""]
+
+
+def blank_opens_images(level: Level, stored: Fields) -> bool:
+    """Tell whether emptying a unit's image restriction would open its images, by a default."""
+    return images.closes(level, stored) and images.are_open(level, level.defaults, None) is True
+
+
+def guarded(level: Level) -> set[str]:
+    """Return the names of the fields that decide what the public sees of a unit."""
+    images = [level.image_restriction.name] if level.image_restriction else []
+    return {*NAMES, INTERNAL_PARTS, *images}
+
+
+def access_cells(stated: Fields) -> dict[str, str]:
+    return {name: stated[name] for name in NAMES if name in stated}
+
+
+def fields_kept_on_withdrawal(level: Level, fields: Fields) -> dict[str, str]:
+    """Return what a withdrawn unit keeps: its restrictions, and enough to stand above children."""
+    identity = (level.number, level.title, level.parent, level.order, level.label)
+    kept = {field.name for field in (*identity, *level.key_parts.values()) if field} | NAMES
+    if level.image_restriction and images.closes(level, fields):
+        kept.add(level.image_restriction.name)
+    return {name: value for name, value in fields.items() if name in kept}
+
+
+def opens(stated: Fields) -> bool:
+    """Tell whether these cells say explicitly that the unit is open."""
+    return any(access_cells(stated).values()) and not restrictions(stated)
+
+
+def lifts(restricted: Fields, stated: Fields) -> bool:
+    """Tell whether these cells would lift every restriction of a unit with those fields."""
+    return opens(stated) and not restrictions(merged(access_cells(restricted), stated))
+
+
+def restricted_by_skipped(level: Level, stored: Fields, skipped: Iterable[Fields]) -> Fields:
+    """Return a unit's fields after its skipped rows, whose cells may restrict but never open."""
+    for cells in skipped:
+        changed = merged(stored, access_cells(cells))
+        if restrictions(changed) and not restrictions(stored):
+            stored = changed
+        field = level.image_restriction
+        if field and images.closes(level, cells) and not images.closes(level, stored):
+            stored = {**stored, field.name: cells[field.name]}
+    return stored
+
+
+class MarksRead(NamedTuple):
+    cells: dict[str, str]  # the row's, with what must stay put back
+    opened: bool  # the source's own restriction is lifted
+    mark_gone: bool  # the source's own restriction stays, though its mark has gone
+
+
+def after_marks(
+    stored: Fields, stated: Fields, was_set_by_source: Callable[[str], bool], *, may_open: bool
+) -> MarksRead:
+    """Apply the marks of a finding aid or a partner's record to a stored unit.
+
+    A source can lift only a restriction that its own mark set, and only by an explicit mark.
+    """
+    cells, opened, mark_gone = dict(stated), False, False
+    for name in restrictions(stored):
+        mark, cells[name] = stated.get(name), stored[name]
+        closed_value, open_value = _MARKS.get(name, ("", ""))
+        if stored[name] != closed_value or (mark and mark != open_value):
+            continue
+        if not was_set_by_source(name):
+            continue
+        if mark or may_open:
+            cells[name], opened = open_value, True
+        else:
+            mark_gone = True
+    return MarksRead(cells, opened, mark_gone)
+
+
+def unmarked_parts(stored: Fields, stated: Fields) -> list[str]:
+    """Return the elements that were marked internal, and now have no mark or are gone."""
+    now = (part.removeprefix(EXTERNAL_PART) for part in _parts(stated))
+    return sorted(Counter(_parts(stored)) - Counter(now))
+
+
+def without_external_parts(stated: Fields) -> str:
+    """Return the row's list of internal parts, as it is stored."""
+    return "\n".join(part for part in _parts(stated) if not part.startswith(EXTERNAL_PART))
+
+
+def fields_with_new_text(level: Level, stored: Fields, stated: Fields) -> list[str]:
+    """Return the public fields in which the row has text that the stored unit lacks."""
+    return [
+        name
+        for name, value in stated.items()
+        if name in level.public
+        and name not in NAMES
+        and not set(value.splitlines()) <= set(stored.get(name, "").splitlines())
+    ]
+
+
+def _parts(fields: Fields) -> Sequence[str]:
+    return fields.get(INTERNAL_PARTS, "").split()

@@ -1,0 +1,181 @@
+"""Telling that a column which is not read may hold restrictions, by its heading or its cells.
+
+The words are those of both Chinese scripts, Japanese and English. They are compared after
+folding, so each is written here in one script only.
+"""
+
+import enum
+import re
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
+
+from mappings.access.state import (
+    BROWSING,
+    CLASSIFICATION,
+    CLOSED,
+    DECLASSIFICATION,
+    DRAFT,
+    PUBLICATION_STATUS,
+    PUBLISHED,
+)
+from mappings.problems import Kind, Problem, Refusal
+from mappings.search_folding import fold
+from mappings.text import narrow, nearest
+
+if TYPE_CHECKING:
+    from mappings.fields import Field
+    from mappings.levels import Level
+
+PUBLISH_HEADING = "publish"  # ArchivesSpace's column, which is read as publicationStatus
+
+# Cells that mean to restrict wherever they stand, each with the field in which they would.
+MISPLACED_VALUES = {
+    **dict.fromkeys((CLOSED, "限閱", "館內閱覽", "不公開", "非公開"), BROWSING),
+    **dict.fromkeys(("機密", "極機密", "絕對機密"), CLASSIFICATION),
+}
+
+UNREAD_VALUES = Kind(
+    "error",
+    "unread-access-values",
+    en="this column is not read, and “{value}” looks like an access value, so ignoring it could "
+    "publish restricted records; read it with --map '{heading}=瀏覽限制', "
+    "or leave it out with --map '{heading}='",
+    zh="此欄未對應任何欄位，但「{value}」疑似取用限制，忽略它可能公開受限的紀錄；"
+    "請以 --map '{heading}=瀏覽限制' 讀取，或以 --map '{heading}=' 略過",
+)
+
+_YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "是"})
+_NO = frozenset({"false", "f", "no", "n", "0", "0.0", "否"})
+
+# Headings that name who published a thing, or when and where, say nothing of access.
+_HARMLESS_HEADING = (
+    r"access ?points?|accessions?|(date|year|place)s? (of )?publi\w+|published (by|in|at|date|year)"
+    r"|classification (no|number|code|scheme)|(internal|public) (id|identifier|no|number|notes?)\b"
+    r"|發[布佈表]的?(日期|時間|年|機關|單位|者|人|文號|地)|內部(編號|備註)|密[碼度封]|[祕秘]書"
+)
+# What a heading speaks of, by the field to suggest for it.
+_HEADING_WORDS = {
+    DECLASSIFICATION: "解密|declassif",
+    CLASSIFICATION: r"密[等級別件]|[機保涉祕秘]密|[極部][祕秘]|^[密祕秘]$|安全等級"
+    r"|classif(y|ied)|secre(t\b|cy)|confiden(t\b|tial)|security",
+    PUBLICATION_STATUS: r"發[布佈表]|上[網架線]|下架|刊登|[掲揭]載|公[布佈表]|草稿|下書き"
+    r"|publi[sc]\w* ?(stat|flag)|\b(un|is)?publish(ed|able|ing)?\b|\bdrafts?\b|\brelease[d]?$",
+    BROWSING: r"[公開]開|開[放示]|[瀏流劉閱][覽讀]|[取存調使利應][用取閱].?[限權可]"
+    r"|限[制閱印]|[制權]限|[管受]限|管制|隱[私藏]|個資|敏感|對外|內部|可見"
+    r"|[顯表]示(與否|可否|設定)|[是可]否(顯示|提供)|非表示"
+    r"|封[存閉]|アクセス|プライバシ"
+    r"|access|restri[ck]|audience|embargo|suppress|visib|sensitiv|permission|withh[eo]ld|redact"
+    r"|\b(public|private|privacy|internal|hidden|hide|closed|closure|open(ness)?|staff only)\b"
+    r"|\bon (the )?web",
+}
+_OFTEN_MISSPELT = ("restricted", "restrictions", "confidential", "embargo", "visibility")
+_NEGATIVE_HEADING = r"[不非未禁限密隱]|restri|hid|priv|suppress|closed|confid|secre|intern|draft"
+
+_RESTRICTION = (
+    r"(暫時?|尚|部[分份]|一部|時限|永久)?(不|未|非|勿|禁止|限制|暫緩)[予得可宜能再]?(對外)?"
+    r"(開放|公開|開示|上網|上架|發[布佈]|[閱瀏]覽|提供[閱瀏]覽)|(部[分份]|一部|有?條件付?き?)(開放|公開)"
+    r"|(館內|線上)?限[閱印]|限?館內閱覽|僅?限[館內][內部]\w{0,4}|(絕對|極)?機密|極[密祕秘]|保密|[祕秘]密"
+    r"|要審查|(閱覽|利用|公開)(不可|制限|禁止)|部外[祕秘]|取扱注意"
+    r"|restricted( access)?|confidential|(top )?secret|classified|embargoed|suppressed|withheld"
+    r"|(do )?not? (for )?(publi(c|sh|shed|cation)|access|open)|non.?public"
+    r"|(staff|internal( use)?|reading room) only|closed(?= (until|till|to|for|\())"
+)
+# These are access values too, but each is also an ordinary word for something else.
+_MAYBE_ACCESS = (
+    r"[密祕秘]|限制|受限|管制|內部(使用)?|隱藏|草稿|下架|關閉|封存|不提供|[全可已]?(部)?(開放|公開)|已解密"
+    r"|closed|private|internal|external|hidden|draft"
+    r"|(un)?published|public|open( access)?|unrestricted"
+)
+# Where a value ends and a remark on it begins, as in 不開放（涉個資） or "restricted until 2050".
+_REMARK = r"$|\s*[(\[:,;/.。、~-]|至|到|\s*\d|\s+(until|till|by|for|to|under|pending)\b"
+_NOT_OPEN = r"[,;、。(\s][暫尚]?[不非]予?(開放|公開)[)。]?$"  # after a reason: 涉個資，不開放
+_LONGEST_VALUE = 80
+
+
+class _Reading(enum.Enum):
+    RESTRICTION = enum.auto()
+    MAYBE_ACCESS = enum.auto()
+    OTHER = enum.auto()
+
+
+class UnreadColumn:
+    """Watches a column that is not read, and refuses the file if its cells are access values."""
+
+    def __init__(self, heading: str) -> None:
+        self._heading = heading
+        self._filled = 0
+        self._access_values = 0
+        self._first: Problem | None = None
+
+    def check(self, cell: str, row: int) -> None:
+        """Count a cell. One that is a restriction beyond doubt raises `Refusal` at once."""
+        if not (cell := cell.strip()[:_LONGEST_VALUE]):
+            return
+        self._filled += 1
+        if (reading := _read(cell)) is _Reading.OTHER:
+            return
+        problem = UNREAD_VALUES(value=cell, heading=self._heading).at(None, row, self._heading)
+        if reading is _Reading.RESTRICTION:
+            raise Refusal(problem)
+        self._access_values += 1
+        self._first = self._first or problem
+
+    def finish(self) -> None:
+        """Raise `Refusal` if at least half of the filled cells may be access values."""
+        if self._first and self._access_values * 2 >= self._filled:
+            raise Refusal(self._first)
+
+
+def may_hold_access_values(field: "Field", level: "Level") -> bool:
+    """Tell whether a word such as 不開放 is at home in a field, as in a title or in 使用限制."""
+    is_named = field is level.title or field.text.index
+    return bool(is_named or field.codes or field_spoken_of(f"{field.path} {field.text.en}"))
+
+
+@lru_cache(4096)
+def field_spoken_of(heading: str) -> str | None:
+    """Return the access field that a heading comes nearest to, if it speaks of access at all."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", narrow(heading))
+    # Chinese and Japanese headings are often spread out with spaces.
+    text = re.sub(r"(?<![a-z]) | (?![a-z])", "", _folded(spaced))
+    text = re.sub(r"(?<=[a-z])(?=[^a-z ])|(?<=[^a-z ])(?=[a-z])", " ", text)
+    text = _pattern(_HARMLESS_HEADING).sub("", text).strip()
+    for name, words in _HEADING_WORDS.items():
+        if _pattern(words).search(text):
+            return name
+    return BROWSING if any(nearest(word, _OFTEN_MISSPELT, 0.85) for word in text.split()) else None
+
+
+def is_restriction(cell: str) -> bool:
+    """Tell whether a whole cell is a word that restricts, and not a sentence that has one."""
+    is_own_value = cell.strip().capitalize() in ("密", DRAFT)
+    return is_own_value or _read(cell[:_LONGEST_VALUE]) is _Reading.RESTRICTION
+
+
+def publication_status(heading: str, cell: str) -> str:
+    """Read a yes or a no in a `publish` column. Any other cell is returned as it is.
+
+    Under a heading such as 不公開, yes would mean the opposite, so it is left unread.
+    """
+    word = _folded(cell)
+    if _pattern(_NEGATIVE_HEADING).search(_folded(heading)):
+        return cell
+    return PUBLISHED if word in _YES else DRAFT if word in _NO else cell
+
+
+@lru_cache(8192)
+def _read(cell: str) -> _Reading:
+    text = _folded(cell).strip("*※!#[]【】()「」 ")
+    text = re.sub(r"^\d{1,2}[\s.:、-]*(?=\D)|(?<![a-z]) (?![a-z])", "", text)  # as in 02 不開放
+    if _pattern(f"(?:{_RESTRICTION})(?:{_REMARK})").match(text) or _pattern(_NOT_OPEN).search(text):
+        return _Reading.RESTRICTION
+    return _Reading.MAYBE_ACCESS if _pattern(_MAYBE_ACCESS).fullmatch(text) else _Reading.OTHER
+
+
+def _folded(text: str) -> str:
+    return fold(narrow(text)).strip()
+
+
+@cache
+def _pattern(words: str) -> re.Pattern[str]:
+    return re.compile(re.sub(r"[^\x00-\x7f]+", lambda found: fold(found[0]), words))

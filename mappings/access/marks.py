@@ -1,0 +1,34 @@
+"""The marks with which a finding aid restricts a component or one of its elements."""
+
+from collections.abc import Mapping, Sequence
+
+from mappings.access.columns import PUBLISH_HEADING, publication_status
+from mappings.access.state import CLOSED, DRAFT, OPEN, PUBLISHED, UNREADABLE
+
+STATUS_NOTE = "publicationstatus"  # the type of the `odd` in which AtoM marks a draft
+
+
+def browsing_value(attributes: Mapping[str, str]) -> str:
+    """Return the 瀏覽限制 that an element's attributes give it, or "" if they say nothing.
+
+    A mark that is not known comes back as it is written, and so is an unknown access value.
+    """
+    found = []
+    if audience := attributes.get("audience", "").strip():
+        word = audience.lower()
+        known = CLOSED if "internal" in word else OPEN if word == "external" else None
+        found.append(known or f'audience="{audience}"')
+    if publish := attributes.get(PUBLISH_HEADING, "").strip():
+        known = {DRAFT: CLOSED, PUBLISHED: OPEN}.get(publication_status("", publish))
+        found.append(known or f'{PUBLISH_HEADING}="{publish}"')
+    return max(found, key=lambda value: (is_unknown(value), value != OPEN), default="")
+
+
+def is_unknown(value: str) -> bool:
+    return value.startswith(('audience="', f'{PUBLISH_HEADING}="'))
+
+
+def status_value(notes: Sequence[str]) -> str:
+    """Return the publicationStatus that a component's status notes give. A restriction wins."""
+    values = (note.capitalize() or UNREADABLE for note in notes)
+    return max(values, key=lambda value: value != PUBLISHED)

@@ -1,0 +1,228 @@
+"""Telling that a unit is another one again, under another key or spelling: its twin.
+
+The store lists every unit under its `match_keys`. Units that share one are then compared here.
+"""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from mappings.access import changes
+from mappings.access.state import is_restricted
+from mappings.levels import Level
+from mappings.profile import Profile
+from mappings.search_folding import fold, folding_version
+from mappings.text import unmarked
+from mappings.units import Unit
+
+Fields = Mapping[str, str]
+
+_NOT_A_LETTER = re.compile(r"[\W_]+")
+_KEY_PART = re.compile(r"0*([0-9]+|[^\W\d_]+)")
+_NUMERALS = re.compile("[0-9〇一二三四五六七八九十百甲乙丙丁上中下]+")
+# In bytes of UTF-8. A shorter value, or a description with less in all, is often a coincidence.
+_TELLING_VALUE, _TELLING_DESCRIPTION = 12, 36
+_SIMILAR_TITLES = 0.75
+
+
+class MatchKey(NamedTuple):
+    kind: Literal["key", "level", "title"]
+    text: str
+
+
+class Step(NamedTuple):
+    """One unit on the path from a fonds down."""
+
+    key: str
+    level: str
+    name: str  # folded
+    number: str
+    access_cells: Fields
+    is_restricted: bool
+
+
+class Description(NamedTuple):
+    """A unit, reduced to what twins are compared by."""
+
+    collection: str
+    title: str  # folded, as the details are
+    details: Mapping[str, str]
+    path: tuple[Step, ...]  # from the fonds down to the unit itself
+
+    @property
+    def key(self) -> str:
+        return self.path[-1].key
+
+    @property
+    def fonds(self) -> str:
+        """The folded name of its fonds; for a unit with none above it, its collection."""
+        return self.path[0].name if self.path[1:] else self.collection
+
+
+def fold_name(text: str) -> str:
+    """Drop what differs between two typings: case, width, variants, accents and punctuation."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", unmarked(text))
+    return _NOT_A_LETTER.sub("", fold(text))
+
+
+def fold_key(key: str) -> str:
+    """Fold a key as a name, but for its zeros and separators: `HB.01` is `hb-1`."""
+    key = key if key.isascii() else unicodedata.normalize("NFKC", key)
+    return "-".join(_KEY_PART.findall(fold(key)))
+
+
+def match_keys(
+    profile: Profile, level: Level, collection: str, key: str, fields: Fields
+) -> list[MatchKey]:
+    """Return what a unit's twins would have in common with it."""
+    found = [MatchKey("key", f"{collection}\n{fold_key(key)}")] if level.keys else []
+    if title := title_of(level, fields):
+        found.append(MatchKey("level" if only_holds_records(profile, level) else "title", title))
+    return found
+
+
+def match_key_version(profile: Profile) -> list[object]:
+    """Return all that a collection's match keys depend on, beside its units."""
+    levels = profile.levels.values()
+    return [
+        *folding_version(),
+        *([each.title and each.title.name, each.is_record] for each in levels),
+    ]
+
+
+def only_holds_records(profile: Profile, level: Level) -> bool:
+    """Tell whether a level's units are known by their place and name, not by a description."""
+    return level is not profile.bottom and not (level.is_record and level.above)
+
+
+def title_of(level: Level, fields: Fields) -> str:
+    """Return a unit's folded title or, for a record with none, its longest value."""
+    if level.title and (title := fields.get(level.title.name)):
+        return fold_name(title)
+    if not level.is_record:
+        return ""
+    values = (fields[name] for name in _describing_fields(level) if name in fields)
+    long = (fields.get(name) for name, field in level.fields.items() if field.text.kind == "long")
+    return fold_name(next(filter(None, long), None) or max(values, key=len, default=""))
+
+
+def describe(path: Sequence[tuple[Unit, Fields]]) -> Description:
+    """Describe the last of a path of units, each given with its stored fields."""
+    steps = tuple(
+        Step(
+            unit.key,
+            unit.level.name,
+            fold_name(unit.name),
+            fields.get(unit.level.number.name, "") if unit.level.number else "",
+            changes.access_cells(fields),
+            is_restricted(fields, unit.level.defaults),
+        )
+        for unit, fields in path
+    )
+    unit, fields = path[-1]
+    names = (name for name in _describing_fields(unit.level) if name in fields)
+    details = {name: fold_name(fields[name]) for name in names}
+    return Description(unit.collection.name, title_of(unit.level, fields), details, steps)
+
+
+class Descriptions:
+    """Descriptions of one title, in which the twins of another are found without a scan."""
+
+    def __init__(self, descriptions: Iterable[Description]) -> None:
+        self._by_fields: defaultdict[frozenset[str], list[Description]] = defaultdict(list)
+        self._indexes: dict[object, defaultdict[tuple[str, ...], list[Description]]] = {}
+        self._by_key: defaultdict[str, list[Description]] = defaultdict(list)
+        for description in descriptions:
+            self._by_fields[frozenset(description.details)].append(description)
+            self._by_key[description.key].append(description)
+
+    def twins_of(self, one: Description) -> Iterator[Description]:
+        """Yield those with its key, and those that agree in every field which both fill."""
+        yield from self._by_key.get(one.key, ())
+        for names, descriptions in self._by_fields.items():
+            shared = tuple(sorted(names & one.details.keys()))
+            if (names, shared) not in self._indexes:
+                index = self._indexes[names, shared] = defaultdict(list)
+                for other in descriptions:
+                    index[tuple(other.details[name] for name in shared)].append(other)
+            values = tuple(one.details[name] for name in shared)
+            telling = _is_telling([one.title, *values])
+            # Fields that only each has suggest another kind of catalogue.
+            same_kind = len(shared) == min(len(names), len(one.details))
+            for other in self._indexes[names, shared].get(values, ()):
+                may_be_same = same_kind or other.collection == one.collection
+                if may_be_same and (telling or other.fonds == one.fonds):
+                    yield other
+
+
+def is_same_level(one: Description, withheld: Description, *, is_named: bool) -> bool:
+    """Tell whether two levels of one folded name are twins. `is_named`: the load has both."""
+    own, other = one.path[-1], withheld.path[-1]
+    if one.collection == withheld.collection and own.key in (step.key for step in withheld.path):
+        return False
+    if is_named and own.number and other.number:
+        return False
+    names, other_names = ([step.name for step in each.path] for each in (one, withheld))
+    if names == other_names:
+        return True
+    shorter, longer = sorted((names, other_names), key=len)
+    rest = iter(longer)
+    level_left_out = shorter[0] == longer[0] and all(name in rest for name in shorter)
+    # Names such as 其他 recur throughout a fonds, so this needs one more sign.
+    return level_left_out and (other.is_restricted or (own.level == other.level and not is_named))
+
+
+def may_replace(one: Description, withdrawn: Description) -> bool:
+    """Tell whether a new unit is like enough to one that the same load withdraws to be it."""
+    if one.title and one.title == withdrawn.title:
+        return True
+    texts = (text for name, text in one.details.items() if withdrawn.details.get(name) == text)
+    if any(len(text.encode()) >= 2 * _TELLING_DESCRIPTION for text in texts):
+        return True
+    shorter, longer = sorted((one.title, withdrawn.title), key=len)
+    if len(shorter) < 4 or _NUMERALS.findall(shorter) != _NUMERALS.findall(longer):
+        return False
+    similarity = SequenceMatcher(None, shorter[:200], longer[:200]).ratio()
+    return shorter in longer or similarity >= _SIMILAR_TITLES
+
+
+def is_opened_explicitly(one: Description, stated: Fields, withheld: Description) -> bool:
+    """Tell whether each restriction on a twin's path is answered by a value on this unit's path.
+
+    `stated` holds the access cells that this load gives the unit itself.
+    """
+
+    def answers(restricted: Step) -> Iterator[Fields]:
+        yield stated
+        for step in one.path[:-1]:
+            same_level = step.level == restricted.level != one.path[-1].level
+            if same_level or step.name == restricted.name:
+                yield step.access_cells
+
+    return all(
+        any(changes.lifts(step.access_cells, cells) for cells in answers(step))
+        for step in withheld.path
+        if step.is_restricted
+    )
+
+
+def _is_telling(values: Iterable[str]) -> bool:
+    sizes = (len(value.encode()) for value in values)
+    return sum(size for size in sizes if size >= _TELLING_VALUE) >= _TELLING_DESCRIPTION
+
+
+@lru_cache(256)
+def _describing_fields(level: Level) -> list[str]:
+    """Return the public fields that describe the material, and do not number or restrict it."""
+    numbering = (level.number, level.title, level.label, level.key_field, *level.key_parts.values())
+    return [
+        name
+        for name, field in level.fields.items()
+        if field.is_public
+        and not (field in numbering or field.scan or name in changes.guarded(level))
+    ]

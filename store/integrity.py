@@ -1,0 +1,129 @@
+"""Reading stored bytes back with their checksums, to find damage and have it mended."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    LargeBinary,
+    Select,
+    cast,
+    func,
+    select,
+    tuple_,
+    update,
+)
+
+from store import bulk
+from store.tables import checksums, entries, fragments, listings, units
+from store.units import CHECKED_COLUMNS, checksum
+
+_NO_DIGEST = 0  # which no content is expected to have, so that the next rendering rewrites it
+
+
+class StoredEntry(NamedTuple):
+    unit_id: int
+    prefix: str
+    digest: int | None
+    header: bytes
+    body: bytes  # perhaps compressed
+    tree_digest: int
+
+
+class StoredFragment(NamedTuple):
+    unit_id: int
+    prefix: str
+    opening: bytes  # perhaps compressed
+    closing: bytes
+    tree_digest: int
+
+
+def engine_faults(connection: Connection) -> list[str]:
+    """Return what SQLite finds wrong with its own file. PostgreSQL checks pages as it reads."""
+    if bulk.is_postgresql(connection):
+        return []
+    found = connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars()
+    return [line for line in found if line != "ok"]
+
+
+def damaged_units(connection: Connection) -> Iterator[int]:
+    """Yield the id of each unit that differs from its checksum."""
+    texts = [_as_bytes(connection, units.c[name]) for name in CHECKED_COLUMNS]
+    query = select(units.c.id, checksums.c.checksum, *texts).outerjoin(
+        checksums, checksums.c.unit_id == units.c.id
+    )
+    for batch in _in_batches(connection, query, units.c.id):
+        for unit_id, stored, *values in batch:
+            if checksum([_text(value) for value in values]) != stored:
+                yield unit_id
+
+
+def names_of(connection: Connection, unit_ids: Collection[int]) -> dict[int, str]:
+    """Return each unit's `collection/key`, as far as it can still be read."""
+    texts = (_as_bytes(connection, column) for column in (units.c.collection, units.c.key))
+    query = select(units.c.id, *texts).where(bulk.among(connection, units.c.id, unit_ids))
+    return {row[0]: f"{_text(row[1])}/{_text(row[2])}" for row in connection.execute(query)}
+
+
+def all_entries(connection: Connection) -> Iterator[StoredEntry]:
+    column = entries.c
+    query = (
+        select(column.unit_id, column.format, column.digest, column.header, column.body)
+        .add_columns(listings.c.tree_digest)
+        .outerjoin(listings, listings.c.unit_id == column.unit_id)
+    )
+    for batch in _in_batches(connection, query, column.unit_id, column.format):
+        yield from map(StoredEntry._make, batch)
+
+
+def all_fragments(connection: Connection) -> Iterator[list[StoredFragment]]:
+    """Yield them in batches, each with all of its units' fragments."""
+    public = select(listings.c.unit_id).where(listings.c.public)
+    query = select(fragments, listings.c.tree_digest).join(
+        listings, listings.c.unit_id == fragments.c.unit_id
+    )
+    for batch in _in_batches(connection, public, listings.c.unit_id):
+        theirs = bulk.among(connection, fragments.c.unit_id, [unit_id for (unit_id,) in batch])
+        rows = connection.execute(query.where(theirs).order_by(fragments.c.unit_id))
+        yield list(map(StoredFragment._make, rows))
+
+
+def forget_entry_digest(connection: Connection, unit_id: int, prefix: str) -> None:
+    """Make the next rendering write an entry anew, and restamp it."""
+    own = (entries.c.unit_id == unit_id) & (entries.c.format == prefix)
+    connection.execute(update(entries).where(own).values(digest=_NO_DIGEST))
+
+
+def forget_tree_digest(connection: Connection, unit_id: int) -> int:
+    """Make the next rendering write a unit's fragments anew. Return the id of its fonds."""
+    own = listings.c.unit_id == unit_id
+    connection.execute(update(listings).where(own).values(tree_digest=_NO_DIGEST))
+    while parent_id := connection.scalar(
+        select(listings.c.parent_id).where(listings.c.unit_id == unit_id)
+    ):
+        unit_id = parent_id
+    return unit_id
+
+
+def _as_bytes(connection: Connection, column: ColumnElement[str]) -> ColumnElement[Any]:
+    """Damaged text may not be UTF-8, and SQLite's driver would then refuse the whole query."""
+    if bulk.is_postgresql(connection):
+        return func.convert_to(column, "UTF8")
+    return cast(column, LargeBinary)
+
+
+def _text(value: bytes | None) -> str | None:
+    return None if value is None else value.decode(errors="replace")
+
+
+def _in_batches(
+    connection: Connection, query: Select[*tuple[Any, ...]], *order: ColumnElement[Any]
+) -> Iterator[Sequence[Any]]:
+    """Page through a query whose first columns are those of its order."""
+    query = query.order_by(*order).limit(bulk.BATCH)
+    rows = connection.execute(query).all()
+    while rows:
+        yield rows
+        after = tuple_(*order) > tuple(rows[-1][: len(order)])
+        rows = connection.execute(query.where(after)).all()

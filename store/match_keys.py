@@ -1,0 +1,64 @@
+"""The index by which a unit's twins are found. A unit stays under every key that it ever had."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+
+from sqlalchemy import Connection, select
+
+from store import bulk
+from store.scratch import Scratch
+from store.tables import listings, match_keys
+
+
+def add(connection: Connection, pairs: Collection[tuple[int, int]], *, are_new: bool) -> None:
+    """List units under digests of their match keys. Each pair is a digest and a unit's id."""
+    if pairs and not are_new:
+        digests, unit_ids = zip(*pairs, strict=True)
+        listed = select(match_keys).where(
+            bulk.among(connection, match_keys.c.digest, set(digests)),
+            match_keys.c.unit_id.between(min(unit_ids), max(unit_ids)),
+        )
+        pairs = set(pairs) - {tuple(row) for row in connection.execute(listed)}
+    bulk.insert(connection, match_keys, sorted(pairs))
+
+
+def units_under(
+    connection: Connection,
+    digests: Collection[int],
+    *,
+    before_id: int | None = None,
+    public: bool | None = None,
+) -> dict[int, list[int]]:
+    """Return the ids of the units under each digest, if need be only older or only public ones."""
+    query = select(match_keys).where(bulk.among(connection, match_keys.c.digest, digests))
+    if before_id is not None:
+        query = query.where(match_keys.c.unit_id < before_id)
+    if public is not None:
+        is_listed = select(listings.c.unit_id).where(
+            listings.c.unit_id == match_keys.c.unit_id, listings.c.public
+        )
+        query = query.where(is_listed.exists() if public else ~is_listed.exists())
+    found = defaultdict(list)
+    for digest, unit_id in connection.execute(query) if digests else ():
+        found[digest].append(unit_id)
+    return found
+
+
+class Candidates(Scratch):
+    """The units of one load whose twins are to be looked for, each under a role and a digest."""
+
+    schema = (
+        "CREATE TABLE candidate (role, digest, unit_id, PRIMARY KEY (role, digest, unit_id)) "
+        "WITHOUT ROWID"
+    )
+
+    def add(self, rows: Sequence[tuple[str, int, int]]) -> None:
+        self._insert("candidate", rows, "INSERT OR IGNORE")
+
+    def digests(self, role: str) -> Iterator[list[int]]:
+        for batch in self._batches("SELECT DISTINCT digest FROM candidate WHERE role = ?", role):
+            yield [digest for (digest,) in batch]
+
+    def unit_ids(self, role: str, digest: int) -> list[int]:
+        query = "SELECT unit_id FROM candidate WHERE role = ? AND digest = ?"
+        return [unit_id for (unit_id,) in self._db.execute(query, (role, digest))]
