@@ -94,7 +94,7 @@ def count_sets(connection: Connection, *, scope: SetScope | None = None) -> int:
 def _in_scope(scope: SetScope | None) -> ColumnElement[bool]:
     if scope is None:
         return true()
-    below = sets.c.spec.between(f"{scope.below}:", f"{scope.below};")  # ";" follows ":"
+    below = (sets.c.spec > f"{scope.below}:") & (sets.c.spec < f"{scope.below};")  # ";" follows ":"
     return below | sets.c.spec.in_(scope.others)
 
 

@@ -30,7 +30,8 @@ UNUSABLE_KEY = Kind(
     "unusable-key",
     en="“{value}” cannot be a key: a key is one line of at most {longest} characters, "
     "is not empty or only dots, and does not start with ~",
-    zh="「{value}」不能作為識別號：須為單行、至多 {longest} 字，不可空白或只有句點，也不可以 ~ 開頭",
+    zh="「{value}」不能作為識別號：須為單行、至多 {longest} 字，"
+    "不可空白或只有句點，也不可以 ~ 開頭",
 )
 ROUNDED_KEY = Kind(
     "error",

@@ -2,14 +2,17 @@
 
 import random
 import re
+from functools import partial
 
 import pytest
 
 from loaders.pipeline.republish import republish
 from loaders.pipeline.transaction import Options
 from loaders.pipeline.undo import undo
+from tests.support import partners
 from tests.support.mirror import Mirror
 from tests.support.rows import drawing, folder, problems, volume, volume_name
+from tests.support.slips import Slips, markers_in
 
 SERIES = ["湖北", "湖南", "四川"]
 NUMBERS = range(1, 11)
@@ -24,7 +27,7 @@ def content(record):
 class Simulation:
     """`facts` is the catalogue as the rules say it should be, kept without the store's help."""
 
-    def __init__(self, archive, seed):
+    def __init__(self, archive, seed, partner):
         self.archive, self.chance = archive, random.Random(seed)
         self.clock = archive.freeze_time()
         self.publisher = "中央研究院近代史研究所"
@@ -37,6 +40,14 @@ class Simulation:
             Mirror(archive.oai, prefix, date_from=self.chance.choice(["first", "last"]))
             for prefix in PREFIXES
         ]
+        series = archive.record(volume_name(100)).sets[0]
+        self.scopes = dict.fromkeys(self.mirrors)
+        for spec in ("union", series):
+            self.scopes[Mirror(archive.oai, spec=spec)] = None
+            self.scopes[Mirror(partial(archive.oai, scope=spec), date_from="last")] = spec
+        self.mirrors = list(self.scopes)
+        self.harvesting = True
+        self.slips = Slips(archive, self.chance, partner, lambda *_: self.interleave())
         self.harvesting = False
         archive.clock = None  # time now passes only by `interleave`
         archive.page_size = 3
@@ -53,7 +64,7 @@ class Simulation:
         if not self.harvesting:
             self.harvesting = True
             self.clock.tick(self.chance.random() < 0.2)
-            for mirror in self.chance.sample(self.mirrors, self.chance.randint(0, 2)):
+            for mirror in self.chance.sample(self.mirrors, self.chance.randint(0, 3)):
                 mirror.take_page()
             self.harvesting = False
 
@@ -80,7 +91,7 @@ class Simulation:
         states_access = chance.random() < 0.5
         for number in chance.sample(NUMBERS[feed::2], chance.randint(1, 4)):
             title, series = f"題{chance.randint(1, 2)}", chance.choice(SERIES)
-            row = volume(number, 題名=title, 系列名=series)
+            row = volume(number, 題名=title, 系列名=series, 主題=chance.choice(["水利", ""]))
             closed = (self.facts.get(number) or [False])[-1]
             if states_access:
                 row["瀏覽限制"] = ACCESS[closed := chance.random() < 0.3]
@@ -133,6 +144,7 @@ class Simulation:
                 assert new.datestamp >= old.datestamp
                 assert content(new) != content(old) or new.datestamp == old.datestamp
         self.published, dc = published, published["oai_dc"]
+        assert not markers_in(repr(published))
         for number in NUMBERS:
             present, title, series, closed = self.facts.get(number) or (False, "", "", False)
             record = dc.get(volume_name(number))
@@ -146,14 +158,26 @@ class Simulation:
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_every_mirror_ends_equal_to_a_full_harvest(archive, seed):
-    simulation = Simulation(archive, seed)
-    for _ in range(25):
-        simulation.step()
+def test_every_mirror_ends_equal_to_a_full_harvest_with_nothing_restricted(archive, seed):
+    with partners.serving() as partner:
+        simulation = Simulation(archive, seed, partner)
+        slips = simulation.chance.sample(every := simulation.slips.all(), len(every))
+        for step in range(24):
+            if step % 3 == 0:
+                slips.pop()()
+                simulation.published = {}  # a slip's several loads may change a record and back
+            simulation.step()
     simulation.harvesting = True
-    for mirror in simulation.mirrors:
+    for mirror, scope in simulation.scopes.items():
         mirrored = {name: content(record) for name, record in mirror.catch_up().items()}
-        full = archive.harvest(mirror.prefix)
+        full = archive.harvest(mirror.prefix, scope=scope, set=mirror.spec)
         assert mirrored == {name: content(record) for name, record in full.items()}
-        first_page = archive.oai("ListIdentifiers", metadataPrefix=mirror.prefix)
+        assert not markers_in(repr(mirrored))
+        assert markers_in(mirror.received) <= simulation.slips.once_public
+        first_page = archive.oai(
+            "ListIdentifiers", scope, metadataPrefix=mirror.prefix, set=mirror.spec
+        )
         assert first_page.xpath("//@completeListSize") == [str(len(full))] * (len(full) > 3)
+        if scope:
+            live = {name for name, record in full.items() if not record.deleted}
+            assert live == archive.live(set=scope).keys()

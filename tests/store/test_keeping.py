@@ -84,6 +84,38 @@ def test_an_older_store_is_upgraded_on_opening(tmp_path):
     old.close()
 
 
+def as_format_0003(store):
+    """Take away all that format 0004 added."""
+    with store.writing("test") as connection:
+        for table in ("match_keys", "openings", "departures", "checksums"):
+            connection.exec_driver_sql(f"DROP TABLE {table}")
+        connection.exec_driver_sql("DELETE FROM facts WHERE name = 'match key versions'")
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0003'")
+        connection.commit()
+    store.close()
+
+
+@pytest.mark.parametrize("from_backup", [False, True])
+def test_format_0003_gains_its_checksums_departures_and_twins(
+    archive, new_archive, engine, from_backup
+):
+    archive.load([*volumes(2), volume(3, 瀏覽限制="不開放")])
+    archive.load([volume(2, 主題="")])
+    before = everything(archive)
+    if from_backup:
+        archive.cli("backup", file := archive.folder / "backup.sqlite")
+        as_format_0003(Store(file))
+        saved, archive = file.read_bytes(), new_archive(engine)
+        assert archive.cli("restore", file).exit_code == 0
+        assert file.read_bytes() == saved
+    else:
+        as_format_0003(archive.home.store)
+        archive.reopen()
+    assert (everything(archive), archive.cli("verify").exit_code) == (before, 0)
+    assert archive.harvest(scope="union")[volume_name(2)].deleted
+    assert archive.try_load([volume(3, 館藏號="06-21-0030")]).refused
+
+
 def test_a_newer_store_is_refused(archive):
     archive.load(volumes(1))
     with archive.home.store.writing("a newer program") as connection:

@@ -165,17 +165,19 @@ class Archive:
     def client(self):
         return self.app.test_client()
 
-    def oai(self, verb, **arguments):
+    def oai(self, verb, scope=None, **arguments):
         """A validated response. Write `from_` for `from`."""
         query = {name.rstrip("_"): value for name, value in arguments.items() if value is not None}
-        with self.client.get("/oai", query_string={"verb": verb, **query}) as response:
+        with self.client.get(
+            f"/oai/{scope}" if scope else "/oai", query_string={"verb": verb, **query}
+        ) as response:
             assert (response.status_code, response.content_type) == (200, "text/xml; charset=utf-8")
             return valid_response(response.data)
 
     def pages(self, verb, **arguments):
         yield (page := self.oai(verb, **arguments))
         while token := token_of(page):
-            yield (page := self.oai(verb, resumptionToken=token))
+            yield (page := self.oai(verb, arguments.get("scope"), resumptionToken=token))
 
     def harvest(self, prefix="oai_dc", verb="ListRecords", **arguments):
         """By `collection/key`, tombstones included."""
