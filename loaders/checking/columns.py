@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mappings import access
-from mappings.access.columns import PUBLISH_HEADING, field_spoken_of
+from mappings.access.columns import PUBLISH_HEADING, field_spoken_of, yes_may_mean_closed
 from mappings.fields import Field
 from mappings.levels import Level
 from mappings.problems import Kind, Problem, Refusal
@@ -35,6 +35,14 @@ NEAR_ACCESS_COLUMN = Kind(
     "read it with --map '{heading}={field}', or leave it out with --map '{heading}='",
     zh="此欄疑似取用限制欄位，忽略它可能公開受限的紀錄；"
     "請以 --map '{heading}={field}' 讀取，或以 --map '{heading}=' 略過",
+)
+INVERTED_COLUMN = Kind(
+    "error",
+    "inverted-column",
+    en="under this heading yes may mean withheld, but as `publish` it means public; "
+    "write 開放 and 不開放 in the column, and read it as 瀏覽限制",
+    zh="此欄的「是」可能表示不公開，但 publish 的「是」表示公開；"
+    "請改填「開放」或「不開放」，並對應至瀏覽限制",
 )
 AMBIGUOUS_COLUMN = Kind(
     "error",
@@ -190,6 +198,8 @@ class Columns:
         if fields[0].name == access.PUBLICATION_STATUS and fold_heading(name).endswith(
             PUBLISH_HEADING
         ):
+            if yes_may_mean_closed(heading):
+                raise Refusal(INVERTED_COLUMN().at(column=heading))
             self.yes_or_no.append(position)
         self.bound.append(Column(position, heading, fields))
 
@@ -203,8 +213,8 @@ class Columns:
         }
         near = spellings.get(nearest(folded, spellings) or "")
         suspect = field_spoken_of(heading)
-        close = spellings.get(nearest(folded, spellings, cutoff=0.75) or "")
-        if close and close.is_access:
+        close = spellings.get(nearest(folded, spellings, 0.88 if folded.isascii() else 0.75) or "")
+        if close and close.is_access and folded != "classification":  # which is a class number
             suspect = close.name
         if suspect:
             raise Refusal(NEAR_ACCESS_COLUMN(field=suspect, heading=heading).at(column=heading))

@@ -54,7 +54,7 @@ class LevelCells:
         if not _DITTOS.isdisjoint(cells):
             self._report_dittos(values, problems)
         for name, rule in self._rules:
-            if value := values[name]:
+            if (value := values[name]) and (value != UNREADABLE or value in cells):
                 values[name], found = rule(value)
                 if found:
                     problems.extend(problem.at(column=name) for problem in found)

@@ -151,7 +151,7 @@ class StatementReader:
             raw = [xml_safe(cell).replace("\r\n", "\n").translate(_TIDY) for cell in raw]
         cells = list(map(str.strip, raw))
         for position in self._columns.yes_or_no:
-            cells[position] = publication_status(self._headings[position], cells[position])
+            cells[position] = publication_status(cells[position])
         for position, separator, count in self._columns.splits:
             parts = [part.strip() for part in cells[position].split(separator, count - 1)]
             # A dash holds an empty part's place. The first part may be an access value: it stays.

@@ -7,6 +7,7 @@ import html.entities
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,12 +19,13 @@ from loaders.ead.decoding import character_names
 from loaders.ead.describing import Describer, is_reference_code, kind_of
 from loaders.ead.losses import FLATTENED, INTERNAL, LEFT_OUT, UNREAD_ENTITIES
 from loaders.ead.outline import Description, Outline
-from loaders.ead.prose import collapsed
+from loaders.ead.prose import Prose, collapsed
 from loaders.limits import limit
 from loaders.spool import Spool
 from mappings import access
 from mappings.access import marks
-from mappings.access.changes import EXTERNAL_PART, INTERNAL_PARTS
+from mappings.access.changes import EXTERNAL_PART, INTERNAL_PARTS, TEXT_PART
+from mappings.access.twins import text_digest
 from mappings.problems import Kind, Refusal
 
 NESTING = limit(
@@ -102,6 +104,7 @@ class _Open(NamedTuple):
     element: Element
     component: _Component  # the one that it is, or is in; node -1 outside any
     internal: bool  # it, or anything that holds it
+    part: str | None  # what goes before its digests in INTERNAL_PARTS, if it is marked
     dropped: bool  # it is no part of its component's description
 
 
@@ -141,7 +144,7 @@ class _Parser:
     def __init__(self, spool: Spool) -> None:
         self.found_any = False
         self._spool = spool
-        self._open = [_Open(Element(""), _Component(-1, 0), False, False)]
+        self._open = [_Open(Element(""), _Component(-1, 0), False, None, False)]
         self._draft: _Draft | None = None
         self._done: list[FindingAid] = []
         self._addresses: dict[str, str] = {}
@@ -184,7 +187,7 @@ class _Parser:
         return self._expat.CurrentLineNumber + self._lines_skipped
 
     def _start(self, name: str, written: dict[str, str]) -> None:
-        tag, (holder, component, internal, dropped) = _local(name), self._open[-1]
+        tag, (holder, component, internal, _, dropped) = _local(name), self._open[-1]
         if len(self._open) > NESTING.most:
             raise NESTING.refusal(row=self._line)
         element = Element(tag)
@@ -196,7 +199,7 @@ class _Parser:
         if address := self._addresses.get(written.get("entityref", "")):
             del element.attrib["entityref"]
             element.set("href", address)
-        draft = self._draft
+        draft, part = self._draft, None
         if draft is None:
             if tag == "ead":
                 self._draft = _Draft(Outline(self._spool), len(self._open))
@@ -209,7 +212,11 @@ class _Parser:
         else:
             self._grow(component, _ELEMENT_WEIGHT)
             if mark and not dropped:
-                component.parts.append(tag if marked else EXTERNAL_PART + tag)
+                part = "" if marked else EXTERNAL_PART
+                component.parts.append(part + tag)
+            if tag == "did" and marked and holder.tag in _COMPONENTS:
+                # With nothing public to say what the component is, all of it is meant.
+                self._open[-1] = self._open[-1]._replace(internal=True)
             if tag == "odd" and kind_of(element).lower() == marks.STATUS_NOTE:
                 component.status_notes.append(element)
             elif marked:
@@ -221,10 +228,10 @@ class _Parser:
                 self._naming, self._name_parts = element, []
         if marks.is_unknown(mark):
             component.mark = mark
-        self._open.append(_Open(element, component, internal or marked, dropped))
+        self._open.append(_Open(element, component, internal or marked, part, dropped))
 
     def _text(self, text: str) -> None:
-        element, component, _, dropped = self._open[-1]
+        element, component, *_, dropped = self._open[-1]
         if self._draft is None:
             return
         if self._naming is not None:
@@ -245,9 +252,12 @@ class _Parser:
             raise DESCRIPTION_CHARACTERS.refusal(row=self._line)
 
     def _end(self, _: str) -> None:
-        element, component, internal, _dropped = self._open.pop()
+        element, component, internal, part, _dropped = self._open.pop()
         if (draft := self._draft) is None:
             return
+        if part is not None:
+            digests = map(text_digest, Prose().paragraphs(deepcopy(element)).split("\n"))
+            component.parts += [part + TEXT_PART + digest for digest in digests if digest]
         if element is self._naming:
             self._naming = None
             self._keep_name(draft, element)

@@ -70,6 +70,7 @@ class Comparer:
         self._marks = MarkGuard(intake.connection, may_open=may_open) if source.has_marks else None
         self._cells = None if source.has_marks else CellGuard(columns, self._table.columns)
         self._guarded = changes.guarded(profile.bottom)
+        self._fullest = Lineage()  # the ancestors of the last row that left none blank
         self._skips = intake.transaction.options.skip_invalid
 
     def stage_rows(self) -> None:
@@ -87,6 +88,8 @@ class Comparer:
             if self._ancestors_can_move:
                 lineages = {each.lineage for each in statements}
                 intake.tree.prepare(claim.key for each in lineages for claim in each.claims)
+            if self._marks:
+                self._marks.prepare(statement.claim for statement in statements if statement.claim)
             staged = []
             for row, statement in zip(rows, statements, strict=True):
                 if self._cells:
@@ -140,6 +143,12 @@ class Comparer:
             problems += self._completeness[level.name].problems(fields) if feed else ()
             if self._ancestors_can_move:
                 problems += safeguards.check_ancestors_moves(self._intake, lineage.claims)
+            if lineage is not self._fullest and not self._leaves_levels_blank(lineage):
+                self._fullest = lineage
+            elif lineage is not self._fullest and level.is_record and not old:
+                problems += safeguards.check_blank_level(
+                    self._intake, claim, lineage.claims, self._fullest.claims
+                )
             if not (old or level.keys):
                 problems += safeguards.check_new_unit(self._intake, claim, lineage.claims)
         same, hides, moved, outcome = statement.withdraw, False, False, None
@@ -169,6 +178,11 @@ class Comparer:
             None if same else encoded,
             None if foreign else self._kept_cells(claim, hides),
         )
+
+    def _leaves_levels_blank(self, lineage: Lineage) -> bool:
+        """Tell whether a row names only the first few of the ancestors that the rows above do."""
+        own, above = lineage.claims, self._fullest.claims
+        return 0 < len(own) < len(above) and own[-1].key == above[len(own) - 1].key
 
     def _kept_cells(self, claim: Claim, moves_into_hiding: bool) -> str | None:
         """What still counts if the row is skipped, and what its children's rows must agree with."""

@@ -18,6 +18,14 @@ MOVE_LIFTS = Kind(
     zh="此列將一筆「{level}」移出受限的「{name}」而使其公開；請一併限制新位置，"
     "或在「{above}-瀏覽限制」欄填入「開放」，或使用 --allow open",
 )
+BLANK_LEVEL = Kind(
+    "error",
+    "blank-restricted-level",
+    en="the row above is in a restricted {level}, and this one names none, so it would be public; "
+    "fill in its {level}, or write 開放 under 瀏覽限制, or use --allow open",
+    zh="上一列屬於受限的「{level}」，而此列未填，載入後將會公開；請填寫「{level}」，"
+    "或在「瀏覽限制」欄填入「開放」，或使用 --allow open",
+)
 RESTRICTS_NEW_UNIT = Kind(
     "warning",
     "restricts-new-unit",
@@ -65,6 +73,22 @@ def check_ancestors_moves(intake: Intake, claims: Sequence[Claim]) -> list[Probl
         if found[0].parent_key != claim.parent_key
         for problem in check_move(intake, found[0], claim, claims[:index])
     ]
+
+
+def check_blank_level(
+    intake: Intake, claim: Claim, above: Sequence[Claim], row_above: Sequence[Claim]
+) -> list[Problem]:
+    """Return a problem if a new record leaves blank a restricted level that an earlier row names.
+
+    Merged cells are saved so in a CSV, and the blank means "as above".
+    """
+    if is_restricted(intake.tree, None, above) or not is_restricted(intake.tree, None, row_above):
+        return []
+    if any(changes.access_cells(claim.values).values()) or intake.transaction.options.allows(
+        "open"
+    ):
+        return []
+    return [BLANK_LEVEL(level=row_above[len(above)].level.name)]
 
 
 def check_new_unit(intake: Intake, claim: Claim, above: Sequence[Claim]) -> list[Problem]:

@@ -10,8 +10,8 @@ from loaders.table.cells import ERROR_VALUES, unwrapped
 from loaders.table.grid import ERROR_CELL, Grid, Merge
 from loaders.table.header import Header
 from loaders.table.lengths import RowLengths
-from mappings.access.columns import UnreadColumn
-from mappings.problems import Kind, Problem
+from mappings.access.columns import UnreadColumn, announces_restriction, field_spoken_of
+from mappings.problems import Kind, Problem, Refusal
 from mappings.text import fold_heading
 
 NO_HEADING = Kind(
@@ -21,6 +21,13 @@ NO_HEADING = Kind(
     "Give it a heading.",
     zh="這一欄有內容（例如「{value}」）卻沒有欄位名稱，因此未讀取。請加上欄位名稱。",
 )
+RESTRICTED_TITLE = Kind(
+    "error",
+    "table-restricted-title",
+    en="The table is headed “{title}”, but a title withholds nothing. "
+    "Add a column 瀏覽限制 with a value in each row, or change the title.",
+    zh="此表標示為「{title}」，但標題不會使紀錄不公開。請加上「瀏覽限制」欄並逐列填寫，或修改標題。",
+)
 
 
 def table_of(
@@ -29,9 +36,18 @@ def table_of(
     """`renames` is keyed by folded heading. It may name a column with no heading by its letter."""
     problems: list[Problem] = []
     header = _with_mapped_columns(header, renames or {})
+    _refuse_restricted_title(grid, header, renames or {})
     lengths = grid.unended and RowLengths(header, file, problems, grid.unended, renames)
     rows = _Body(grid, header, file, problems, lengths)
     return Table(file, list(header.columns.values()), rows, header.top + 1, problems)
+
+
+def _refuse_restricted_title(grid: Grid, header: Header, renames: Mapping[str, str]) -> None:
+    """Refuse a table whose title or sheet's name restricts it, if no column says so row by row."""
+    read_as = (renames.get(fold_heading(heading), heading) for heading in header.columns.values())
+    title = next(filter(announces_restriction, (grid.name, *header.titles)), None)
+    if title and not any(map(field_spoken_of, read_as)):
+        raise Refusal(RESTRICTED_TITLE(title=title[:60]))
 
 
 def _with_mapped_columns(header: Header, renames: Mapping[str, str]) -> Header:

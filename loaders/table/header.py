@@ -34,6 +34,7 @@ class Header(NamedTuple):
     known: int
     joined: int = 0  # known headings that take their name from more than one row
     following: tuple[list[str], ...] = ()  # the first rows below
+    titles: tuple[str, ...] = ()  # the filled cells above
 
     @property
     def width(self) -> int:
@@ -74,8 +75,11 @@ def find_header(grid: Grid, knows: Knows) -> Header | None:
     if rest and rest[0].number == below and _translates(rest[0], best, is_known):
         best = best._replace(rows=[*best.rows, rest.pop(0).cells])
     columns = best.columns | _columns_under_access_labels(best, lines, grid.merges, is_known)
+    titles = (cell for line in lines if line.number < best.top for cell in line.filled.values())
     following = tuple(line.cells for line in rest)
-    return best._replace(columns=dict(sorted(columns.items())), following=following)
+    return best._replace(
+        columns=dict(sorted(columns.items())), following=following, titles=tuple(titles)
+    )
 
 
 def _columns_under_access_labels(

@@ -1,6 +1,9 @@
 """Opening a workbook of any kind, and choosing the sheet that holds the catalogue."""
 
+import html
+import re
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -12,6 +15,7 @@ from loaders.table.header import NO_HEADER, Header, find_header
 from loaders.table.ods import read_ods
 from loaders.table.xls import read_xls
 from loaders.table.xlsx import read_xlsx
+from mappings.access.columns import announces_restriction, field_meant_by, is_restriction
 from mappings.problems import Kind, Refusal
 from mappings.text import fold_heading
 
@@ -34,6 +38,21 @@ SEVERAL_SHEETS = Kind(
     "sheet-ambiguous",
     en="Several sheets fit equally well: {sheets}. Choose one with --sheet.",
     zh="有數個工作表同樣符合：{sheets}。請以 --sheet 指定其中之一。",
+)
+UNREAD_RESTRICTIONS = Kind(
+    "error",
+    "sheet-holds-restrictions",
+    en="The sheet “{name}” would not be read, and seems to hold restrictions. "
+    "Put them into the catalogue's own sheet, or load each sheet in turn with --sheet.",
+    zh="工作表「{name}」不會被讀取，但疑似含有取用限制。"
+    "請併入目錄所在的工作表，或以 --sheet 逐一載入。",
+)
+RESTRICTING_COMMENT = Kind(
+    "error",
+    "comment-holds-restriction",
+    en="A cell's comment says “{text}”, and comments are not read. "
+    "Write the restriction in a column 瀏覽限制, and delete the comment.",
+    zh="有儲存格的註解寫著「{text}」，但註解不會被讀取。請將限制填入「瀏覽限制」欄，並刪除該註解。",
 )
 SHEET_NOT_READ = Kind(
     "warning",
@@ -83,8 +102,24 @@ def read_workbook(
     for grid, other in found:
         alike = other.known >= min(header.known, max(2, header.known / 2))
         if grid is not chosen and other.following and (alike or _mostly_known(grid, other)):
+            if announces_restriction(grid.name) or _holds_restriction(grid):
+                raise Refusal(UNREAD_RESTRICTIONS(name=grid.name))
             table.problems.append(SHEET_NOT_READ(read=chosen.name, name=grid.name).at(file))
     return table
+
+
+def _holds_restriction(grid: Grid) -> bool:
+    with closing(grid.rows()) as rows:
+        return any(is_restriction(cell) for row in rows for cell in row if cell)
+
+
+def _refuse_restricting_comment(archive: ZipFile) -> None:
+    for name in archive.namelist():
+        if re.fullmatch(r"xl/(comments|threadedComments).*\.xml", name):
+            texts = re.findall(r">([^<]+)<", archive.read(name).decode(errors="replace"))
+            lines = (line for text in texts for line in html.unescape(text).splitlines())
+            if comment := next(filter(field_meant_by, lines), None):
+                raise Refusal(RESTRICTING_COMMENT(text=comment.strip()[:40]))
 
 
 def _mostly_known(grid: Grid, header: Header) -> bool:
@@ -108,6 +143,7 @@ def _open(path: Path) -> list[Grid]:
             UNPACKED_MIB.check(sum(member.file_size for member in archive.infolist()) / MIB)
             if "content.xml" in archive.namelist():
                 return read_ods(archive)
+            _refuse_restricting_comment(archive)
             return read_xlsx(path, archive)
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise

@@ -26,10 +26,11 @@ Fields = Mapping[str, str]
 # no later mark can lift it.
 HELD_BACK = {BROWSING: "限閱"}
 
-# The internal field that lists the elements which a finding aid marks internal, one to a line.
-# In a row from the reader, each element marked external is listed too, after EXTERNAL_PART.
+# The internal field that lists what a finding aid marks internal, one to a line: each element's
+# name, and after TEXT_PART a digest of each paragraph. In a row from the reader, the same is listed
+# of what is marked external, after EXTERNAL_PART.
 INTERNAL_PARTS = "Internal parts"
-EXTERNAL_PART = "+"
+EXTERNAL_PART, TEXT_PART = "+", "#"
 
 # The fields that a finding aid's marks set, each with its closed and its open value.
 _MARKS = {BROWSING: (CLOSED, OPEN), PUBLICATION_STATUS: (DRAFT, PUBLISHED)}
@@ -139,7 +140,13 @@ def after_marks(
 def unmarked_parts(stored: Fields, stated: Fields) -> list[str]:
     """Return the elements that were marked internal, and now have no mark or are gone."""
     now = (part.removeprefix(EXTERNAL_PART) for part in _parts(stated))
-    return sorted(Counter(_parts(stored)) - Counter(now))
+    gone = Counter(_parts(stored)) - Counter(now)
+    return sorted(part for part in gone if not part.startswith(TEXT_PART))
+
+
+def internal_texts(fields: Fields) -> set[str]:
+    """Return the digests of the paragraphs that a finding aid marks, as internal or external."""
+    return {part.partition(TEXT_PART)[2] for part in _parts(fields) if TEXT_PART in part}
 
 
 def without_external_parts(stated: Fields) -> str:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from mappings.access.state import (
     BROWSING,
     CLASSIFICATION,
-    CLOSED,
     DECLASSIFICATION,
     DRAFT,
     PUBLICATION_STATUS,
@@ -28,20 +27,16 @@ if TYPE_CHECKING:
 
 PUBLISH_HEADING = "publish"  # ArchivesSpace's column, which is read as publicationStatus
 
-# Cells that mean to restrict wherever they stand, each with the field in which they would.
-MISPLACED_VALUES = {
-    **dict.fromkeys((CLOSED, "限閱", "館內閱覽", "不公開", "非公開"), BROWSING),
-    **dict.fromkeys(("機密", "極機密", "絕對機密"), CLASSIFICATION),
-}
-
 UNREAD_VALUES = Kind(
     "error",
     "unread-access-values",
     en="this column is not read, and “{value}” looks like an access value, so ignoring it could "
-    "publish restricted records; read it with --map '{heading}=瀏覽限制', "
+    "publish restricted records; read it with --map '{heading}=瀏覽限制' "
+    "(or 密等, or 影像使用限制), "
     "or leave it out with --map '{heading}='",
     zh="此欄未對應任何欄位，但「{value}」疑似取用限制，忽略它可能公開受限的紀錄；"
-    "請以 --map '{heading}=瀏覽限制' 讀取，或以 --map '{heading}=' 略過",
+    "請以 --map '{heading}=瀏覽限制' 讀取（或對應至密等、影像使用限制），"
+    "或以 --map '{heading}=' 略過",
 )
 
 _YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "是"})
@@ -51,7 +46,7 @@ _NO = frozenset({"false", "f", "no", "n", "0", "0.0", "否"})
 _HARMLESS_HEADING = (
     r"access ?points?|accessions?|(date|year|place)s? (of )?publi\w+|published (by|in|at|date|year)"
     r"|classification (no|number|code|scheme)|(internal|public) (id|identifier|no|number|notes?)\b"
-    r"|發[布佈表]的?(日期|時間|年|機關|單位|者|人|文號|地)|內部(編號|備註)|密[碼度封]|[祕秘]書"
+    r"|發[布佈表]的?(日期|時間|年|機關|單位|者|人|文號|地)|公開[徵招]|內部(編號|備註)|密[碼度封]|[祕秘]書"
 )
 # What a heading speaks of, by the field to suggest for it.
 _HEADING_WORDS = {
@@ -72,8 +67,9 @@ _OFTEN_MISSPELT = ("restricted", "restrictions", "confidential", "embargo", "vis
 _NEGATIVE_HEADING = r"[不非未禁限密隱]|restri|hid|priv|suppress|closed|confid|secre|intern|draft"
 
 _RESTRICTION = (
-    r"(暫時?|尚|部[分份]|一部|時限|永久)?(不|未|非|勿|禁止|限制|暫緩)[予得可宜能再]?(對外)?"
-    r"(開放|公開|開示|上網|上架|發[布佈]|[閱瀏]覽|提供[閱瀏]覽)|(部[分份]|一部|有?條件付?き?)(開放|公開)"
+    r"(本[件卷案冊檔])?(暫時?|尚|部[分份]|一部|時限|永久)?"
+    r"(不|未|非|勿|禁止|限制|暫緩)[予得可宜能再]?(對外)?(對外|開放|公開|開示|上網|上架|發[布佈]"
+    r"|[閱瀏]覽|提供[閱瀏]覽)|(部[分份]|一部|有?條件付?き?)(開放|公開)"
     r"|(館內|線上)?限[閱印]|限?館內閱覽|僅?限[館內][內部]\w{0,4}|(絕對|極)?機密|極[密祕秘]|保密|[祕秘]密"
     r"|要審查|(閱覽|利用|公開)(不可|制限|禁止)|部外[祕秘]|取扱注意"
     r"|restricted( access)?|confidential|(top )?secret|classified|embargoed|suppressed|withheld"
@@ -90,6 +86,8 @@ _MAYBE_ACCESS = (
 _REMARK = r"$|\s*[(\[:,;/.。、~-]|至|到|\s*\d|\s+(until|till|by|for|to|under|pending)\b"
 _NOT_OPEN = r"[,;、。(\s][暫尚]?[不非]予?(開放|公開)[)。]?$"  # after a reason: 涉個資，不開放
 _LONGEST_VALUE = 80
+# In a column that is read, only these count. The search is quick enough for every row.
+_IN_ORDINARY_COLUMN = re.compile("[不非未]予?(?:[開开]放|公[開开]|對外)|限[閱阅]|館內閱覽|[機机]密")
 
 
 class _Reading(enum.Enum):
@@ -128,7 +126,7 @@ class UnreadColumn:
 
 def may_hold_access_values(field: "Field", level: "Level") -> bool:
     """Tell whether a word such as 不開放 is at home in a field, as in a title or in 使用限制."""
-    is_named = field is level.title or field.text.index
+    is_named = field in (level.title, level.image_restriction) or field.text.index
     return bool(is_named or field.codes or field_spoken_of(f"{field.path} {field.text.en}"))
 
 
@@ -152,14 +150,32 @@ def is_restriction(cell: str) -> bool:
     return is_own_value or _read(cell[:_LONGEST_VALUE]) is _Reading.RESTRICTION
 
 
-def publication_status(heading: str, cell: str) -> str:
-    """Read a yes or a no in a `publish` column. Any other cell is returned as it is.
+def may_hold_restriction(row_text: str) -> bool:
+    """Tell whether a row's joined cells are worth looking at with `field_meant_by`."""
+    return bool(_IN_ORDINARY_COLUMN.search(row_text))
 
-    Under a heading such as 不公開, yes would mean the opposite, so it is left unread.
-    """
+
+def field_meant_by(cell: str) -> str | None:
+    """Return the access field in which a cell of an ordinary column belongs, if it restricts."""
+    if (word := _IN_ORDINARY_COLUMN.search(cell)) and is_restriction(cell):
+        return CLASSIFICATION if word[0].endswith("密") else BROWSING
+    return None
+
+
+def announces_restriction(title: str) -> bool:
+    """Tell whether the title of a table or a sheet says that its rows are restricted."""
+    words = re.split(r"[\s()\[\]【】:_-]+", narrow(title))
+    starts = (field_meant_by(word[:3]) == BROWSING for word in words)
+    return is_restriction(title) or any(starts) or any(field_meant_by(word) for word in words)
+
+
+def yes_may_mean_closed(heading: str) -> bool:
+    return bool(_pattern(_NEGATIVE_HEADING).search(_folded(heading)))
+
+
+def publication_status(cell: str) -> str:
+    """Read a yes or a no in a `publish` column. Any other cell is returned as it is."""
     word = _folded(cell)
-    if _pattern(_NEGATIVE_HEADING).search(_folded(heading)):
-        return cell
     return PUBLISHED if word in _YES else DRAFT if word in _NO else cell
 
 

@@ -19,7 +19,7 @@ def browsing_value(attributes: Mapping[str, str]) -> str:
         known = CLOSED if "internal" in word else OPEN if word == "external" else None
         found.append(known or f'audience="{audience}"')
     if publish := attributes.get(PUBLISH_HEADING, "").strip():
-        known = {DRAFT: CLOSED, PUBLISHED: OPEN}.get(publication_status("", publish))
+        known = {DRAFT: CLOSED, PUBLISHED: OPEN}.get(publication_status(publish))
         found.append(known or f'{PUBLISH_HEADING}="{publish}"')
     return max(found, key=lambda value: (is_unknown(value), value != OPEN), default="")
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import lru_cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from mappings.access import changes
@@ -16,7 +17,7 @@ from mappings.access.state import is_restricted
 from mappings.levels import Level
 from mappings.profile import Profile
 from mappings.search_folding import fold, folding_version
-from mappings.text import unmarked
+from mappings.text import digest, unmarked
 from mappings.units import Unit
 
 Fields = Mapping[str, str]
@@ -25,12 +26,12 @@ _NOT_A_LETTER = re.compile(r"[\W_]+")
 _KEY_PART = re.compile(r"0*([0-9]+|[^\W\d_]+)")
 _NUMERALS = re.compile("[0-9〇一二三四五六七八九十百甲乙丙丁上中下]+")
 # In bytes of UTF-8. A shorter value, or a description with less in all, is often a coincidence.
-_TELLING_VALUE, _TELLING_DESCRIPTION = 12, 36
-_SIMILAR_TITLES = 0.75
+_TELLING_VALUE, _TELLING_TITLE, _TELLING_DESCRIPTION = 12, 24, 36
+_SIMILAR_TITLES = 0.7
 
 
 class MatchKey(NamedTuple):
-    kind: Literal["key", "level", "title"]
+    kind: Literal["key", "level", "title", "internal"]
     text: str
 
 
@@ -51,6 +52,7 @@ class Description(NamedTuple):
     collection: str
     title: str  # folded, as the details are
     details: Mapping[str, str]
+    dates: str
     path: tuple[Step, ...]  # from the fonds down to the unit itself
 
     @property
@@ -76,14 +78,21 @@ def fold_key(key: str) -> str:
     return "-".join(_KEY_PART.findall(fold(key)))
 
 
-def match_keys(
-    profile: Profile, level: Level, collection: str, key: str, fields: Fields
-) -> list[MatchKey]:
+def match_keys(profile: Profile, level: Level, key: str, fields: Fields) -> list[MatchKey]:
     """Return what a unit's twins would have in common with it."""
-    found = [MatchKey("key", f"{collection}\n{fold_key(key)}")] if level.keys else []
-    if title := title_of(level, fields):
-        found.append(MatchKey("level" if only_holds_records(profile, level) else "title", title))
-    return found
+    found = [MatchKey("key", fold_key(key))] if level.keys else []
+    title = title_of(level, fields)
+    if title and only_holds_records(profile, level):
+        found += [MatchKey("level", name) for name in (title, _without_suffix(title)) if name]
+    elif title:
+        found.append(MatchKey("title", title))
+    return found + [MatchKey("internal", title + text) for text in changes.internal_texts(fields)]
+
+
+def text_digest(paragraph: str) -> str | None:
+    """Return the digest by which an internal paragraph is known again, if it is long enough."""
+    folded = fold_name(paragraph)
+    return digest(folded) if len(folded.encode()) >= _TELLING_VALUE else None
 
 
 def match_key_version(profile: Profile) -> list[object]:
@@ -126,8 +135,10 @@ def describe(path: Sequence[tuple[Unit, Fields]]) -> Description:
     )
     unit, fields = path[-1]
     names = (name for name in _describing_fields(unit.level) if name in fields)
-    details = {name: fold_name(fields[name]) for name in names}
-    return Description(unit.collection.name, title_of(unit.level, fields), details, steps)
+    # An address changes with the key, or with the partner's server.
+    details = {name: fold_name(fields[name]) for name in names if "://" not in fields[name]}
+    dates = "".join(details.get(field.name, "") for field in unit.level.date)
+    return Description(unit.collection.name, title_of(unit.level, fields), details, dates, steps)
 
 
 class Descriptions:
@@ -144,6 +155,9 @@ class Descriptions:
     def twins_of(self, one: Description) -> Iterator[Description]:
         """Yield those with its key, and those that agree in every field which both fill."""
         yield from self._by_key.get(one.key, ())
+        if len(one.title.encode()) >= _TELLING_TITLE:
+            others = chain.from_iterable(self._by_key.values())
+            yield from (other for other in others if _differ_by_one_correction(one, other))
         for names, descriptions in self._by_fields.items():
             shared = tuple(sorted(names & one.details.keys()))
             if (names, shared) not in self._indexes:
@@ -161,15 +175,17 @@ class Descriptions:
 
 
 def is_same_level(one: Description, withheld: Description, *, is_named: bool) -> bool:
-    """Tell whether two levels of one folded name are twins. `is_named`: the load has both."""
+    """Tell whether two levels are twins. `is_named`: the load has both."""
     own, other = one.path[-1], withheld.path[-1]
     if one.collection == withheld.collection and own.key in (step.key for step in withheld.path):
         return False
     if is_named and own.number and other.number:
         return False
     names, other_names = ([step.name for step in each.path] for each in (one, withheld))
-    if names == other_names:
-        return True
+    if len(names) == len(other_names):
+        return all(map(_is_same_name, names, other_names))
+    if names[-1] != other_names[-1]:
+        return False
     shorter, longer = sorted((names, other_names), key=len)
     rest = iter(longer)
     level_left_out = shorter[0] == longer[0] and all(name in rest for name in shorter)
@@ -185,10 +201,13 @@ def may_replace(one: Description, withdrawn: Description) -> bool:
     if any(len(text.encode()) >= 2 * _TELLING_DESCRIPTION for text in texts):
         return True
     shorter, longer = sorted((one.title, withdrawn.title), key=len)
-    if len(shorter) < 4 or _NUMERALS.findall(shorter) != _NUMERALS.findall(longer):
+    if len(shorter.encode()) < 6:
         return False
-    similarity = SequenceMatcher(None, shorter[:200], longer[:200]).ratio()
-    return shorter in longer or similarity >= _SIMILAR_TITLES
+    if shorter in longer:
+        return True
+    if _NUMERALS.findall(shorter) != _NUMERALS.findall(longer):
+        return False  # two of a numbered run
+    return SequenceMatcher(None, shorter[:200], longer[:200]).ratio() >= _SIMILAR_TITLES
 
 
 def is_opened_explicitly(one: Description, stated: Fields, withheld: Description) -> bool:
@@ -211,6 +230,22 @@ def is_opened_explicitly(one: Description, stated: Fields, withheld: Description
     )
 
 
+def _differ_by_one_correction(one: Description, other: Description) -> bool:
+    """Tell whether two descriptions in one fonds differ in one field at most, and not in date."""
+    differing = sum(other.details.get(name, text) != text for name, text in one.details.items())
+    other_dates = one.dates and other.dates and one.dates != other.dates
+    return one.fonds == other.fonds and differing <= 1 and not other_dates
+
+
+def _without_suffix(name: str) -> str:
+    """Drop the last letter of a name such as 湖北省, unless it is a numeral."""
+    return name[:-1] if len(name) > 2 and not _NUMERALS.match(name[-1]) else ""
+
+
+def _is_same_name(one: str, other: str) -> bool:
+    return one in (other, _without_suffix(other)) or other == _without_suffix(one)
+
+
 def _is_telling(values: Iterable[str]) -> bool:
     sizes = (len(value.encode()) for value in values)
     return sum(size for size in sizes if size >= _TELLING_VALUE) >= _TELLING_DESCRIPTION
@@ -224,5 +259,6 @@ def _describing_fields(level: Level) -> list[str]:
         name
         for name, field in level.fields.items()
         if field.is_public
+        and "identifier" not in field.label.lower()
         and not (field in numbering or field.scan or name in changes.guarded(level))
     ]

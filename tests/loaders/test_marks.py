@@ -99,6 +99,21 @@ def test_an_internal_note_that_loses_its_mark_stays_out(sqlite_archive):
         assert is_served(sqlite_archive)
 
 
+@pytest.mark.parametrize("eadid", ["aid", "other"])
+def test_an_internal_note_is_known_again_later_and_elsewhere(sqlite_archive, eadid):
+    note = f"<acqinfo {{}}><p>{SECRET}</p></acqinfo>"
+    sqlite_archive.load(aid(sqlite_archive, "A", notes=note.format(INTERNAL)))
+    assert codes(sqlite_archive.load(aid(sqlite_archive, "A"))) == []
+    report = sqlite_archive.load(aid(sqlite_archive, "A", eadid=eadid, notes=note.format("")))
+    assert (codes(report), is_served(sqlite_archive)) == (["part-mark-gone"], False)
+
+
+def test_an_internal_did_withholds_its_component(sqlite_archive):
+    text = ead(f"<c><did {INTERNAL}><unittitle>A</unittitle></did>{c(SECRET)}</c>")
+    sqlite_archive.load(saved(sqlite_archive, text))
+    assert not is_served(sqlite_archive)
+
+
 def test_a_restriction_made_here_outlives_whatever_the_finding_aid_says(sqlite_archive):
     archive = sqlite_archive
     archive.load(aid(archive))

@@ -4,6 +4,7 @@ import json
 
 import openpyxl
 import pytest
+from openpyxl.comments import Comment
 
 from loaders.pipeline.republish import republish
 from loaders.pipeline.transaction import Options
@@ -69,13 +70,89 @@ def test_a_shifted_restriction_is_caught_under_map_too(sqlite_archive):
     assert errors(report) == ["table-stray-restriction"]
 
 
-def test_a_restriction_in_an_ordinary_column(sqlite_archive):
-    told = sqlite_archive.load(
-        [volume(1, 備註="不開放"), volume(2, 題名="機密", 使用限制="不開放")]
-    )
-    assert problems(told) == [("misplaced-restriction", 2, "備註")]
-    sqlite_archive.load([volume(1, 備註="不開放", 瀏覽限制="")], skip_invalid=True)
+@pytest.mark.parametrize("cells", [{"備註": "本件不開放（涉個資）"}, {"備註": "機密", "密等": ""}])
+def test_a_restriction_in_an_ordinary_column(sqlite_archive, cells):
+    rows = [
+        volume(1, 備註="機密"),
+        volume(2, 題名="機密", 使用限制="不開放", 備註="原列機密，已銷毀"),
+    ]
+    assert problems(sqlite_archive.load(rows)) == [("misplaced-restriction", 2, "備註")]
+    assert errors(sqlite_archive.load([volume(1, **cells)], skip_invalid=True)) == [
+        "misplaced-restriction"
+    ]
     assert sqlite_archive.record(volume_name(1)).deleted
+
+
+@pytest.mark.parametrize(
+    ("slip", "code"),
+    [
+        (lambda book: setattr(book.active, "title", "不開放"), "table-restricted-title"),
+        (lambda book: book.active.cell(1, 1, "機密　不開放檔案清冊"), "table-restricted-title"),
+        (
+            lambda book: setattr(book.active["B3"], "comment", Comment("不開放", "")),
+            "comment-holds-restriction",
+        ),
+        (
+            lambda book: list(
+                map(book.create_sheet().append, [["館藏號", "瀏覽限制"], ["1-1-1", "限閱"]])
+            ),
+            "sheet-holds-restrictions",
+        ),
+    ],
+)
+def test_a_restriction_elsewhere_in_a_workbook(sqlite_archive, slip, code):
+    book = openpyxl.Workbook()
+    for row in (["已解密機密檔案目錄"], ["館藏號", "題名", "全宗名"], ["1-1-1", SECRET, "部"]):
+        book.active.append(row)
+    book.save(file := sqlite_archive.folder / "book.xlsx")
+    assert not sqlite_archive.try_load(file, "imh", dry_run=True).refused
+    slip(book)
+    book.save(file)
+    assert errors(sqlite_archive.try_load(file, "imh")) == [code]
+
+
+def test_ordinary_unknown_columns_are_only_warned_of(sqlite_archive):
+    cells = {
+        "Publication date": "1930",
+        "Classification": "443.6",
+        "公開徵集來源": "捐贈",
+        "已數位化": "否",
+    }
+    assert len(codes(sqlite_archive.load([volume(1, **cells)], "imh"))) == 4
+
+
+def test_a_yes_that_means_closed_is_not_read_as_publish(sqlite_archive):
+    report = sqlite_archive.try_load([volume(1, 不公開="是")], "imh", renames={"不公開": "publish"})
+    assert errors(report) == ["inverted-column"]
+
+
+def test_a_restricted_level_left_blank_below_its_row(sqlite_archive):
+    blank = {"系列名": "", "宗名": ""}
+    rows = [
+        volume(1, **{"系列-瀏覽限制": "不開放"}),
+        volume(2, **blank),
+        volume(3, **blank, **OPEN),
+    ]
+    assert problems(sqlite_archive.try_load(rows)) == [("blank-restricted-level", 3, None)]
+
+
+def test_a_skipped_restriction_in_the_wrong_collection_fails_the_load(sqlite_archive):
+    sqlite_archive.load([volume(1)], "imh", collection="econ")
+    report = sqlite_archive.try_load([{"館藏號": "06-21-0001"} | CLOSED], "imh", skip_invalid=True)
+    assert (report.refused, errors(report)[-1]) == (True, "restriction-lost")
+
+
+def test_a_long_title_is_a_twin_despite_one_correction_but_not_with_another_date(sqlite_archive):
+    title = f"{SECRET}暨獎懲名冊"
+    sqlite_archive.load([volume(1, 題名=title, 時間="1930", **CLOSED)])
+    assert sqlite_archive.try_load([volume(2, 題名=title, 頁數="6")]).refused
+    assert codes(sqlite_archive.load([volume(2, 題名=title, 時間="1931")])) == []
+
+
+def test_a_corrected_key_does_not_open_images(sqlite_archive):
+    sqlite_archive.load([folder(1), folder(4, 影像使用限制="限閱")])
+    rows = [folder(1), folder(5, 卷名="第4卷", 影像使用限制="")]
+    assert errors(sqlite_archive.try_load(rows, replace=True)) == ["twin-of-closed-images"]
 
 
 def test_publish_false_withholds(sqlite_archive):
@@ -99,6 +176,7 @@ def test_a_declassification_still_to_come_is_told(sqlite_archive):
     "place",
     [
         {"系列名": "台籍人事"},
+        {"系列名": "臺籍人事類"},
         {"系列名": "臺籍 人事。"},
         {"系列名": "臺籍人事", "副全宗名": ""},
         {"系列名": "臺籍人事", "全宗名": "农工商部"},
@@ -139,7 +217,7 @@ def test_one_name_in_two_places_makes_no_twins(closed_series):
         ([volume(20, 題名=SECRET)], {}),
         ([volume(20, 題名=SECRET)], {"allow": ["withdraw", "overwrite"]}),
         ([volume(1), volume(20, 題名=SECRET, 頁數="11")], {"replace": True}),
-        ([volume(1), volume(20, 題名=f"{SECRET}案")], {"replace": True}),
+        ([volume(1), volume(20, 題名=f"{SECRET}（一）", 系列名="湖南")], {"replace": True}),
         ([volume(2, 館藏號="06-21-002", 題名=f"另一{SECRET}")], {}),
         ([volume(2, 題名=SECRET)], {"collection": "imh2"}),
         ([volume(1, 題名=SECRET)], {}),

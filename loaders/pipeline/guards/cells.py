@@ -7,7 +7,12 @@ from loaders.checking.statements import Statement
 from loaders.rows import Row
 from mappings import access
 from mappings.access import changes
-from mappings.access.columns import MISPLACED_VALUES, UnreadColumn, may_hold_access_values
+from mappings.access.columns import (
+    UnreadColumn,
+    field_meant_by,
+    may_hold_access_values,
+    may_hold_restriction,
+)
 from mappings.problems import Kind
 
 MISPLACED_RESTRICTION = Kind(
@@ -39,15 +44,17 @@ class CellGuard:
         """Raise `Refusal` for a column that is not read, or add a problem to the statement."""
         for position, column in self._unread:
             column.check(row.cells[position], row.number)
-        if MISPLACED_VALUES.keys().isdisjoint(row.cells):
+        if not may_hold_restriction("".join(row.cells)):
             return
         said = (statement.values, *(claim.values for claim in statement.lineage.claims))
         if changes.opens(said[0]) or any(map(access.restrictions, said)):
             return
-        for position, heading, _ in self._ordinary:
-            if field := MISPLACED_VALUES.get(row.cells[position]):
-                problem = MISPLACED_RESTRICTION(value=row.cells[position], field=field)
-                if field in statement.values:  # its own cell is empty, so it has probably shifted
+        for position, heading, fields in self._ordinary:
+            if field := field_meant_by(row.cells[position]):
+                problem = MISPLACED_RESTRICTION(value=row.cells[position][:40], field=field)
+                # 機密 may be an old marking, and a field of its own may concern the originals.
+                is_remark = field == access.BROWSING and fields[0].text.kind == "long"
+                if is_remark or field in statement.values:
                     statement.values[field] = access.UNREADABLE
                 else:
                     problem = problem.as_warning()

@@ -21,7 +21,7 @@ def digest_of(match_key: MatchKey) -> int:
 
 
 def keys_of(tree: Tree, key: str, level: str, fields: Mapping[str, str]) -> list[MatchKey]:
-    return twins.match_keys(tree.profile, tree.level(level), tree.collection.name, key, fields)
+    return twins.match_keys(tree.profile, tree.level(level), key, fields)
 
 
 def bring_up_to_date(catalogue: Catalogue, connection: Connection) -> None:

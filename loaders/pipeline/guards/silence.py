@@ -1,14 +1,19 @@
 """Keeping the restrictions of a stored unit that its new row leaves unsaid."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from loaders.checking.claims import Claim
+from loaders.pipeline.guards import index
 from loaders.pipeline.guards.past import was_set_by_source
 from mappings import access
-from mappings.access import changes
+from mappings.access import changes, twins
 from mappings.access.changes import INTERNAL_PARTS
+from mappings.access.twins import MatchKey
+from mappings.fields import split_entries
 from mappings.problems import Kind, Problem
-from store import units
+from store import match_keys, units
 from store.database import Connection
 from store.units import StoredUnit
 
@@ -23,16 +28,16 @@ MARK_GONE = Kind(
 PART_MARK_GONE = Kind(
     "warning",
     "part-mark-gone",
-    en="{key} had internal elements ({parts}) that are no longer marked, so the new text of "
-    '{fields} is not loaded; to publish it, mark them audience="external", or use --allow open',
-    zh="{key} 原標記為內部使用的元素（{parts}）已無標記，因此未載入 {fields} 的新文字；"
+    en="{key} had internal elements that are no longer marked, so the new text of {fields} is not "
+    'loaded; to publish it, mark them audience="external", or use --allow open',
+    zh="{key} 原標記為內部使用的元素已無標記，因此未載入 {fields} 的新文字；"
     '如要公開，請標記 audience="external"，或使用 --allow open',
 )
 PARTS_OPENED = Kind(
     "warning",
     "parts-opened",
-    en="{key} had internal elements ({parts}) that are no longer marked, and their text is loaded",
-    zh="{key} 原標記為內部使用的元素（{parts}）已無標記，其文字已載入",
+    en="{key} had internal elements that are no longer marked, and the text of {fields} is loaded",
+    zh="{key} 原標記為內部使用的元素已無標記，{fields} 的文字已載入",
 )
 IMAGES_STAY_CLOSED = Kind(
     "warning",
@@ -49,6 +54,7 @@ class MarkGuard:
         self._connection = connection
         self._may_open = may_open
         self._opened: set[str] = set()
+        self._once_internal: set[int] = set()
 
     def apply(self, claim: Claim, old: StoredUnit | None) -> list[Problem]:
         """Put back into the claim's cells whatever its source may not lift."""
@@ -68,16 +74,44 @@ class MarkGuard:
                 problems.append(MARK_GONE(key=claim.key))
         return problems
 
+    def prepare(self, claims: Iterable[Claim]) -> None:
+        """Look up which paragraphs of a batch were once internal in a component of that title."""
+        digests = {digest for claim in claims for _, digest, _ in _unmarked_paragraphs(claim)}
+        self._once_internal = set(match_keys.units_under(self._connection, digests))
+
     def _keep_internal_parts(self, claim: Claim, stored: dict[str, str]) -> list[Problem]:
-        parts = ", ".join(changes.unmarked_parts(stored, claim.values))
+        """Keep the stored text of each field in which internal text may have turned up."""
+        fields = {
+            name: None
+            for name, digest, text in (_unmarked_paragraphs(claim) if self._once_internal else ())
+            if digest in self._once_internal and text not in stored.get(name, "")
+        }
+        if changes.unmarked_parts(stored, claim.values):
+            fields |= dict.fromkeys(changes.fields_with_new_text(claim.level, stored, claim.values))
         claim.values[INTERNAL_PARTS] = changes.without_external_parts(claim.values)
-        fields = changes.fields_with_new_text(claim.level, stored, claim.values) if parts else []
         if not fields:
             return []
         if self._may_open:
-            return [PARTS_OPENED(key=claim.key, parts=parts)]
-        claim.values |= {name: stored.get(name, "") for name in (*fields, INTERNAL_PARTS)}
-        return [PART_MARK_GONE(key=claim.key, parts=parts, fields=", ".join(fields))]
+            return [PARTS_OPENED(key=claim.key, fields=", ".join(fields))]
+        parts = Counter(claim.values[INTERNAL_PARTS].split()) | Counter(
+            stored.get(INTERNAL_PARTS, "").split()
+        )
+        claim.values |= {name: stored.get(name, "") for name in fields}
+        claim.values[INTERNAL_PARTS] = "\n".join(sorted(parts.elements()))
+        return [PART_MARK_GONE(key=claim.key, fields=", ".join(fields))]
+
+
+def _unmarked_paragraphs(claim: Claim) -> Iterator[tuple[str, int, str]]:
+    """Yield the field, the match key's digest and the text of each paragraph that has no mark."""
+    if INTERNAL_PARTS not in claim.values:
+        return
+    level, marked = claim.level, changes.internal_texts(claim.values)
+    title = twins.title_of(level, claim.values)
+    for name, value in claim.values.items():
+        if value and name in level.public:
+            for text in (line for entry in split_entries(value) for line in entry.split("\n")):
+                if (known_by := twins.text_digest(text)) and known_by not in marked:
+                    yield name, index.digest_of(MatchKey("internal", title + known_by)), text
 
 
 def keep_image_restriction(claim: Claim, old: StoredUnit) -> list[Problem]:

@@ -16,8 +16,9 @@ RESTRICTION_LOST = Kind(
     "error",
     "restriction-lost",
     en="this row holds a restriction, and it is not certain which record it means, so it cannot "
-    "be skipped; correct the row, or delete it",
-    zh="此列含有取用限制，但無法確定所指的是哪一筆紀錄，因此不能略過；請更正或刪除此列",
+    "be skipped; correct the row, check --collection, or delete the row",
+    zh="此列含有取用限制，但無法確定所指的是哪一筆紀錄，因此不能略過；"
+    "請更正此列、核對 --collection，或刪除此列",
 )
 
 
@@ -58,6 +59,9 @@ def _withhold_twin(intake: Intake, row: SkippedRestriction) -> None:
         and not intake.stage.names(unit.key)
     ]
     exposed = [unit for unit in twins if not tree.unit(unit).withheld]
+    elsewhere = (unit for unit in listed.values() if unit.collection != intake.collection)
+    if any((unit.key, unit.level) == (row.key, row.level) for unit in elsewhere):
+        raise Refusal(RESTRICTION_LOST().at(intake.sources[row.source].table.file, row.row))
     has_children = tree.profile.can_have_children(tree.level(row.level))
     if row.key:
         is_settled = not exposed

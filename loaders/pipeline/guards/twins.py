@@ -11,7 +11,7 @@ from loaders.pipeline.guards import index
 from loaders.pipeline.guards.past import TreeBefore, last_description
 from loaders.pipeline.tree import Tree
 from mappings import access
-from mappings.access import changes, twins
+from mappings.access import changes, images, twins
 from mappings.access.twins import Description, Descriptions, MatchKey
 from mappings.problems import Kind, Problem, Refusal
 from store import bulk, history, listings, match_keys, units
@@ -38,6 +38,14 @@ LEAVES_RESTRICTION = Kind(
     zh="這會將 {unit} 移出受限的位置（{twin}）而使其公開；請一併限制。"
     "如確定要公開，請在「{column}」欄填入「開放」，或使用 --allow open",
 )
+IMAGES_ESCAPE = Kind(
+    "error",
+    "twin-of-closed-images",
+    en="{unit} seems to replace {twin}, whose images are restricted, and would link its own; "
+    "give it a value under {column}, or use --allow open",
+    zh="{unit} 疑似取代影像受限的 {twin}，載入後將提供影像連結；"
+    "請填寫「{column}」，或使用 --allow open",
+)
 TWIN_PUBLISHED = Kind(
     "warning",
     "twin-published",
@@ -62,7 +70,7 @@ TWIN_STAYS_PUBLIC = Kind(
 )
 
 _APPEARING, _CLOSING = "appearing", "closing"
-_MOST_WITHDRAWN_SIBLINGS = 50  # that each new unit is compared with, whatever its title
+_MOST_COMPARED = 50  # of the withdrawn units that share one clue with a new one
 
 
 class _Seen(NamedTuple):
@@ -83,8 +91,8 @@ class TwinGuard:
         self._trees = cache(self._open_trees)
         self._settled: set[tuple[str, int]] = set()
         self._walked_parents: set[str | None] = {None}
-        self._withdrawn: defaultdict[str | None, list[StoredUnit]] = defaultdict(list)
-        self._withheld_before = lru_cache(4096)(self._as_withheld_before)
+        self._withdrawn: defaultdict[object, list[StoredUnit]] = defaultdict(list)
+        self._before = lru_cache(4096)(self._as_before)
         self._held_back: list[StoredUnit] = []
 
     def check(self) -> None:
@@ -115,6 +123,9 @@ class TwinGuard:
             old_fields = units.decode(before.fields) if before else {}
             old_keys = index.keys_of(tree, stored.key, stored.level, old_fields) if before else []
             listed += [(index.digest_of(key), stored.id) for key in keys if key not in old_keys]
+            keys, old_keys = (
+                [key for key in some if key.kind != "internal"] for some in (keys, old_keys)
+            )
             if before and before.feed and not stored.feed:
                 self._note_withdrawn(stored, before)
                 continue
@@ -133,8 +144,8 @@ class TwinGuard:
                 # A level with no row of its own appears only with the records below it.
                 own = (key for key in keys if (stored.feed if key.kind == "level" else has_older))
                 candidates += _rows(_APPEARING, own, stored)
-            if not before and stored.parent_key in self._withdrawn:
-                self._check_replacing(stored)
+            if not before and self._withdrawn:
+                self._check_replacing(stored, fields)
             if before and level.parent and stored.feed and before.parent_key != stored.parent_key:
                 self._check_move(stored)
         match_keys.add(self._connection, listed, are_new=not any(before for _, before in changed))
@@ -157,18 +168,35 @@ class TwinGuard:
         return rows
 
     def _note_withdrawn(self, stored: StoredUnit, before: State) -> None:
-        was_withheld = (
-            self._trees(stored.collection)[1].unit(stored._replace(**before._asdict())).withheld
-        )
-        if was_withheld and len(self._withdrawn[before.parent_key]) < _MOST_WITHDRAWN_SIBLINGS:
-            self._withdrawn[before.parent_key].append(stored)
+        """Remember a restricted unit that the load withdraws, since a new one may replace it."""
+        fields = units.decode(before.fields)
+        old = self._trees(stored.collection)[1].unit(stored._replace(**before._asdict()), fields)
+        if old.withheld or images.closes(old.level, fields):
+            for clue in _clues(before.parent_key, twins.title_of(old.level, fields)):
+                if len(self._withdrawn[clue]) < _MOST_COMPARED:
+                    self._withdrawn[clue].append(stored)
 
-    def _check_replacing(self, stored: StoredUnit) -> None:
+    def _check_replacing(self, stored: StoredUnit, fields: dict[str, str]) -> None:
+        level = self._tree.level(stored.level)
+        clues = _clues(stored.parent_key, twins.title_of(level, fields))
+        near = {old.id: old for clue in clues for old in self._withdrawn.get(clue, ())}
+        if not near:
+            return
         one = self._as_now(stored)
-        olds = filter(None, map(self._withheld_before, self._withdrawn[stored.parent_key]))
-        self._settle(
-            one, (old for old in olds if twins.may_replace(one.description, old.description))
-        )
+        olds = [
+            old
+            for old in map(self._before, near.values())
+            if old and old.stored.level == stored.level
+        ]
+        olds = [old for old in olds if twins.may_replace(one.description, old.description)]
+        self._settle(one, (old for old in olds if old.is_withheld))
+        field = level.image_restriction
+        by_default = field and field.name not in fields and self._tree.unit(stored).images_open
+        for old in olds if field and by_default and not self._change.may_publish_twins else ():
+            if field and images.closes(level, units.decode(old.stored.fields)):
+                self._report(IMAGES_ESCAPE(unit=one.label, twin=old.label, column=field.label), one)
+                self._change.is_rejected = True
+                return
 
     def _check_move(self, stored: StoredUnit) -> None:
         """Where a level nests in itself, a move shows only once all the parents are saved."""
@@ -194,7 +222,10 @@ class TwinGuard:
             gone = [old for old in found.values() if self._is_gone(old)]
             for one in map(self._as_now, self._fetch(own_ids) if found else ()):
                 if kind == "key":
-                    alike: Iterable[_Seen] = found.values()
+                    here = one.stored.collection
+                    alike: Iterable[_Seen] = (
+                        old for old in found.values() if old.stored.collection == here
+                    )
                 else:
                     same = by_title.twins_of(one.description)
                     alike = chain(gone, (found[each.collection, each.key] for each in same))
@@ -217,8 +248,11 @@ class TwinGuard:
                 else:
                     alike = [closing[same.key] for same in by_title.twins_of(other.description)]
                 for one in alike:
-                    same_title = kind == "key" or one.description.title == other.description.title
-                    if same_title and self._is_first_time(_CLOSING, one):
+                    is_here = kind == "key" and other.stored.collection == one.stored.collection
+                    same_title = one.description.title in ("", other.description.title)
+                    if (is_here or kind == "level" or same_title) and self._is_first_time(
+                        _CLOSING, one
+                    ):
                         self._report(TWIN_STAYS_PUBLIC(unit=one.label, twin=other.label), one)
 
     def _settle(self, one: _Seen, withheld: Iterable[_Seen], kind: Kind = TWIN_ESCAPES) -> None:
@@ -275,9 +309,7 @@ class TwinGuard:
 
     def _is_same_level(self, one: _Seen, withheld: _Seen) -> bool:
         both_named = self._is_named(one.stored) and self._is_named(withheld.stored)
-        return one.description.title == withheld.description.title and twins.is_same_level(
-            one.description, withheld.description, is_named=both_named
-        )
+        return twins.is_same_level(one.description, withheld.description, is_named=both_named)
 
     def _is_accounted_for(self, old: _Seen) -> bool:
         """Tell whether the load keeps a withheld unit beside its look-alike, or opens it."""
@@ -340,11 +372,16 @@ class TwinGuard:
     def _as_now(self, stored: StoredUnit) -> _Seen:
         return self._seen(self._trees(stored.collection)[0], stored, units.decode(stored.fields))
 
-    def _as_withheld_before(self, stored: StoredUnit) -> _Seen | None:
-        """Describe a unit as it was before the load, if it was withheld then."""
+    def _withheld_before(self, stored: StoredUnit) -> _Seen | None:
+        old = self._before(stored)
+        return old if old and old.is_withheld else None
+
+    def _as_before(self, stored: StoredUnit) -> _Seen | None:
+        """Describe a unit as it was before the load, if it or its images were restricted then."""
         tree = self._trees(stored.collection)[1]
         [old] = tree.reverted([stored])
-        if old.fields == "{}" or not tree.unit(old).withheld:
+        unit = tree.unit(old)
+        if old.fields == "{}" or not (unit.withheld or unit.images_open is False):
             return None
         fields = units.decode(old.fields) if old.feed else last_description(self._connection, old)
         return self._seen(tree, old, fields)._replace(stored=stored)
@@ -365,6 +402,11 @@ class TwinGuard:
 
 def _rows(role: str, keys: Iterable[MatchKey], unit: StoredUnit) -> list[tuple[str, int, int]]:
     return [(f"{role} {key.kind}", index.digest_of(key), unit.id) for key in keys]
+
+
+def _clues(parent_key: str | None, title: str) -> list[object]:
+    """Return a unit's parent, and its title's start and end. A replacement shares one of them."""
+    return [("parent", parent_key), ("start", title[:2]), ("end", title[-2:])]
 
 
 def _held_back(unit: StoredUnit) -> Edit:

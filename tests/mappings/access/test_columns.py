@@ -94,8 +94,6 @@ def test_a_word_with_other_meanings_counts_only_if_the_column_is_of_such(cells, 
     assert refuses(cells) is refused
 
 
-def test_yes_and_no_are_read_only_where_yes_means_public():
-    assert [publication_status("上網", cell) for cell in ("TRUE", "0", "否", "稍後")] == [
-        *("Published", "Draft", "Draft", "稍後")
-    ]
-    assert publication_status("不公開", "是") == "是"
+def test_yes_and_no_in_a_publish_column():
+    read = [publication_status(cell) for cell in ("TRUE", "0", "否", "稍後")]
+    assert read == ["Published", "Draft", "Draft", "稍後"]
