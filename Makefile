@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test lint benchmark
+.PHONY: install demo test lint benchmark translations
 
 install: .venv/.installed
 
@@ -20,6 +20,9 @@ lint: .venv/.installed-lint
 
 benchmark: .venv/.installed-benchmark
 	$(BIN)/python -m benchmarks $(ARGS)
+
+translations: .venv/.installed
+	$(BIN)/python -m provider.translations
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from mappings.search_folding import fold
+from mappings.folding import fold
 from provider.app import create_app
 from provider.home import Home
-from store import search
+from store.search import queries as search_queries
 
 # For the rows of `generate.imh_rows`.
 WORDS = {
@@ -37,7 +37,7 @@ def measure(home: Home) -> dict[str, float]:
 
     def scan(word: str) -> None:
         with home.store.reading() as connection:
-            search.scan(connection, fold(word))
+            search_queries.scan(connection, fold(word))
 
     seconds = {name: _median(partial(first_page, word), 9) for name, word in WORDS.items()}
     return seconds | {"scan": _median(partial(scan, WORDS["common"]), 3)}

@@ -1,1 +1,5 @@
-"""The readers, and the one pipeline: read, check, compare, render, commit."""
+"""Bringing records into the store: readers, validation, the one pipeline, and the read model."""
+
+import fondsfeed_compat
+
+fondsfeed_compat.install()

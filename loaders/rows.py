@@ -1,6 +1,6 @@
-"""The one shape that every reader yields."""
+"""The shapes that every reader yields: rows, in a table, as a source for one load."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +8,8 @@ from mappings.problems import Problem
 
 
 class Row(NamedTuple):
+    """One row's cells, as text."""
+
     number: int  # as a spreadsheet numbers it; in XML, the line
     cells: Sequence[str]  # one for each of the table's columns; "" empties the field
     problems: Sequence[Problem] = ()  # an error among them makes the row invalid
@@ -16,7 +18,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """Rows under column headings. Readers raise `Refusal` for a file that cannot be read."""
+    """Rows under column headings. Iterating the rows may raise `Refusal`."""
 
     file: str
     columns: Sequence[str]
@@ -25,3 +27,16 @@ class Table:
     # About the file as a whole. A reader may add to it until its rows run out.
     problems: list[Problem] = field(default_factory=list)
     fraction_read: Callable[[], float] | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table to load, and where its rows go."""
+
+    table: Table
+    profile: str
+    collection: str
+    feed: str
+    replace: bool = False  # withdraw the feed's rows that no source of this load has
+    renames: Mapping[str, str] = field(default_factory=dict)  # heading to field; "" drops it
+    has_marks: bool = False  # its access cells are those of XML, where a blank says nothing

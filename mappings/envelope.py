@@ -12,7 +12,7 @@ _SET_SPEC = re.compile("<setSpec>([^<]*)")
 
 
 def header(identifier: str, sets: str, *, deleted: bool = False) -> bytes:
-    """Identifiers and setSpecs hold nothing that needs escaping."""
+    """Write a record's header. Identifiers and setSpecs hold nothing that needs escaping."""
     start = '<header status="deleted">' if deleted else "<header>"
     return f"{start}<identifier>{identifier}</identifier>{_rest_of_header(sets)}".encode()
 
@@ -38,7 +38,7 @@ def body(metadata: str) -> bytes:
 
 
 def about(fields: Mapping[str, str]) -> bytes:
-    """What follows the metadata of a harvested record."""
+    """Write the provenance that follows a harvested record's metadata."""
     return (
         provenance.about(fields[provenance.FIELD]).encode() if provenance.FIELD in fields else b""
     )
@@ -49,7 +49,7 @@ def metadata_of(stored_body: bytes) -> bytes:
 
 
 def deepest(*set_lists: str) -> str:
-    """The sets of all the lists, less each that only holds another."""
+    """Join lists of setSpecs, leaving out each set that holds another of them."""
     specs = {spec for sets in set_lists for spec in sets.split()}
     kept = (spec for spec in specs if not any(other.startswith(f"{spec}:") for other in specs))
     return " ".join(sorted(kept))

@@ -1,17 +1,23 @@
-"""Problems as a code and its values, so that they can be worded in English or Chinese."""
+"""Problems, each as a code and its values, so that it can be worded in any language."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Literal
 
-Severity = Literal["error", "warning"]
-Language = Literal["en", "zh"]
+from mappings.translation import Language, Translations
 
-_WORDINGS: dict[str, dict[Language, str]] = {}
+Severity = Literal["error", "warning"]
+
+TRANSLATIONS = Translations(Path(__file__).with_name("translations"))
+_ENGLISH: dict[str, str] = {}  # by code
 
 
 @dataclass(frozen=True, slots=True)
 class Problem:
+    """An error or a warning, with the file, row and column where it was found."""
+
     severity: Severity
     code: str
     values: Mapping[str, str | int]
@@ -31,26 +37,37 @@ class Problem:
         return replace(self, severity="warning")
 
     def message(self, language: Language = "en") -> str:
-        return _WORDINGS[self.code][language].format_map(self.values)
+        return TRANSLATIONS.translate((self.code, _ENGLISH[self.code]), language).format_map(
+            self.values
+        )
 
     def __str__(self) -> str:
-        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
-        where = ", ".join(part for part in place if part)
+        location = [
+            self.file,
+            self.row and f"row {self.row}",
+            self.column and f"column {self.column}",
+        ]
+        where = ", ".join(part for part in location if part)
         return f"{self.severity}: {where}{': ' if where else ''}{self.message()}"
 
 
-class Kind:
-    """One kind of problem, declared beside the code that finds it. Call it to make one."""
+class ProblemType:
+    """One type of problem, declared beside the code that finds it. Call it to make a `Problem`."""
 
-    def __init__(self, severity: Severity, code: str, *, en: str, zh: str) -> None:
-        if code in _WORDINGS:
+    def __init__(self, severity: Severity, code: str, english: str) -> None:
+        """`english` may have `{placeholders}`. Its translations are in mappings/translations."""
+        if code in _ENGLISH:
             raise ValueError(f"problem code {code} is declared twice")
         self.severity = severity
         self.code = code
-        _WORDINGS[code] = {"en": en, "zh": zh}
+        _ENGLISH[code] = english
 
     def __call__(self, **values: str | int) -> Problem:
         return Problem(self.severity, self.code, values)
+
+
+ErrorType = partial(ProblemType, "error")
+WarningType = partial(ProblemType, "warning")
 
 
 class Refusal(Exception):

@@ -22,6 +22,8 @@ _DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
 
 
 class Origin(NamedTuple):
+    """One harvest of a record: from where, and when."""
+
     base_url: str
     identifier: str
     datestamp: str
@@ -31,14 +33,14 @@ class Origin(NamedTuple):
 
 
 def encode(origins: Iterable[Origin]) -> str:
-    """The latest harvest first."""
+    """Write a chain of origins, the latest harvest first, as a cell."""
     return orjson.dumps([tuple(origin) for origin in origins]).decode()
 
 
 def decode(cell: str) -> list[Origin]:
-    """A table can fill the field too, so what is not a chain of origins counts as none."""
+    """Read a chain of origins. A table can fill the field too, so any other text gives none."""
     try:
-        origins = [Origin(*each) for each in orjson.loads(cell or "[]")]
+        origins = [Origin(*load) for load in orjson.loads(cell or "[]")]
     except (ValueError, TypeError):
         return []
     return origins if all(map(is_sound, origins)) else []
@@ -49,7 +51,7 @@ def is_sound(origin: Origin) -> bool:
         return False
     try:
         dates = (origin.datestamp, origin.harvest_date)
-        return all(_DATESTAMP.fullmatch(each) and datetime.fromisoformat(each) for each in dates)
+        return all(_DATESTAMP.fullmatch(date) and datetime.fromisoformat(date) for date in dates)
     except ValueError:
         return False
 
@@ -58,13 +60,13 @@ def is_sound(origin: Origin) -> bool:
 def about(cell: str) -> str:
     origins = decode(cell)
     starts = "".join(
-        f'<originDescription harvestDate="{each.harvest_date}"'
-        f' altered="{"true" if each.altered else "false"}">'
-        f"<baseURL>{escape(uri(each.base_url))}</baseURL>"
-        f"<identifier>{escape(uri(each.identifier))}</identifier>"
-        f"<datestamp>{each.datestamp}</datestamp>"
-        f"<metadataNamespace>{escape(uri(each.namespace))}</metadataNamespace>"
-        for each in origins
+        f'<originDescription harvestDate="{origin.harvest_date}"'
+        f' altered="{"true" if origin.altered else "false"}">'
+        f"<baseURL>{escape(uri(origin.base_url))}</baseURL>"
+        f"<identifier>{escape(uri(origin.identifier))}</identifier>"
+        f"<datestamp>{origin.datestamp}</datestamp>"
+        f"<metadataNamespace>{escape(uri(origin.namespace))}</metadataNamespace>"
+        for origin in origins
     )
     return (
         starts and f"{_START}{starts}{'</originDescription>' * len(origins)}</provenance></about>"

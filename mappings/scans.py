@@ -1,13 +1,15 @@
-"""A unit's scans, and whether their images may be linked."""
+"""A unit's scan numbers, for linking to its images."""
 
 import re
 from typing import NamedTuple
 
-from mappings.fields import Field
+from mappings.profile.fields import Field
 from mappings.units import Unit
 
 
 class Scans(NamedTuple):
+    """A run of scan numbers that differ only in their page."""
+
     prefix: str
     pages: range
     width: int
@@ -39,7 +41,7 @@ def open_scans(unit: Unit) -> Scans | None:
 
 
 def _parts(field: Field, number: str) -> tuple[str, ...] | None:
-    """What precedes the page, the page, and the check letter."""
+    """Split a scan number into what precedes the page, the page, and the check letter."""
     width = field.text.digits if isinstance(field.text.digits, int) else "1,9"
     found = re.fullmatch(f"(.*?)([0-9]{{{width}}})([a-z]?)", number)
     return found.groups() if found else None

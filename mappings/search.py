@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from mappings.fields import Field
-from mappings.levels import Level
+from mappings.folding import fold
 from mappings.profile import Profile
-from mappings.search_folding import fold
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
 from mappings.units import Unit
 
 KEY, TITLE, ANCESTORS = "@key", "@title", "@ancestors"
@@ -16,20 +16,22 @@ _SEARCHED = {"keyword", "advanced", "sort"}
 _BETWEEN_VALUES = "\x02"  # which no text and no search can hold
 
 # A name under which text is indexed, and whether a keyword search looks there.
-Slot = tuple[str, bool]
+IndexedField = tuple[str, bool]
 
 
-class Texts(NamedTuple):
-    """Folded, by name."""
+class SearchTexts(NamedTuple):
+    """A unit's folded texts by field name: those that a keyword search looks in, and the rest."""
 
     keywords: dict[str, str]
     others: dict[str, str]
 
 
-_NO_TEXTS = Texts({}, {})
+_NO_TEXTS = SearchTexts({}, {})
 
 
-class Searching:
+class SearchFields:
+    """Which of a profile's fields are searched, and under what names they are indexed."""
+
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
         levels = profile.levels.values()
@@ -46,22 +48,25 @@ class Searching:
     def marked(self, level: Level, mark: str) -> list[Field]:
         return [field for field in level.fields.values() if mark in self.marks.get(field, ())]
 
-    def slots(self, name: str) -> set[Slot]:
-        """Where to look for a field, for one of the names above, or for `@` and an `index`."""
+    def slots(self, name: str) -> set[IndexedField]:
+        """Return where the index holds a field, or `@key`, `@title`, `@name` and the like."""
         found = {(KEY, True)} if name == KEY else set()
         for level, own in self._own.items():
             for field in level.fields.values():
                 if field is level.title and name in (TITLE, ANCESTORS):
-                    places = [own if name == TITLE else self._handed_down[level]]
+                    slot_tables = [own if name == TITLE else self._handed_down[level]]
                 elif name in (field.name, f"@{field.text.index}"):
-                    places = [own] if level.parent else [own, self._handed_down[level]]
+                    slot_tables = [own] if level.parent else [own, self._handed_down[level]]
                 else:
                     continue
-                found.update(place[field.name] for place in places if field.name in place)
+                found.update(slots[field.name] for slots in slot_tables if field.name in slots)
         return found
 
-    def texts(self, unit: Unit, *, is_record: bool) -> Texts:
-        """A unit that is no record is found only by what the records below it do not repeat."""
+    def texts(self, unit: Unit, *, is_record: bool) -> SearchTexts:
+        """Return the texts by which a unit is found.
+
+        A unit that is not a record leaves out the texts that the records below it repeat.
+        """
         keywords: dict[str, str] = {}
         others: dict[str, str] = {}
         slots, repeated = self._own[unit.level], self._handed_down[unit.level]
@@ -73,22 +78,22 @@ class Searching:
             keywords[KEY] = fold(unit.key)
             keywords |= above.keywords
             others |= above.others
-        return Texts(keywords, others)
+        return SearchTexts(keywords, others)
 
-    def _for_descendants(self, unit: Unit | None) -> Texts:
+    def _for_descendants(self, unit: Unit | None) -> SearchTexts:
         if unit is None:
             return _NO_TEXTS
         if "search" not in unit.cache:
-            texts = Texts(*map(dict, self._for_descendants(unit.parent)))
+            texts = SearchTexts(*map(dict, self._for_descendants(unit.parent)))
             for name, (slot, keyword) in self._handed_down[unit.level].items():
                 if value := unit.values.get(name):
                     into = texts.keywords if keyword else texts.others
                     into[slot] = _BETWEEN_VALUES.join(filter(None, (into.get(slot), fold(value))))
             unit.cache["search"] = texts
-        found: Texts = unit.cache["search"]
+        found: SearchTexts = unit.cache["search"]
         return found
 
-    def _own_slots(self, level: Level) -> Iterable[tuple[str, Slot]]:
+    def _own_slots(self, level: Level) -> Iterable[tuple[str, IndexedField]]:
         for name, field in level.fields.items():
             marks = self.marks.get(field)
             if marks is None or holds_key(level, field):
@@ -96,18 +101,21 @@ class Searching:
             if marks & _SEARCHED or field.text.index or field is level.title:
                 yield name, (name, "keyword" in marks)
 
-    def _handed_down_slots(self, level: Level) -> Iterable[tuple[str, Slot]]:
-        """A record hands down its name and number; any other unit, all but its long texts."""
+    def _handed_down_slots(self, level: Level) -> Iterable[tuple[str, IndexedField]]:
+        """Yield the fields of a level by which the records below it are found too.
+
+        For a record these are its name and number; for any other unit, all but its long texts.
+        """
         for name, (_, keyword) in self._own[level].items():
             field = level.fields[name]
             names_it = field in (level.title, level.number)
-            if names_it or not (level.is_record or field.text.kind == "long"):
+            if names_it or not (level.is_record or field.type.is_long):
                 yield name, (_INHERITED + name, keyword and not level.parent)
 
 
 @lru_cache(64)
-def searching(profile: Profile) -> Searching:
-    return Searching(profile)
+def search_fields(profile: Profile) -> SearchFields:
+    return SearchFields(profile)
 
 
 def holds_key(level: Level, field: Field) -> bool:
@@ -117,15 +125,15 @@ def holds_key(level: Level, field: Field) -> bool:
 
 
 def date_span(unit: Unit) -> tuple[str | None, str | None]:
-    """The first and last day of the unit's own dates."""
-    days = [day for each in unit.datings() for day in (each.earliest, each.latest) if day]
+    """Return the first and the last day of the unit's own dates."""
+    days = [day for dating in unit.datings() for day in (dating.earliest, dating.latest) if day]
     return (min(days), max(days)) if days else (None, None)
 
 
 def _usual_marks(level: Level, field: Field) -> set[str]:
-    """For a profile that marks nothing: titles, descriptions, names, places and subjects."""
+    """Return a field's search marks in a profile that declares none."""
     marks = {"detail"}
-    if field is level.title or field.text.kind == "long" or field.text.index:
+    if field is level.title or field.type.is_long or field.text.index:
         marks |= {"keyword", "advanced"}
     if field is level.title or field in level.date:
         marks |= {"brief", "sort"}

@@ -10,18 +10,20 @@ _PLAIN_KEY = re.compile(r"[A-Za-z0-9_.-]*")
 
 
 def quote_key(key: str) -> str:
-    """Safe in an OAI identifier, a URL path and XML alike."""
+    """Escape a key, so that it is safe in an OAI identifier, a URL path and XML alike."""
     return key if _PLAIN_KEY.fullmatch(key) else quote(key, safe="")
 
 
 @dataclass(frozen=True)
 class Site:
+    """The repository's id and public address."""
+
     repository_id: str = "fondsfeed.example.org"
     base_url: str | None = None
 
     @property
     def root_url(self) -> str | None:
-        """Where the web pages stand, ending in a slash."""
+        """The address of the web pages, ending in a slash."""
         return self.base_url and self.base_url.rstrip("/").removesuffix("/oai") + "/"
 
     def identifier(self, collection: str, key: str) -> str:
@@ -33,7 +35,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Collection:
-    """Where a unit is published."""
+    """A collection's name, and the site that publishes it."""
 
     name: str
     site: Site = Site()

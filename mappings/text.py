@@ -20,7 +20,10 @@ def xml_safe(text: str) -> str:
 
 
 def escape(text: str) -> str:
-    """For element content. The text must already be `xml_safe`, as a unit's values are."""
+    """Escape text for an element's content.
+
+    It must already be `xml_safe`, as a unit's values are.
+    """
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
@@ -29,22 +32,22 @@ def escape_attribute(text: str) -> str:
     return quoted.replace("\n", "&#10;").replace("\r", "&#13;").replace("\t", "&#9;")
 
 
-def unmarked(text: str) -> str:
+def strip_name_marks(text: str) -> str:
     """Drop the `{#…#}` marks around personal names, paired or not."""
     while "{#" in text or "#}" in text:
         text = text.replace("{#", "").replace("#}", "")
     return text
 
 
-def narrow(text: str) -> str:
-    """Full-width digits, letters and punctuation as their ASCII forms."""
+def nfkc(text: str) -> str:
+    """Normalise to NFKC, which makes full-width digits, letters and punctuation ASCII."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text)
 
 
 @lru_cache(maxsize=4096)
 def heading_parts(heading: str) -> tuple[str, ...]:
-    """A column heading's parts, outermost first, without case, width, spacing or variants."""
-    folded = _HEADING_NOISE.sub("", narrow(heading)).casefold().translate(_HEADING_VARIANTS)
+    """Split a heading into its parts, outermost first, without case, width, spacing or variants."""
+    folded = _HEADING_NOISE.sub("", nfkc(heading)).casefold().translate(_HEADING_VARIANTS)
     return tuple(part for part in _HEADING_JOINS.split(folded) if part)
 
 
@@ -59,5 +62,5 @@ def nearest(text: str, candidates: Iterable[str], cutoff: float = 0.5) -> str | 
 
 @lru_cache(maxsize=4096)
 def digest(text: str) -> str:
-    """Stands for a name in keys and setSpecs. Released identifiers depend on it."""
+    """Return the short hash that stands for a name in keys and setSpecs. It must never change."""
     return hashlib.sha256(text.encode()).hexdigest()[:12]

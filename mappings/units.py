@@ -5,16 +5,19 @@ from typing import Any
 
 from mappings import access
 from mappings.access import images
-from mappings.dates import Dating, read_range
-from mappings.fields import Field
-from mappings.levels import Level
+from mappings.dates import ParsedDate, read_range
 from mappings.profile import Profile
+from mappings.profile.field_types.number import scan_page
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
 from mappings.site import Collection
-from mappings.text import digest, unmarked
+from mappings.text import digest, strip_name_marks
+
+Fields = dict[str, str]  # values by field name
 
 
 class Unit:
-    """Every output reads these, never the stored fields, so none can show an internal one."""
+    """A unit's public values. Every output reads these, so none can show an internal field."""
 
     __slots__ = (
         "cache",
@@ -81,10 +84,10 @@ class Unit:
 
     @property
     def name(self) -> str:
-        """What to call it where a name is needed."""
+        """The unit's title or, if it has none, its date, number or key."""
         if title := self.title:
             return title
-        dated = self.level.parent and next((each.typed for each in self.datings()), self.number)
+        dated = self.level.parent and next((dating.typed for dating in self.datings()), self.number)
         return dated or (self.key if self.level.is_record else self.number or self.level.name)
 
     @property
@@ -101,7 +104,7 @@ class Unit:
 
     @property
     def set_spec(self) -> str:
-        """Of the deepest set that holds it, or that it is."""
+        """The setSpec of the unit if it is a set, and else of the deepest set that holds it."""
         if not self.is_set:
             return self.parent.set_spec if self.parent else self.collection.name
         if "set_spec" not in self.cache:
@@ -120,7 +123,7 @@ class Unit:
         return self.collection.site.page(self.collection.name, self.key)
 
     def ancestors(self) -> list["Unit"]:
-        """From the fonds down."""
+        """Return the unit's ancestors, from the fonds down."""
         found = []
         unit = self.parent
         while unit:
@@ -129,15 +132,18 @@ class Unit:
         return found[::-1]
 
     def path(self) -> str:
-        """Its ancestors' names and its own, for people to read."""
+        """Return the ancestors' names and the unit's own, for people to read."""
         return " › ".join(unit.name for unit in (*self.ancestors(), self))
 
     def withheld_at(self) -> "Unit | None":
-        """The highest unit on its path that is restricted."""
+        """Return the highest restricted unit on the path from the fonds to this one."""
         return next((unit for unit in (*self.ancestors(), self) if unit.withheld), None)
 
     def holder(self, field: Field) -> "Unit | None":
-        """This unit or the ancestor at the field's level, unless that level is skipped."""
+        """Return this unit or its ancestor at a field's level.
+
+        Return None if that level is skipped.
+        """
         unit: Unit | None = self
         while unit and unit.level.depth > field.depth:
             unit = unit.parent
@@ -152,7 +158,7 @@ class Unit:
         return field.split(value) if value else []
 
     def entries(self, group: str) -> list[dict[str, str]]:
-        """A repeating group's repetitions, each with its filled fields."""
+        """Return the repetitions of a repeating group, each with its filled fields."""
         fields = [field for field in self.level.fields.values() if field.group == group]
         columns = [(field, field.entries(self.values.get(field.name, ""))) for field in fields]
         found = (
@@ -166,18 +172,18 @@ class Unit:
         )
         return [entry for entry in found if entry]
 
-    def datings(self) -> list[Dating]:
-        """The unit's own dates: several only if its date field repeats."""
+    def datings(self) -> list[ParsedDate]:
+        """Return the unit's own dates. There are several only if its date field repeats."""
         short_years = self.profile.text.short_years
         match self.level.date:
             case [start, end] if start.name in self.values or end.name in self.values:
                 return [read_range(self.get(start), self.get(end), short_years)]
             case [only]:
-                return [read_range(each, "", short_years) for each in self.each(only)]
+                return [read_range(value, "", short_years) for value in self.each(only)]
         return []
 
     def part(self, name: str) -> str | None:
-        """A value for a template: the nearest by that name, or a skipped level's placeholder."""
+        """Return a field's value for a key template, or the placeholder of a skipped level."""
         field = self.level.find(name)
         if holder := self.holder(field):
             return holder.values.get(name)
@@ -186,7 +192,7 @@ class Unit:
 
     def _unmark(self) -> None:
         for name, value in list(self.values.items()):
-            if (plain := unmarked(value).strip()) != value:
+            if (plain := strip_name_marks(value).strip()) != value:
                 self.marked[name] = value
                 if plain:
                     self.values[name] = plain
@@ -198,7 +204,7 @@ class Unit:
         for field in level.coded:
             if field.codes and (value := values.get(field.name)):
                 entries = field.entries(value) if field.group else field.split(value)
-                terms = (field.codes.term(each) or each for each in entries)
+                terms = (field.codes.term(entry) or entry for entry in entries)
                 if joined := ("|" if field.group else "\n").join(terms):
                     values[field.name] = joined
         if level.number and level.number.codes and level.title and level.title.is_public:
@@ -219,15 +225,7 @@ class Unit:
                 values[field.name] = (field.scan.fill(self.part) or "") + page
 
 
-def scan_page(field: Field, typed: str) -> str:
-    """The end of a scan number: `36` becomes `0036a`. Anything else stays as typed."""
-    number = typed[:-1] if typed[-1].isalpha() else typed
-    if not (number.isascii() and number.isdigit() and isinstance(field.text.digits, int)):
-        return typed
-    return number.zfill(field.text.digits) + (typed[len(number) :].lower() or field.text.suffix)
-
-
 def set_part(number: str) -> str:
-    """The number itself where a setSpec can hold it, else a digest."""
+    """Return a number as part of a setSpec: itself if its characters are allowed, else a digest."""
     plain = number.isascii() and number.replace("-", "").replace(".", "").isalnum()
     return number if plain else digest(number)

@@ -9,14 +9,19 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Literal, NamedTuple
 
-from mappings.problems import Kind, Refusal
-from mappings.text import narrow, xml_safe
-from store import accounts, attempts, facts
+from mappings.problems import ErrorType, Refusal
+from mappings.text import nfkc, xml_safe
+from store import accounts, properties
 from store.accounts import Account
 from store.database import Connection, Store
-from store.passing import Passing
+from store.errors import StoreError
+from store.transient import attempts, sessions
+from store.transient.database import TransientStore
 
 Right = Literal["search", "catalogue", "manage", "accounts"]
+
+
+__all__ = ["Account", "StoreError", "sessions"]
 
 
 class Role(NamedTuple):
@@ -44,35 +49,21 @@ _TRIES_AT_A_NAME = 5
 _TRIES_FROM_AN_ADDRESS = 100
 _NAME = re.compile(r"\w[\w.@-]{0,59}")
 
-BAD_NAME = Kind(
-    "error",
+BAD_NAME = ErrorType(
     "bad-account-name",
-    en="an account's name is up to 60 letters, digits, dots, hyphens and @, with no spaces",
-    zh="帳號至多 60 字，可用文字、數字、句點、連字號與 @，不可含空白",
+    "an account's name is up to 60 letters, digits, dots, hyphens and @, with no spaces",
 )
-NAME_TAKEN = Kind(
-    "error", "account-exists", en="there is already an account {name}", zh="帳號 {name} 已存在"
-)
-NO_SUCH_ACCOUNT = Kind(
-    "error", "no-such-account", en="there is no account {name}", zh="沒有名為 {name} 的帳號"
-)
-NO_SUCH_ROLE = Kind(
-    "error", "no-such-role", en="the role must be one of: {roles}", zh="群組須為下列之一：{roles}"
-)
-SHORT_PASSWORD = Kind(
-    "error",
+NAME_TAKEN = ErrorType("account-exists", "there is already an account {name}")
+NO_SUCH_ACCOUNT = ErrorType("no-such-account", "there is no account {name}")
+NO_SUCH_ROLE = ErrorType("no-such-role", "the role must be one of: {roles}")
+SHORT_PASSWORD = ErrorType(
     "short-password",
-    en="a password needs at least {shortest} characters, and must not be the account's name",
-    zh="密碼至少須有 {shortest} 個字元，且不可與帳號相同",
+    "a password needs at least {shortest} characters, and must not be the account's name",
 )
-WRONG_LOGIN = Kind(
-    "error", "wrong-login", en="the name or the password is wrong", zh="帳號或密碼不正確"
-)
-THROTTLED = Kind(
-    "error",
+WRONG_LOGIN = ErrorType("wrong-login", "the name or the password is wrong")
+THROTTLED = ErrorType(
     "login-throttled",
-    en="there have been too many tries; wait {minutes} minutes, or have the password reset",
-    zh="嘗試次數過多；請於 {minutes} 分鐘後再試，或請系統管理人員重設密碼",
+    "there have been too many tries; wait {minutes} minutes, or have the password reset",
 )
 
 
@@ -85,8 +76,8 @@ def add(
     with _changing(store, wait) as connection:
         if accounts.get(connection, name):
             raise Refusal(NAME_TAKEN(name=name))
-        if not facts.get(connection, SESSION_SECRET):
-            facts.put(connection, SESSION_SECRET, secrets.token_hex(32))
+        if not properties.get(connection, SESSION_SECRET):
+            properties.put(connection, SESSION_SECRET, secrets.token_hex(32))
         accounts.put(connection, account)
 
 
@@ -100,7 +91,7 @@ def change(
     full_name: str | None = None,
     wait: float = 5,
 ) -> Account:
-    """A new password, or disabling, ends the account's sessions for good."""
+    """Change an account. A new password, or disabling it, ends its sessions for good."""
     name = folded(name)
     hashed = None if password is None else _hash(name, password)
     with _changing(store, wait) as connection:
@@ -116,16 +107,17 @@ def change(
         )
         accounts.put(connection, new)
     if hashed:
-        attempts.clear(Passing(store), _subject(name))
+        attempts.clear(TransientStore(store), _subject(name))
     return new
 
 
 def authenticate(
-    store: Store, passing: Passing, name: str, password: str, visitor: Visitor
+    store: Store, passing: TransientStore, name: str, password: str, visitor: Visitor
 ) -> Account:
-    """No password is checked unless the attempt has been recorded.
+    """Return the account whose password this is, or raise `Refusal`.
 
-    A browser that has signed in before has tries of its own, which no stranger can use up.
+    Every attempt is recorded before the password is checked. A browser that has signed in before
+    has tries of its own, which no stranger can use up.
     """
     from werkzeug.security import check_password_hash
 
@@ -148,13 +140,30 @@ def authenticate(
     return account
 
 
+def find(store: Store, name: str) -> Account | None:
+    with store.reading() as connection:
+        return accounts.get(connection, name)
+
+
+def list_all(store: Store) -> list[Account]:
+    with store.reading() as connection:
+        return accounts.all_accounts(connection)
+
+
+def session_secret(store: Store) -> str | None:
+    """Return the secret that signs session cookies. There is none before the first account."""
+    with store.reading() as connection:
+        secret: str | None = properties.get(connection, SESSION_SECRET)
+    return secret
+
+
 def browser_mark(account: Account) -> str:
-    """It lapses with the account's sessions."""
+    """Return the secret that marks a browser as known. It lapses with the account's sessions."""
     return _subject(f"mark {account.session_key}")
 
 
 def folded(name: str) -> str:
-    return narrow(xml_safe(name)).strip().casefold()
+    return nfkc(xml_safe(name)).strip().casefold()
 
 
 @contextmanager
@@ -168,7 +177,7 @@ def _role(role: str) -> str:
     for name, each in ROLES.items():
         if role in (name, each.zh):
             return name
-    raise Refusal(NO_SUCH_ROLE(roles=", ".join(f"{n} ({each.zh})" for n, each in ROLES.items())))
+    raise Refusal(NO_SUCH_ROLE(roles=", ".join(f"{n} ({role.zh})" for n, role in ROLES.items())))
 
 
 def _hash(name: str, password: str) -> str:
@@ -181,18 +190,20 @@ def _hash(name: str, password: str) -> str:
 
 
 def _plain(password: str) -> str:
-    """An input method left on full width must not lock anyone out."""
+    """Normalise a password, so that an input method left on full width locks nobody out."""
     return unicodedata.normalize("NFKC", xml_safe(password))
 
 
 @cache
 def _decoy() -> str:
-    """An unknown name takes as long to refuse as a known one."""
+    """Return a hash to check against, so that an unknown name is refused no faster than a known
+    one.
+    """
     return _hash("", _new_key())
 
 
 def _subject(name: str) -> str:
-    """A digest, because people type their passwords into the wrong box."""
+    """Hash a typed name before it is stored, because people type passwords into the wrong box."""
     return hashlib.sha256(name.encode()).hexdigest()
 
 

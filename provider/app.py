@@ -6,13 +6,13 @@ from pathlib import Path
 from flask import Flask, Response, send_from_directory
 
 import mappings.formats
-from loaders.pipeline.catalogue import REPUBLISH_DUE
-from loaders.pipeline.store_problems import as_refusals
+from loaders.catalogue import REPUBLISH_DUE
+from loaders.store_errors import as_refusals
 from mappings.problems import Refusal
 from provider import middleware
 from provider.home import Home, default_path
 from provider.oai import endpoint
-from provider.web import frame, public, staff
+from provider.web import layout, public, staff
 from store.errors import StoreError, Unavailable
 
 _SCHEMAS = Path(mappings.formats.__file__).with_name("schemas")
@@ -20,7 +20,10 @@ _RETRY_SECONDS = "30"
 
 
 def create_app(home: Home, *, page_size: int | None = None) -> Flask:
-    """Raises `Refusal` for a store that must not be served. One that is only away is waited for."""
+    """Make the app, or raise `Refusal` for a store that must not be served.
+
+    A database that is only away is no reason to refuse: the app answers 503 until it is back.
+    """
     _check_store(home)
     # Freeing one large block makes glibc keep those of a page's size, rather than map them anew.
     bytes(4 * 2**20)
@@ -28,7 +31,7 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     app.extensions["fondsfeed"] = home
     app.config["OAI_PAGE_SIZE"] = page_size or home.settings.page_size
     app.register_blueprint(endpoint.blueprint)
-    frame.register(app)
+    layout.register(app)
     public.register(app)
     staff.register(app)
     app.register_error_handler(StoreError, _unavailable)
@@ -75,6 +78,6 @@ def _unavailable(error: StoreError) -> Response:
     middleware.log.error("the store cannot be read: %r", error)
     text = "The catalogue is unavailable for the moment. 目錄暫時無法使用，請稍後再試。\n"
     plain = Response(text, 503, mimetype="text/plain")
-    response = frame.error_page(503) if frame.is_page() else plain
+    response = layout.error_page(503) if layout.is_page() else plain
     response.headers["Retry-After"] = _RETRY_SECONDS
     return response

@@ -1,4 +1,4 @@
-"""A backup is a SQLite store, whichever engine it was taken from."""
+"""Backing up and restoring. A backup is a SQLite store, whichever engine it was taken from."""
 
 import os
 import shutil
@@ -9,24 +9,16 @@ from pathlib import Path
 
 from loaders.pipeline.guards.openings import note_restore
 from loaders.pipeline.verify import find_damage
-from mappings.problems import Kind, Refusal
+from mappings.problems import ErrorType, Refusal
 from provider.home import Home
-from store import copying
+from store import backup as store_backup
 from store.database import Connection, Store
 from store.errors import NotCreated, Unavailable
 
-BACKUP_EXISTS = Kind(
-    "error",
-    "backup-exists",
-    en="already exists, and a backup overwrites nothing; choose another name",
-    zh="已經存在，備份不會覆寫任何檔案；請改用其他名稱",
+BACKUP_EXISTS = ErrorType(
+    "backup-exists", "already exists, and a backup overwrites nothing; choose another name"
 )
-NOT_A_BACKUP = Kind(
-    "error",
-    "not-a-backup",
-    en="is not a file that `fondsfeed backup` wrote",
-    zh="不是 `fondsfeed backup` 產生的檔案",
-)
+NOT_A_BACKUP = ErrorType("not-a-backup", "is not a file that `fondsfeed backup` wrote")
 
 
 def backup(home: Home, path: Path) -> None:
@@ -42,7 +34,7 @@ def backup(home: Home, path: Path) -> None:
         target = Store(unfinished)
         try:
             target.create()
-            copying.copy(home.store, target, "backup")
+            store_backup.copy(home.store, target, "backup")
         finally:
             target.close()
         if Path(f"{unfinished}-wal").exists():  # which only a full disk keeps from being folded in
@@ -51,7 +43,7 @@ def backup(home: Home, path: Path) -> None:
 
 
 def restore(home: Home, path: Path) -> None:
-    """Identifiers, datestamps, tombstones and history arrive as they were."""
+    """Fill an empty store from a backup, with its datestamps, tombstones and history."""
 
     def note(connection: Connection) -> None:
         note_restore(connection, home.store.now(connection))
@@ -62,7 +54,7 @@ def restore(home: Home, path: Path) -> None:
                 home.catalogue.check_repository_id(connection)
         except (NotCreated, Unavailable):
             raise Refusal(NOT_A_BACKUP().at(str(path))) from None
-        copying.copy(source, home.store, "restore", note)
+        store_backup.copy(source, home.store, "restore", note)
 
 
 @contextmanager

@@ -3,11 +3,11 @@
 import secrets
 from pathlib import Path
 
-from loaders.inputs import Reading, load_files
-from mappings.problems import Refusal
+from loaders.readers.input_file import ReadOptions
 from provider import accounts
+from provider.api import Archive
+from provider.demo_records import write_made_up
 from provider.home import Home
-from provider.made_up import write_made_up
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -18,9 +18,9 @@ def create_demo(path: Path, address: str) -> tuple[Home, str]:
     home = Home.create(
         path, repository_id="demo.example.org", name="fondsfeed 示範目錄", base_url=oai
     )
-    examples = _load(home, sorted(EXAMPLES.glob("*.csv")), Reading())
+    examples = _load(home, sorted(EXAMPLES.glob("*.csv")), ReadOptions())
     made_up = sum(
-        _load(home, [file], Reading(profile=profile, feed="made-up"))
+        _load(home, [file], ReadOptions(profile=profile, feed="made-up"))
         for profile, file in write_made_up(home.path).items()
     )
     accounts.add(home.store, "demo", "admin", password := secrets.token_urlsafe(12))
@@ -39,8 +39,5 @@ def create_demo(path: Path, address: str) -> tuple[Home, str]:
     return home, "\n".join(greeting)
 
 
-def _load(home: Home, files: list[Path], reading: Reading) -> int:
-    report = load_files(home.catalogue, files, reading)
-    if report.refused:
-        raise Refusal(next(each for each in report.problems() if each.severity == "error"))
-    return report.counts["added"]
+def _load(home: Home, files: list[Path], reading: ReadOptions) -> int:
+    return Archive(home).load(files, reading).added

@@ -7,12 +7,12 @@ from typing import Any
 
 import tomli_w
 
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.store_problems import as_refusals
+from loaders.catalogue import Catalogue
+from loaders.store_errors import as_refusals
+from mappings.config_errors import config_errors_at, read_toml
 from mappings.formats import all_formats
-from mappings.mistakes import checking, read_toml
-from mappings.problems import Kind, Refusal
-from mappings.profile_files import ProfileFiles
+from mappings.problems import ErrorType, Refusal
+from mappings.profile.files import ProfileFiles
 from mappings.site import Site
 from provider.settings import Settings
 from store.database import Store
@@ -21,19 +21,13 @@ SETTINGS_FILE = "fondsfeed.toml"
 SQLITE_FILE = "fondsfeed.sqlite"
 PROFILES_FOLDER = "profiles"
 
-NO_HOME = Kind(
-    "error",
+NO_HOME = ErrorType(
     "no-home",
-    en="there is no fondsfeed.toml in {path}; run `fondsfeed init`, "
-    "or name your home with --home or FONDSFEED_HOME",
-    zh="{path} 中沒有 fondsfeed.toml；請執行 `fondsfeed init`，"
-    "或以 --home、FONDSFEED_HOME 指定主目錄",
+    "there is no fondsfeed.toml in {path}; run `fondsfeed init`, or name your home with --home or "
+    "FONDSFEED_HOME",
 )
-HOME_EXISTS = Kind(
-    "error",
-    "home-exists",
-    en="already exists, with another value for {key}; edit the file to change a setting",
-    zh="檔案已存在，且 {key} 的值不同；如需變更設定，請直接編輯此檔",
+HOME_EXISTS = ErrorType(
+    "home-exists", "already exists, with another value for {key}; edit the file to change a setting"
 )
 
 
@@ -42,6 +36,8 @@ def default_path() -> Path:
 
 
 class Home:
+    """A home's settings, store and catalogue."""
+
     def __init__(self, path: Path, settings: Settings | None = None) -> None:
         self.path = path.resolve()
         self.settings = settings = settings or _read_settings(self.path)
@@ -62,9 +58,9 @@ class Home:
 
     @classmethod
     def create(cls, path: Path, **given: Any) -> "Home":
-        """Safe to repeat: an existing home keeps its settings and records."""
+        """Create a home and its store. One that exists keeps its settings and records."""
         file = path / SETTINGS_FILE
-        with checking(SETTINGS_FILE):
+        with config_errors_at(SETTINGS_FILE):
             settings = Settings(**given)
         if file.exists():
             settings, wanted = _read_settings(path), settings
@@ -88,5 +84,5 @@ def _read_settings(path: Path) -> Settings:
     file = path / SETTINGS_FILE
     if not file.exists():
         raise Refusal(NO_HOME(path=str(path)))
-    with checking(str(file)):
+    with config_errors_at(str(file)):
         return Settings.model_validate(read_toml(file))

@@ -1,29 +1,34 @@
 """Finding the unit that an operator means."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from urllib.parse import unquote
 
-from loaders.pipeline.catalogue import Catalogue
-from mappings.problems import Kind, Refusal
+from loaders.catalogue import Catalogue
+from loaders.catalogue.tree import is_record
+from mappings.formats import all_formats
+from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import xml_safe
-from store import facts, units
+from provider.oai import datestamps
+from store import units
+from store.collections import all_collections
 from store.database import Connection
+from store.published import oai_queries
 from store.units import StoredUnit
 
-NO_SUCH_KEY = Kind(
-    "error", "no-such-key", en="no record has the key {key}", zh="沒有識別號為 {key} 的紀錄"
+WITHHELD = ErrorType("withheld", "{key} is withheld, by the access fields of {path}")
+NOT_PUBLISHED = ErrorType(
+    "not-published",
+    "{key} is not a published record: it was withdrawn, or only holds others together",
 )
-AMBIGUOUS_KEY = Kind(
-    "error",
-    "ambiguous-key",
-    en="several collections have this key; give one of: {keys}",
-    zh="多個館藏都有此識別號；請指定下列之一：{keys}",
-)
+NOT_IN_FORMAT = ErrorType("not-in-format", "{key} is not published as {prefix}; it has: {prefixes}")
+
+NO_SUCH_KEY = ErrorType("no-such-key", "no record has the key {key}")
+AMBIGUOUS_KEY = ErrorType("ambiguous-key", "several collections have this key; give one of: {keys}")
 
 
 def find_unit(connection: Connection, name: str) -> StoredUnit:
-    """By its key, by `collection/key`, or by its OAI identifier."""
+    """Find a unit by its key, by `collection/key`, or by its OAI identifier."""
     if name.startswith("oai:") and name.count(":") >= 2:
         name = unquote(name.split(":", 2)[2])
     name = xml_safe(name)
@@ -32,18 +37,20 @@ def find_unit(connection: Connection, name: str) -> StoredUnit:
         return unit
     found = [
         unit
-        for each in facts.all_collections(connection)
-        for unit in units.by_key(connection, each, [name]).values()
+        for collection in all_collections(connection)
+        for unit in units.by_key(connection, collection, [name]).values()
     ]
     if len(found) > 1:
-        raise Refusal(AMBIGUOUS_KEY(keys=", ".join(f"{each.collection}/{name}" for each in found)))
+        raise Refusal(
+            AMBIGUOUS_KEY(keys=", ".join(f"{stored.collection}/{name}" for stored in found))
+        )
     if not found:
         raise Refusal(NO_SUCH_KEY(key=name))
     return found[0]
 
 
 def labeller(catalogue: Catalogue, connection: Connection) -> Callable[[str, str], str]:
-    """Names a unit for its operator: a record by key and title, any other level by its path."""
+    """Make a function that names a unit: a record by key and title, any other by its path."""
     tree_of = cache(lambda name: catalogue.tree(connection, name))
     known = catalogue.collections(connection)
 
@@ -54,3 +61,25 @@ def labeller(catalogue: Catalogue, connection: Connection) -> Callable[[str, str
         return f"{collection}/{key}  {found[1].title if found else ''}".rstrip()
 
     return label
+
+
+def published_xml(
+    catalogue: Catalogue, connection: Connection, name: str, prefix: str
+) -> Iterator[bytes]:
+    """Yield a record's XML as it is published, or raise `Refusal` to say why it is not."""
+    now, unit = catalogue.store.now(connection), find_unit(connection, name)
+    entries = oai_queries.entries_of(connection, unit.collection, unit.key)
+    live = [prefix for prefix in all_formats() if prefix in entries and not entries[prefix].deleted]
+    if not live:
+        raise Refusal(_why_unpublished(catalogue, connection, unit))
+    if prefix not in live:
+        raise Refusal(NOT_IN_FORMAT(key=name, prefix=prefix, prefixes=", ".join(live)))
+    return datestamps.metadata(connection, entries[prefix], prefix, now)
+
+
+def _why_unpublished(catalogue: Catalogue, connection: Connection, stored: StoredUnit) -> Problem:
+    unit = catalogue.tree(connection, stored.collection).unit(stored)
+    key = f"{stored.collection}/{stored.key}"
+    if is_record(unit.level, stored) and (restricted := unit.withheld_at()):
+        return WITHHELD(key=key, path=restricted.path())
+    return NOT_PUBLISHED(key=key)

@@ -13,7 +13,7 @@ _STALL_SECONDS = 60
 
 
 def under_prefix(app: WSGIApplication, root_url: str) -> WSGIApplication:
-    """Links carry the public path, whether or not the proxy passes it on."""
+    """Wrap an app so that its links carry the public path, whatever the proxy passes on."""
     prefix = unquote(urlsplit(root_url).path, "latin-1").rstrip("/")
 
     def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -28,7 +28,7 @@ def under_prefix(app: WSGIApplication, root_url: str) -> WSGIApplication:
 
 
 def dropping_stalled(app: WSGIApplication) -> WSGIApplication:
-    """gunicorn would keep a thread for ever for a client that stops reading."""
+    """Wrap an app so that gunicorn drops a client that stops reading, and frees its thread."""
 
     def timed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if client := environ.get("gunicorn.socket"):

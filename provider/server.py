@@ -5,21 +5,18 @@ import socket
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 
-from mappings.problems import Kind, Refusal
+from mappings.problems import ErrorType, Refusal
 
 # Threads mostly wait on harvesters, so many cost little, and a stalled one starves nobody.
 _THREADS = 32
 
-CANNOT_LISTEN = Kind(
-    "error",
-    "cannot-listen",
-    en="cannot listen on {host}, port {port}: {cause}; choose another with --port",
-    zh="無法監聽 {host} 的連接埠 {port}：{cause}；請以 --port 另行指定",
+CANNOT_LISTEN = ErrorType(
+    "cannot-listen", "cannot listen on {host}, port {port}: {cause}; choose another with --port"
 )
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bound ahead of gunicorn, so that a taken port is a plain error and port 0 can be told."""
+    """Bind the port ahead of gunicorn, so that a taken one is a plain error and port 0 is known."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)

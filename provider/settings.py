@@ -7,7 +7,7 @@ import pydantic
 from pydantic import AfterValidator
 
 from mappings.formats import all_formats
-from mappings.profile_text import Strict
+from mappings.profile.schema import Strict
 from mappings.text import xml_safe
 
 

@@ -9,6 +9,8 @@ from store.tables import accounts
 
 
 class Account(NamedTuple):
+    """A member of staff."""
+
     name: str
     full_name: str
     role: str

@@ -49,7 +49,7 @@ def among(
 
 
 def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:
-    """Each row has every column, in the table's order."""
+    """Insert rows, each of which has every column in the table's order."""
     if not rows:
         return
     names = ", ".join(f'"{column.name}"' for column in table.columns)
@@ -69,7 +69,10 @@ def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) 
 
 
 def _keep_statistics(connection: Connection, table: Table, added: int) -> None:
-    """Autovacuum cannot see into a load, and plans made for an empty table scan a full one."""
+    """Analyse a table each time that a load grows it tenfold.
+
+    Autovacuum cannot see into a load, and a plan made for an empty table would scan a full one.
+    """
     before = connection.info.get(table.name, 0)  # a writer's connection lasts for one load
     after = connection.info[table.name] = before + added
     if after >= BATCH and len(str(after)) > len(str(before)):

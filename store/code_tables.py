@@ -1,4 +1,4 @@
-"""Code tables that were kept from a page, with every earlier version."""
+"""Code tables that staff have changed on a page, with every earlier version."""
 
 from typing import Any, NamedTuple
 
@@ -11,13 +11,13 @@ from store.tables import code_tables
 _column = code_tables.c
 
 
-class Version(NamedTuple):
+class CodeTableVersion(NamedTuple):
     load_id: int
     terms: Any  # None for the profile's own
 
 
 def current(connection: Connection, profile: str) -> dict[str, Any]:
-    """Those that replace the profile's own, by name."""
+    """Return the code tables that replace a profile's own, by name."""
     newer = code_tables.alias()
     latest = select(func.max(newer.c.load_id)).where(
         newer.c.profile == profile, newer.c.name == _column.name
@@ -31,16 +31,16 @@ def current(connection: Connection, profile: str) -> dict[str, Any]:
     return {name: orjson.loads(terms) for name, terms in rows}
 
 
-def versions(connection: Connection, profile: str, name: str) -> list[Version]:
-    """The latest first."""
+def versions(connection: Connection, profile: str, name: str) -> list[CodeTableVersion]:
+    """Return every stored version of a code table, the latest first."""
     query = select(_column.load_id, _column.terms).where(
         _column.profile == profile, _column.name == name
     )
     rows = connection.execute(query.order_by(_column.load_id.desc()))
-    return [Version(load_id, terms and orjson.loads(terms)) for load_id, terms in rows]
+    return [CodeTableVersion(load_id, terms and orjson.loads(terms)) for load_id, terms in rows]
 
 
-def add(connection: Connection, profile: str, name: str, version: Version) -> None:
+def add(connection: Connection, profile: str, name: str, version: CodeTableVersion) -> None:
     terms = None if version.terms is None else orjson.dumps(version.terms).decode()
     bulk.insert(connection, code_tables, [(profile, name, version.load_id, terms)])
 

@@ -10,7 +10,7 @@ import sqlalchemy
 from sqlalchemy import func, select, update
 from sqlalchemy.exc import DatabaseError, DBAPIError, InterfaceError, OperationalError, TimeoutError
 
-from store import engines, versions
+from store import engines, migrate
 from store.errors import Busy, NotCreated, StoreError, TooNew, Unavailable
 from store.tables import loads
 
@@ -18,6 +18,8 @@ Connection = sqlalchemy.Connection  # for the other packages, which only pass it
 
 
 class Store:
+    """A database, on either engine. Its errors are raised as `StoreError`."""
+
     def __init__(self, address: str | Path) -> None:
         self.backend = engines.backend(address)
         self.name = self.backend.name
@@ -37,7 +39,7 @@ class Store:
     def is_older(self) -> bool:
         """Tell whether opening the store would migrate it."""
         with suppress(StoreError), self._guarded(), self.backend.engine.connect() as connection:
-            return versions.stored_version(connection) in versions.KNOWN[:-1]
+            return migrate.stored_version(connection) in migrate.KNOWN[:-1]
         return False
 
     def close(self) -> None:
@@ -59,8 +61,8 @@ class Store:
         """Hold the store. What the caller does not `commit_load` is rolled back."""
         self.check()
         with self._locked(holder, wait, on_wait) as connection:
-            if not versions.is_current(connection):
-                raise TooNew(versions.stored_version(connection))
+            if not migrate.is_current(connection):
+                raise TooNew(migrate.stored_version(connection))
             self._stamp(connection)
             yield connection
 
@@ -92,14 +94,14 @@ class Store:
 
     def _migrate(self, *, may_create: bool) -> None:
         with self._guarded(), self.backend.engine.connect() as connection:
-            version = versions.stored_version(connection)
+            version = migrate.stored_version(connection)
         if version is None and not may_create:
             raise NotCreated
-        if version is not None and version not in versions.KNOWN:
+        if version is not None and version not in migrate.KNOWN:
             raise TooNew(version)
-        if version != versions.CURRENT:
+        if version != migrate.CURRENT:
             with self._locked("upgrading the store", wait=60, on_wait=None) as connection:
-                versions.migrate(connection)
+                migrate.migrate(connection)
                 connection.commit()
         self._checked = True
 
@@ -123,7 +125,7 @@ class Store:
             yield connection
 
     def _driver_errors(self) -> tuple[type[Exception], ...]:
-        """Bulk writes and the scratch file go past SQLAlchemy, which would wrap these."""
+        """Return the drivers' own errors, which reach us from writes that bypass SQLAlchemy."""
         driver = self.backend.engine.dialect.loaded_dbapi
         return (driver.OperationalError, driver.InterfaceError, sqlite3.DatabaseError, TimeoutError)
 

@@ -14,16 +14,18 @@ from store.errors import BadAddress, Busy, NoDriver, NotCreated
 
 
 class Backend(Protocol):
+    """What each engine provides."""
+
     engine: Engine
     name: str  # for messages: never holds a password
 
     def create(self) -> None: ...
 
     def now(self, connection: Connection) -> int:
-        """The database's time, no later than the snapshot that the transaction reads."""
+        """Return the database's time, no later than the snapshot that the transaction reads."""
 
     def writer(self, holder: str) -> AbstractContextManager[Connection]:
-        """The one writer's connection, or `Busy`. The lock ends with its process."""
+        """Open the one writer's connection, or raise `Busy`. The lock ends with its process."""
 
 
 def backend(address: str | Path) -> Backend:
@@ -41,6 +43,8 @@ def backend(address: str | Path) -> Backend:
 
 
 class SQLite:
+    """One file, whose writer is locked with `flock`."""
+
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
         self.name = str(self.path)
@@ -105,6 +109,8 @@ class SQLite:
 
 
 class PostgreSQL:
+    """A server's database, whose writer holds an advisory lock."""
+
     _LOCK = 0x666F6E64  # "fond"
 
     def __init__(self, url: URL) -> None:
@@ -145,7 +151,7 @@ class PostgreSQL:
 
     @staticmethod
     def _choose_format(cursor: Any, context: Any, **_: object) -> None:
-        """As text, stored XML would travel in hexadecimal."""
+        """Fetch stored XML in binary. As text it would travel in hexadecimal."""
         if context and context.execution_options.get("binary_results"):
             from psycopg.pq import Format
 

@@ -6,7 +6,7 @@ class StoreError(Exception):
 
 
 class Unavailable(StoreError):
-    """The database is away, full or damaged. The argument is the driver's cause."""
+    """The database is away, full or damaged. The argument is the cause."""
 
 
 class BadAddress(StoreError):
@@ -22,11 +22,11 @@ class NotCreated(StoreError):
 
 
 class TooNew(StoreError):
-    """The argument is the store's format version."""
+    """A newer release wrote the store. The argument is its format version."""
 
 
 class Busy(StoreError):
-    """The argument says who holds the store."""
+    """Another load holds the store. The argument says whose it is."""
 
 
 class NotEmpty(StoreError):

@@ -1,4 +1,4 @@
-"""The loads, and what each found before it changed a unit."""
+"""The list of loads, and the state of each unit before a load changed it."""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -8,12 +8,14 @@ from sqlalchemy import Connection, exists, select
 
 from store import bulk, units
 from store.tables import changes, loads, openings
-from store.units import State, StoredUnit
+from store.units import StoredUnit, UnitState
 
 ChangeRow = tuple[int, int, int | None, str | None]
 
 
 class Load(NamedTuple):
+    """One numbered change to the store."""
+
     id: int
     kind: str
     actor: str
@@ -23,10 +25,12 @@ class Load(NamedTuple):
 
 
 class Change(NamedTuple):
+    """What one load did to one unit."""
+
     load_id: int
     unit: StoredUnit  # as it is now
-    before: State | None
-    after: State
+    before: UnitState | None
+    after: UnitState
 
 
 def next_load_id(connection: Connection) -> int:
@@ -67,7 +71,7 @@ def add_changes(connection: Connection, rows: Sequence[ChangeRow]) -> None:
 
 
 def changes_of_unit(connection: Connection, unit: StoredUnit) -> Iterator[Change]:
-    """The latest first."""
+    """Yield a unit's changes, the latest first."""
     load_id, after = unit.load_id, unit.state
     while True:
         row = connection.execute(
@@ -83,7 +87,7 @@ def changes_of_unit(connection: Connection, unit: StoredUnit) -> Iterator[Change
 def changes_of_load(
     connection: Connection, load_id: int, *, new_units: bool = True
 ) -> Iterator[list[Change]]:
-    """In batches, between which the caller may write."""
+    """Yield a load's changes in batches, between which the caller may write."""
     query = select(changes.c.unit_id, changes.c.before).where(changes.c.load_id == load_id)
     query = query if new_units else query.where(changes.c.before.is_not(None))
     query = query.order_by(changes.c.unit_id).limit(bulk.BATCH)
@@ -94,7 +98,9 @@ def changes_of_load(
         yield [
             Change(load_id, unit, _state(before), unit.state)
             if (unit := current[unit_id]).load_id == load_id
-            else next(each for each in changes_of_unit(connection, unit) if each.load_id == load_id)
+            else next(
+                change for change in changes_of_unit(connection, unit) if change.load_id == load_id
+            )
             for unit_id, before in rows
         ]
 
@@ -108,7 +114,7 @@ def was_edited_by(connection: Connection, load_id: int, unit_ids: Sequence[int])
 
 def states_before(
     connection: Connection, load_id: int, unit_ids: Collection[int]
-) -> dict[int, State | None]:
+) -> dict[int, UnitState | None]:
     """Return what a load found in those of the units that it changed; None for a new unit."""
     query = select(changes.c.unit_id, changes.c.before).where(
         changes.c.load_id == load_id, bulk.among(connection, changes.c.unit_id, unit_ids)
@@ -129,5 +135,5 @@ def opened_by(connection: Connection, load_id: int) -> Iterator[StoredUnit]:
         yield from sorted(units.by_id(connection, unit_ids).values())
 
 
-def _state(text: str | None) -> State | None:
-    return None if text is None else State(*orjson.loads(text))
+def _state(text: str | None) -> UnitState | None:
+    return None if text is None else UnitState(*orjson.loads(text))

@@ -16,13 +16,15 @@ from sqlalchemy import (
 )
 
 from store import bulk
-from store.tables import checksums, entries, fragments, listings, units
+from store.tables import checksums, entries, fragments, publications, units
 from store.units import CHECKED_COLUMNS, checksum
 
 _NO_DIGEST = 0  # which no content is expected to have, so that the next rendering rewrites it
 
 
 class StoredEntry(NamedTuple):
+    """An entry's bytes, with the digests that they should have."""
+
     unit_id: int
     prefix: str
     digest: int | None
@@ -32,6 +34,8 @@ class StoredEntry(NamedTuple):
 
 
 class StoredFragment(NamedTuple):
+    """A unit's share of a finding aid, with the digest that it should have."""
+
     unit_id: int
     prefix: str
     opening: bytes  # perhaps compressed
@@ -70,8 +74,8 @@ def all_entries(connection: Connection) -> Iterator[StoredEntry]:
     column = entries.c
     query = (
         select(column.unit_id, column.format, column.digest, column.header, column.body)
-        .add_columns(listings.c.tree_digest)
-        .outerjoin(listings, listings.c.unit_id == column.unit_id)
+        .add_columns(publications.c.tree_digest)
+        .outerjoin(publications, publications.c.unit_id == column.unit_id)
     )
     for batch in _in_batches(connection, query, column.unit_id, column.format):
         yield from map(StoredEntry._make, batch)
@@ -79,11 +83,11 @@ def all_entries(connection: Connection) -> Iterator[StoredEntry]:
 
 def all_fragments(connection: Connection) -> Iterator[list[StoredFragment]]:
     """Yield them in batches, each with all of its units' fragments."""
-    public = select(listings.c.unit_id).where(listings.c.public)
-    query = select(fragments, listings.c.tree_digest).join(
-        listings, listings.c.unit_id == fragments.c.unit_id
+    public = select(publications.c.unit_id).where(publications.c.public)
+    query = select(fragments, publications.c.tree_digest).join(
+        publications, publications.c.unit_id == fragments.c.unit_id
     )
-    for batch in _in_batches(connection, public, listings.c.unit_id):
+    for batch in _in_batches(connection, public, publications.c.unit_id):
         theirs = bulk.among(connection, fragments.c.unit_id, [unit_id for (unit_id,) in batch])
         rows = connection.execute(query.where(theirs).order_by(fragments.c.unit_id))
         yield list(map(StoredFragment._make, rows))
@@ -97,17 +101,20 @@ def forget_entry_digest(connection: Connection, unit_id: int, prefix: str) -> No
 
 def forget_tree_digest(connection: Connection, unit_id: int) -> int:
     """Make the next rendering write a unit's fragments anew. Return the id of its fonds."""
-    own = listings.c.unit_id == unit_id
-    connection.execute(update(listings).where(own).values(tree_digest=_NO_DIGEST))
+    own = publications.c.unit_id == unit_id
+    connection.execute(update(publications).where(own).values(tree_digest=_NO_DIGEST))
     while parent_id := connection.scalar(
-        select(listings.c.parent_id).where(listings.c.unit_id == unit_id)
+        select(publications.c.parent_id).where(publications.c.unit_id == unit_id)
     ):
         unit_id = parent_id
     return unit_id
 
 
 def _as_bytes(connection: Connection, column: ColumnElement[str]) -> ColumnElement[Any]:
-    """Damaged text may not be UTF-8, and SQLite's driver would then refuse the whole query."""
+    """Select text as bytes.
+
+    SQLite's driver would refuse a whole query for one invalid character.
+    """
     if bulk.is_postgresql(connection):
         return func.convert_to(column, "UTF8")
     return cast(column, LargeBinary)

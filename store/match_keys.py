@@ -1,13 +1,12 @@
 """The index by which a unit's twins are found. A unit stays under every key that it ever had."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection
 
 from sqlalchemy import Connection, select
 
 from store import bulk
-from store.scratch import Scratch
-from store.tables import listings, match_keys
+from store.tables import match_keys, publications
 
 
 def add(connection: Connection, pairs: Collection[tuple[int, int]], *, are_new: bool) -> None:
@@ -34,31 +33,11 @@ def units_under(
     if before_id is not None:
         query = query.where(match_keys.c.unit_id < before_id)
     if public is not None:
-        is_listed = select(listings.c.unit_id).where(
-            listings.c.unit_id == match_keys.c.unit_id, listings.c.public
+        is_listed = select(publications.c.unit_id).where(
+            publications.c.unit_id == match_keys.c.unit_id, publications.c.public
         )
         query = query.where(is_listed.exists() if public else ~is_listed.exists())
     found = defaultdict(list)
     for digest, unit_id in connection.execute(query) if digests else ():
         found[digest].append(unit_id)
     return found
-
-
-class Candidates(Scratch):
-    """The units of one load whose twins are to be looked for, each under a role and a digest."""
-
-    schema = (
-        "CREATE TABLE candidate (role, digest, unit_id, PRIMARY KEY (role, digest, unit_id)) "
-        "WITHOUT ROWID"
-    )
-
-    def add(self, rows: Sequence[tuple[str, int, int]]) -> None:
-        self._insert("candidate", rows, "INSERT OR IGNORE")
-
-    def digests(self, role: str) -> Iterator[list[int]]:
-        for batch in self._batches("SELECT DISTINCT digest FROM candidate WHERE role = ?", role):
-            yield [digest for (digest,) in batch]
-
-    def unit_ids(self, role: str, digest: int) -> list[int]:
-        query = "SELECT unit_id FROM candidate WHERE role = ? AND digest = ?"
-        return [unit_id for (unit_id,) in self._db.execute(query, (role, digest))]

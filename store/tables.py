@@ -13,27 +13,27 @@ from sqlalchemy import (
 )
 
 # Sorts by code point on both engines, whatever the database's locale.
-Name = Text().with_variant(Text(collation="C"), "postgresql")
+SortedText = Text().with_variant(Text(collation="C"), "postgresql")
 
 metadata = MetaData()
 
 
 def _id(name: str) -> Column[int]:
-    """The one writer numbers the rows itself, so a copy needs no sequences."""
+    """Make an id column. The one writer numbers the rows itself, so a copy needs no sequences."""
     return Column(name, Integer, primary_key=True, autoincrement=False)
 
 
-facts = Table(
+properties = Table(
     "facts",
     metadata,
-    Column("name", Name, primary_key=True),
+    Column("name", SortedText, primary_key=True),
     Column("value", Text, nullable=False),
 )
 
 collections = Table(
     "collections",
     metadata,
-    Column("name", Name, primary_key=True),
+    Column("name", SortedText, primary_key=True),
     Column("profile", Text, nullable=False),
     Column("fingerprint", Text, nullable=False),  # of all that its records were rendered with
 )
@@ -55,12 +55,12 @@ units = Table(
     "units",
     metadata,
     _id("id"),
-    Column("collection", Name, nullable=False),
-    Column("key", Name, nullable=False),
+    Column("collection", SortedText, nullable=False),
+    Column("key", SortedText, nullable=False),
     Column("created", Text, nullable=False),
     Column("load_id", Integer, nullable=False),  # of its last edit
     Column("level", Text, nullable=False),
-    Column("parent_key", Name),
+    Column("parent_key", SortedText),
     Column("feed", Text),  # null if no row describes it: it is only named, or was withdrawn
     Column("form_edits", Text, nullable=False),
     Column("fields", Text, nullable=False),
@@ -70,10 +70,7 @@ units = Table(
 
 # Of each unit's row, so that `verify` can tell a damaged one.
 checksums = Table(
-    "checksums",
-    metadata,
-    _id("unit_id"),
-    Column("checksum", BigInteger, nullable=False),
+    "checksums", metadata, _id("unit_id"), Column("checksum", BigInteger, nullable=False)
 )
 
 # Digests of the folded keys and titles that each unit has had. Twins share one.
@@ -108,12 +105,12 @@ changes = Table(
 openings = Table("openings", metadata, _id("load_id"), _id("unit_id"), sqlite_with_rowid=False)
 
 # A row for each unit that is public, or once was.
-listings = Table(
+publications = Table(
     "listings",
     metadata,
     _id("unit_id"),
     Column("parent_id", Integer),
-    Column("sort_key", Name, nullable=False),
+    Column("sort_key", SortedText, nullable=False),
     Column("public", Boolean, nullable=False),
     Column("is_record", Boolean, nullable=False),
     Column("children", Integer, nullable=False),
@@ -127,7 +124,7 @@ listings = Table(
 sets = Table(
     "sets",
     metadata,
-    Column("spec", Name, primary_key=True),
+    Column("spec", SortedText, primary_key=True),
     Column("name", Text, nullable=False),
 )
 
@@ -136,7 +133,7 @@ entries = Table(
     "entries",
     metadata,
     Column("unit_id", Integer, nullable=False),
-    Column("format", Name, nullable=False),
+    Column("format", SortedText, nullable=False),
     Column("load_id", Integer, nullable=False),
     Column("place_id", Integer, nullable=False),
     Column("digest", BigInteger),  # null for a tombstone
@@ -151,14 +148,15 @@ fragments = Table(
     "fragments",
     metadata,
     Column("unit_id", Integer, nullable=False),
-    Column("format", Name, nullable=False),
+    Column("format", SortedText, nullable=False),
     Column("opening", LargeBinary, nullable=False),
     Column("closing", LargeBinary, nullable=False),
     Index("fragments_by_unit", "unit_id", "format", unique=True),
 )
 
-# A place is one combination of sets. Records that share it are paged and counted together.
-places = Table(
+# A set group is one combination of sets; its id is stored as `place_id`.
+# Records that share it are paged and counted together.
+set_groups = Table(
     "places",
     metadata,
     _id("id"),
@@ -167,24 +165,24 @@ places = Table(
     Index("places_by_digest", "digest"),
 )
 
-# How many entries of a load lie in each place of a set.
+# How many entries of a load lie in each set group of a set.
 buckets = Table(
     "buckets",
     metadata,
-    Column("format", Name, primary_key=True),
-    Column("spec", Name, primary_key=True),
+    Column("format", SortedText, primary_key=True),
+    Column("spec", SortedText, primary_key=True),
     _id("load_id"),
     _id("place_id"),
     Column("size", Integer, nullable=False),
     sqlite_with_rowid=False,
 )
 
-# The buckets summed over places, for `completeListSize`. The set "" is the whole repository.
+# The buckets summed over set groups, for `completeListSize`. The set "" is the whole repository.
 totals = Table(
     "totals",
     metadata,
-    Column("format", Name, primary_key=True),
-    Column("spec", Name, primary_key=True),
+    Column("format", SortedText, primary_key=True),
+    Column("spec", SortedText, primary_key=True),
     _id("load_id"),
     Column("size", Integer, nullable=False),
     sqlite_with_rowid=False,
@@ -194,7 +192,7 @@ totals = Table(
 departures = Table(
     "departures",
     metadata,
-    Column("spec", Name, primary_key=True),
+    Column("spec", SortedText, primary_key=True),
     _id("load_id"),  # with which it left
     _id("unit_id"),
     Column("past_sets", Text, nullable=False),  # as they were then
@@ -205,7 +203,7 @@ departures = Table(
 accounts = Table(
     "accounts",
     metadata,
-    Column("name", Name, primary_key=True),
+    Column("name", SortedText, primary_key=True),
     Column("full_name", Text, nullable=False),
     Column("role", Text, nullable=False),
     Column("password_hash", Text, nullable=False),
@@ -217,25 +215,25 @@ accounts = Table(
 code_tables = Table(
     "code_tables",
     metadata,
-    Column("profile", Name, primary_key=True),
-    Column("name", Name, primary_key=True),
+    Column("profile", SortedText, primary_key=True),
+    Column("name", SortedText, primary_key=True),
     _id("load_id"),
     Column("terms", Text),  # null goes back to the profile's own
 )
 
 
 def _documents(name: str) -> Table:
-    """What a search looks through. Each engine adds an inverted index, `<name>_pairs`."""
+    """Make a table of search documents. Each engine adds an inverted index, `<name>_pairs`."""
     return Table(
         name,
         metadata,
         _id("unit_id"),
-        Column("collection", Name, nullable=False),
-        Column("level", Name, nullable=False),
-        Column("earliest", Name),
-        Column("latest", Name),
-        Column("keywords", Name, nullable=False),
-        Column("others", Name, nullable=False),
+        Column("collection", SortedText, nullable=False),
+        Column("level", SortedText, nullable=False),
+        Column("earliest", SortedText),
+        Column("latest", SortedText),
+        Column("keywords", SortedText, nullable=False),
+        Column("others", SortedText, nullable=False),
         Index(f"{name}_by_level", "collection", "level"),
     )
 

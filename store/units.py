@@ -8,15 +8,15 @@ import orjson
 from sqlalchemy import ColumnElement, Connection, Select, func, select
 
 from store import bulk
-from store.entries import digest
 from store.errors import Unavailable
-from store.tables import checksums, listings, origins, units
+from store.published.entries import digest
+from store.tables import checksums, origins, publications, units
 
 CHECKED_COLUMNS = ("collection", "key", "level", "parent_key", "feed", "fields")
 _checked = itemgetter(*map(units.columns.keys().index, CHECKED_COLUMNS))
 
 
-class State(NamedTuple):
+class UnitState(NamedTuple):
     """All that a load can change about a unit, and an undo restore."""
 
     level: str
@@ -25,8 +25,14 @@ class State(NamedTuple):
     form_edits: str  # names of the fields last changed in a form, one to a line
     fields: str  # from `encode`
 
+    @property
+    def field_values(self) -> dict[str, str]:
+        return decode(self.fields)
+
 
 class StoredUnit(NamedTuple):
+    """A row of the table `units`, with restrictions and internal fields."""
+
     id: int
     collection: str
     key: str
@@ -39,11 +45,22 @@ class StoredUnit(NamedTuple):
     fields: str
 
     @property
-    def state(self) -> State:
-        return State._make(self[5:])
+    def state(self) -> UnitState:
+        return UnitState._make(self[5:])
+
+    @property
+    def field_values(self) -> dict[str, str]:
+        return decode(self.fields)
+
+    @property
+    def has_row(self) -> bool:
+        """Whether a row describes it. One that is withdrawn, or only named by others, has none."""
+        return self.feed is not None
 
 
-class Standing(NamedTuple):
+class UnitStatus(NamedTuple):
+    """A stored unit, whether it is public, and the file and row that it came from."""
+
     unit: StoredUnit
     public: bool
     file: str | None
@@ -51,7 +68,7 @@ class Standing(NamedTuple):
 
 
 def encode(fields: Mapping[str, str]) -> str:
-    """Equal fields give equal text."""
+    """Write a unit's fields as JSON, in such a way that equal fields give equal text."""
     return orjson.dumps(fields, option=orjson.OPT_SORT_KEYS).decode()
 
 
@@ -82,17 +99,17 @@ def by_id(connection: Connection, ids: Collection[int]) -> dict[int, StoredUnit]
     return {unit.id: unit for unit in map(StoredUnit._make, rows)}
 
 
-def standings(
+def statuses(
     connection: Connection, collection: str, keys: Collection[str]
-) -> dict[str, Standing]:
+) -> dict[str, UnitStatus]:
     query = (
-        select(units, listings.c.public, origins.c.file, origins.c.row)
-        .outerjoin(listings, listings.c.unit_id == units.c.id)
+        select(units, publications.c.public, origins.c.file, origins.c.row)
+        .outerjoin(publications, publications.c.unit_id == units.c.id)
         .outerjoin(origins, origins.c.unit_id == units.c.id)
         .where(_keyed(connection, collection, keys))
     )
     return {
-        row[2]: Standing(StoredUnit._make(row[:10]), bool(row[10]), row[11], row[12])
+        row[2]: UnitStatus(StoredUnit._make(row[:10]), bool(row[10]), row[11], row[12])
         for row in connection.execute(query).all()
     }
 
@@ -100,7 +117,7 @@ def standings(
 def keys_of(
     connection: Connection, collection: str, *, feed: str | None = None
 ) -> Iterator[list[str]]:
-    """In batches, between which the caller may write."""
+    """Yield a collection's keys, or one feed's, in batches between which the caller may write."""
     query = select(units.c.key).where(units.c.collection == collection)
     query = query if feed is None else query.where(units.c.feed == feed)
     for batch in _paged(connection, query):

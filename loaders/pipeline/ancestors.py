@@ -4,49 +4,41 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from loaders.checking.completeness import Completeness
-from loaders.pipeline.comparing import OTHER_FEED, OTHER_LEVEL
-from loaders.pipeline.differences import PARENT
-from loaders.pipeline.editor import Edit
-from loaders.pipeline.intake import Intake
-from loaders.pipeline.tree import is_record
+from loaders.catalogue.differences import PARENT
+from loaders.catalogue.tree import is_record
+from loaders.pipeline.collection_load import CollectionLoad
+from loaders.pipeline.completeness import Completeness
+from loaders.pipeline.row_stager import OTHER_FEED, OTHER_LEVEL
+from loaders.pipeline.unit_writer import Edit
 from mappings import access
 from mappings.access import changes
-from mappings.levels import Level
-from mappings.problems import Kind, Problem
+from mappings.problems import ErrorType, Problem
+from mappings.profile.levels import Level
 from store import units
-from store.stage import StagedRow, Variant
-from store.units import Standing, State, StoredUnit
+from store.temp.stage import AncestorVariant, StagedRow
+from store.units import StoredUnit, UnitState, UnitStatus
 
-ANCESTOR_DIFFERS = Kind(
-    "error",
+ANCESTOR_DIFFERS = ErrorType(
     "ancestor-differs",
-    en="gives its {level} the value “{value}”, but row {other} gives the same {level} “{theirs}”; "
+    "gives its {level} the value “{value}”, but row {other} gives the same {level} “{theirs}”; "
     "make them agree",
-    zh="此列的「{level}」填為「{value}」，但第 {other} 列同一個「{level}」填的是「{theirs}」；"
-    "請改為一致",
 )
-PLACE_DIFFERS = Kind(
-    "error",
-    "place-differs",
-    en="puts its {level} under other levels than row {other} does; make them agree",
-    zh="此列「{level}」的上層與第 {other} 列不同；請改為一致",
+PLACE_DIFFERS = ErrorType(
+    "place-differs", "puts its {level} under other levels than row {other} does; make them agree"
 )
-NO_PARENT = Kind(
-    "error",
+NO_PARENT = ErrorType(
     "no-parent",
-    en="its {level} {key} is neither in this load nor in the store; load that first, or with it",
-    zh="所屬的「{level}」{key} 不在這次載入中，也不在資料庫裡；請先載入，或一併載入",
+    "its {level} {key} is neither in this load nor in the store; load that first, or with it",
 )
 
 
 @dataclass
 class _Ancestor:
     level: Level
-    variants: list[Variant]
+    variants: list[AncestorVariant]
     stated: list[dict[str, str]]  # by each variant, its parent's key included
     own_row: StagedRow | None
-    standing: Standing | None
+    standing: UnitStatus | None
 
     @property
     def key(self) -> str:
@@ -57,8 +49,11 @@ class _Ancestor:
         return self.standing.unit if self.standing else None
 
 
-def check_ancestors(intake: Intake) -> None:
-    """Rejecting some rows changes what the rest claim, so this goes on until none is rejected."""
+def check_ancestors(intake: CollectionLoad) -> None:
+    """Reject the rows that disagree on an ancestor, or whose parent exists nowhere.
+
+    Rejecting some rows changes what the rest say, so this repeats until none is rejected.
+    """
     while faults := [
         fault
         for batch in _ancestors(intake)
@@ -70,17 +65,17 @@ def check_ancestors(intake: Intake) -> None:
             intake.reject(problem, rows)
 
 
-def save_ancestors(intake: Intake) -> None:
-    """Each with its own row, if it has one, so that the unit is edited once or not at all."""
+def save_ancestors(intake: CollectionLoad) -> None:
+    """Save the ancestors that the rows name, each merged with its own row if it has one."""
     checks = {
-        name: Completeness(intake.profile, each) for name, each in intake.profile.levels.items()
+        name: Completeness(intake.profile, level) for name, level in intake.profile.levels.items()
     }
     for batch in _ancestors(intake):
         edits, named = [], []
         for ancestor in batch:
             key, old, own = ancestor.key, ancestor.old, ancestor.own_row
-            first = min(each.first for each in ancestor.variants)
-            source, row = (own.source, own.row) if own else intake.stage.place(first)
+            first = min(variant.first for variant in ancestor.variants)
+            source, row = (own.source, own.row) if own else intake.stage.source_and_row(first)
             new = _state(ancestor, intake.sources[source].feed)
             fields, has_row = units.decode(new.fields), bool(own or (old and old.feed))
             if not old or new != old.state:
@@ -97,16 +92,16 @@ def save_ancestors(intake: Intake) -> None:
                     intake.report(problem.as_warning(), source, row)
         intake.editor.save(edits)
         intake.stage.add_named(named)
-        intake.stage.mark_saved(each.key for each in batch if each.own_row)
+        intake.stage.mark_saved(ancestor.key for ancestor in batch if ancestor.own_row)
 
 
-def _state(ancestor: _Ancestor, feed: str) -> State:
+def _state(ancestor: _Ancestor, feed: str) -> UnitState:
     level, old, own = ancestor.level, ancestor.old, ancestor.own_row
     stated: dict[str, str] = {}
     for values in ancestor.stated:
         stated |= {name: value for name, value in values.items() if value or name not in stated}
     parent_key = stated.pop(PARENT) or None
-    describes = any(each.claim.describes for each in ancestor.variants)
+    describes = any(variant.claim.describes for variant in ancestor.variants)
     owner = own.feed if own else old and old.feed
     # Blanks clear nothing that the unit's own row gave it, nor what it is known by.
     described = own or (owner and not describes)
@@ -124,21 +119,21 @@ def _state(ancestor: _Ancestor, feed: str) -> State:
         stated[images.name] = stated.get(images.name) or stored[images.name]
     fields = units.encode(changes.merged(stored, stated))
     owner = owner or (feed if describes else None)
-    return State(level.name, parent_key, owner, old.form_edits if old else "", fields)
+    return UnitState(level.name, parent_key, owner, old.form_edits if old else "", fields)
 
 
-def _ancestors(intake: Intake) -> Iterator[list[_Ancestor]]:
+def _ancestors(intake: CollectionLoad) -> Iterator[list[_Ancestor]]:
     for batch in intake.stage.variants():
         keys = [variants[0].claim.key for variants in batch]
         own_rows = intake.stage.valid_rows(keys)
-        stored = units.standings(intake.connection, intake.collection, keys)
+        stored = units.statuses(intake.connection, intake.collection, keys)
         yield [
             _Ancestor(
                 intake.tree.level(variants[0].claim.level),
                 variants,
                 [
-                    units.decode(each.claim.stated) | {PARENT: each.claim.parent_key or ""}
-                    for each in variants
+                    units.decode(variant.claim.stated) | {PARENT: variant.claim.parent_key or ""}
+                    for variant in variants
                 ],
                 own_rows.get(key),
                 stored.get(key),
@@ -147,7 +142,9 @@ def _ancestors(intake: Intake) -> Iterator[list[_Ancestor]]:
         ]
 
 
-def _faults(intake: Intake, ancestor: _Ancestor) -> Iterator[tuple[Variant, Problem]]:
+def _faults(
+    intake: CollectionLoad, ancestor: _Ancestor
+) -> Iterator[tuple[AncestorVariant, Problem]]:
     level, variants, key, old = ancestor.level, ancestor.variants, ancestor.key, ancestor.old
     established = old.level if old else ancestor.own_row.level if ancestor.own_row else level.name
     for variant in variants:
@@ -158,14 +155,14 @@ def _faults(intake: Intake, ancestor: _Ancestor) -> Iterator[tuple[Variant, Prob
             yield from _disagreements(intake, ancestor, name)
     if ancestor.own_row:
         return
-    stored = units.decode(old.fields) if old else {}
+    stored = old.field_values if old else {}
     if level.is_record and level.title and not _has_name(level, [stored, *ancestor.stated]):
         problem = NO_PARENT(level=level.name, key=key)
         column = (level.number or level.title).name
         yield from ((variant, problem.at(column=column)) for variant in variants)
     elif old and old.feed and intake.transaction.kind != "form":
         for variant, stated in zip(variants, ancestor.stated, strict=True):
-            feed = intake.sources[intake.stage.place(variant.first)[0]].feed
+            feed = intake.sources[intake.stage.source_and_row(variant.first)[0]].feed
             current = level.defaults | stored | {PARENT: old.parent_key or ""}
             alters = [
                 name for name, value in stated.items() if value and value != current.get(name)
@@ -181,9 +178,12 @@ def _has_name(level: Level, sources: Sequence[dict[str, str]]) -> bool:
 
 
 def _disagreements(
-    intake: Intake, ancestor: _Ancestor, name: str
-) -> Iterator[tuple[Variant, Problem]]:
-    """The unit's own row is right; failing that, most rows are; in a tie, none is."""
+    intake: CollectionLoad, ancestor: _Ancestor, name: str
+) -> Iterator[tuple[AncestorVariant, Problem]]:
+    """Yield a problem for each variant that gives one field of an ancestor a losing value.
+
+    The ancestor's own row wins; failing that, the majority; in a tie, none.
+    """
     given = [
         (variant, value)
         for variant, stated in zip(ancestor.variants, ancestor.stated, strict=True)
@@ -201,7 +201,7 @@ def _disagreements(
     if len(votes.keys() | cited.keys()) < 2:
         return
     for variant, value in given:
-        cited.setdefault(value, intake.stage.place(variant.first))
+        cited.setdefault(value, intake.stage.source_and_row(variant.first))
     ranked = votes.most_common(2)
     if not winner and ranked[0][1] > ranked[1][1]:
         winner = ranked[0][0]

@@ -3,37 +3,33 @@
 import re
 from collections.abc import Iterable
 
-from loaders.checking.columns import NO_FEED
-from loaders.pipeline import ancestors, replacing, transaction
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.comparing import Comparer
-from loaders.pipeline.editor import Edit, LoadKind
+from loaders.catalogue import Catalogue
+from loaders.pipeline import ancestors, transaction, withdrawal
+from loaders.pipeline.collection_load import CollectionLoad
 from loaders.pipeline.guards.past import ONLY_FINDING_AIDS
 from loaders.pipeline.guards.skipped import withhold_skipped
-from loaders.pipeline.intake import Intake, Source
 from loaders.pipeline.nesting import check_nesting
-from loaders.pipeline.repeats import check_repeats
+from loaders.pipeline.repeated_keys import check_repeats
 from loaders.pipeline.report import Report
+from loaders.pipeline.row_stager import RowStager
 from loaders.pipeline.transaction import Options, Rejected, Transaction
-from mappings.problems import Kind, Refusal
+from loaders.pipeline.unit_writer import Edit, LoadKind
+from loaders.rows import Source
+from loaders.validation.table import TableValidator
+from mappings.problems import ErrorType, Refusal
+from mappings.profile.headings import NO_FEED
 from mappings.site import UNION_SET
 from mappings.text import FORBIDDEN_IN_XML, xml_safe
 from store import units
-from store.units import State
+from store.units import UnitState
 
-BAD_COLLECTION = Kind(
-    "error",
+BAD_COLLECTION = ErrorType(
     "bad-collection",
-    en="“{name}” cannot name a collection: use up to 60 letters, digits, dots, hyphens and "
+    "“{name}” cannot name a collection: use up to 60 letters, digits, dots, hyphens and "
     "underscores, starting with a letter or digit, and not the word union",
-    zh="「{name}」不能作為館藏代號：請用至多 60 個英文字母、數字、句點、連字號或底線，"
-    "以字母或數字開頭，且不可為 union",
 )
-BAD_FEED = Kind(
-    "error",
-    "bad-feed",
-    en="a feed's name cannot be empty, be @none, or hold control characters",
-    zh="資料來源的名稱不可空白或為 @none，也不可含控制字元",
+BAD_FEED = ErrorType(
+    "bad-feed", "a feed's name cannot be empty, be @none, or hold control characters"
 )
 
 _COLLECTION_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}")
@@ -45,36 +41,41 @@ def load(
     options: Options | None = None,
     kind: LoadKind = "load",
 ) -> Report:
-    """All the sources make one load. They are taken one by one, while the store is held."""
-    return transaction.run(catalogue, kind, options or Options(), lambda each: apply(each, sources))
+    """Load sources, all of them or nothing. They are read one by one, while the store is held."""
+    return transaction.run(
+        catalogue, kind, options or Options(), lambda change: load_sources(change, sources)
+    )
 
 
-def apply(change: Transaction, sources: Iterable[Source]) -> None:
-    """For callers that have more to do in the same transaction."""
-    intakes: dict[str, Intake] = {}
-    for source in sources:
-        _check_names(source)
-        change.editor(source.collection, source.profile)
-        if source.collection not in intakes:
-            intakes[source.collection] = Intake(change, source)
-        Comparer(intakes[source.collection], source).stage_rows()
-        for name, value in (("files", source.table.file), ("feeds", source.feed)):
-            if value not in change.summary[name]:
-                change.summary[name].append(value)
-    read = (source for intake in intakes.values() for source in intake.sources)
-    change.summary[ONLY_FINDING_AIDS] = all(source.has_marks for source in read)
-    for intake in intakes.values():
-        intake.stage.finish_reading()
-        check_repeats(intake)
-        ancestors.check_ancestors(intake)
-        check_nesting(intake)
+def load_sources(change: Transaction, sources: Iterable[Source], *, commit: bool = True) -> None:
+    """Read, validate, compare, save, render and commit.
+
+    A caller that has more to check, as a form has, passes `commit=False`.
+    """
+    loads: dict[str, CollectionLoad] = {}
+    for source in sources:  # Read: a source's rows come from its reader as they are asked for.
+        load = _collection_load(change, loads, source)
+        table = TableValidator(source, load.profile, load.stored_fields_of)
+        stager = RowStager(load, source, names_describe=table.columns.feed_position is None)
+        for rows in table.batches(change.report.add):  # Validate each row by itself.
+            stager.stage(rows)  # Compare it with its stored unit.
+
+    for load in loads.values():  # Compare the rows with each other.
+        load.stage.finish_reading()
+        check_repeats(load)
+        ancestors.check_ancestors(load)
+        check_nesting(load)
     if change.report.severities["error"] and not change.options.skip_invalid:
         change.report.rows_at_fault = True
         raise Rejected
-    for intake in intakes.values():
-        _save(intake)
-        change.publish(intake.editor, intake.stage)
-        intake.stage.close()
+
+    for load in loads.values():
+        _save(load)  # Save the units that have changed.
+        change.publish(load.editor, load.stage)  # Render them, once no twin of them is withheld.
+        load.stage.close()
+
+    if commit:
+        change.finish()
 
 
 def check_collection_name(name: str) -> None:
@@ -82,17 +83,30 @@ def check_collection_name(name: str) -> None:
         raise Refusal(BAD_COLLECTION(name=xml_safe(name)))
 
 
-def _check_names(source: Source) -> None:
+def _collection_load(
+    change: Transaction, loads: dict[str, CollectionLoad], source: Source
+) -> CollectionLoad:
+    """Note a source in the load's summary, and return its collection's share of the load."""
     check_collection_name(source.collection)
     if source.feed.strip() in ("", NO_FEED) or FORBIDDEN_IN_XML.search(source.feed):
         raise Refusal(BAD_FEED())
+    change.editor(source.collection, source.profile)  # which refuses a second profile
+    for name, value in (("files", source.table.file), ("feeds", source.feed)):
+        if value not in change.summary[name]:
+            change.summary[name].append(value)
+    change.summary[ONLY_FINDING_AIDS] = (
+        change.summary.get(ONLY_FINDING_AIDS, True) and source.has_marks
+    )
+    if source.collection not in loads:
+        loads[source.collection] = CollectionLoad(change, source)
+    return loads[source.collection]
 
 
-def _save(intake: Intake) -> None:
+def _save(intake: CollectionLoad) -> None:
     connection, files = intake.connection, [source.table.file for source in intake.sources]
     replaced = {source.feed: source.table.file for source in intake.sources if source.replace}
     for feed, file in replaced.items():
-        replacing.withdraw_missing(intake, feed, file)
+        withdrawal.withdraw_missing(intake, feed, file)
     ancestors.save_ancestors(intake)
     for batch in intake.stage.changed():
         stored = units.by_id(connection, [row.unit_id for _, row in batch if row.unit_id])
@@ -101,7 +115,7 @@ def _save(intake: Intake) -> None:
                 Edit(
                     row.key,
                     stored.get(row.unit_id or 0),
-                    State(row.level, row.parent_key, row.feed, "", row.fields or ""),
+                    UnitState(row.level, row.parent_key, row.feed, "", row.fields or ""),
                     (files[row.source], row.row),
                 )
                 for _, row in batch

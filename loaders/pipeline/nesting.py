@@ -2,43 +2,34 @@
 
 from functools import lru_cache
 
-from loaders.pipeline.intake import Intake
-from mappings.problems import Kind, Problem
+from loaders.pipeline.collection_load import CollectionLoad
+from mappings.problems import ErrorType, Problem
 from store import units
 
 DEEPEST = 100
 
-NO_PARENT_KEY = Kind(
-    "error",
+NO_PARENT_KEY = ErrorType(
     "no-parent-key",
-    en="its ancestor {key} is neither in this load nor in the store; load that first, or with it",
-    zh="上層單元 {key} 不在這次載入中，也不在資料庫裡；請先載入，或一併載入",
+    "its ancestor {key} is neither in this load nor in the store; load that first, or with it",
 )
-CYCLE = Kind(
-    "error",
-    "cycle",
-    en="its chain of parents leads back to {key}; correct one of them",
-    zh="上層關係繞回了 {key}；請更正其中一筆",
-)
-TOO_DEEP = Kind(
-    "error",
-    "too-deep",
-    en="it has more than {deepest} levels above it",
-    zh="其上的層級超過 {deepest} 層",
-)
+CYCLE = ErrorType("cycle", "its chain of parents leads back to {key}; correct one of them")
+TOO_DEEP = ErrorType("too-deep", "it has more than {deepest} levels above it")
 
 _NOWHERE = ""
 
 
-def check_nesting(intake: Intake) -> None:
-    """A rejected row falls back on its stored parent, so this goes on until none is rejected."""
+def check_nesting(intake: CollectionLoad) -> None:
+    """Reject the rows that are orphans, lie too deep, or make a cycle.
+
+    A rejected row falls back on its stored parent, so this repeats until none is rejected.
+    """
     parent_field = intake.profile.top.parent
     while parent_field and (faults := _faults(intake)):
         for problem, row in faults:
             intake.reject(problem.at(column=parent_field.name), [row])
 
 
-def _faults(intake: Intake) -> list[tuple[Problem, tuple[int, int, int]]]:
+def _faults(intake: CollectionLoad) -> list[tuple[Problem, tuple[int, int, int]]]:
     @lru_cache(50_000)
     def parent_of(key: str) -> str | None:
         row = intake.stage.valid_rows([key]).get(key)

@@ -7,20 +7,24 @@ from operator import itemgetter
 
 import xxhash
 
+from loaders.catalogue.tree import Tree
 from loaders.pipeline import workers
-from loaders.pipeline.editor import agenda_item
-from loaders.pipeline.rendering import Below, Job, Recipe, Rendered
-from loaders.pipeline.tree import Tree
-from store import departures, entries, listings, search_index, units
+from loaders.pipeline.renderer import ChildSummary, RenderBatch, RenderConfig, Rendered
+from loaders.pipeline.unit_writer import render_item
+from store import units
 from store.database import Connection
-from store.entries import EntryWriter
-from store.scratch import Agenda
-from store.search_index import IndexWriter
+from store.published import departures, entries, publications
+from store.published.entries import EntryWriter
+from store.search import index as search_index
+from store.search.index import IndexWriter
+from store.temp.queues import RenderItem, RenderQueue
 from store.units import StoredUnit
 
 
 class Publisher:
-    def __init__(self, tree: Tree, agenda: Agenda, load_id: int) -> None:
+    """Renders the queued units of one collection, and saves what they publish."""
+
+    def __init__(self, tree: Tree, agenda: RenderQueue, load_id: int) -> None:
         self.counts: Counter[str] = Counter()
         self._tree = tree
         self._load_id = load_id
@@ -31,11 +35,14 @@ class Publisher:
 
     def publish(
         self,
-        recipe: Recipe,
+        recipe: RenderConfig,
         progress: Callable[[float], None],
         watch: Callable[[list[StoredUnit], Mapping[int, str]], None] | None = None,
     ) -> Iterator[list[StoredUnit]]:
-        """Yields the records that it counts. Children go first: a parent's listing needs theirs."""
+        """Render and save the queued units, and yield in batches the records that are counted.
+
+        The deepest go first, because a parent's publication depends on its children's.
+        """
         self._tree.forget()
         self._complete_agenda()
         (total, deepest), done = self._agenda.extent(), 0
@@ -46,14 +53,14 @@ class Publisher:
                     departures.save(
                         self._connection, self._load_id, rendered.departures, restamp=recipe.restamp
                     )
-                    counted = [each for each in job.units if each.id in rendered.outcomes]
+                    counted = [unit for unit in job.units if unit.id in rendered.counted]
                     if watch:
-                        watch(counted, rendered.outcomes)
+                        watch(counted, rendered.counted)
                     yield counted
                     done += len(job.units)
                     progress(min(done / total, 1))
         self._entries.save_counts()
-        search_index.settle(self._connection)
+        search_index.flush_pending(self._connection)
 
     def _complete_agenda(self) -> None:
         """Add the descendants of edited units, and find the depths that no level tells."""
@@ -62,7 +69,7 @@ class Publisher:
             for key in keys:
                 for children in units.children(self._connection, tree.collection.name, key):
                     agenda.add(
-                        [agenda_item(tree, each.key, each, spreads=True) for each in children]
+                        [render_item(tree, unit.key, unit, spreads=True) for unit in children]
                     )
         while keys := agenda.without_depth():
             chains = tree.chains(keys)
@@ -72,46 +79,48 @@ class Publisher:
         level = self._tree.level(chain[-1].level)
         return len(chain) - 1 if level.parent else level.depth
 
-    def _job(self, batch: Sequence[tuple[str, bool]]) -> Job:
+    def _job(self, batch: Sequence[tuple[str, bool]]) -> RenderBatch:
         connection = self._connection
         by_key = units.by_key(connection, self._tree.collection.name, [key for key, _ in batch])
         stored = [by_key[key] for key, _ in batch]
-        chains = self._tree.chains({each.parent_key for each in stored if each.parent_key})
+        chains = self._tree.chains({unit.parent_key for unit in stored if unit.parent_key})
         self._agenda.add(
             [
-                (key, self._depth(chain), chain[-1].parent_key, False, False)
+                RenderItem(key, self._depth(chain), chain[-1].parent_key)
                 for key, chain in chains.items()
             ]
         )
-        ancestors = {each.key: each for chain in chains.values() for each in chain}
-        old_listings = listings.by_unit(connection, [each.id for each in stored])
-        return Job(
+        ancestors = {unit.key: unit for chain in chains.values() for unit in chain}
+        old_listings = publications.by_unit(connection, [unit.id for unit in stored])
+        return RenderBatch(
             stored,
             {key for key, edited in batch if edited},
             list(ancestors.values()),
             self._below(stored),
             old_listings,
-            entries.previous(connection, old_listings),
+            entries.stored_digests(connection, old_listings),
         )
 
-    def _below(self, batch: Sequence[StoredUnit]) -> dict[int, Below]:
+    def _below(self, batch: Sequence[StoredUnit]) -> dict[int, ChildSummary]:
         tree = self._tree
-        levels = map(tree.level, {each.level for each in batch})
+        levels = map(tree.level, {unit.level for unit in batch})
         branching = {level.name for level in levels if tree.profile.can_have_children(level)}
-        parent_ids = [each.id for each in batch if each.level in branching]
+        parent_ids = [unit.id for unit in batch if unit.level in branching]
         return summarise_children(self._connection, parent_ids)
 
-    def _save(self, job: Job, rendered: Rendered) -> None:
+    def _save(self, job: RenderBatch, rendered: Rendered) -> None:
         self.counts += rendered.counts
         self._entries.save(rendered.entries)
         rendered.listings.save(self._connection)
         # With search turned off this only removes, so the index never holds anything out of date.
-        unit_ids = [each.id for each in job.units]
+        unit_ids = [unit.id for unit in job.units]
         self._index.save(unit_ids, rendered.public_documents, rendered.withheld_documents)
 
 
-def summarise_children(connection: Connection, parent_ids: Collection[int]) -> dict[int, Below]:
-    summaries = listings.child_summaries(connection, parent_ids) if parent_ids else ()
+def summarise_children(
+    connection: Connection, parent_ids: Collection[int]
+) -> dict[int, ChildSummary]:
+    summaries = publications.child_summaries(connection, parent_ids) if parent_ids else ()
     found = {}
     for parent_id, children in groupby(summaries, itemgetter(0)):
         count, records, in_order = 0, 0, xxhash.xxh3_64()
@@ -119,5 +128,5 @@ def summarise_children(connection: Connection, parent_ids: Collection[int]) -> d
             count += 1
             records += is_record + records_below
             in_order.update(tree_digest.to_bytes(8, signed=True))
-        found[parent_id] = Below(count, records, in_order.digest())
+        found[parent_id] = ChildSummary(count, records, in_order.digest())
     return found

@@ -2,23 +2,31 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from mappings.problems import Language, Problem
-from store.scratch import Journal
+from loaders.catalogue.differences import Difference
+from mappings.problems import Problem
+from mappings.translation import Language
+from store.temp.queues import DiskList
 
 COUNTS = ("added", "changed", "unchanged", "withdrawn", "withheld", "skipped", "opened")
 
 
-class Difference(NamedTuple):
-    collection: str
-    key: str
-    field: str  # or "@parent" for a move, "@feed" for a withdrawal or a return
-    old: str
-    new: str
+class _Count:
+    """One of a report's `counts`, as an attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, report: "Report", owner: type) -> int:
+        return self if report is None else report.counts[self._name]
 
 
 class Report:
+    """What a load did, or would do. docs/reloading.md explains the counts."""
+
+    added, changed, unchanged, withdrawn, withheld, skipped, opened = (_Count() for _ in COUNTS)
+
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
         self.severities: Counter[str] = Counter()
@@ -28,16 +36,16 @@ class Report:
         self.undoes: int | None = None
         self.new_collections: list[str] = []
         self.republish_due: list[str] = []
-        self._problems = Journal()
-        self._differences = Journal()
+        self._problems = DiskList()
+        self._differences = DiskList()
         self._files: dict[str | None, int] = {}
 
     def add(self, problem: Problem) -> None:
         self.severities[problem.severity] += 1
         file_rank = self._files.setdefault(problem.file, len(self._files))
         entry = (problem.severity, problem.code, problem.values)
-        place = (problem.file, problem.row, problem.column)
-        self._problems.add((*entry, *place), (file_rank, problem.row or 0))
+        location = (problem.file, problem.row, problem.column)
+        self._problems.add((*entry, *location), (file_rank, problem.row or 0))
 
     def add_difference(self, difference: Difference) -> None:
         self._differences.add(tuple(difference))
@@ -49,11 +57,11 @@ class Report:
             self.add(problem)
 
     def problems(self) -> Iterator[Problem]:
-        """By file and row."""
+        """Yield the errors and warnings, by file and row."""
         return (Problem(*entry) for entry in self._problems)
 
     def differences(self) -> Iterator[Difference]:
-        """In the units that were there before; a new unit has none."""
+        """Yield the changed fields of the units that were there before. A new unit has none."""
         return (Difference(*entry) for entry in self._differences)
 
 

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterable
 
+from loaders.catalogue import Catalogue
 from loaders.pipeline import transaction, verify
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.editor import agenda_item
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Transaction
-from store import facts, listings, units
+from loaders.pipeline.unit_writer import render_item
+from store import properties, units
+from store.published import publications
 
 
 def republish(
     catalogue: Catalogue, options: Options | None = None, *, restamp: bool = False
 ) -> Report:
-    """`restamp` moves every datestamp, changed or not, as after restoring a backup."""
+    """Render every record anew, and restamp those that differ or were damaged.
+
+    `restamp` moves every datestamp, changed or not, as is needed after a restore.
+    """
 
     def work(change: Transaction) -> None:
         for mended in verify.mark_for_mending(change.connection):
             change.report.add(mended)
-        facts.put(change.connection, "formats", catalogue.formats)
+        properties.put(change.connection, "formats", catalogue.formats)
         render_anew(change, catalogue.collections(change.connection), restamp=restamp)
 
     return transaction.run(catalogue, "republish", options or Options(), work)
@@ -30,8 +34,8 @@ def render_anew(change: Transaction, collections: Iterable[str], *, restamp: boo
         editor = change.editor(name)
         for keys in units.keys_of(change.connection, name):
             stored = units.by_key(change.connection, name, keys).values()
-            editor.agenda.add([agenda_item(editor.tree, each.key, each) for each in stored])
+            editor.agenda.add([render_item(editor.tree, unit.key, unit) for unit in stored])
         change.mark_current(name, editor.tree.profile)
         change.publish(editor, restamp=restamp)
-        counts["unchanged"] += listings.count_records(change.connection, name)
+        counts["unchanged"] += publications.count_records(change.connection, name)
     counts["unchanged"] -= counts["added"] + counts["changed"]

@@ -7,26 +7,27 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.differences import differences
-from loaders.pipeline.editor import Editor, LoadKind
+from loaders.catalogue import Catalogue
+from loaders.catalogue.differences import differences
 from loaders.pipeline.guards import index
 from loaders.pipeline.guards.openings import Openings
 from loaders.pipeline.guards.twins import TwinGuard
 from loaders.pipeline.publisher import Publisher
-from loaders.pipeline.rendering import Recipe
+from loaders.pipeline.renderer import RenderConfig
 from loaders.pipeline.report import COUNTS, Report
-from loaders.pipeline.store_problems import as_refusals
-from mappings.problems import Kind, Problem, Refusal
+from loaders.pipeline.unit_writer import LoadKind, UnitWriter
+from loaders.store_errors import as_refusals
+from mappings.problems import ErrorType, Problem, Refusal
 from mappings.profile import Profile
 from mappings.site import UNION_SET
 from mappings.text import xml_safe
-from store import facts, history, listings, units
+from store import history, properties, units
+from store.collections import StoredCollection, all_collections, put_collection
 from store.database import Connection
-from store.facts import StoredCollection
-from store.stage import Stage
+from store.published import publications
+from store.temp.stage import Stage
 
 # Told the step ("waiting", "reading" or "publishing"), what it is at, and the share done if known.
 Progress = Callable[[str, str, float | None], None]
@@ -35,18 +36,14 @@ Permission = Literal["withdraw", "overwrite", "open"]
 
 UNION_SET_NAME = "聯合目錄"
 
-OTHER_PROFILE = Kind(
-    "error",
+OTHER_PROFILE = ErrorType(
     "other-profile",
-    en="the collection {collection} uses the profile {stored}, not {given}; "
-    "name another collection with --collection",
-    zh="館藏 {collection} 使用的是描述檔 {stored}，而非 {given}；請以 --collection 指定其他館藏",
+    "the collection {collection} uses the profile {stored}, not {given}; name another collection "
+    "with --collection",
 )
-STALE_PREVIEW = Kind(
-    "error",
-    "stale-preview",
-    en="the catalogue has changed since this was previewed; preview it again",
-    zh="預覽之後目錄已有異動；請重新預覽",
+NO_SUCH_PERMISSION = ErrorType("no-such-permission", "`allow` takes a list, of any of: {names}")
+STALE_PREVIEW = ErrorType(
+    "stale-preview", "the catalogue has changed since this was previewed; preview it again"
 )
 
 
@@ -59,6 +56,8 @@ def _user() -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """How to run a load."""
+
     dry_run: bool = False
     skip_invalid: bool = False
     force: bool = False  # allows everything
@@ -69,15 +68,21 @@ class Options:
     job: int | None = None  # kept in the summary, so that a killed job can tell if it committed
     progress: Progress = lambda step, subject, share: None
 
+    def __post_init__(self) -> None:
+        if not set(self.allow) <= set(get_args(Permission)):
+            raise Refusal(NO_SUCH_PERMISSION(names=", ".join(get_args(Permission))))
+
     def allows(self, permission: Permission) -> bool:
         return self.force or permission in self.allow
 
 
 class Rejected(Exception):
-    """The report already holds the reasons."""
+    """Stops a load whose report already holds the reasons."""
 
 
 class Transaction:
+    """One load, while it holds the store."""
+
     def __init__(
         self,
         catalogue: Catalogue,
@@ -94,7 +99,8 @@ class Transaction:
         self.load_id = history.next_load_id(connection)
         self.started = catalogue.store.now(connection)
         self.summary: dict[str, Any] = {"files": [], "collections": [], "feeds": []}
-        self._editors: dict[str, Editor] = {}
+        self._editors: dict[str, UnitWriter] = {}
+        self._is_finished = False
         self.first_new_id = units.next_id(connection)
         self.is_rejected = False  # the report holds an error that skipping rows cannot get past
         catalogue.check_repository_id(connection)
@@ -104,12 +110,15 @@ class Transaction:
 
     @property
     def may_publish_twins(self) -> bool:
-        """A form is always forced, since it is confirmed, but a twin needs a tick of its own."""
+        """Whether `--allow open` was given.
+
+        A form is always forced, so only its own tick counts.
+        """
         return "open" in self.options.allow or (self.options.force and self.kind != "form")
 
-    def editor(self, collection: str, profile_name: str | None = None) -> Editor:
-        """Naming a profile creates the collection, if it is new."""
-        stored = facts.all_collections(self.connection).get(collection)
+    def editor(self, collection: str, profile_name: str | None = None) -> UnitWriter:
+        """Return a collection's unit writer. A new collection is created with the named profile."""
+        stored = all_collections(self.connection).get(collection)
         if stored and profile_name not in (None, stored.profile):
             given = profile_name or ""
             raise Refusal(OTHER_PROFILE(collection=collection, stored=stored.profile, given=given))
@@ -122,7 +131,7 @@ class Transaction:
                 self.report.new_collections.append(collection)
             tree = self.catalogue.tree(self.connection, collection, profile)
             today = datetime.fromtimestamp(self.started, UTC).date().isoformat()
-            self._editors[collection] = Editor(
+            self._editors[collection] = UnitWriter(
                 tree, self.load_id, self.kind, today, self._overwrite
             )
             self.summary["collections"].append(collection)
@@ -130,11 +139,11 @@ class Transaction:
 
     def mark_current(self, collection: str, profile: Profile) -> None:
         fingerprint = self.catalogue.fingerprint(collection, profile)
-        facts.put_collection(
-            self.connection, StoredCollection(collection, profile.name, fingerprint)
-        )
+        put_collection(self.connection, StoredCollection(collection, profile.name, fingerprint))
 
-    def publish(self, editor: Editor, stage: Stage | None = None, *, restamp: bool = False) -> None:
+    def publish(
+        self, editor: UnitWriter, stage: Stage | None = None, *, restamp: bool = False
+    ) -> None:
         twins = TwinGuard(self, editor, stage)
         twins.check()
         if self.is_rejected:
@@ -142,7 +151,7 @@ class Transaction:
         connection, tree = self.connection, editor.tree
         name, profile = tree.collection.name, tree.profile
         prefixes = tuple(self.catalogue.published_formats(connection))
-        recipe = Recipe(tree.collection, profile, prefixes, restamp, self.catalogue.search)
+        recipe = RenderConfig(tree.collection, profile, prefixes, restamp, self.catalogue.search)
         publisher = Publisher(tree, editor.agenda, self.load_id)
 
         def progress(share: float) -> None:
@@ -151,26 +160,30 @@ class Transaction:
         openings = Openings(self, tree, twins.let_through)
         for counted in publisher.publish(recipe, progress, openings.note):
             if stage:
-                stage.mark_counted([each.key for each in counted if each.id < editor.first_new_id])
+                stage.mark_counted([unit.key for unit in counted if unit.id < editor.first_new_id])
         self.report.counts.update(publisher.counts)
         if stage:
             self.report.counts.update(stage.count_untouched(), skipped=stage.count_skipped())
         self._list_top_sets(name, profile)
-        stored = facts.all_collections(connection)[name]
+        stored = all_collections(connection)[name]
         if stored.fingerprint != self.catalogue.fingerprint(name, profile):
             # Its records are now a mix, which even putting the old profile back would not mend.
-            facts.put_collection(connection, stored._replace(fingerprint=""))
+            put_collection(connection, stored._replace(fingerprint=""))
 
     def finish(self) -> None:
+        """Add the load to the history and commit it, unless it is a dry run or already finished."""
+        if self._is_finished:
+            return
+        self._is_finished = True
         connection, report = self.connection, self.report
         for batch in history.changes_of_load(connection, self.load_id, new_units=False):
             for change in batch:
                 for difference in differences(self._editors[change.unit.collection].tree, change):
                     report.add_difference(difference)
         if self._editors:
-            facts.put(connection, "formats", self.catalogue.published_formats(connection))
-        if listings.any_public(connection):
-            facts.put(connection, "repository_id", self.catalogue.site.repository_id)
+            properties.put(connection, "formats", self.catalogue.published_formats(connection))
+        if publications.any_public(connection):
+            properties.put(connection, "repository_id", self.catalogue.site.repository_id)
         self.summary["counts"] = {name: report.counts[name] for name in COUNTS}
         if self.options.job:
             self.summary["job"] = self.options.job
@@ -184,11 +197,11 @@ class Transaction:
 
     def _list_top_sets(self, collection: str, profile: Profile) -> None:
         names = {}
-        if listings.any_public(self.connection, collection):
+        if publications.any_public(self.connection, collection):
             names[collection] = self.catalogue.title(collection, profile)
-        if listings.any_public(self.connection):
+        if publications.any_public(self.connection):
             names[UNION_SET] = UNION_SET_NAME
-        listings.save_sets(self.connection, names, [collection, UNION_SET])
+        publications.save_sets(self.connection, names, [collection, UNION_SET])
 
     def _overwrite(self, problem: Problem) -> None:
         if self.options.allows("overwrite"):

@@ -7,39 +7,29 @@ from typing import NamedTuple
 from lxml import etree
 
 from loaders.pipeline.publisher import summarise_children
-from loaders.pipeline.rendering import Below, add_to_tree_digest, whole_fonds_digest
+from loaders.pipeline.renderer import ChildSummary, add_to_tree_digest, whole_fonds_digest
 from mappings import envelope
 from mappings.formats import all_formats
-from mappings.problems import Kind, Problem, Refusal
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from store import bulk, integrity
+from store.compression import try_decompress
 from store.database import Connection
-from store.entries import digest
 from store.integrity import StoredEntry
-from store.packing import try_unpack
+from store.published.entries import digest
 
-DAMAGED_FILE = Kind(
-    "error",
-    "damaged-file",
-    en="the database file is damaged ({detail}); restore a backup",
-    zh="資料庫檔案已損毀（{detail}）；請還原備份",
+DAMAGED_FILE = ErrorType(
+    "damaged-file", "the database file is damaged ({detail}); restore a backup"
 )
-DAMAGED_UNIT = Kind(
-    "error",
+DAMAGED_UNIT = ErrorType(
     "damaged-unit",
-    en="the stored description of {key} is damaged; load its file again, or restore a backup",
-    zh="{key} 所儲存的著錄內容已損毀；請重新載入其檔案，或還原備份",
+    "the stored description of {key} is damaged; load its file again, or restore a backup",
 )
-DAMAGED_RECORD = Kind(
-    "error",
+DAMAGED_RECORD = ErrorType(
     "damaged-record",
-    en="the published {prefix} of {key} is damaged; run `fondsfeed republish` to make it anew",
-    zh="{key} 已發布的 {prefix} 已損毀；請執行 `fondsfeed republish` 重新產生",
+    "the published {prefix} of {key} is damaged; run `fondsfeed republish` to make it anew",
 )
-MENDED_RECORD = Kind(
-    "warning",
-    "mended-record",
-    en="the published {prefix} of {key} was damaged, and is made anew",
-    zh="{key} 已發布的 {prefix} 原已損毀，現已重新產生",
+MENDED_RECORD = WarningType(
+    "mended-record", "the published {prefix} of {key} was damaged, and is made anew"
 )
 
 
@@ -95,11 +85,11 @@ def _is_whole(entry: StoredEntry) -> bool:
         return not entry.body and _is_tombstone(entry.header)
     if entry.prefix in all_formats() and all_formats()[entry.prefix].whole_fonds:
         return entry.digest == whole_fonds_digest(entry.header, entry.tree_digest or 0, entry.body)
-    return entry.digest == digest(entry.header + try_unpack(entry.body))
+    return entry.digest == digest(entry.header + try_decompress(entry.body))
 
 
 def _is_tombstone(header: bytes) -> bool:
-    """A tombstone has no digest, so only its form can be checked."""
+    """Tell whether a deleted header has the right form. It has no digest to be checked against."""
     try:
         etree.fromstring(header.replace(envelope.STAMP.encode(), b""))
         return header == envelope.tombstone(header, envelope.sets_in(header))
@@ -112,12 +102,14 @@ def _damaged_fragments(connection: Connection) -> Iterator[_Damage]:
     for batch in integrity.all_fragments(connection):
         below = summarise_children(connection, {fragment.unit_id for fragment in batch})
         for unit_id, group in groupby(batch, lambda fragment: fragment.unit_id):
-            fragments = sorted(group, key=lambda each: [*order, each.prefix].index(each.prefix))
+            fragments = sorted(
+                group, key=lambda fragment: [*order, fragment.prefix].index(fragment.prefix)
+            )
             tree_digest = 0
             for _, _, opening, closing, _ in fragments:
-                children = below.get(unit_id, Below())
+                children = below.get(unit_id, ChildSummary())
                 tree_digest = add_to_tree_digest(
-                    tree_digest, try_unpack(opening), children, closing
+                    tree_digest, try_decompress(opening), children, closing
                 )
             if tree_digest != fragments[0].tree_digest:
                 yield from (_Damage(unit_id, fragment.prefix, True) for fragment in fragments)

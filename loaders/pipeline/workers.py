@@ -10,33 +10,31 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import lru_cache
 
-from loaders.pipeline.rendering import Job, Recipe, Rendered, Renderer
-from mappings.problems import Kind, Refusal
+from loaders.pipeline.renderer import RenderBatch, RenderConfig, Rendered, Renderer
+from mappings.problems import ErrorType, Refusal
 
 _renderer = lru_cache(16)(Renderer)
 
-Render = Callable[[Iterable[Job]], Iterator[tuple[Job, Rendered]]]
+RenderBatches = Callable[[Iterable[RenderBatch]], Iterator[tuple[RenderBatch, Rendered]]]
 
 # Below this many units, starting the workers takes longer than they save.
 WORTH_WORKERS = 8000
 _MOST_WORKERS = 3  # more would only wait for the store
 
-WORKER_DIED = Kind(
-    "error",
+WORKER_DIED = ErrorType(
     "worker-died",
-    en="a process that renders records ended early; check the machine's memory, and try again",
-    zh="產生紀錄的處理程序提前結束；請檢查主機記憶體後再試",
+    "a process that renders records ended early; check the machine's memory, and try again",
 )
 
 
 def collect_garbage_seldom() -> None:
-    """For a whole process. A load makes millions of small objects, and few cycles."""
+    """Make this process collect garbage less often. A load makes many objects and few cycles."""
     gc.freeze()
     gc.set_threshold(100_000, 10, 10)
 
 
 @contextmanager
-def rendering(recipe: Recipe, units: int) -> Iterator[Render]:
+def rendering(recipe: RenderConfig, units: int) -> Iterator[RenderBatches]:
     renderer = _renderer(recipe)  # which reports any mistake in a crosswalk
     cores = os.cpu_count() or 1
     if units < WORTH_WORKERS or cores == 1:
@@ -51,10 +49,15 @@ def rendering(recipe: Recipe, units: int) -> Iterator[Render]:
         yield lambda jobs: _in_turns(workers, jobs)
 
 
-def _in_turns(workers: list["_Worker"], jobs: Iterable[Job]) -> Iterator[tuple[Job, Rendered]]:
-    """Each worker has one job at a time, so that neither end can block the other for good."""
+def _in_turns(
+    workers: list["_Worker"], jobs: Iterable[RenderBatch]
+) -> Iterator[tuple[RenderBatch, Rendered]]:
+    """Hand batches to the workers in turn, and yield the results in order.
+
+    Each worker has one batch at a time, so that neither end of a pipe can block the other.
+    """
     idle = list(workers)
-    busy: deque[tuple[_Worker, Job]] = deque()
+    busy: deque[tuple[_Worker, RenderBatch]] = deque()
     for job in jobs:
         finished = None
         if idle:
@@ -71,7 +74,7 @@ def _in_turns(workers: list["_Worker"], jobs: Iterable[Job]) -> Iterator[tuple[J
 
 
 class _Worker:
-    """Not `multiprocessing`, whose workers outlive a killed parent, or run its script again."""
+    """A rendering process. `multiprocessing` would leave it running after a killed parent."""
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(
@@ -82,7 +85,7 @@ class _Worker:
             start_new_session=True,  # Ctrl-C is for the parent to handle
         )
 
-    def send(self, message: Recipe | Job) -> None:
+    def send(self, message: RenderConfig | RenderBatch) -> None:
         assert self._process.stdin
         try:
             self._process.stdin.write(pickle.dumps(message))

@@ -18,9 +18,7 @@ from mappings.access.state import (
     UNCLASSIFIED,
     restrictions,
 )
-from mappings.levels import Level
-
-Fields = Mapping[str, str]
+from mappings.profile.levels import Level
 
 # What a harvest sets on a record that it may not publish. No source's mark gives this value, so
 # no later mark can lift it.
@@ -38,7 +36,7 @@ _MARKS = {BROWSING: (CLOSED, OPEN), PUBLICATION_STATUS: (DRAFT, PUBLISHED)}
 _KEPT_IF_BLANK = NAMES - {DECLASSIFICATION}
 
 
-def merged(stored: Fields, stated: Fields) -> dict[str, str]:
+def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, str]:
     """Lay a row's cells over a unit's stored fields.
 
     A field with no column stays as it is. An empty cell clears its field, unless that could open
@@ -58,12 +56,12 @@ def merged(stored: Fields, stated: Fields) -> dict[str, str]:
     return fields
 
 
-def blanked_restrictions(stored: Fields, stated: Fields) -> list[str]:
+def blanked_restrictions(stored: Mapping[str, str], stated: Mapping[str, str]) -> list[str]:
     """Return the fields that withhold the unit, and whose cells the row leaves empty."""
     return [name for name in restrictions(stored) if stated.get(name) == ""]
 
 
-def blank_opens_images(level: Level, stored: Fields) -> bool:
+def blank_opens_images(level: Level, stored: Mapping[str, str]) -> bool:
     """Tell whether emptying a unit's image restriction would open its images, by a default."""
     return images.closes(level, stored) and images.are_open(level, level.defaults, None) is True
 
@@ -74,11 +72,11 @@ def guarded(level: Level) -> set[str]:
     return {*NAMES, INTERNAL_PARTS, *images}
 
 
-def access_cells(stated: Fields) -> dict[str, str]:
+def access_cells(stated: Mapping[str, str]) -> dict[str, str]:
     return {name: stated[name] for name in NAMES if name in stated}
 
 
-def fields_kept_on_withdrawal(level: Level, fields: Fields) -> dict[str, str]:
+def fields_kept_on_withdrawal(level: Level, fields: Mapping[str, str]) -> dict[str, str]:
     """Return what a withdrawn unit keeps: its restrictions, and enough to stand above children."""
     identity = (level.number, level.title, level.parent, level.order, level.label)
     kept = {field.name for field in (*identity, *level.key_parts.values()) if field} | NAMES
@@ -87,17 +85,19 @@ def fields_kept_on_withdrawal(level: Level, fields: Fields) -> dict[str, str]:
     return {name: value for name, value in fields.items() if name in kept}
 
 
-def opens(stated: Fields) -> bool:
+def opens(stated: Mapping[str, str]) -> bool:
     """Tell whether these cells say explicitly that the unit is open."""
     return any(access_cells(stated).values()) and not restrictions(stated)
 
 
-def lifts(restricted: Fields, stated: Fields) -> bool:
+def lifts(restricted: Mapping[str, str], stated: Mapping[str, str]) -> bool:
     """Tell whether these cells would lift every restriction of a unit with those fields."""
     return opens(stated) and not restrictions(merged(access_cells(restricted), stated))
 
 
-def restricted_by_skipped(level: Level, stored: Fields, skipped: Iterable[Fields]) -> Fields:
+def restricted_by_skipped(
+    level: Level, stored: Mapping[str, str], skipped: Iterable[Mapping[str, str]]
+) -> Mapping[str, str]:
     """Return a unit's fields after its skipped rows, whose cells may restrict but never open."""
     for cells in skipped:
         changed = merged(stored, access_cells(cells))
@@ -116,7 +116,11 @@ class MarksRead(NamedTuple):
 
 
 def after_marks(
-    stored: Fields, stated: Fields, was_set_by_source: Callable[[str], bool], *, may_open: bool
+    stored: Mapping[str, str],
+    stated: Mapping[str, str],
+    was_set_by_source: Callable[[str], bool],
+    *,
+    may_open: bool,
 ) -> MarksRead:
     """Apply the marks of a finding aid or a partner's record to a stored unit.
 
@@ -137,24 +141,26 @@ def after_marks(
     return MarksRead(cells, opened, mark_gone)
 
 
-def unmarked_parts(stored: Fields, stated: Fields) -> list[str]:
+def unmarked_parts(stored: Mapping[str, str], stated: Mapping[str, str]) -> list[str]:
     """Return the elements that were marked internal, and now have no mark or are gone."""
     now = (part.removeprefix(EXTERNAL_PART) for part in _parts(stated))
     gone = Counter(_parts(stored)) - Counter(now)
     return sorted(part for part in gone if not part.startswith(TEXT_PART))
 
 
-def internal_texts(fields: Fields) -> set[str]:
+def internal_texts(fields: Mapping[str, str]) -> set[str]:
     """Return the digests of the paragraphs that a finding aid marks, as internal or external."""
     return {part.partition(TEXT_PART)[2] for part in _parts(fields) if TEXT_PART in part}
 
 
-def without_external_parts(stated: Fields) -> str:
+def without_external_parts(stated: Mapping[str, str]) -> str:
     """Return the row's list of internal parts, as it is stored."""
     return "\n".join(part for part in _parts(stated) if not part.startswith(EXTERNAL_PART))
 
 
-def fields_with_new_text(level: Level, stored: Fields, stated: Fields) -> list[str]:
+def fields_with_new_text(
+    level: Level, stored: Mapping[str, str], stated: Mapping[str, str]
+) -> list[str]:
     """Return the public fields in which the row has text that the stored unit lacks."""
     return [
         name
@@ -165,5 +171,5 @@ def fields_with_new_text(level: Level, stored: Fields, stated: Fields) -> list[s
     ]
 
 
-def _parts(fields: Fields) -> Sequence[str]:
+def _parts(fields: Mapping[str, str]) -> Sequence[str]:
     return fields.get(INTERNAL_PARTS, "").split()

@@ -17,26 +17,21 @@ from mappings.access.state import (
     PUBLICATION_STATUS,
     PUBLISHED,
 )
-from mappings.problems import Kind, Problem, Refusal
-from mappings.search_folding import fold
-from mappings.text import narrow, nearest
+from mappings.folding import fold
+from mappings.problems import ErrorType, Problem, Refusal
+from mappings.text import nearest, nfkc
 
 if TYPE_CHECKING:
-    from mappings.fields import Field
-    from mappings.levels import Level
+    from mappings.profile.fields import Field
+    from mappings.profile.levels import Level
 
 PUBLISH_HEADING = "publish"  # ArchivesSpace's column, which is read as publicationStatus
 
-UNREAD_VALUES = Kind(
-    "error",
+UNREAD_VALUES = ErrorType(
     "unread-access-values",
-    en="this column is not read, and “{value}” looks like an access value, so ignoring it could "
-    "publish restricted records; read it with --map '{heading}=瀏覽限制' "
-    "(or 密等, or 影像使用限制), "
-    "or leave it out with --map '{heading}='",
-    zh="此欄未對應任何欄位，但「{value}」疑似取用限制，忽略它可能公開受限的紀錄；"
-    "請以 --map '{heading}=瀏覽限制' 讀取（或對應至密等、影像使用限制），"
-    "或以 --map '{heading}=' 略過",
+    "this column is not read, and “{value}” looks like an access value, so ignoring it could "
+    "publish restricted records; read it with --map '{heading}=瀏覽限制' (or 密等, or "
+    "影像使用限制), or leave it out with --map '{heading}='",
 )
 
 _YES = frozenset({"true", "t", "yes", "y", "1", "1.0", "是"})
@@ -67,7 +62,7 @@ _OFTEN_MISSPELT = ("restricted", "restrictions", "confidential", "embargo", "vis
 _NEGATIVE_HEADING = r"[不非未禁限密隱]|restri|hid|priv|suppress|closed|confid|secre|intern|draft"
 
 _RESTRICTION = (
-    r"(本[件卷案冊檔])?(暫時?|尚|部[分份]|一部|時限|永久)?"
+    r"(本[件卷案冊檔]|以[上下]均?)?(暫時?|尚|部[分份]|一部|時限|永久)?"
     r"(不|未|非|勿|禁止|限制|暫緩)[予得可宜能再]?(對外)?(對外|開放|公開|開示|上網|上架|發[布佈]"
     r"|[閱瀏]覽|提供[閱瀏]覽)|(部[分份]|一部|有?條件付?き?)(開放|公開)"
     r"|(館內|線上)?限[閱印]|限?館內閱覽|僅?限[館內][內部]\w{0,4}|(絕對|極)?機密|極[密祕秘]|保密|[祕秘]密"
@@ -119,21 +114,23 @@ class UnreadColumn:
         self._first = self._first or problem
 
     def finish(self) -> None:
-        """Raise `Refusal` if at least half of the filled cells may be access values."""
-        if self._first and self._access_values * 2 >= self._filled:
+        """Raise `Refusal` if most filled cells may be access values, or half and one is 開放."""
+        is_english = self._first and str(self._first.values["value"]).isascii()
+        if self._first and self._access_values * 2 >= self._filled + bool(is_english):
             raise Refusal(self._first)
 
 
 def may_hold_access_values(field: "Field", level: "Level") -> bool:
     """Tell whether a word such as 不開放 is at home in a field, as in a title or in 使用限制."""
     is_named = field in (level.title, level.image_restriction) or field.text.index
-    return bool(is_named or field.codes or field_spoken_of(f"{field.path} {field.text.en}"))
+    is_about_use = "提供" in field.path or field.codes
+    return bool(is_named or is_about_use or field_spoken_of(f"{field.path} {field.text.en}"))
 
 
 @lru_cache(4096)
 def field_spoken_of(heading: str) -> str | None:
     """Return the access field that a heading comes nearest to, if it speaks of access at all."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", narrow(heading))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", nfkc(heading))
     # Chinese and Japanese headings are often spread out with spaces.
     text = re.sub(r"(?<![a-z]) | (?![a-z])", "", _folded(spaced))
     text = re.sub(r"(?<=[a-z])(?=[^a-z ])|(?<=[^a-z ])(?=[a-z])", " ", text)
@@ -162,9 +159,15 @@ def field_meant_by(cell: str) -> str | None:
     return None
 
 
+def label_before(title: str) -> str:
+    """Return the bracketed label with which a title starts, as in 【不開放】人事案, or ""."""
+    label = re.match(r"[【\[(（]([^】\])）]+)", title)
+    return label[1] if label else ""
+
+
 def announces_restriction(title: str) -> bool:
     """Tell whether the title of a table or a sheet says that its rows are restricted."""
-    words = re.split(r"[\s()\[\]【】:_-]+", narrow(title))
+    words = re.split(r"[\s()\[\]【】:_-]+", nfkc(title))
     starts = (field_meant_by(word[:3]) == BROWSING for word in words)
     return is_restriction(title) or any(starts) or any(field_meant_by(word) for word in words)
 
@@ -189,7 +192,7 @@ def _read(cell: str) -> _Reading:
 
 
 def _folded(text: str) -> str:
-    return fold(narrow(text)).strip()
+    return fold(nfkc(text)).strip()
 
 
 @cache

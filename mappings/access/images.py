@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from mappings.access.state import OPEN
-from mappings.levels import Level
+from mappings.profile.levels import Level
 
 
 def closes(level: Level, fields: Mapping[str, str]) -> bool:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mappings.levels import Level
+    from mappings.profile.levels import Level
 
 
 def check_level(level: "Level") -> tuple[str, str] | None:

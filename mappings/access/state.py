@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 
 from mappings.dates import read_date
-from mappings.text import narrow
+from mappings.text import nfkc
 
 BROWSING = "瀏覽限制"
 CLASSIFICATION = "密等"
@@ -82,7 +82,7 @@ def effective_day(note: str) -> str | None:
 
     Return None if the note has no known form of declassification.
     """
-    note = narrow(note)
+    note = nfkc(note)
     if note == "已解密":
         return ""
     if not _BY_DOCUMENT.fullmatch(note) or _HEDGED.search(note):

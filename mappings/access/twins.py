@@ -14,13 +14,11 @@ from typing import Literal, NamedTuple
 
 from mappings.access import changes
 from mappings.access.state import is_restricted
-from mappings.levels import Level
+from mappings.folding import fold, folding_version
 from mappings.profile import Profile
-from mappings.search_folding import fold, folding_version
-from mappings.text import digest, unmarked
+from mappings.profile.levels import Level
+from mappings.text import digest, strip_name_marks
 from mappings.units import Unit
-
-Fields = Mapping[str, str]
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _KEY_PART = re.compile(r"0*([0-9]+|[^\W\d_]+)")
@@ -42,11 +40,11 @@ class Step(NamedTuple):
     level: str
     name: str  # folded
     number: str
-    access_cells: Fields
+    access_cells: Mapping[str, str]
     is_restricted: bool
 
 
-class Description(NamedTuple):
+class TwinDescription(NamedTuple):
     """A unit, reduced to what twins are compared by."""
 
     collection: str
@@ -68,7 +66,7 @@ class Description(NamedTuple):
 def fold_name(text: str) -> str:
     """Drop what differs between two typings: case, width, variants, accents and punctuation."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKD", unmarked(text))
+        text = unicodedata.normalize("NFKD", strip_name_marks(text))
     return _NOT_A_LETTER.sub("", fold(text))
 
 
@@ -78,7 +76,9 @@ def fold_key(key: str) -> str:
     return "-".join(_KEY_PART.findall(fold(key)))
 
 
-def match_keys(profile: Profile, level: Level, key: str, fields: Fields) -> list[MatchKey]:
+def match_keys(
+    profile: Profile, level: Level, key: str, fields: Mapping[str, str]
+) -> list[MatchKey]:
     """Return what a unit's twins would have in common with it."""
     found = [MatchKey("key", fold_key(key))] if level.keys else []
     title = title_of(level, fields)
@@ -100,7 +100,7 @@ def match_key_version(profile: Profile) -> list[object]:
     levels = profile.levels.values()
     return [
         *folding_version(),
-        *([each.title and each.title.name, each.is_record] for each in levels),
+        *([level.title and level.title.name, level.is_record] for level in levels),
     ]
 
 
@@ -109,18 +109,18 @@ def only_holds_records(profile: Profile, level: Level) -> bool:
     return level is not profile.bottom and not (level.is_record and level.above)
 
 
-def title_of(level: Level, fields: Fields) -> str:
+def title_of(level: Level, fields: Mapping[str, str]) -> str:
     """Return a unit's folded title or, for a record with none, its longest value."""
     if level.title and (title := fields.get(level.title.name)):
         return fold_name(title)
     if not level.is_record:
         return ""
     values = (fields[name] for name in _describing_fields(level) if name in fields)
-    long = (fields.get(name) for name, field in level.fields.items() if field.text.kind == "long")
+    long = (fields.get(name) for name, field in level.fields.items() if field.type.is_long)
     return fold_name(next(filter(None, long), None) or max(values, key=len, default=""))
 
 
-def describe(path: Sequence[tuple[Unit, Fields]]) -> Description:
+def describe(path: Sequence[tuple[Unit, Mapping[str, str]]]) -> TwinDescription:
     """Describe the last of a path of units, each given with its stored fields."""
     steps = tuple(
         Step(
@@ -138,21 +138,23 @@ def describe(path: Sequence[tuple[Unit, Fields]]) -> Description:
     # An address changes with the key, or with the partner's server.
     details = {name: fold_name(fields[name]) for name in names if "://" not in fields[name]}
     dates = "".join(details.get(field.name, "") for field in unit.level.date)
-    return Description(unit.collection.name, title_of(unit.level, fields), details, dates, steps)
+    return TwinDescription(
+        unit.collection.name, title_of(unit.level, fields), details, dates, steps
+    )
 
 
-class Descriptions:
+class TwinDescriptions:
     """Descriptions of one title, in which the twins of another are found without a scan."""
 
-    def __init__(self, descriptions: Iterable[Description]) -> None:
-        self._by_fields: defaultdict[frozenset[str], list[Description]] = defaultdict(list)
-        self._indexes: dict[object, defaultdict[tuple[str, ...], list[Description]]] = {}
-        self._by_key: defaultdict[str, list[Description]] = defaultdict(list)
+    def __init__(self, descriptions: Iterable[TwinDescription]) -> None:
+        self._by_fields: defaultdict[frozenset[str], list[TwinDescription]] = defaultdict(list)
+        self._indexes: dict[object, defaultdict[tuple[str, ...], list[TwinDescription]]] = {}
+        self._by_key: defaultdict[str, list[TwinDescription]] = defaultdict(list)
         for description in descriptions:
             self._by_fields[frozenset(description.details)].append(description)
             self._by_key[description.key].append(description)
 
-    def twins_of(self, one: Description) -> Iterator[Description]:
+    def twins_of(self, one: TwinDescription) -> Iterator[TwinDescription]:
         """Yield those with its key, and those that agree in every field which both fill."""
         yield from self._by_key.get(one.key, ())
         if len(one.title.encode()) >= _TELLING_TITLE:
@@ -174,14 +176,16 @@ class Descriptions:
                     yield other
 
 
-def is_same_level(one: Description, withheld: Description, *, is_named: bool) -> bool:
+def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: bool) -> bool:
     """Tell whether two levels are twins. `is_named`: the load has both."""
     own, other = one.path[-1], withheld.path[-1]
     if one.collection == withheld.collection and own.key in (step.key for step in withheld.path):
         return False
     if is_named and own.number and other.number:
         return False
-    names, other_names = ([step.name for step in each.path] for each in (one, withheld))
+    names, other_names = (
+        [step.name for step in description.path] for description in (one, withheld)
+    )
     if len(names) == len(other_names):
         return all(map(_is_same_name, names, other_names))
     if names[-1] != other_names[-1]:
@@ -193,7 +197,7 @@ def is_same_level(one: Description, withheld: Description, *, is_named: bool) ->
     return level_left_out and (other.is_restricted or (own.level == other.level and not is_named))
 
 
-def may_replace(one: Description, withdrawn: Description) -> bool:
+def may_replace(one: TwinDescription, withdrawn: TwinDescription) -> bool:
     """Tell whether a new unit is like enough to one that the same load withdraws to be it."""
     if one.title and one.title == withdrawn.title:
         return True
@@ -210,13 +214,15 @@ def may_replace(one: Description, withdrawn: Description) -> bool:
     return SequenceMatcher(None, shorter[:200], longer[:200]).ratio() >= _SIMILAR_TITLES
 
 
-def is_opened_explicitly(one: Description, stated: Fields, withheld: Description) -> bool:
+def is_opened_explicitly(
+    one: TwinDescription, stated: Mapping[str, str], withheld: TwinDescription
+) -> bool:
     """Tell whether each restriction on a twin's path is answered by a value on this unit's path.
 
     `stated` holds the access cells that this load gives the unit itself.
     """
 
-    def answers(restricted: Step) -> Iterator[Fields]:
+    def answers(restricted: Step) -> Iterator[Mapping[str, str]]:
         yield stated
         for step in one.path[:-1]:
             same_level = step.level == restricted.level != one.path[-1].level
@@ -230,7 +236,7 @@ def is_opened_explicitly(one: Description, stated: Fields, withheld: Description
     )
 
 
-def _differ_by_one_correction(one: Description, other: Description) -> bool:
+def _differ_by_one_correction(one: TwinDescription, other: TwinDescription) -> bool:
     """Tell whether two descriptions in one fonds differ in one field at most, and not in date."""
     differing = sum(other.details.get(name, text) != text for name, text in one.details.items())
     other_dates = one.dates and other.dates and one.dates != other.dates
@@ -238,8 +244,8 @@ def _differ_by_one_correction(one: Description, other: Description) -> bool:
 
 
 def _without_suffix(name: str) -> str:
-    """Drop the last letter of a name such as 湖北省, unless it is a numeral."""
-    return name[:-1] if len(name) > 2 and not _NUMERALS.match(name[-1]) else ""
+    """Drop an ending that only says what kind of thing a name is, as in 湖北省 or 人事類."""
+    return name[:-1] if len(name) > 2 and name[-1] in fold("省市縣類檔卷案門目s") else ""
 
 
 def _is_same_name(one: str, other: str) -> bool:

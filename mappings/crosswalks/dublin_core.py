@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from mappings.config_errors import config_errors_at
 from mappings.crosswalks.phrases import compile_phrase
-from mappings.crosswalks.sources import NO_ENTRY, Source
 from mappings.crosswalks.tables import check_tables, lines_for
-from mappings.levels import Level
-from mappings.mistakes import checking
+from mappings.crosswalks.value_sources import NO_GROUP, ValueSource
 from mappings.profile import Profile
+from mappings.profile.levels import Level
 from mappings.text import escape, nearest
 from mappings.units import Unit
 
@@ -37,20 +37,22 @@ ELEMENT_OF = {term: name for name, terms in ELEMENTS.items() for term in (name, 
 Values = dict[str, list[str]]
 
 
-class Line(NamedTuple):
+class DcLine(NamedTuple):
+    """One line of a Dublin Core crosswalk."""
+
     term: str
     phrase: str
-    source: Source
+    source: ValueSource
 
 
-def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[Line]:
-    """By element, and within one as the profile lists them."""
+def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[DcLine]:
+    """Compile a level's lines, ordered by element and then as the profile lists them."""
     lines = []
     for prefix in prefixes:
         check_tables(profile, prefix)
         for key, text in lines_for(profile, prefix, level):
             term = key[-1]
-            with checking(profile.file, *key):
+            with config_errors_at(profile.file, *key):
                 if term not in ELEMENT_OF:
                     hint = f"; the nearest is {near}" if (near := nearest(term, ELEMENT_OF)) else ""
                     raise ValueError(f"this is no Dublin Core element or term{hint}")
@@ -61,12 +63,12 @@ def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[Line]:
                 if level.named(name := text.strip("｛｝")):
                     advice = f"for the field, write {{{name}}}; for the word, {{'{name}'}}"
                     raise ValueError(f"“{text}” would be published as it stands: {advice}")
-                lines.append(Line(term, text, compile_phrase(text, level, profile)))
+                lines.append(DcLine(term, text, compile_phrase(text, level, profile)))
     if not profile.crosswalk(prefixes[0]):
         # The protocol requires oai_dc of every record.
         least = {"title": "{@name}", "identifier": "{@key}"}
         lines += [
-            Line(term, text, compile_phrase(text, level, profile)) for term, text in least.items()
+            DcLine(term, text, compile_phrase(text, level, profile)) for term, text in least.items()
         ]
     order = list(ELEMENTS)
     return sorted(lines, key=lambda line: order.index(ELEMENT_OF[line.term]))
@@ -85,7 +87,7 @@ def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callabl
         found: Values = {}
         filled = unit.values
         for name, needs, read in plans[unit.level]:
-            if (needs is None or needs in filled) and (values := read(unit, NO_ENTRY)):
+            if (needs is None or needs in filled) and (values := read(unit, NO_GROUP)):
                 if name not in found:
                     found[name] = [*values] if len(values) == 1 else list(dict.fromkeys(values))
                 elif len(values) > 1:

@@ -1,4 +1,4 @@
-"""Any text made into an attribute that both releases of the EAD 2002 schema accept, or none."""
+"""Making any text into an attribute that both releases of the EAD 2002 schema accept."""
 
 import re
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def token(text: str) -> str:
 
 
 def agency_code(text: str) -> str:
-    """An ISIL, such as `TW-0230`."""
+    """Return the text if it is an ISIL, such as `TW-0230`, and else ""."""
     match = _AGENCY.fullmatch(text)
     return text if match and (len(match[1]) != 2 or match[1] in COUNTRIES) else ""
 
@@ -52,7 +52,7 @@ _CLEANERS: dict[str | tuple[str, str], Callable[[str], str]] = {
 
 
 def attribute_writer(element: str, name: str) -> Callable[[str], str]:
-    """Writes ` name="…"`, or nothing for a value that the attribute cannot hold."""
+    """Make a function that writes ` name="…"`, or "" for a value that the attribute cannot hold."""
     clean = _CLEANERS.get((element, name)) or _CLEANERS.get(name) or str
     start = f' xlink:{name}="' if element == "dao" else f' {name}="'
     return lambda text: f'{start}{escape_attribute(value)}"' if (value := clean(text)) else ""

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from mappings.text import narrow
+from mappings.text import nfkc
 
 # Only the codes that every release of the EAD 2002 schema accepts.
 _CODES = frozenset(Path(__file__).with_name("iso639-2b.txt").read_text("ascii").split())
@@ -36,6 +36,6 @@ _TRIMMINGS = re.compile(r"[文語]$|(?<=^[a-z]{2})[-_][a-z-]+$")
 
 @lru_cache(maxsize=1024)
 def language_code(typed: str) -> str:
-    """Empty for a language that is not known here."""
-    name = _TRIMMINGS.sub("", narrow(typed).strip().casefold())
+    """Return the code for a language's name or tag, or "" if it is not known."""
+    name = _TRIMMINGS.sub("", nfkc(typed).strip().casefold())
     return _BY_NAME.get(name) or (name if name in _CODES else "")

@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from mappings.crosswalks import dublin_core, ead_lines
-from mappings.fields import Field
-from mappings.levels import Level
 from mappings.profile import Profile
-from mappings.profile_files import ProfileFiles
+from mappings.profile.fields import Field
+from mappings.profile.files import ProfileFiles
+from mappings.profile.levels import Level
 
 _INTRODUCTION = """\
 # Crosswalks
@@ -43,14 +43,17 @@ def _sections(profile: Profile) -> Iterator[str]:
     }
     simple = {level: dublin_core.read_lines(profile, level, "oai_dc") for level in terms}
     for level in profile.levels.values():
-        places = ead_lines.read_lines(profile, level, settings)
+        ead_lines_of_level = ead_lines.read_lines(profile, level, settings)
         yield f"### {level.name}\n"
         rows = [
             [
                 field.path,
                 field.text.en,
                 *(
-                    [_terms(field, level, terms, simple), *_places(field, level, places)]
+                    [
+                        _terms(field, level, terms, simple),
+                        *_ead_and_marc(field, level, ead_lines_of_level),
+                    ]
                     if field.is_public
                     else ["internal"] * 3
                 ),
@@ -60,7 +63,7 @@ def _sections(profile: Profile) -> Iterator[str]:
         ]
         yield _table(["Field", "English", "Dublin Core", "EAD", "MARC 21"], rows)
         if others := [line for line in terms.get(level, ()) if not line.source.fields]:
-            yield f"Also: {', '.join(f'{_term(each.term)} `{each.phrase}`' for each in others)}.\n"
+            yield f"Also: {', '.join(f'{_term(line.term)} `{line.phrase}`' for line in others)}.\n"
 
 
 def _term(term: str) -> str:
@@ -71,11 +74,11 @@ def _term(term: str) -> str:
 def _terms(
     field: Field,
     owner: Level,
-    terms: dict[Level, list[dublin_core.Line]],
-    simple: dict[Level, list[dublin_core.Line]],
+    terms: dict[Level, list[dublin_core.DcLine]],
+    simple: dict[Level, list[dublin_core.DcLine]],
 ) -> str:
     return _listed(
-        (_term(line.term) if line[:2] in [each[:2] for each in simple[level]] else f"({line.term})")
+        (_term(line.term) if line[:2] in [line[:2] for line in simple[level]] else f"({line.term})")
         + ("" if level is owner else f" of {level.name}")
         for level, lines in terms.items()
         for line in lines
@@ -83,9 +86,11 @@ def _terms(
     )
 
 
-def _places(field: Field, level: Level, places: list[ead_lines.Line]) -> tuple[str, str]:
+def _ead_and_marc(
+    field: Field, level: Level, ead_lines_of_level: list[ead_lines.EadLine]
+) -> tuple[str, str]:
     paths, analogs = [], []
-    for line in places:
+    for line in ead_lines_of_level:
         if field in line.subject:
             paths.append(f"`{line.path}`")
             analogs.append(f"`{line.marc}`" if line.marc and level.is_record else "")

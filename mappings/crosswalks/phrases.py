@@ -8,18 +8,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mappings.crosswalks.computed import Entry, Read
-from mappings.crosswalks.sources import Source, combined, compile_source, constant
-from mappings.levels import Level
+from mappings.crosswalks.computed_values import GroupValues, ReadValues
+from mappings.crosswalks.value_sources import ValueSource, combined, compile_source, constant
 from mappings.profile import Profile
+from mappings.profile.levels import Level
 from mappings.units import Unit
 
 _PIECE = re.compile(r"\{(?P<slot>[^{}]+)\}|\[(?P<optional>[^\[\]]+)\]|(?P<text>[^{}\[\]]+)|.")
 
 
-def compile_phrase(text: str, level: Level, profile: Profile) -> Source:
-    parts: list[Source] = []
-    main: Source | None = None
+def compile_phrase(text: str, level: Level, profile: Profile) -> ValueSource:
+    parts: list[ValueSource] = []
+    main: ValueSource | None = None
     pieces = list(_PIECE.finditer(text))
     for piece in pieces:
         if piece["text"]:
@@ -42,22 +42,22 @@ def compile_phrase(text: str, level: Level, profile: Profile) -> Source:
     return combined(_in_turn([part.read for part in parts]), parts, main.needs if main else None)
 
 
-def _labelled(label: str, source: Source) -> Source:
-    """The commonest phrase, `頁數：{頁數}`, by a shorter way."""
+def _labelled(label: str, source: ValueSource) -> ValueSource:
+    """Compile the commonest phrase, a label and one slot as in `頁數：{頁數}`, to run faster."""
     read = source.read
-    return replace(source, read=lambda unit, entry: [label + each for each in read(unit, entry)])
+    return replace(source, read=lambda unit, entry: [label + text for text in read(unit, entry)])
 
 
-def _joined(source: Source, if_empty: Sequence[str]) -> Source:
-    def read(unit: Unit, entry: Entry) -> Sequence[str]:
+def _joined(source: ValueSource, if_empty: Sequence[str]) -> ValueSource:
+    def read(unit: Unit, entry: GroupValues) -> Sequence[str]:
         values = source.read(unit, entry)
         return ("、".join(values),) if values else if_empty
 
     return replace(source, read=read)
 
 
-def _in_turn(parts: list[Read]) -> Read:
-    def read(unit: Unit, entry: Entry) -> Sequence[str]:
+def _in_turn(parts: list[ReadValues]) -> ReadValues:
+    def read(unit: Unit, entry: GroupValues) -> Sequence[str]:
         texts = [""]
         for part in parts:
             values = part(unit, entry)

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from mappings.config_errors import config_error
 from mappings.formats import all_formats
-from mappings.levels import Level
-from mappings.mistakes import mistake
 from mappings.profile import Profile
+from mappings.profile.levels import Level
 
 ALL = "all"
 _AND = "、"
@@ -16,20 +16,20 @@ _WRITTEN_FROM_EAD = ("oai_ead", "marc21")
 def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) -> None:
     for name in profile.text.crosswalks:
         if name not in all_formats() or name in _WRITTEN_FROM_EAD:
-            known = ", ".join(each for each in all_formats() if each not in _WRITTEN_FROM_EAD)
+            known = ", ".join(prefix for prefix in all_formats() if prefix not in _WRITTEN_FROM_EAD)
             cause = f"there is no such crosswalk; choose one of: {known}"
-            raise mistake(profile.file, ["crosswalks", name], cause)
+            raise config_error(profile.file, ["crosswalks", name], cause)
     for name, table in profile.crosswalk(prefix).items():
         key = ["crosswalks", prefix, name]
         if name not in (ALL, *settings) and not set(name.split(_AND)) <= set(profile.levels):
             known = ", ".join((*profile.levels, ALL, *settings))
-            raise mistake(profile.file, key, f"there is no such level; choose one of: {known}")
+            raise config_error(profile.file, key, f"there is no such level; choose one of: {known}")
         if not isinstance(table, Mapping):
-            raise mistake(profile.file, key, "this must be a table")
+            raise config_error(profile.file, key, "this must be a table")
 
 
 def lines_for(profile: Profile, prefix: str, level: Level) -> Iterator[tuple[list[str], Any]]:
-    """Each line with its full key. A level's line takes the place of a shared one."""
+    """Yield a level's lines, each with its full key. Its own line replaces a shared one."""
     crosswalk = profile.crosswalk(prefix)
     shared = [name for name in crosswalk if _AND in name and level.name in name.split(_AND)]
     found = {

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mappings.dates.calendars import ImpossibleDate, Span, Written, span_of
-from mappings.dates.dating import Dating, Fault, ShortYears
-from mappings.dates.forms import is_western, plain, read_written, standing_alone
+from mappings.dates.parse import is_western, plain, read_written, standing_alone
+from mappings.dates.parsed_date import Fault, ParsedDate, ShortYears
 
 _LONGEST = 120
 _SURE_MARK = re.compile(r"\s*(?:[~～〜∼﹏→]+|起?[至到迄]|\bto\b|から)\s*")
@@ -27,7 +27,7 @@ class _End(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 14)
-def read_date(text: str, short_years: ShortYears = None) -> Dating:
+def read_date(text: str, short_years: ShortYears = None) -> ParsedDate:
     if simple := _SIMPLE_RANGE.fullmatch(text):
         first, last = simple.groups()
         if last:
@@ -38,7 +38,7 @@ def read_date(text: str, short_years: ShortYears = None) -> Dating:
 
 
 @lru_cache(maxsize=1 << 14)
-def read_range(start: str, end: str, short_years: ShortYears = None) -> Dating:
+def read_range(start: str, end: str, short_years: ShortYears = None) -> ParsedDate:
     """For a pair of columns. Either may be empty, unknown or itself a range."""
     start, end = start.strip(), end.strip()
     if start == end or _ONLY_ZEROS.fullmatch(end):
@@ -56,7 +56,7 @@ def read_range(start: str, end: str, short_years: ShortYears = None) -> Dating:
     return _dating(typed, f"{first.tidy}～{last.tidy}", _as_end(first), _as_end(last))
 
 
-def _as_end(dating: Dating) -> _End:
+def _as_end(dating: ParsedDate) -> _End:
     if not (dating.earliest and dating.latest):
         return _End(vague=True)
     start, end = dating.start or dating.end or "", dating.end or dating.start or ""
@@ -169,20 +169,20 @@ def _leaning_on_first(first: Written, last: Written, text: str) -> Written | Non
     )
 
 
-def _dating(typed: str, tidy: str, first: _End, last: _End) -> Dating:
+def _dating(typed: str, tidy: str, first: _End, last: _End) -> ParsedDate:
     if fault := first.fault or last.fault:
-        return Dating(typed, tidy, typed, fault=fault)
+        return ParsedDate(typed, tidy, typed, fault=fault)
     vague = first.vague or last.vague
     opening, closing = first.span or last.span, last.span or first.span
     if not opening or not closing:
-        return Dating(typed, tidy, typed if vague else "")
+        return ParsedDate(typed, tidy, typed if vague else "")
     start, end = opening.start, closing.end
     if opening.earliest > closing.latest:
-        return Dating(typed, tidy, typed, start, end, fault="backwards")
+        return ParsedDate(typed, tidy, typed, start, end, fault="backwards")
     if start[:4] > end[:4]:  # a lunar year's last month lies in the next Western year
         end = closing.latest[:4]
     normal = start if start == end else f"{start}/{end}"
-    return Dating(
+    return ParsedDate(
         typed,
         tidy,
         typed if vague else normal.replace("/", "～"),

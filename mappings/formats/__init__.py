@@ -14,5 +14,7 @@ def all_formats() -> dict[str, Format]:
         for found in pkgutil.iter_modules(__path__)
     )
     formats: list[Format] = [module.FORMAT for module in modules if hasattr(module, "FORMAT")]
-    formats.sort(key=lambda each: (each.prefix != "oai_dc", each.prefix))
-    return {each.prefix: each for each in formats}
+    formats.sort(
+        key=lambda metadata_format: (metadata_format.prefix != "oai_dc", metadata_format.prefix)
+    )
+    return {metadata_format.prefix: metadata_format for metadata_format in formats}

@@ -19,10 +19,10 @@ RenderAround = Callable[[Unit], tuple[str, str]]
 
 @dataclass(frozen=True)
 class Format:
-    """Has one of `record` and `whole_fonds`.
+    """A metadata format, which has either `record` or `whole_fonds`.
 
-    Each checks a profile's crosswalk, raising `Refusal` for a mistake, and compiles it.
-    It returns None if the profile does not offer the format.
+    That function compiles a profile's crosswalk. It raises `Refusal` for a mistake, and returns
+    None if the profile does not offer the format.
     """
 
     prefix: str
@@ -33,7 +33,7 @@ class Format:
 
 
 def schema_location(namespace: str, schema: str) -> str:
-    """The attributes with which a root element names its schema."""
+    """Write the attributes with which a root element names its schema."""
     return (
         'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
         f' xsi:schemaLocation="{namespace} {escape_attribute(schema)}"'

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from typing import Literal
 
-from mappings.crosswalks.computed import lineage
+from mappings.crosswalks.computed_values import names_on_path
 from mappings.crosswalks.dublin_core import ELEMENTS
 from mappings.text import escape, escape_attribute, xml_safe
 from mappings.units import Unit
@@ -24,10 +24,13 @@ def render(
     generated: date,
     encoding: Literal["utf-8", "big5"],
 ) -> bytes:
-    """`elements` are the unit's simple Dublin Core, and `link` is its page."""
+    """Write one record's file. `elements` are its simple Dublin Core, and `link` is its page."""
     institution = next(iter(elements.get("publisher", ())), unit.profile.text.archive)
     project = unit.profile.text.project or unit.profile.title
-    path = _levels(lineage(unit.parent)) or _levels([unit.profile.title, unit.collection.name])[:1]
+    path = (
+        _levels(names_on_path(unit.parent))
+        or _levels([unit.profile.title, unit.collection.name])[:1]
+    )
     lines = [
         f'<?xml version="1.0" encoding="{"Big5" if encoding == "big5" else "UTF-8"}"?>',
         "<DACatalog>",
@@ -61,13 +64,13 @@ def _element(name: str, text: str) -> str:
 
 
 def _levels(names: Iterable[str]) -> list[str]:
-    """Half-width colons part the levels, so none may stand inside one."""
+    """Make names fit to be levels of a `Record`, in which half-width colons are the separator."""
     return [level for name in names if (level := " ".join(name.replace(":", "：").split()))]
 
 
 @cache
 def _in_big5(character: str) -> str:
-    """The character if every reading of Big5 agrees on it, else a numeric reference."""
+    """Return the character if every variety of Big5 agrees on it, and else a numeric reference."""
     try:
         code = character.encode("big5")
         readings = {code.decode(codec) for codec in ("big5", "cp950", "big5hkscs")}

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from mappings.crosswalks.computed import archive
-from mappings.crosswalks.ead_lines import Line, read_lines, read_settings
-from mappings.crosswalks.sources import NO_ENTRY, entries
+from mappings.crosswalks.computed_values import holding_archive
+from mappings.crosswalks.ead_lines import EadLine, read_lines, read_settings
+from mappings.crosswalks.value_sources import NO_GROUP, repetitions
 from mappings.formats.base import STAMP_DIGITS, Format, Render, schema_location
 from mappings.profile import Profile
 from mappings.text import escape
@@ -49,7 +49,9 @@ class _Record:
             tag = _ADDED_ENTRY[tag] if self.has_main_entry else tag
             self.has_main_entry = True
         if statement := self._statements.get(tag):
-            taken = next((each for each in statement.subfields if each[0] == code), None)
+            taken = next(
+                (subfield for subfield in statement.subfields if subfield[0] == code), None
+            )
             if not taken:
                 statement.subfields.append((code, text))
                 return
@@ -68,7 +70,7 @@ class _Record:
 
     def as_xml(self) -> str:
         text = ""
-        for field in sorted(self.fields, key=lambda each: each.tag):
+        for field in sorted(self.fields, key=lambda field: field.tag):
             tag, subfields = field.tag, field.subfields
             first, second = tuple(_INDICATORS.get(tag, "  "))
             if tag == "245" and self.has_main_entry:
@@ -99,7 +101,7 @@ def _compile(profile: Profile) -> Render | None:
 
     def render(unit: Unit) -> str:
         record = _Record()
-        if holder := archive(unit):
+        if holder := holding_archive(unit):
             record.add("852", "a", holder)
         for needs, fill in plans[unit.level]:
             if needs is None or needs in unit.values:
@@ -112,7 +114,7 @@ def _compile(profile: Profile) -> Render | None:
     return render
 
 
-def _filler(line: Line) -> Callable[[Unit, _Record], None]:
+def _filler(line: EadLine) -> Callable[[Unit, _Record], None]:
     tag, code = line.marc.split("$")
     read, group = line.source.read, line.source.group
     role = line.attributes.get("role") if tag in (*_ADDED_ENTRY, *_ADDED_ENTRY.values()) else None
@@ -121,7 +123,7 @@ def _filler(line: Line) -> Callable[[Unit, _Record], None]:
     worded = tag == "351" or (tag[0] == "5" and tag != "541")
 
     def fill(unit: Unit, record: _Record) -> None:
-        for entry in entries(unit, group) if group else (NO_ENTRY,):
+        for entry in repetitions(unit, group) if group else (NO_GROUP,):
             for value in read(unit, entry):
                 if tag in _LANGUAGE_TAGS:
                     record.languages += filter(None, [line.language(unit, entry, value)])
@@ -169,8 +171,8 @@ def _control_fields(unit: Unit, languages: Sequence[str]) -> str:
 
 
 def _years(unit: Unit) -> str:
-    """Positions 06 to 14 of the 008."""
-    days = [day for each in unit.datings() for day in (each.earliest, each.latest) if day]
+    """Write positions 06 to 14 of the 008: the type of date, and two years."""
+    days = [day for dating in unit.datings() for day in (dating.earliest, dating.latest) if day]
     if not days:
         return "nuuuuuuuu"
     first, last = min(days)[:4], max(days)[:4]

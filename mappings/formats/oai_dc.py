@@ -17,7 +17,7 @@ _START = (
 
 
 def compile_elements(profile: Profile) -> Callable[[Unit], dict[str, list[str]]]:
-    """The elements that have values, in the union catalogue's order."""
+    """Make the function that gives a unit's filled elements, in the union catalogue's order."""
     values_of = dublin_core.compile_values(profile, "oai_dc", qualified=False)
 
     def elements(unit: Unit) -> dict[str, list[str]]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from loaders.pipeline.store_problems import as_refusals
 from loaders.pipeline.workers import collect_garbage_seldom
+from loaders.store_errors import as_refusals
 from mappings.problems import Refusal
-from provider.cli import exporting, harvesting, history, homes, loading, looking, serving, users
+from provider.cli import admin, export, harvest, history, load, serve, show, users
 from provider.home import default_path
 
 
@@ -27,8 +27,8 @@ class _Commands(click.Group):
         except OSError as error:
             if error.errno == errno.EPIPE:
                 raise
-            place = f"{error.filename}: " if error.filename else ""
-            click.echo(f"error: {place}{error.strerror or error}", err=True)
+            location = f"{error.filename}: " if error.filename else ""
+            click.echo(f"error: {location}{error.strerror or error}", err=True)
         raise click.exceptions.Exit(1)
 
 
@@ -50,6 +50,6 @@ def run() -> None:
     main(prog_name="fondsfeed")
 
 
-for _module in (homes, loading, harvesting, history, looking, exporting, serving, users):
+for _module in (admin, load, harvest, history, show, export, serve, users):
     for _command in _module.COMMANDS:
         main.add_command(_command)

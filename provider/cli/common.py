@@ -9,6 +9,7 @@ from typing import get_args
 import click
 
 from loaders.pipeline.transaction import Permission, Progress
+from provider.api import Archive
 from provider.home import Home
 
 dry_run_flag = click.option("--dry-run", is_flag=True, help="Report, and change nothing.")
@@ -41,9 +42,13 @@ def open_home() -> Home:
     return home
 
 
+def open_archive() -> Archive:
+    return Archive(open_home())
+
+
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """Drawn only on a terminal. Waiting for another load is said anywhere."""
+    """Yield a progress callback that draws a bar on a terminal, and always says when it waits."""
     with _terminal_bar() if sys.stderr.isatty() else nullcontext() as draw:
 
         def show(step: str, subject: str, share: float | None) -> None:

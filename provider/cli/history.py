@@ -4,14 +4,14 @@ from functools import cache
 
 import click
 
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.differences import differences
-from loaders.pipeline.undo import NO_SUCH_LOAD
+from loaders.catalogue import Catalogue
+from loaders.catalogue.differences import differences
+from loaders.undo import NO_SUCH_LOAD
 from mappings.problems import Refusal
 from provider.cli.common import open_home
-from provider.cli.reporting import counts_in_words, print_differences
+from provider.cli.output import counts_in_words, print_differences
 from provider.lookup import find_unit, labeller
-from provider.oai.stamping import datestamp
+from provider.oai.datestamps import datestamp
 from store import history as loads
 from store.database import Connection
 from store.history import Load

@@ -11,27 +11,22 @@ from pathlib import Path
 from typing import IO, Literal, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from mappings.problems import Kind, Refusal
+from mappings.problems import ErrorType, Refusal
 
-Shape = Literal["file", "folder", "zip"]
+DestinationType = Literal["file", "folder", "zip"]
 Create = Callable[[str, bool], AbstractContextManager[IO[bytes]]]
 
 # In the home: the digest of each export written, by which an untouched one is known again.
 LEDGER_FILE = "exports.log"
 _FILE_MANAGERS_LITTER = (".DS_Store", "Thumbs.db")
 
-NOT_OURS = Kind(
-    "error",
+NOT_OURS = ErrorType(
     "not-our-export",
-    en="already exists, and is not an export from this home exactly as it was written; "
-    "choose another name, or remove it yourself",
-    zh="已經存在，且不是本系統匯出後未經更動的檔案；請改用其他名稱，或自行刪除",
+    "already exists, and is not an export from this home exactly as it was written; choose "
+    "another name, or remove it yourself",
 )
-BEING_WRITTEN = Kind(
-    "error",
-    "export-under-way",
-    en="another export to this place is under way; wait for it to end",
-    zh="另一個匯出作業正在寫入此處；請等它結束",
+BEING_WRITTEN = ErrorType(
+    "export-under-way", "another export to this place is under way; wait for it to end"
 )
 
 
@@ -44,7 +39,7 @@ class Files(NamedTuple):
 
 @contextmanager
 def writing(
-    out: Path, shape: Shape, ledger: Path | None, *, private: bool = False
+    out: Path, shape: DestinationType, ledger: Path | None, *, private: bool = False
 ) -> Iterator[Files]:
     """With no ledger, nothing is replaced. `private` keeps other users from reading it."""
     target = Path(os.path.realpath(out))
@@ -72,17 +67,17 @@ def _put_in_place(new: Path, target: Path, old: Path) -> None:
         target.rename(old)
         if is_current and new.is_dir():
             # The user's shell stands in this very folder, and would be left in a deleted one.
-            for each in old.iterdir():
-                each.unlink()
-            for each in new.iterdir():
-                each.rename(old / each.name)
+            for path in old.iterdir():
+                path.unlink()
+            for candidate in new.iterdir():
+                candidate.rename(old / candidate.name)
             shutil.copymode(new, old)
             new = old
     new.rename(target)
 
 
 @contextmanager
-def _creator(new: Path, shape: Shape) -> Iterator[Create]:
+def _creator(new: Path, shape: DestinationType) -> Iterator[Create]:
     if shape == "folder":
         new.mkdir()
         yield lambda name, large: (new / name).open("xb")
@@ -128,7 +123,7 @@ def _workshop(out: Path, target: Path) -> Iterator[Path]:
         os.close(lock)
 
 
-def _check_replaceable(out: Path, shape: Shape, ledger: Path | None) -> None:
+def _check_replaceable(out: Path, shape: DestinationType, ledger: Path | None) -> None:
     if not os.path.lexists(out):
         return
     if out.is_dir():

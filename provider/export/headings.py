@@ -1,17 +1,15 @@
 """Column headings that a load reads back as exactly one field of one level."""
 
-from loaders.checking.columns import fields_named
-from mappings.fields import Field
-from mappings.levels import Level
-from mappings.problems import Kind, Refusal
+from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.headings import fields_named
+from mappings.profile.levels import Level
 from mappings.text import fold_heading
 
-NO_CLEAR_HEADING = Kind(
-    "error",
+NO_CLEAR_HEADING = ErrorType(
     "no-clear-heading",
-    en="no heading names only the field {field} of the level {level}; give it an alias of its own",
-    zh="沒有任何欄名能單指「{level}」的欄位「{field}」；請為它設定專屬的別名",
+    "no heading names only the field {field} of the level {level}; give it an alias of its own",
 )
 
 

@@ -4,7 +4,7 @@ from lxml import etree
 
 from mappings import envelope
 from mappings.site import UNION_SET
-from store.harvest import Entry
+from store.published.oai_queries import Entry
 
 
 def dublin_core(entry: Entry) -> dict[str, list[str]]:

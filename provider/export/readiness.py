@@ -6,49 +6,29 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.store_problems import as_refusals
-from loaders.pipeline.tree import Tree
+from loaders.catalogue import Catalogue
+from loaders.catalogue.tree import Tree
+from loaders.store_errors import as_refusals
 from mappings.dates import read_date, read_range
-from mappings.fields import Field
-from mappings.levels import Level
-from mappings.problems import Kind, Problem
+from mappings.problems import ErrorType, Problem, ProblemType, WarningType
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
 from mappings.site import UNION_SET
-from mappings.text import unmarked
+from mappings.text import strip_name_marks
 from mappings.units import Unit
-from provider.export.lacks import lacks
+from provider.export.missing import missing_with_fields
 from provider.export.published import in_union
-from store import exports, units
 from store.database import Connection
-from store.exports import Held
-from store.findings import Findings
+from store.published import exports
+from store.published.exports import ExportRow
+from store.temp.findings import Findings
 
-LACKS = Kind(
-    "error",
-    "lacks-element",
-    en="no {element}: fill in {field}",
-    zh="缺少 {element}：請填寫{field}",
-)
-UNMAPPED = Kind(
-    "error",
-    "unmapped-element",
-    en="no {element}: the profile maps no field to it",
-    zh="缺少 {element}：描述檔未指定對應的欄位",
-)
-BAD_DATES = Kind(
-    "warning",
-    "bad-dates",
-    en="{field}: the date is unreadable, impossible or backwards",
-    zh="{field}：日期無法辨識、不存在或起迄顛倒",
-)
-UNLISTED_VALUES = Kind(
-    "warning",
-    "unlisted-values",
-    en="{field}: the value is outside its code table",
-    zh="{field}：不在代碼表中",
-)
+LACKS = ErrorType("lacks-element", "no {element}: fill in {field}")
+UNMAPPED = ErrorType("unmapped-element", "no {element}: the profile maps no field to it")
+BAD_DATES = WarningType("bad-dates", "{field}: the date is unreadable, impossible or backwards")
+UNLISTED_VALUES = WarningType("unlisted-values", "{field}: the value is outside its code table")
 
-_Reason = tuple[Kind, str, str]  # with its element and its field
+_Reason = tuple[ProblemType, str, str]  # with its element and its field
 
 
 class Tally(NamedTuple):
@@ -123,7 +103,7 @@ def check(catalogue: Catalogue, collection: str | None = None) -> list[Readiness
     return results
 
 
-def _problem(kind: Kind, element: str, field: str) -> Problem:
+def _problem(kind: ProblemType, element: str, field: str) -> Problem:
     return kind(element=element, field=field).at(column=field or None)
 
 
@@ -134,25 +114,25 @@ def _tally(catalogue: Catalogue, tree: Tree) -> Tally:
     return Tally(name, catalogue.title(name, tree.profile), *counts)
 
 
-def _faults(tree: Tree, held: Held) -> Iterator[tuple[_Reason, str]]:
+def _faults(tree: Tree, held: ExportRow) -> Iterator[tuple[_Reason, str]]:
     stored, listing, entry, *_ = held
     if not (listing and listing.public):
         return
-    level, fields = tree.level(stored.level), units.decode(stored.fields)
+    level, fields = tree.level(stored.level), stored.field_values
     is_fonds = stored.parent_key is None and level.text.fonds
     if entry and listing.is_record and not is_fonds and not in_union(listing.sets):
         title = fields.get(level.title.name, "") if level.title and level.title.is_public else ""
-        for element, names in lacks(entry, tree.profile, level):
-            yield (LACKS if names else UNMAPPED, element, names), unmarked(title)
+        for element, names in missing_with_fields(entry, tree.profile, level):
+            yield (LACKS if names else UNMAPPED, element, names), strip_name_marks(title)
     for field, value in _bad_dates(level, fields, tree):
         yield (BAD_DATES, "", field.name), value
     for field in _fields_of(level, "codes"):
         if (typed := fields.get(field.name)) and field.codes:
             if field in (level.number, level.title):
-                strays = _unlisted_level(tree.unit(stored, fields), field, unmarked(typed))
+                strays = _unlisted_level(tree.unit(stored, fields), field, strip_name_marks(typed))
             else:
-                values = field.split(unmarked(typed))
-                strays = [each for each in values if field.codes.term(each) is None]
+                values = field.split(strip_name_marks(typed))
+                strays = [value for value in values if field.codes.term(value) is None]
             if strays:
                 yield (UNLISTED_VALUES, "", field.name), "；".join(strays)
 
@@ -170,12 +150,12 @@ def _bad_dates(level: Level, fields: Mapping[str, str], tree: Tree) -> Iterator[
     short_years, sound = tree.profile.text.short_years, {}
     for field in _fields_of(level, "date"):
         if typed := fields.get(field.name):
-            if any(read_date(each, short_years).fault for each in field.split(typed)):
+            if any(read_date(part, short_years).fault for part in field.split(typed)):
                 yield field, typed
             else:
                 sound[field] = typed
-    if len(level.date) == 2 and all(each in sound for each in level.date):
-        start, end = (sound[each] for each in level.date)
+    if len(level.date) == 2 and all(field in sound for field in level.date):
+        start, end = (sound[field] for field in level.date)
         if read_range(start, end, short_years).fault == "backwards":
             yield level.date[1], f"{start}～{end}"
 

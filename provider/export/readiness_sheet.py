@@ -3,23 +3,33 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from mappings.problems import Language, Refusal
+from mappings.problems import Refusal
+from mappings.translation import Language, Message
 from provider.export.destination import LEDGER_FILE, writing
-from provider.export.exports import WRONG_SUFFIX
+from provider.export.kinds import WRONG_SUFFIX
 from provider.export.readiness import Readiness
-from provider.export.sheets import workbook, write_csv
+from provider.export.spreadsheets import workbook, write_csv
 from provider.home import Home
+from provider.translations import PAGE_TEXTS
 
-_SHEETS = {"en": ("To mend", "Summary"), "zh": ("待修正", "總覽")}
-_FINDINGS = {
-    "en": ("collection", "keeps it out", "cause", "file", "row", "key", "title or value"),
-    "zh": ("館藏", "因此無法匯出", "原因", "檔案", "列", "識別號", "題名或內容"),
-}
-_SUMMARY = {
-    "en": ("collection", "title", "records", "ready", "not ready"),
-    "zh": ("館藏", "名稱", "紀錄數", "已就緒", "未就緒"),
-}
-_YES_NO = {"en": ("yes", "no"), "zh": ("是", "否")}
+_SHEETS = [Message("readiness", "To mend"), Message("readiness", "Summary")]
+_FINDINGS = [
+    Message("readiness", "collection"),
+    Message("readiness", "keeps it out"),
+    Message("readiness", "cause"),
+    Message("readiness", "file"),
+    Message("readiness", "row"),
+    Message("readiness", "key"),
+    Message("readiness", "title or value"),
+]
+_SUMMARY = [
+    Message("readiness", "collection"),
+    Message("readiness", "title"),
+    Message("readiness", "records"),
+    Message("readiness", "ready"),
+    Message("readiness", "not ready"),
+]
+_YES_NO = [Message("readiness", "yes"), Message("readiness", "no")]
 _LONGEST_VALUE = 500
 
 
@@ -37,18 +47,24 @@ def write_readiness(
             write_csv(file, rows)
             return
         with workbook(file, files.scratch) as book:
-            findings, summary = _SHEETS[language]
+            findings, summary = _translated(_SHEETS, language)
             book.add_sheet(findings, rows, (14, 14, 50, 28, 8, 26, 50))
-            counts = [(*each.tally, each.tally.not_ready) for each in results]
-            book.add_sheet(summary, [_SUMMARY[language], *counts], (14, 36, 10, 10, 10))
+            counts = [(*result.tally, result.tally.not_ready) for result in results]
+            book.add_sheet(
+                summary, [_translated(_SUMMARY, language), *counts], (14, 36, 10, 10, 10)
+            )
 
 
 def _rows(results: Sequence[Readiness], language: Language) -> Iterator[Sequence[str | int]]:
-    yield _FINDINGS[language]
+    yield _translated(_FINDINGS, language)
     for tally, causes, _ in results:
         for cause in causes:
-            blocks = _YES_NO[language][cause.problem.severity != "error"]
+            blocks = _translated(_YES_NO, language)[cause.problem.severity != "error"]
             start = (tally.collection, blocks, cause.problem.message(language))
             for file, row, key, value in cause.findings():
                 shown = value[:_LONGEST_VALUE] + "…" * (len(value) > _LONGEST_VALUE)
                 yield (*start, file or "", row or "", key, shown)
+
+
+def _translated(messages: Sequence[Message], language: Language) -> list[str]:
+    return [PAGE_TEXTS.translate(message, language) for message in messages]

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from mappings import access
-from mappings.fields import Field
-from mappings.levels import Level
 from mappings.problems import Refusal
 from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
 from provider.export.destination import writing
-from provider.export.exports import WRONG_SUFFIX
 from provider.export.headings import heading_of
-from provider.export.sheets import EXCEL_ROWS, Workbook, cell_text, workbook
+from provider.export.kinds import WRONG_SUFFIX
+from provider.export.spreadsheets import EXCEL_ROWS, Workbook, cell_text, workbook
 
 REQUIRED_MARK = "*"  # which a load ignores in a heading
 _CODES_SHEET = "codes"
@@ -42,7 +42,7 @@ def _fill(book: Workbook, profile: Profile) -> None:
         required = _is_required(level, field)
         heading = heading_of(profile, level, field) + REQUIRED_MARK * required
         # All text, not only the keys: a spreadsheet also makes dates of 1/2 and 1965-11.
-        width = 40 if field.text.kind == "long" else max(12, 2 * len(heading) + 2)
+        width = 40 if field.type.is_long else max(12, 2 * len(heading) + 2)
         sheet.set_column(column, column, width, book.text)
         sheet.write_string(
             0, column, cell_text(heading), required_style if required else book.heading

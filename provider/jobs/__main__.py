@@ -6,18 +6,18 @@ from pathlib import Path
 
 from provider.home import Home
 from provider.jobs.control import scratch_prefix
-from provider.jobs.tasks import Run
-from store import jobs
-from store.passing import Passing
+from provider.jobs.tasks import JobRun
+from store.transient import jobs
+from store.transient.database import TransientStore
 
 
 def main(home: Home, job_id: int, run: int) -> None:
-    passing = Passing(home.store)
+    passing = TransientStore(home.store)
     with passing.holding(job_id):
         for job in jobs.find(passing, job_id):
             if job.run == run and jobs.note_progress(passing, job, {"step": "starting"}):
                 with tempfile.TemporaryDirectory(prefix=scratch_prefix(job.id)) as folder:
-                    outcome = Run(home, passing, job, Path(folder)).perform()
+                    outcome = JobRun(home, passing, job, Path(folder)).perform()
                 jobs.finish(passing, job, outcome)
 
 

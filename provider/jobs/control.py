@@ -5,14 +5,17 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from provider.home import Home
-from store import jobs
 from store.errors import StoreError
-from store.jobs import Job, Json
-from store.passing import Passing
+from store.transient import jobs
+from store.transient.database import TransientStore
+from store.transient.jobs import Job, Json
+
+__all__ = ["Job", "Json"]
 
 KEPT_DAYS = 3
 PIECE = 1 << 20  # bytes of a file in one piece of a stream
@@ -27,9 +30,23 @@ def scratch_prefix(job_id: int) -> str:
 
 
 class Jobs:
+    """The jobs of one home."""
+
     def __init__(self, home: Home) -> None:
         self._home = home
-        self.passing = Passing(home.store)
+        self.passing = TransientStore(home.store)
+
+    def create(self, owner: str, task: Json) -> Job:
+        return jobs.create(self.passing, owner, task)
+
+    def write_file(self, job: Job, name: str, pieces: Iterable[bytes]) -> None:
+        jobs.write_stream(self.passing, job.id, name, pieces)
+
+    def read_file(self, job: Job, name: str) -> Iterator[bytes]:
+        return jobs.read_stream(self.passing, job.id, name)
+
+    def remove_file(self, job: Job, name: str) -> None:
+        jobs.remove_streams(self.passing, job.id, name)
 
     def start(self, job: Job, task: Json) -> bool:
         """Begin the job's next run. False if another request was first."""
@@ -55,7 +72,7 @@ class Jobs:
         return next(map(self._settled, jobs.find(self.passing, job_id)), None)
 
     def of(self, owner: str) -> list[Job]:
-        """Also clears away everyone's old jobs."""
+        """Return a person's jobs, and clear away everyone's old ones."""
         found = []
         for job in map(self._settled, jobs.find(self.passing)):
             if job.outcome and job.age > KEPT_DAYS * 86_400:

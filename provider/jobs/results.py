@@ -1,4 +1,4 @@
-"""A run's problems and changes, kept a page at a time and worded in both languages."""
+"""A run's problems and changes, kept a page at a time and worded in every language."""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -6,15 +6,17 @@ from typing import Any
 
 import orjson
 
-from loaders.pipeline.differences import FEED
+from loaders.catalogue.differences import FEED
 from loaders.pipeline.guards.openings import OPENED
 from loaders.pipeline.report import COUNTS, Report
 from mappings.problems import Problem
-from provider.jobs import advice
+from provider.jobs import web_messages
 from provider.jobs.control import RESULT
-from store import bulk, jobs
-from store.jobs import Job, Json
-from store.passing import Passing
+from provider.translations import PAGE_TEXTS
+from store import bulk
+from store.transient import jobs
+from store.transient.database import TransientStore
+from store.transient.jobs import Job, Json
 
 PAGE = 50
 LISTS = ("errors", "opened", "withdrawn", "changes", "warnings")
@@ -22,16 +24,16 @@ LISTS = ("errors", "opened", "withdrawn", "changes", "warnings")
 _PAGES_IN_A_PIECE = 20
 
 
-def keep(passing: Passing, job: Job, report: Report) -> Json:
-    """Returns what the outcome says of the report."""
+def keep(passing: TransientStore, job: Job, report: Report) -> Json:
+    """Store a report's lists, and return the summary of it that goes into the job's outcome."""
     sizes = dict.fromkeys(LISTS, 0)
     named: set[str] = set()
 
     def worded(problem: Problem) -> Json:
-        named.update(advice.choices(problem))
-        place = {"file": problem.file, "row": problem.row, "column": problem.column}
-        words = {"en": advice.message(problem, "en"), "zh": advice.message(problem, "zh")}
-        return {"severity": problem.severity, **place, **words}
+        named.update(web_messages.choices(problem))
+        location = {"file": problem.file, "row": problem.row, "column": problem.column}
+        words = {name: web_messages.message(problem, name) for name in PAGE_TEXTS.languages}
+        return {"severity": problem.severity, **location, **words}
 
     def pieces(name: str, lines: Iterable[Json]) -> Iterator[bytes]:
         for batch in bulk.batches(lines, PAGE * _PAGES_IN_A_PIECE):
@@ -39,11 +41,13 @@ def keep(passing: Passing, job: Job, report: Report) -> Json:
             yield orjson.dumps(batch)
 
     lists = {
-        "errors": (worded(each) for each in report.problems() if each.severity == "error"),
-        "warnings": (worded(each) for each in report.problems() if each.severity != "error"),
-        "opened": (worded(each) for each in report.problems() if each.code == OPENED.code),
-        "withdrawn": (each for each in _records(report) if each["withdrawn"]),
-        "changes": (each for each in _records(report) if not each["withdrawn"]),
+        "errors": (worded(problem) for problem in report.problems() if problem.severity == "error"),
+        "warnings": (
+            worded(problem) for problem in report.problems() if problem.severity != "error"
+        ),
+        "opened": (worded(problem) for problem in report.problems() if problem.code == OPENED.code),
+        "withdrawn": (record for record in _records(report) if record["withdrawn"]),
+        "changes": (record for record in _records(report) if not record["withdrawn"]),
     }
     for name, lines in lists.items():
         jobs.write_stream(passing, job.id, RESULT + name, pieces(name, lines))
@@ -55,21 +59,23 @@ def keep(passing: Passing, job: Job, report: Report) -> Json:
     }
 
 
-def page(passing: Passing, job: Job, name: str, number: int) -> list[Json]:
+def page(passing: TransientStore, job: Job, name: str, number: int) -> list[Json]:
     piece, within = divmod(number - 1, _PAGES_IN_A_PIECE)
     content = next(jobs.read_stream(passing, job.id, RESULT + name, piece), b"[]")
     found: list[Json] = orjson.loads(content)
     return found[within * PAGE : (within + 1) * PAGE]
 
 
-def lines(passing: Passing, job: Job, name: str) -> Iterator[Any]:
+def lines(passing: TransientStore, job: Job, name: str) -> Iterator[Any]:
     for content in jobs.read_stream(passing, job.id, RESULT + name):
         yield from orjson.loads(content)
 
 
 def _records(report: Report) -> Iterator[Json]:
-    for (collection, key), group in groupby(report.differences(), lambda each: each[:2]):
-        fields = [(each.field, each.old, each.new) for each in group]
+    for (collection, key), group in groupby(
+        report.differences(), lambda difference: difference[:2]
+    ):
+        fields = [(difference.field, difference.old, difference.new) for difference in group]
         withdrawn = any(name == FEED and not new for name, _, new in fields)
         kept = [] if withdrawn else fields
         yield {"collection": collection, "key": key, "withdrawn": withdrawn, "fields": kept}

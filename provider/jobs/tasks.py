@@ -6,40 +6,40 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from loaders.forms import code_tables, saving
-from loaders.forms.entry import Entry
-from loaders.inputs import Reading, load_files
-from loaders.pipeline import republish, undo
+from loaders.forms import code_tables, save
+from loaders.forms.submission import Submission
 from loaders.pipeline.report import Report
-from loaders.pipeline.store_problems import as_refusals
 from loaders.pipeline.transaction import STALE_PREVIEW, Options
-from mappings.problems import Kind, Refusal
+from loaders.readers.input_file import ReadOptions
+from loaders.store_errors import as_refusals
+from mappings.problems import ErrorType, Refusal
 from mappings.text import digest
-from provider.export import exports, readiness
-from provider.export.job import Request
+from provider.api import Archive, LoadRefused
 from provider.export.readiness_sheet import write_readiness
+from provider.export.run import ExportRequest
 from provider.home import Home
 from provider.jobs import results
 from provider.jobs.control import PIECE, RESULT, UPLOAD
-from store import history, jobs
+from store import history
 from store.errors import StoreError
-from store.jobs import Job, Json
-from store.passing import Passing
+from store.transient import jobs
+from store.transient.database import TransientStore
+from store.transient.jobs import Job, Json
 
-NO_ROOM = Kind(
-    "error",
+NO_ROOM = ErrorType(
     "job-cannot-write",
-    en="the server cannot use its temporary folder ({cause}); tell its administrator",
-    zh="伺服器無法使用暫存資料夾（{cause}）；請通知系統管理人員",
+    "the server cannot use its temporary folder ({cause}); tell its administrator",
 )
 
 _WAIT_SECONDS = 3600
 _PROGRESS_SECONDS = 0.5
 
 
-class Run:
-    def __init__(self, home: Home, passing: Passing, job: Job, folder: Path) -> None:
-        self._home = home
+class JobRun:
+    """One run of a job, in a process of its own."""
+
+    def __init__(self, home: Home, passing: TransientStore, job: Job, folder: Path) -> None:
+        self._home, self._archive = home, Archive(home)
         self._passing = passing
         self._job = job
         self._task = job.task
@@ -51,8 +51,8 @@ class Run:
         jobs.remove_streams(self._passing, self._job.id, RESULT)
         changes = {
             "load": self._load,
-            "undo": lambda options: undo.undo(self._home.catalogue, self._task["load"], options),
-            "republish": lambda options: republish.republish(self._home.catalogue, options),
+            "undo": lambda options: self._archive.undo(self._task["load"], options),
+            "republish": self._archive.republish,
             "codes": self._codes,
             "form": self._form,
         }
@@ -77,7 +77,7 @@ class Run:
     def _preview(self, change: Callable[[Options], Report]) -> Report:
         while True:
             basis = self._outcome["basis"] = self._basis()
-            report = change(replace(self._options(basis), dry_run=True))
+            report = _report_of(change, replace(self._options(basis), dry_run=True))
             # If it had to wait for another load, it previews what that one left.
             if not (report.refused and STALE_PREVIEW() in report.problems()):
                 return report
@@ -85,10 +85,10 @@ class Run:
     def _apply(self, change: Callable[[Options], Report]) -> Report:
         if self._basis() != self._task["basis"]:
             raise Refusal(STALE_PREVIEW())
-        return change(self._options(self._task["basis"]))
+        return _report_of(change, self._options(self._task["basis"]))
 
     def _basis(self) -> Json:
-        """All that a preview rests on: the latest load, the profiles and the settings."""
+        """Return all that a preview rests on: the latest load, the profiles and the settings."""
         catalogue, fingerprints = self._home.catalogue, [self._home.settings.model_dump_json()]
         with self._home.store.reading() as connection:
             for name in catalogue.profiles.names():
@@ -123,8 +123,8 @@ class Run:
             with path.open("wb") as file:
                 file.writelines(jobs.read_stream(self._passing, self._job.id, stream))
         guesses = self._outcome["guesses"] = {}
-        reading = Reading(**self._task["reading"], on_guess=guesses.__setitem__)
-        return load_files(self._home.catalogue, paths, reading, options)
+        reading = ReadOptions(**self._task["reading"], on_guess=guesses.__setitem__)
+        return self._archive.load(paths, reading, options)
 
     def _codes(self, options: Options) -> Report:
         task, catalogue = self._task, self._home.catalogue
@@ -134,24 +134,36 @@ class Run:
         return code_tables.keep(catalogue, profile.name, task["table"], text, options)
 
     def _form(self, options: Options) -> Report:
-        entry, author = Entry(**self._task["entry"]), saving.Author(*self._task["author"])
-        report, result = saving.save(self._home.catalogue, entry, author, options)
+        # A job that an earlier release began calls the ancestry `place`.
+        values = {
+            "ancestry" if name == "place" else name: value
+            for name, value in self._task["entry"].items()
+        }
+        entry, author = Submission(**values), save.Author(*self._task["author"])
+        report, result = save.save(self._home.catalogue, entry, author, options)
         self._outcome["result"] = result and asdict(result)
         return report
 
     def _write(self) -> Report:
         task, out, report = self._task, self._folder / self._task["name"], Report()
         if task["kind"] == "check":
-            found = readiness.check(self._home.catalogue, task["collection"])
+            found = self._archive.check(task["collection"])
             write_readiness(self._home, found, out, task["language"])
         else:
-            request = Request(**task["request"], progress=self._progress)
-            done = exports.export(self._home, task["format"], out, request)
+            request = ExportRequest(**task["request"], progress=self._progress)
+            done = self._archive.export(task["format"], out, request)
             report = done.report
             self._outcome["export"] = [done.written, done.left_out, done.withdrawn]
         self._outcome["bytes"] = out.stat().st_size
         jobs.write_stream(self._passing, self._job.id, f"{RESULT}file", _pieces(out))
         return report
+
+
+def _report_of(change: Callable[[Options], Report], options: Options) -> Report:
+    try:
+        return change(options)
+    except LoadRefused as refused:
+        return refused.report
 
 
 def _pieces(path: Path) -> Iterator[bytes]:

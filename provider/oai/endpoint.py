@@ -16,8 +16,8 @@ from mappings.text import escape, escape_attribute, xml_safe
 from provider.context import current_home, page_size
 from provider.oai import arguments
 from provider.oai.arguments import SET_SPEC
+from provider.oai.datestamps import datestamp
 from provider.oai.errors import OaiError
-from provider.oai.stamping import datestamp
 from provider.oai.verbs import PAGE_BYTES, Repository, is_known_set, scoped_url
 
 blueprint = Blueprint("oai", __name__)
@@ -86,7 +86,7 @@ def _document(
 
 
 def _response(pieces: Iterable[bytes]) -> Response:
-    """Made whole before it is sent, so that a slow harvester holds nothing of the database."""
+    """Build the whole response before it is sent, so that a slow harvester holds no connection."""
     headers = {"Vary": "Accept-Encoding", "Cache-Control": "no-cache"}
     if request.accept_encodings["gzip"]:
         headers["Content-Encoding"] = "gzip"

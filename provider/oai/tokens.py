@@ -16,6 +16,8 @@ _Name = Annotated[str, Field(pattern=rf"^({SET_SPEC})?$")]
 
 
 class Token(NamedTuple):
+    """A list request, and how far it has come."""
+
     verb: str
     prefix: _Name = ""
     spec: _Name = ""  # the set asked for; in ListSets, the last one given

@@ -10,13 +10,13 @@ from mappings.text import escape, xml_safe
 from provider.home import Home
 from provider.oai import errors, tokens
 from provider.oai.arguments import TOKEN, time_span
-from provider.oai.stamping import datestamp, stamped
+from provider.oai.datestamps import datestamp, stamped
 from provider.oai.tokens import Token
-from store import departures, harvest, listings
 from store.database import Connection
-from store.entries import enclosing
-from store.harvest import Entry, Position, Selection
-from store.listings import SetScope
+from store.published import departures, oai_queries, publications
+from store.published.entries import enclosing_sets
+from store.published.oai_queries import Entry, Position, Selection
+from store.published.publications import SetScope
 
 PAGE_BYTES = 8 * 2**20
 
@@ -31,7 +31,7 @@ _IDENTIFIER_DESCRIPTION = (
 
 
 class Repository:
-    """As one request sees it: one snapshot, read no earlier than `now`."""
+    """The repository as one request sees it: one snapshot, read no earlier than `now`."""
 
     def __init__(
         self,
@@ -64,10 +64,10 @@ class Repository:
 
     def identify(self, _: dict[str, str]) -> Iterator[bytes]:
         settings = self._home.settings
-        earliest = harvest.earliest_stamp(self._connection) or self._now
+        earliest = oai_queries.earliest_stamp(self._connection) or self._now
         name = settings.name
         if scope := self._scope:
-            name += f" ({listings.set_name(self._connection, scope) or scope})"
+            name += f" ({publications.set_name(self._connection, scope) or scope})"
         yield (
             f"<repositoryName>{escape(name)}</repositoryName>"
             f"<baseURL>{escape(scoped_url(self._base_url, scope))}</baseURL>"
@@ -89,12 +89,16 @@ class Repository:
         if not prefixes:
             raise errors.NoMetadataFormats("This record has no format that is served.")
         root = Site(base_url=self._base_url).root_url
-        for each in map(all_formats().__getitem__, prefixes):
-            schema = each.schema if "://" in each.schema else f"{root}{each.schema}"
+        for metadata_format in map(all_formats().__getitem__, prefixes):
+            schema = (
+                metadata_format.schema
+                if "://" in metadata_format.schema
+                else f"{root}{metadata_format.schema}"
+            )
             yield (
-                f"<metadataFormat><metadataPrefix>{each.prefix}</metadataPrefix>"
+                f"<metadataFormat><metadataPrefix>{metadata_format.prefix}</metadataPrefix>"
                 f"<schema>{escape(schema)}</schema>"
-                f"<metadataNamespace>{each.namespace}</metadataNamespace></metadataFormat>"
+                f"<metadataNamespace>{metadata_format.namespace}</metadataNamespace></metadataFormat>"
             ).encode()
 
     def list_sets(self, arguments: dict[str, str]) -> Iterator[bytes]:
@@ -104,8 +108,10 @@ class Repository:
             token = tokens.decode(arguments[TOKEN], "ListSets", self._scope)
         sets = None
         if self._scope not in ("", UNION_SET):  # whose records may be in any other set
-            sets = SetScope(self._scope, [*enclosing(self._scope), UNION_SET])
-        found = listings.sets_after(self._connection, token.spec, self._page_size + 1, scope=sets)
+            sets = SetScope(self._scope, [*enclosing_sets(self._scope), UNION_SET])
+        found = publications.sets_after(
+            self._connection, token.spec, self._page_size + 1, scope=sets
+        )
         if not found and resumed:
             raise errors.BadResumptionToken("The remaining sets are gone; start the list again.")
         if not found:
@@ -114,7 +120,7 @@ class Repository:
         for spec, name in page:
             yield f"<set><setSpec>{spec}</setSpec><setName>{escape(name)}</setName></set>".encode()
         if more and not resumed:
-            token = token._replace(size=listings.count_sets(self._connection, scope=sets))
+            token = token._replace(size=publications.count_sets(self._connection, scope=sets))
         yield _resumption(token._replace(spec=page[-1][0]), len(page), more)
 
     def get_record(self, arguments: dict[str, str]) -> Iterator[bytes]:
@@ -127,7 +133,7 @@ class Repository:
         yield from self._records([entry.header + entry.body], entry.stamp, prefix, entry.unit_id)
 
     def list_records(self, arguments: dict[str, str]) -> Iterator[bytes]:
-        """ListIdentifiers too: the same list, without the bodies."""
+        """Answer ListRecords, or ListIdentifiers, which is the same list without the bodies."""
         verb, connection = arguments["verb"], self._connection
         if TOKEN in arguments:
             token = tokens.decode(arguments[TOKEN], verb, self._scope)
@@ -141,8 +147,8 @@ class Repository:
         with_body = verb == "ListRecords"
         alone = with_body and all_formats()[token.prefix].whole_fonds
         selection = _selection(token)
-        load_ids = harvest.load_range(connection, selection, self._now)
-        page = harvest.page(
+        load_ids = oai_queries.load_range(connection, selection, self._now)
+        page = oai_queries.page(
             connection,
             selection,
             load_ids,
@@ -159,7 +165,7 @@ class Repository:
             else:
                 yield self._stamped(b"".join(entries), stamp)
         if page.more and not token.cursor:
-            token = token._replace(size=harvest.count(connection, selection, load_ids))
+            token = token._replace(size=oai_queries.count(connection, selection, load_ids))
         yield _resumption(token._replace(position=page.last), page.size, page.more)
 
     def _records(
@@ -170,7 +176,7 @@ class Repository:
         if all_formats()[prefix].whole_fonds and entries[-1].startswith(b"<header>"):
             before, _, about = records.rpartition(b"</header>")
             yield before + b"</header><metadata>"
-            yield from listings.whole_fonds(self._connection, last_unit_id, prefix)
+            yield from publications.whole_fonds(self._connection, last_unit_id, prefix)
             yield b"</metadata>" + about
         else:
             yield records
@@ -192,7 +198,7 @@ class Repository:
         collection, _, quoted = identifier.removeprefix(start).partition("/")
         key = unquote(quoted)
         ours = identifier.startswith(start) and key == xml_safe(key)
-        stored = harvest.entries_of(self._connection, collection, key) if ours else {}
+        stored = oai_queries.entries_of(self._connection, collection, key) if ours else {}
         entries = {
             prefix: seen for prefix, entry in stored.items() if (seen := self._in_scope(entry))
         }
@@ -202,7 +208,7 @@ class Repository:
 
     def _in_scope(self, entry: Entry) -> Entry | None:
         """Return the entry as this repository has it: as a tombstone, if it has left the scope."""
-        if not self._scope or self._scope in enclosing(envelope.sets_in(entry.header)):
+        if not self._scope or self._scope in enclosing_sets(envelope.sets_in(entry.header)):
             return entry
         if departure := departures.find(self._connection, self._scope, entry.unit_id):
             stamp, past_sets = departure
@@ -220,8 +226,8 @@ def is_known_set(connection: Connection, spec: str) -> bool:
     """Tell whether a set is public, or once held a public record."""
     return bool(
         spec == UNION_SET
-        or listings.set_name(connection, spec)
-        or harvest.has_entries(connection, "oai_dc", spec)
+        or publications.set_name(connection, spec)
+        or oai_queries.has_entries(connection, "oai_dc", spec)
         or departures.any_from(connection, spec)
     )
 
@@ -241,7 +247,7 @@ def _selection(token: Token) -> Selection:
 
 
 def _resumption(token: Token, delivered: int, more: bool) -> bytes:
-    """`token` has this page's cursor, and the position of its last item."""
+    """Write a page's resumptionToken. `token` has the page's cursor and its last position."""
     if not (more or token.cursor):
         return b""
     reached = token.cursor + delivered

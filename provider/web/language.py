@@ -1,22 +1,23 @@
-"""The reader's language, and wording given in both at the point of use."""
+"""The reader's language, and translating the pages' texts into it."""
 
 from pathlib import Path
 from urllib.parse import urlencode
 
 from flask import Response, request
 
-from mappings.mistakes import read_toml
-from mappings.problems import Language
+from mappings.config_errors import read_toml
+from mappings.translation import Language, Message
+from provider import translations
+from provider.translations import PAGE_TEXTS
 
 _NAME = "lang"  # of the switch's argument, and of the cookie that remembers it
 _KEPT = "fondsfeed.language"
-_TERMS: dict[str, str] = read_toml(Path(__file__).with_name("terms.toml"))
+_CHINESE_TERMS: dict[str, str] = read_toml(Path(translations.__file__).with_name("terms.zh.toml"))
 _A_YEAR = 365 * 24 * 3600
-_LANGUAGES: dict[str, Language] = {"zh": "zh", "en": "en"}
 
 
 def language() -> Language:
-    """The switch's choice, else the browser's. One that wants neither language gets English."""
+    """Return the language chosen with the switch, or else the browser's, or else English."""
     environ = request.environ
     chosen: Language = environ.get(_KEPT) or environ.setdefault(_KEPT, _choose())
     return chosen
@@ -25,24 +26,35 @@ def language() -> Language:
 def _choose() -> Language:
     wishes = [tag[:2].lower() for tag, quality in request.accept_languages if quality]
     for wish in (request.args.get(_NAME), request.cookies.get(_NAME), *wishes):
-        if wish in _LANGUAGES:
-            return _LANGUAGES[wish]
+        if wish in PAGE_TEXTS.languages:
+            return str(wish)
     return "en" if set(wishes) - {"*"} else "zh"
 
 
-def t(en: str, zh: str, /, **values: object) -> str:
-    """Plain text, which templates escape. `values` fill `{placeholders}`."""
-    wording = zh if language() == "zh" and zh else en or zh
-    return wording.format_map(values) if values else wording
+def gettext(english: str, /, **values: object) -> str:
+    """Translate a text and fill its `{placeholders}`. Templates have this as `_`, and escape it."""
+    return pgettext("", english, **values)
+
+
+def pgettext(context: str, english: str, /, **values: object) -> str:
+    """Translate a text whose English is the same as another's, and is told apart by a context."""
+    text = translate(Message(context, english))
+    return text.format_map(values) if values else text
+
+
+def translate(message: Message) -> str:
+    return PAGE_TEXTS.translate(message, language())
 
 
 def term(name: str, english: str = "") -> str:
-    """The name that a profile gives a field or a level, for the reader."""
-    return t(english or name, _TERMS.get(name.lower(), name))
+    """Return the name that a profile gives a field or a level, in the reader's language."""
+    return (
+        _CHINESE_TERMS.get(name.lower(), name) if language() == "zh" and name else english or name
+    )
 
 
 def this_page(**changes: object) -> str:
-    """A link to this page, from its `?` on, with some arguments replaced, or dropped by `None`."""
+    """Return this page's query string, with some arguments replaced, or dropped by `None`."""
     kept = [
         (name, value)
         for name, value in request.args.items(multi=True)
@@ -54,6 +66,6 @@ def this_page(**changes: object) -> str:
 
 def remember_language(response: Response) -> None:
     response.vary.update(["Accept-Language", "Cookie"])
-    if (chosen := request.args.get(_NAME)) in _LANGUAGES:
+    if (chosen := request.args.get(_NAME)) in PAGE_TEXTS.languages:
         path = request.root_path or "/"
         response.set_cookie(_NAME, chosen, _A_YEAR, path=path, httponly=True, samesite="Lax")

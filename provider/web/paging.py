@@ -8,6 +8,8 @@ _LAST_PAGE = 50_000
 
 
 class Paging(NamedTuple):
+    """One page of a list of known length."""
+
     page: int
     size: int
     total: int
@@ -26,5 +28,5 @@ def asked_page() -> int:
 
 
 def paging(size: int, total: int) -> Paging:
-    """A page past the end, as after a withdrawal, is the last."""
+    """Return the page that the request asks for, or the last if it asks for one past the end."""
     return Paging(min(asked_page(), max(1, -(-total // size))), size, total)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from loaders.pipeline import catalogue
+from loaders import catalogue
 from loaders.pipeline.republish import republish
-from loaders.pipeline.undo import undo
+from loaders.undo import undo
 from tests.support.rows import counts, drawing, folder, problems, volume, volume_name, volumes
 
 

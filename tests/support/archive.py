@@ -16,9 +16,10 @@ import tomli_w
 from click.testing import CliRunner
 from lxml import etree
 
-from loaders.inputs import Reading, load_files
+from loaders.files import load_files
 from loaders.pipeline.transaction import Options
-from mappings.mistakes import read_toml
+from loaders.readers.input_file import ReadOptions
+from mappings.config_errors import read_toml
 from provider.app import create_app
 from provider.cli import main
 from provider.home import SETTINGS_FILE, Home
@@ -140,13 +141,13 @@ class Archive:
         (self.path / "profiles" / f"{name}.toml").write_text(text, encoding="utf-8")
 
     def try_load(self, rows, profile=None, **choices):
-        """`rows` is a list of dicts or a path. `choices` are those of `Reading` and `Options`."""
+        """`rows` is a list of dicts or a path. `choices` go to `ReadOptions` and `Options`."""
         path = rows if isinstance(rows, Path) else write_csv(self.folder / "rows.csv", rows)
         names = {each.name for each in fields(Options)} & choices.keys()
         options = Options(**{name: choices.pop(name) for name in names})
         if self.clock:
             self.clock.tick(60)
-        return load_files(self.catalogue, [path], Reading(profile=profile, **choices), options)
+        return load_files(self.catalogue, [path], ReadOptions(profile=profile, **choices), options)
 
     def load(self, rows, profile=None, **choices):
         report = self.try_load(rows, profile, **choices)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from mappings.profile_files import ProfileFiles
+from mappings.profile.files import ProfileFiles
 
 PROFILES = ProfileFiles().names()
 RESTRICTIONS = [

@@ -94,7 +94,7 @@ def _stored(archive, collection):
         return [
             standing
             for keys in units.keys_of(connection, collection)
-            for standing in units.standings(connection, collection, keys).values()
+            for standing in units.statuses(connection, collection, keys).values()
             if tree.level(standing.unit.level).is_record
         ]
 

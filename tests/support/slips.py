@@ -3,9 +3,9 @@
 import re
 from itertools import count
 
-from loaders.forms.entry import Entry
-from loaders.forms.saving import Author, save
-from loaders.oai.harvest import Request, harvest
+from loaders.forms.save import Author, save
+from loaders.forms.submission import Submission
+from loaders.harvest.run import HarvestRequest, harvest
 from loaders.pipeline.transaction import Options
 from tests.support import partners
 from tests.support.finding_aids import c, ead, saved
@@ -92,7 +92,7 @@ class Slips:
             "系列": {"系列名": series},
         }
         cells = {"館藏號": f"06-21-{number + 500:04}", "題名": key}
-        entry = Entry("create", "slips", "imh", "冊", place=place, cells=cells)
+        entry = Submission("create", "slips", "imh", "冊", ancestry=place, cells=cells)
         save(
             self.archive.catalogue,
             entry,
@@ -125,7 +125,7 @@ class Slips:
 
     def _pull(self, *records):
         self.partner.answers = [partners.page(*records)]
-        request = Request(url=self.partner.url, collection="p")
+        request = HarvestRequest(url=self.partner.url, collection="p")
         assert not harvest(self.archive.catalogue, request, Options(**self._options)).refused
 
     def _new(self, public=False):

@@ -8,7 +8,7 @@ from werkzeug.security import generate_password_hash
 
 from provider import accounts
 from store import accounts as stored_accounts
-from store import facts, units
+from store import properties, units
 from tests.support.archive import eventually
 
 PASSWORD = "correct horse battery"
@@ -18,7 +18,7 @@ _QUICK_HASH = generate_password_hash(PASSWORD, "pbkdf2:sha256:1")
 def add_accounts(archive):
     """One of each role, named after it, without the cost of real hashes."""
     with archive.home.store.writing("test") as connection:
-        facts.put(connection, accounts.SESSION_SECRET, archive.folder.name * 4)
+        properties.put(connection, accounts.SESSION_SECRET, archive.folder.name * 4)
         for name, role in accounts.ROLES.items():
             account = stored_accounts.Account(name, f"{role.zh}甲", name, _QUICK_HASH, True, "key")
             stored_accounts.put(connection, account)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from loaders.table import read_table
+from loaders.readers.spreadsheet.reader import read_table
 from mappings.problems import Refusal
 from mappings.text import fold_heading
 

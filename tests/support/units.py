@@ -5,7 +5,7 @@ from functools import cache
 
 from mappings.formats import all_formats
 from mappings.profile import Profile
-from mappings.profile_files import BUILT_IN, ProfileFiles
+from mappings.profile.files import BUILT_IN, ProfileFiles
 from mappings.site import Collection, Site
 from mappings.units import Unit
 

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from loaders.pipeline.catalogue import Catalogue
-from loaders.pipeline.tree import Tree
+from loaders.catalogue import Catalogue
+from loaders.catalogue.tree import Tree
 from mappings.access import twins
 from mappings.access.twins import MatchKey
 from mappings.problems import Refusal
 from mappings.profile import Profile
-from store import facts, match_keys, units
+from store import match_keys, properties, units
 from store.database import Connection
-from store.entries import digest
+from store.published.entries import digest
 
 _VERSIONS = "match key versions"
 
@@ -26,7 +26,7 @@ def keys_of(tree: Tree, key: str, level: str, fields: Mapping[str, str]) -> list
 
 def bring_up_to_date(catalogue: Catalogue, connection: Connection) -> None:
     """Index each collection that has no match keys yet, or whose profile now gives other ones."""
-    versions = facts.get(connection, _VERSIONS) or {}
+    versions = properties.get(connection, _VERSIONS) or {}
     for name in catalogue.collections(connection):
         with suppress(Refusal):  # a mistake in one profile must not stop the others' loads
             tree = catalogue.tree(connection, name)
@@ -36,8 +36,8 @@ def bring_up_to_date(catalogue: Catalogue, connection: Connection) -> None:
 
 
 def mark_up_to_date(connection: Connection, collection: str, profile: Profile) -> None:
-    versions = facts.get(connection, _VERSIONS) or {}
-    facts.put(connection, _VERSIONS, versions | {collection: twins.match_key_version(profile)})
+    versions = properties.get(connection, _VERSIONS) or {}
+    properties.put(connection, _VERSIONS, versions | {collection: twins.match_key_version(profile)})
 
 
 def _index(tree: Tree) -> None:
@@ -45,6 +45,6 @@ def _index(tree: Tree) -> None:
         pairs = [
             (digest_of(match_key), unit.id)
             for unit in batch
-            for match_key in keys_of(tree, unit.key, unit.level, units.decode(unit.fields))
+            for match_key in keys_of(tree, unit.key, unit.level, unit.field_values)
         ]
         match_keys.add(tree.connection, pairs, are_new=False)

@@ -3,29 +3,24 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards.past import TreeBefore
-from loaders.pipeline.tree import Tree
-from mappings.problems import Kind
-from store import facts, history, units
+from mappings.problems import WarningType
+from store import history, properties, units
 from store.database import Connection
 from store.units import StoredUnit
 
 if TYPE_CHECKING:
     from loaders.pipeline.transaction import Transaction
 
-OPENED = Kind(
-    "warning",
+OPENED = WarningType(
     "opened",
-    en="{key} was withheld, and is public after this; if that is not meant, restrict it again",
-    zh="{key} 原本不公開，此次異動後即為公開；若非本意，請重新設定限制",
+    "{key} was withheld, and is public after this; if that is not meant, restrict it again",
 )
-NO_TOMBSTONE = Kind(
-    "warning",
+NO_TOMBSTONE = WarningType(
     "no-tombstone-after-restore",
-    en="{key} is withheld, and is not in the backup that was restored. If it was published since "
+    "{key} is withheld, and is not in the backup that was restored. If it was published since "
     "that backup, harvesters keep their copy: ask them to drop it, or to harvest in full",
-    zh="{key} 不予公開，且不在所還原的備份中。若它在該備份之後曾經發布，擷取單位仍留有副本；"
-    "請通知對方刪除，或重新完整擷取",
 )
 
 _RESTORED = "restored"
@@ -34,7 +29,7 @@ _DAYS_OF_WARNING = 30
 
 def note_restore(connection: Connection, now: int) -> None:
     """Have the next loads warn of withheld records that may have no tombstone."""
-    facts.put(connection, _RESTORED, now)
+    properties.put(connection, _RESTORED, now)
 
 
 class Openings:
@@ -44,7 +39,7 @@ class Openings:
         """`twins` are the ids of new units that stand for withheld ones."""
         self._change, self._tree, self._twins = change, tree, twins
         self._before = TreeBefore(tree, change.load_id)
-        restored = facts.get(change.connection, _RESTORED) or 0
+        restored = properties.get(change.connection, _RESTORED) or 0
         self._follows_restore = change.started - restored < _DAYS_OF_WARNING * 24 * 3600
 
     def note(self, records: Sequence[StoredUnit], outcomes: Mapping[int, str]) -> None:
@@ -69,13 +64,13 @@ class Openings:
 
     def _is_twin(self, unit: StoredUnit, outcome: str) -> bool:
         above = self._tree.chain(unit.parent_key) if outcome == "added" else []
-        return any(each.id in self._twins for each in (unit, *above))
+        return any(stored.id in self._twins for stored in (unit, *above))
 
     def _report(self, opened: Sequence[StoredUnit]) -> None:
         change, collection = self._change, self._tree.collection.name
         change.report.counts["opened"] += len(opened)
         history.add_openings(change.connection, change.load_id, [unit.id for unit in opened])
-        origins = units.standings(change.connection, collection, [unit.key for unit in opened])
+        origins = units.statuses(change.connection, collection, [unit.key for unit in opened])
         for unit in opened:
             problem, origin = OPENED(key=f"{collection}/{unit.key}"), origins[unit.key]
             is_read_now = change.kind == "load" and unit.load_id == change.load_id

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from loaders.pipeline.tree import Tree
-from store import history, units
+from loaders.catalogue.tree import Tree
+from store import history
 from store.database import Connection
 from store.units import StoredUnit
 
@@ -32,20 +32,20 @@ class TreeBefore(Tree):
 
 def last_description(connection: Connection, stored: StoredUnit) -> dict[str, str]:
     """Return a unit's fields; for a withdrawn one, with those that it had until then."""
-    fields = units.decode(stored.fields)
-    if stored.feed is not None:
+    fields = stored.field_values
+    if stored.has_row:
         return fields
     states = (change.before for change in history.changes_of_unit(connection, stored))
     described = next((state for state in states if state and state.feed), None)
-    return units.decode(described.fields) | fields if described else fields
+    return described.field_values | fields if described else fields
 
 
 def was_set_by_source(connection: Connection, stored: StoredUnit, field: str) -> bool:
     """Tell whether a finding aid or a partner gave a field its value, and not a sheet or a form."""
-    value = units.decode(stored.fields)[field]
+    value = stored.field_values[field]
     for load_id, _, before, after in history.changes_of_unit(connection, stored):
-        had_it = before and units.decode(before.fields).get(field) == value
-        if had_it or units.decode(after.fields).get(field) != value:
+        had_it = before and before.field_values.get(field) == value
+        if had_it or after.field_values.get(field) != value:
             continue
         load = history.get_load(connection, load_id)
         if load is None or load.kind == "harvest":  # None: the harvest that is under way

@@ -4,46 +4,38 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from loaders.checking.claims import Claim
+from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards import index
 from loaders.pipeline.guards.past import was_set_by_source
+from loaders.validation.drafts import UnitDraft
 from mappings import access
 from mappings.access import changes, twins
 from mappings.access.changes import INTERNAL_PARTS
 from mappings.access.twins import MatchKey
-from mappings.fields import split_entries
-from mappings.problems import Kind, Problem
-from store import match_keys, units
+from mappings.problems import Problem, WarningType
+from mappings.profile.fields import split_entries
+from store import match_keys
 from store.database import Connection
+from store.history import Change
 from store.units import StoredUnit
 
-MARK_GONE = Kind(
-    "warning",
+MARK_GONE = WarningType(
     "mark-gone",
-    en="{key} has lost the mark that withheld it, and stays withheld; to publish it, mark it "
+    "{key} has lost the mark that withheld it, and stays withheld; to publish it, mark it "
     'audience="external" (or Published, if it was a draft), or use --allow open',
-    zh='{key} 原有的不公開標記已不存在，仍維持不公開；如要公開，請標記 audience="external"'
-    "（原為草稿者改為 Published），或使用 --allow open",
 )
-PART_MARK_GONE = Kind(
-    "warning",
+PART_MARK_GONE = WarningType(
     "part-mark-gone",
-    en="{key} had internal elements that are no longer marked, so the new text of {fields} is not "
+    "{key} had internal elements that are no longer marked, so the new text of {fields} is not "
     'loaded; to publish it, mark them audience="external", or use --allow open',
-    zh="{key} 原標記為內部使用的元素已無標記，因此未載入 {fields} 的新文字；"
-    '如要公開，請標記 audience="external"，或使用 --allow open',
 )
-PARTS_OPENED = Kind(
-    "warning",
+PARTS_OPENED = WarningType(
     "parts-opened",
-    en="{key} had internal elements that are no longer marked, and the text of {fields} is loaded",
-    zh="{key} 原標記為內部使用的元素已無標記，{fields} 的文字已載入",
+    "{key} had internal elements that are no longer marked, and the text of {fields} is loaded",
 )
-IMAGES_STAY_CLOSED = Kind(
-    "warning",
+IMAGES_STAY_CLOSED = WarningType(
     "images-stay-closed",
-    en="the images stay “{value}”, since a blank does not lift that; write 開放 to link them",
-    zh="留白不會解除限制，影像維持「{value}」；如要提供影像連結，請填入「開放」",
+    "the images stay “{value}”, since a blank does not lift that; write 開放 to link them",
 )
 
 
@@ -56,9 +48,9 @@ class MarkGuard:
         self._opened: set[str] = set()
         self._once_internal: set[int] = set()
 
-    def apply(self, claim: Claim, old: StoredUnit | None) -> list[Problem]:
+    def apply(self, claim: UnitDraft, old: StoredUnit | None) -> list[Problem]:
         """Put back into the claim's cells whatever its source may not lift."""
-        stored = units.decode(old.fields) if old else {}
+        stored = old.field_values if old else {}
         problems = (
             self._keep_internal_parts(claim, stored) if INTERNAL_PARTS in claim.values else []
         )
@@ -74,12 +66,12 @@ class MarkGuard:
                 problems.append(MARK_GONE(key=claim.key))
         return problems
 
-    def prepare(self, claims: Iterable[Claim]) -> None:
+    def prepare(self, claims: Iterable[UnitDraft]) -> None:
         """Look up which paragraphs of a batch were once internal in a component of that title."""
         digests = {digest for claim in claims for _, digest, _ in _unmarked_paragraphs(claim)}
         self._once_internal = set(match_keys.units_under(self._connection, digests))
 
-    def _keep_internal_parts(self, claim: Claim, stored: dict[str, str]) -> list[Problem]:
+    def _keep_internal_parts(self, claim: UnitDraft, stored: dict[str, str]) -> list[Problem]:
         """Keep the stored text of each field in which internal text may have turned up."""
         fields = {
             name: None
@@ -101,7 +93,7 @@ class MarkGuard:
         return [PART_MARK_GONE(key=claim.key, fields=", ".join(fields))]
 
 
-def _unmarked_paragraphs(claim: Claim) -> Iterator[tuple[str, int, str]]:
+def _unmarked_paragraphs(claim: UnitDraft) -> Iterator[tuple[str, int, str]]:
     """Yield the field, the match key's digest and the text of each paragraph that has no mark."""
     if INTERNAL_PARTS not in claim.values:
         return
@@ -114,13 +106,22 @@ def _unmarked_paragraphs(claim: Claim) -> Iterator[tuple[str, int, str]]:
                     yield name, index.digest_of(MatchKey("internal", title + known_by)), text
 
 
-def keep_image_restriction(claim: Claim, old: StoredUnit) -> list[Problem]:
+def keep_image_restriction(claim: UnitDraft, old: StoredUnit) -> list[Problem]:
     """Put an image restriction back into a claim whose cell for it is empty."""
     field = claim.level.image_restriction
     if not field or claim.values.get(field.name) != "":
         return []
-    stored = units.decode(old.fields)
+    stored = old.field_values
     if not changes.blank_opens_images(claim.level, stored):
         return []
     claim.values = claim.values | {field.name: stored[field.name]}
     return [IMAGES_STAY_CLOSED(value=stored[field.name]).at(column=field.name)]
+
+
+def parts_opened_by_undo(tree: Tree, change: Change) -> Problem | None:
+    """Return a warning if undoing a change brings back text that it had marked internal."""
+    now, earlier = change.after.field_values, change.before.field_values if change.before else {}
+    if not changes.unmarked_parts(now, earlier):
+        return None
+    fields = changes.fields_with_new_text(tree.level(change.unit.level), now, earlier)
+    return PARTS_OPENED(key=change.unit.key, fields=", ".join(fields)) if fields else None

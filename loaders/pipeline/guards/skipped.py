@@ -2,27 +2,25 @@
 
 from collections.abc import Iterable
 
-from loaders.pipeline.editor import Edit
+from loaders.catalogue.tree import Tree
+from loaders.pipeline.collection_load import CollectionLoad
 from loaders.pipeline.guards import index
-from loaders.pipeline.intake import Intake
-from loaders.pipeline.tree import Tree
+from loaders.pipeline.unit_writer import Edit
 from mappings.access import changes
-from mappings.problems import Kind, Refusal
-from store import listings, match_keys, units
-from store.stage import SkippedRestriction
+from mappings.problems import ErrorType, Refusal
+from store import match_keys, units
+from store.published import publications
+from store.temp.stage import SkippedRestriction
 from store.units import StoredUnit
 
-RESTRICTION_LOST = Kind(
-    "error",
+RESTRICTION_LOST = ErrorType(
     "restriction-lost",
-    en="this row holds a restriction, and it is not certain which record it means, so it cannot "
-    "be skipped; correct the row, check --collection, or delete the row",
-    zh="此列含有取用限制，但無法確定所指的是哪一筆紀錄，因此不能略過；"
-    "請更正此列、核對 --collection，或刪除此列",
+    "this row holds a restriction, and it is not certain which record it means, so it cannot be "
+    "skipped; correct the row, check --collection, or delete the row",
 )
 
 
-def withhold_skipped(intake: Intake) -> None:
+def withhold_skipped(intake: CollectionLoad) -> None:
     """Apply the restrictions of the skipped rows. Call it once the other rows are saved."""
     for batch in intake.stage.stated_by_skipped():
         stated: dict[str, list[str]] = {}
@@ -39,12 +37,12 @@ def withhold_skipped(intake: Intake) -> None:
 def restricted(tree: Tree, old: StoredUnit, skipped_cells: Iterable[str]) -> list[Edit]:
     """Return the edit, if one is needed, that gives a unit its skipped rows' restrictions."""
     rows = map(units.decode, sorted(skipped_cells))
-    fields = changes.restricted_by_skipped(tree.level(old.level), units.decode(old.fields), rows)
+    fields = changes.restricted_by_skipped(tree.level(old.level), old.field_values, rows)
     state = old.state._replace(fields=units.encode(fields))
     return [Edit(old.key, old, state)] if state != old.state else []
 
 
-def _withhold_twin(intake: Intake, row: SkippedRestriction) -> None:
+def _withhold_twin(intake: CollectionLoad, row: SkippedRestriction) -> None:
     """Find the record of a row whose key is missing or unknown, by its title or a like key."""
     tree = intake.tree
     if row.key and (found := tree.find(row.key)) and found[1].withheld:
@@ -68,7 +66,9 @@ def _withhold_twin(intake: Intake, row: SkippedRestriction) -> None:
     elif twins:
         is_settled = len(exposed) <= 1
     else:
-        is_settled = not (has_children or listings.any_public(intake.connection, intake.collection))
+        is_settled = not (
+            has_children or publications.any_public(intake.connection, intake.collection)
+        )
     if not is_settled:
         raise Refusal(RESTRICTION_LOST().at(intake.sources[row.source].table.file, row.row))
     intake.editor.save([edit for old in exposed for edit in restricted(tree, old, [row.cells])])

@@ -6,67 +6,52 @@ from functools import cache, lru_cache
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
-from loaders.pipeline.editor import Edit, Editor
+from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards import index
 from loaders.pipeline.guards.past import TreeBefore, last_description
-from loaders.pipeline.tree import Tree
+from loaders.pipeline.unit_writer import Edit, UnitWriter
 from mappings import access
 from mappings.access import changes, images, twins
-from mappings.access.twins import Description, Descriptions, MatchKey
-from mappings.problems import Kind, Problem, Refusal
-from store import bulk, history, listings, match_keys, units
-from store.match_keys import Candidates
-from store.stage import Stage
-from store.units import State, StoredUnit
+from mappings.access.twins import MatchKey, TwinDescription, TwinDescriptions
+from mappings.problems import ErrorType, Problem, ProblemType, Refusal, WarningType
+from store import bulk, history, match_keys, units
+from store.published import publications
+from store.temp.stage import Stage
+from store.temp.twin_candidates import TwinCandidates
+from store.units import StoredUnit, UnitState
 
 if TYPE_CHECKING:
     from loaders.pipeline.transaction import Transaction
 
-TWIN_ESCAPES = Kind(
-    "error",
+TWIN_ESCAPES = ErrorType(
     "twin-of-withheld",
-    en="{unit} looks like the withheld {twin}, under another key or spelling, and would be public; "
-    "correct it, or restrict it too. To publish it, write 開放 under {column}, or use --allow open",
-    zh="{unit} 與不公開的 {twin} 疑似相同，只是識別號或寫法不同，載入後將會公開；請更正或一併限制。"
-    "如確定要公開，請在「{column}」欄填入「開放」，或使用 --allow open",
+    "{unit} looks like the withheld {twin}, under another key or spelling, and would be public; "
+    "correct it, or restrict it too. To publish it, write 開放 under {column} "
+    '(in EAD, audience="external"), or use --allow open',
 )
-LEAVES_RESTRICTION = Kind(
-    "error",
+LEAVES_RESTRICTION = ErrorType(
     "leaves-restricted-parent",
-    en="this moves {unit} out from under a restriction, at {twin}, which publishes it; restrict it "
-    "too. To publish it, write 開放 under {column}, or use --allow open",
-    zh="這會將 {unit} 移出受限的位置（{twin}）而使其公開；請一併限制。"
-    "如確定要公開，請在「{column}」欄填入「開放」，或使用 --allow open",
+    "this moves {unit} out from under a restriction, at {twin}, which publishes it; restrict it "
+    "too. To publish it, write 開放 under {column} "
+    '(in EAD, audience="external"), or use --allow open',
 )
-IMAGES_ESCAPE = Kind(
-    "error",
+IMAGES_ESCAPE = ErrorType(
     "twin-of-closed-images",
-    en="{unit} seems to replace {twin}, whose images are restricted, and would link its own; "
-    "give it a value under {column}, or use --allow open",
-    zh="{unit} 疑似取代影像受限的 {twin}，載入後將提供影像連結；"
-    "請填寫「{column}」，或使用 --allow open",
+    "{unit} seems to replace {twin}, whose images are restricted, and would link its own; give it "
+    "a value under {column}, or use --allow open",
 )
-TWIN_PUBLISHED = Kind(
-    "warning",
-    "twin-published",
-    en="{unit} is published, and looks like the withheld {twin}",
-    zh="{unit} 將會公開，而它與不公開的 {twin} 疑似相同",
+TWIN_PUBLISHED = WarningType(
+    "twin-published", "{unit} is published, and looks like the withheld {twin}"
 )
-HELD_BACK = Kind(
-    "warning",
+HELD_BACK = WarningType(
     "held-back",
-    en="{unit} is withheld, because it looks like the withheld {twin}, which the partner has moved "
+    "{unit} is withheld, because it looks like the withheld {twin}, which the partner has moved "
     "or renamed; to publish it, set its 瀏覽限制 to 開放 here",
-    zh="{unit} 不予公開，因為它疑似不公開的 {twin} 經對方移動或更名；"
-    "如要公開，請在本系統將其瀏覽限制改為「開放」",
 )
-TWIN_STAYS_PUBLIC = Kind(
-    "warning",
+TWIN_STAYS_PUBLIC = WarningType(
     "twin-stays-public",
-    en="{unit} is withheld, but {twin} looks like it and stays public; "
-    "if that is the one you meant, restrict it under its own key or name",
-    zh="{unit} 不予公開，但與它疑似相同的 {twin} 仍然公開；"
-    "若要限制的是後者，請以其識別號或名稱設定",
+    "{unit} is withheld, but {twin} looks like it and stays public; if that is the one you meant, "
+    "restrict it under its own key or name",
 )
 
 _APPEARING, _CLOSING = "appearing", "closing"
@@ -75,7 +60,7 @@ _MOST_COMPARED = 50  # of the withdrawn units that share one clue with a new one
 
 class _Seen(NamedTuple):
     stored: StoredUnit
-    description: Description
+    description: TwinDescription
     label: str
     is_withheld: bool
 
@@ -83,11 +68,11 @@ class _Seen(NamedTuple):
 class TwinGuard:
     """Sees that no unit escapes a restriction by taking another key, name or parent."""
 
-    def __init__(self, change: "Transaction", editor: Editor, stage: Stage | None) -> None:
+    def __init__(self, change: "Transaction", editor: UnitWriter, stage: Stage | None) -> None:
         self.let_through: set[int] = set()  # ids of the twins that may be published
         self._change, self._editor, self._stage = change, editor, stage
         self._tree, self._connection = editor.tree, change.connection
-        self._candidates = Candidates()
+        self._candidates = TwinCandidates()
         self._trees = cache(self._open_trees)
         self._settled: set[tuple[str, int]] = set()
         self._walked_parents: set[str | None] = {None}
@@ -112,15 +97,15 @@ class TwinGuard:
         for held in bulk.batches(self._held_back):
             self._editor.save(list(map(_held_back, held)))
 
-    def _take(self, changed: Sequence[tuple[StoredUnit, State | None]]) -> None:
+    def _take(self, changed: Sequence[tuple[StoredUnit, UnitState | None]]) -> None:
         """Index a batch of changed units, and note those that may have twins."""
         tree, listed, candidates = self._tree, [], []
         tree.prepare(stored.parent_key for stored, _ in changed)
         has_older = self._change.first_new_id > 1
         for stored, before in changed:
-            level, fields = tree.level(stored.level), units.decode(stored.fields)
+            level, fields = tree.level(stored.level), stored.field_values
             keys = index.keys_of(tree, stored.key, stored.level, fields)
-            old_fields = units.decode(before.fields) if before else {}
+            old_fields = before.field_values if before else {}
             old_keys = index.keys_of(tree, stored.key, stored.level, old_fields) if before else []
             listed += [(index.digest_of(key), stored.id) for key in keys if key not in old_keys]
             keys, old_keys = (
@@ -159,17 +144,17 @@ class TwinGuard:
         above = [unit for unit in tree.chain(parent_key) if unit.key not in self._walked_parents]
         self._walked_parents.update(unit.key for unit in above)
         old_ids = [unit.id for unit in above if unit.id < self._change.first_new_id]
-        listed = listings.by_unit(self._connection, old_ids) if old_ids else {}
+        listed = publications.by_unit(self._connection, old_ids) if old_ids else {}
         rows = []
         for unit in above:
             if not (unit.id in listed and listed[unit.id].public):
-                keys = index.keys_of(tree, unit.key, unit.level, units.decode(unit.fields))
+                keys = index.keys_of(tree, unit.key, unit.level, unit.field_values)
                 rows += _rows(_APPEARING, (key for key in keys if key.kind == "level"), unit)
         return rows
 
-    def _note_withdrawn(self, stored: StoredUnit, before: State) -> None:
+    def _note_withdrawn(self, stored: StoredUnit, before: UnitState) -> None:
         """Remember a restricted unit that the load withdraws, since a new one may replace it."""
-        fields = units.decode(before.fields)
+        fields = before.field_values
         old = self._trees(stored.collection)[1].unit(stored._replace(**before._asdict()), fields)
         if old.withheld or images.closes(old.level, fields):
             for clue in _clues(before.parent_key, twins.title_of(old.level, fields)):
@@ -193,7 +178,7 @@ class TwinGuard:
         field = level.image_restriction
         by_default = field and field.name not in fields and self._tree.unit(stored).images_open
         for old in olds if field and by_default and not self._change.may_publish_twins else ():
-            if field and images.closes(level, units.decode(old.stored.fields)):
+            if field and images.closes(level, old.stored.field_values):
                 self._report(IMAGES_ESCAPE(unit=one.label, twin=old.label, column=field.label), one)
                 self._change.is_rejected = True
                 return
@@ -218,7 +203,7 @@ class TwinGuard:
                 for old in filter(None, map(self._withheld_before, listed))
                 if not self._is_accounted_for(old)
             }
-            by_title = Descriptions(old.description for old in found.values())
+            by_title = TwinDescriptions(old.description for old in found.values())
             gone = [old for old in found.values() if self._is_gone(old)]
             for one in map(self._as_now, self._fetch(own_ids) if found else ()):
                 if kind == "key":
@@ -228,14 +213,17 @@ class TwinGuard:
                     )
                 else:
                     same = by_title.twins_of(one.description)
-                    alike = chain(gone, (found[each.collection, each.key] for each in same))
+                    alike = chain(
+                        gone,
+                        (found[description.collection, description.key] for description in same),
+                    )
                     alike = (old for old in alike if old.description.title == one.description.title)
                 self._settle(one, (old for old in alike if old.stored.id != one.stored.id))
 
     def _check_closing(self, kind: str) -> None:
         for own_ids, listed in self._groups(_CLOSING, kind, public=True):
             closing = {unit.key: self._as_now(unit) for unit in self._fetch(own_ids)}
-            by_title = Descriptions(one.description for one in closing.values())
+            by_title = TwinDescriptions(one.description for one in closing.values())
             for other in map(self._as_now, listed):
                 if other.is_withheld or self._is_withdrawn(other.stored):
                     continue
@@ -255,12 +243,14 @@ class TwinGuard:
                     ):
                         self._report(TWIN_STAYS_PUBLIC(unit=one.label, twin=other.label), one)
 
-    def _settle(self, one: _Seen, withheld: Iterable[_Seen], kind: Kind = TWIN_ESCAPES) -> None:
+    def _settle(
+        self, one: _Seen, withheld: Iterable[_Seen], kind: ProblemType = TWIN_ESCAPES
+    ) -> None:
         """Refuse a unit that would be public while its twins are withheld, or let it through."""
         found = list(withheld)
         if not found or self._is_public_already(one) or not self._is_first_time(_APPEARING, one):
             return
-        twin = next((each for each in found if not self._may_publish(one, each)), None)
+        twin = next((seen for seen in found if not self._may_publish(one, seen)), None)
         if twin is None:
             if old := next((t for t in found if t.stored.id < self._change.first_new_id), None):
                 self.let_through.add(one.stored.id)
@@ -285,7 +275,7 @@ class TwinGuard:
         row = self._stage and self._stage.valid_rows([one.stored.key]).get(one.stored.key)
         stated = units.decode(row.stated or "{}") if row else {}
         if twins.only_holds_records(self._tree.profile, self._tree.level(one.stored.level)):
-            stated = units.decode(one.stored.fields)
+            stated = one.stored.field_values
         return twins.is_opened_explicitly(one.description, stated, twin.description)
 
     def _opening_column(self, twin: _Seen) -> str:
@@ -301,7 +291,7 @@ class TwinGuard:
         for other in self._fetch(public):
             before = self._trees(other.collection)[1]
             [old] = before.reverted([other])
-            seen = self._seen(before, old, units.decode(old.fields)).description
+            seen = self._seen(before, old, old.field_values).description
             same = (seen.title, seen.details) == (one.description.title, one.description.details)
             if same and other.id != one.stored.id and not self._as_now(other).is_withheld:
                 return True
@@ -370,7 +360,7 @@ class TwinGuard:
         return tree, TreeBefore(tree, self._change.load_id)
 
     def _as_now(self, stored: StoredUnit) -> _Seen:
-        return self._seen(self._trees(stored.collection)[0], stored, units.decode(stored.fields))
+        return self._seen(self._trees(stored.collection)[0], stored, stored.field_values)
 
     def _withheld_before(self, stored: StoredUnit) -> _Seen | None:
         old = self._before(stored)
@@ -383,19 +373,19 @@ class TwinGuard:
         unit = tree.unit(old)
         if old.fields == "{}" or not (unit.withheld or unit.images_open is False):
             return None
-        fields = units.decode(old.fields) if old.feed else last_description(self._connection, old)
+        fields = old.field_values if old.feed else last_description(self._connection, old)
         return self._seen(tree, old, fields)._replace(stored=stored)
 
     def _seen(self, tree: Tree, stored: StoredUnit, fields: dict[str, str]) -> _Seen:
         unit = tree.unit(stored, fields)
         above = zip(unit.ancestors(), tree.chain(stored.parent_key), strict=True)
-        path = [*((each, units.decode(row.fields)) for each, row in above), (unit, fields)]
+        path = [*((unit, row.field_values) for unit, row in above), (unit, fields)]
         label = f"{stored.collection}/{stored.key}" if unit.level.keys else stored.collection
         return _Seen(stored, twins.describe(path), f"{label} ({unit.path()})", unit.withheld)
 
     def _report(self, problem: Problem, one: _Seen) -> None:
         key = one.stored.key
-        standing = units.standings(self._connection, one.stored.collection, [key])[key]
+        standing = units.statuses(self._connection, one.stored.collection, [key])[key]
         is_read_now = self._change.kind == "load" and one.stored.load_id == self._change.load_id
         self._change.report.add(problem.at(standing.file, standing.row) if is_read_now else problem)
 
@@ -410,5 +400,5 @@ def _clues(parent_key: str | None, title: str) -> list[object]:
 
 
 def _held_back(unit: StoredUnit) -> Edit:
-    fields = units.encode(units.decode(unit.fields) | changes.HELD_BACK)
+    fields = units.encode(unit.field_values | changes.HELD_BACK)
     return Edit(unit.key, unit, unit.state._replace(fields=fields))

@@ -3,23 +3,23 @@
 from flask import Flask
 
 from provider.web.staff import (
-    codes,
+    accounts,
+    auth,
+    code_tables,
     editing,
-    gate,
     history,
     job_pages,
-    people,
+    labels,
     records,
-    reloading,
     reports,
-    searching,
-    wording,
+    search,
+    upload,
 )
 
 # Each adds its routes to the gate's blueprint as it is imported.
-_PAGES = (codes, editing, history, job_pages, people, records, reloading, reports, searching)
+_PAGES = (code_tables, editing, history, job_pages, accounts, records, upload, reports, search)
 
 
 def register(app: Flask) -> None:
-    gate.register(app)
-    app.jinja_env.globals["words"] = wording
+    auth.register(app)
+    app.jinja_env.globals["words"] = labels

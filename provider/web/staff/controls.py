@@ -1,26 +1,25 @@
 """A field as a form shows it: from a stored value to entries, and from those to a cell."""
 
 import dataclasses
-import re
 from collections.abc import Mapping
 from itertools import zip_longest
 
 from werkzeug.datastructures import MultiDict
 
-from mappings.fields import Field, join_entries
-from mappings.levels import Level
 from mappings.problems import Problem
 from mappings.profile import Profile
-from mappings.text import narrow, xml_safe
-from provider.web.language import t
+from mappings.profile.fields import Field, join_entries
+from mappings.profile.levels import Level
+from mappings.text import xml_safe
+from provider.web.language import gettext
 
 Choices = list[tuple[str, str]]  # each value, and its label
-
-_YEAR_OR_MONTH = re.compile(r"(1[5-9]|20)[0-9]{2}(0[1-9]|1[0-2])?")
 
 
 @dataclasses.dataclass(eq=False)
 class Control:
+    """One field's input on a form."""
+
     profile: Profile
     level: Level
     field: Field
@@ -44,7 +43,7 @@ class Control:
 
     @property
     def offers_other(self) -> bool:
-        """Real catalogues have levels that the specifications' tables lack."""
+        """Whether a value outside the list may be typed, as any level's number or name may."""
         return self.field.text.other or self.field in (self.level.number, self.level.title)
 
     @property
@@ -53,30 +52,25 @@ class Control:
 
     @property
     def example(self) -> str:
-        """The form of what is typed, shown in an empty box."""
+        """The hint that an empty box shows of what to type."""
         text = self.field.text
-        if text.kind == "date" and self._completes_dates:
-            return "YYYYMMDD"
+        if hint := self.field.type.hint(self.profile):
+            return hint
         if self.field.separator:
-            mark = "|" if text.repeats == "bars" else t(";", "；")
-            return t("Separate several with {mark}", "多項以「{mark}」分隔", mark=mark)
+            mark = "|" if text.repeats == "bars" else gettext(";")
+            return gettext("Separate several with {mark}", mark=mark)
         widths = [text.digits] if isinstance(text.digits, int) else text.digits or []
         digits = "-".join(map(str, widths))
-        return digits and t("{digits} digits", "{digits} 碼，不足自動補 0", digits=digits)
-
-    @property
-    def _completes_dates(self) -> bool:
-        """Finding aids, which name no archive, give dates in words of their own."""
-        return self.profile.text.dates == "iso" and bool(self.profile.text.archive)
+        return digits and gettext("{digits} digits", digits=digits)
 
     def show(self, stored: str) -> None:
-        """A group's default is only hinted at, or each spare row would count as filled."""
+        """Fill the control from a stored value. A group's default is left out of its spare rows."""
         value = stored or ("" if self.field.group else self.default)
         if self.field.group:
             entries = self.field.entries(value)
         else:
             entries = self.field.split(value) if self.is_multiple else [value]
-        self.entries = [self._code(each) if self.is_drop_down else each for each in entries]
+        self.entries = [self._code(entry) if self.is_drop_down else entry for entry in entries]
 
     def take(self, form: MultiDict[str, str]) -> None:
         if self.locked or self.name not in form:
@@ -93,18 +87,11 @@ class Control:
         return join_entries(entries) if self._has_bars(entries) else "\n".join(entries)
 
     def complete_dates(self) -> None:
-        """The specifications fill a missing month or day with 00."""
-        if self.field.text.kind == "date" and self._completes_dates:
-            longest = len("YYYY" if self.profile.text.short_years else "YYYYMM")
-            self.entries = [
-                narrow(each).ljust(8, "0")
-                if len(each) <= longest and _YEAR_OR_MONTH.fullmatch(narrow(each))
-                else each
-                for each in self.entries
-            ]
+        """Let the field's type complete what was typed, as a date's does with 00 for its day."""
+        self.entries = [self.field.type.complete(typed, self.profile) for typed in self.entries]
 
     def lists(self) -> dict[str, Choices]:
-        """By heading."""
+        """Return the code table's choices, by heading."""
         assert self.field.codes
         return {
             heading: self._choices(terms) for heading, terms in self.field.codes.headings.items()
@@ -113,14 +100,14 @@ class Control:
     def constant_choices(self) -> Choices:
         placeholder = self.level.text.placeholder
         if placeholder and self.field is self.level.number:
-            return [(placeholder, t("{number} (none)", "{number}（無）", number=placeholder))]
+            return [(placeholder, gettext("{number} (none)", number=placeholder))]
         return []
 
     def offered(self) -> dict[str, Choices]:
-        """The lists to choose from now, by class."""
+        """Return the choices on offer now, by class."""
         if not self.above:
             return {"": self.constant_choices()} | self.lists()
-        path = "/".join(each.cell() for each in self.above)
+        path = "/".join(control.cell() for control in self.above)
         return {"": self.constant_choices() + self.lists().get(path, [])}
 
     def _has_bars(self, entries: list[str]) -> bool:
@@ -136,7 +123,10 @@ class Control:
         ]
 
     def _is_code(self, code: str, term: str) -> bool:
-        """The code is stored where it is unambiguous, so that a changed term follows the table."""
+        """Tell whether to store the code.
+
+        That is done if it is unambiguous, so a renamed term follows.
+        """
         assert self.field.codes
         return self.field is self.level.number or self.field.codes.term(code) == term
 
@@ -144,7 +134,7 @@ class Control:
         codes = self.field.codes
         if not codes or self.field is self.level.number or not (term := codes.term(value)):
             return value
-        same = [code for code, each in codes.terms.items() if each == term]
+        same = [code for code, text in codes.terms.items() if text == term]
         return value if value in same else same[0] if same else term
 
 

@@ -7,24 +7,24 @@ from flask import abort, current_app, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 from itsdangerous import BadData, URLSafeSerializer
 
-from loaders.forms import saving, subtree
-from loaders.forms.entry import Entry, held, place_under, read
-from loaders.forms.exposure import guarded
-from loaders.pipeline.differences import FEED, differences
+from loaders.catalogue import history
+from loaders.catalogue.differences import FEED, differences
+from loaders.catalogue.history import Change
+from loaders.catalogue.staff import StoredUnit, find_in_catalogue
+from loaders.catalogue.tree import Tree
+from loaders.forms import save, subtree
+from loaders.forms.submission import Submission, ancestry_under, read
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options
-from loaders.pipeline.tree import Tree
+from mappings.access.changes import guarded
 from mappings.problems import Problem, Refusal
 from mappings.units import Unit
 from provider.context import current_home
-from provider.jobs import advice
-from provider.web.language import t
-from provider.web.staff import job_pages, records, wording
-from provider.web.staff.gate import account, given, may, route
-from provider.web.staff.sheet import Sheet, for_copy
-from store import history, units
-from store.history import Change
-from store.units import StoredUnit
+from provider.jobs import web_messages
+from provider.web.language import gettext
+from provider.web.staff import job_pages, labels, records
+from provider.web.staff.auth import account, given, may, route
+from provider.web.staff.form import CataloguingForm, for_copy
 
 _WAIT_SECONDS = 3
 _NOT_TYPED = ("csrf_token", "action", "gist")
@@ -32,54 +32,56 @@ _NOT_TYPED = ("csrf_token", "action", "gist")
 
 @route("/catalogue/<collection>/new", "catalogue", "GET", "POST")
 def create(collection: str) -> ResponseReturnValue:
-    """At `level` under `parent`, or as a copy of `copy`."""
-    with current_home().store.reading() as connection:
+    """Show or save the form for a new unit: at `level` under `parent`, or as a copy of `copy`."""
+    with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
         original = (tree.find(given("copy")) or abort(404))[0] if given("copy") else None
         level = tree.profile.levels.get(original.level if original else given("level"))
         level = level or abort(404)
         parent_key = original.parent_key if original else given("parent") or None
-        fields = for_copy(level, units.decode(original.fields)) if original else {}
+        fields = for_copy(level, original.field_values) if original else {}
         if level.parent and parent_key:
             fields[level.parent.name] = parent_key
-        place = place_under(tree, parent_key, level)
+        ancestry = ancestry_under(tree, parent_key, level)
         if not original:  # a level between is yet to be chosen, rather than skipped
-            there = {each.level for each in tree.chain(parent_key)}
-            deepest = max((each.depth for each in level.above if each.name in there), default=-1)
-            place = {each.name: place[each.name] for each in level.above[: deepest + 1]}
+            there = {unit.level for unit in tree.chain(parent_key)}
+            deepest = max((above.depth for above in level.above if above.name in there), default=-1)
+            ancestry = {above.name: ancestry[above.name] for above in level.above[: deepest + 1]}
         locked = bool(original) and not may("manage")
-        sheet = Sheet(tree.profile, level, place, fields, lock_access=locked)
+        sheet = CataloguingForm(tree.profile, level, ancestry, fields, lock_access=locked)
         sheet.take(request.form)
         carried = {name: value for name, value in fields.items() if name not in guarded(level)}
         key, cells = original.key if original else None, carried | sheet.typed_cells()
         about = (collection, tree.profile.name, level.name)
-        entry = Entry("create", *about, key, None, sheet.typed_place(), cells)
+        entry = Submission("create", *about, key, None, sheet.typed_ancestry(), cells)
         return _Form(tree, sheet, entry, original, parent_key).answer()
 
 
 @route("/catalogue/<collection>/edit", "catalogue", "GET", "POST")
 def edit(collection: str) -> ResponseReturnValue:
-    with current_home().store.reading() as connection:
+    with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
         stored = (tree.find(given("key")) or abort(404))[0]
-        if request.method != "POST" and not held(tree, stored.key):
+        if request.method != "POST" and not find_in_catalogue(tree, stored.key):
             return redirect(records.address(collection, stored.key), 303)
         opened = _as_opened(tree, stored) if request.method == "POST" else stored
         seen = opened.load_id
         sheet = _sheet_of(tree, opened)
         sheet.take(request.form)
         about = (collection, tree.profile.name, stored.level)
-        entry = Entry("edit", *about, stored.key, seen, sheet.typed_place(), sheet.typed_cells())
+        entry = Submission(
+            "edit", *about, stored.key, seen, sheet.typed_ancestry(), sheet.typed_cells()
+        )
         return _Form(tree, sheet, entry, opened, opened.parent_key).answer()
 
 
 @route("/catalogue/<collection>/delete", "manage", "GET", "POST")
 def delete(collection: str) -> ResponseReturnValue:
-    with current_home().store.reading() as connection:
+    with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
-        stored = held(tree, given("key")) or abort(404)
+        stored = find_in_catalogue(tree, given("key")) or abort(404)
         seen = request.form.get("seen", 0, int) if request.method == "POST" else stored.load_id
-        entry = Entry("delete", collection, tree.profile.name, stored.level, stored.key, seen)
+        entry = Submission("delete", collection, tree.profile.name, stored.level, stored.key, seen)
         unit, problems = tree.unit(stored), []
         large = subtree.is_large(tree, stored)
         if request.method == "POST" and large:
@@ -87,8 +89,8 @@ def delete(collection: str) -> ResponseReturnValue:
         if request.method == "POST":
             report, _ = _save(tree, entry, dry_run=False)
             if not report.refused:
-                flash(t("Deleted {name}.", "已刪除「{name}」。", name=unit.name))
-                return _after_deleting(collection, [each.key for each in unit.ancestors()])
+                flash(gettext("Deleted {name}.", name=unit.name))
+                return _after_deleting(collection, [above.key for above in unit.ancestors()])
             problems = list(report.problems())
         page = render_template(
             "staff/delete.html",
@@ -106,8 +108,8 @@ class _Form:
     def __init__(
         self,
         tree: Tree,
-        sheet: Sheet,
-        entry: Entry,
+        sheet: CataloguingForm,
+        entry: Submission,
         source: StoredUnit | None,
         parent_key: str | None,
     ) -> None:
@@ -123,7 +125,7 @@ class _Form:
             return self._composed()
         if action not in ("check", "save"):
             return self._page("form")
-        current = held(tree, entry.key) if entry.action == "edit" else None
+        current = find_in_catalogue(tree, entry.key) if entry.action == "edit" else None
         if current and current.load_id != entry.seen:
             return self._merged(current), 409
         if current and subtree.is_large(tree, current):
@@ -135,22 +137,26 @@ class _Form:
         if not result:
             return self._page("form", problems), 422
         if saves:
-            flash(t("Saved.", "已儲存。"))
+            flash(gettext("Saved."))
             return redirect(records.address(entry.collection, result.key), 303)
-        edited = [each for each in report.differences() if each.key == result.key == entry.key]
+        edited = [
+            difference
+            for difference in report.differences()
+            if difference.key == result.key == entry.key
+        ]
         return self._page(
             "confirm",
             problems,
             result=result,
             described=records.described(self._sheet.level, result.values),
-            changes=[each[2:] for each in edited if each.field != FEED],
+            changes=[difference[2:] for difference in edited if difference.field != FEED],
             counts=report.counts,
             typed=_typed(),
         )
 
     def _page(self, name: str, problems: list[Problem] | None = None, **more: Any) -> str:
         tree, source = self._tree, self._source
-        above = [tree.unit(each) for each in tree.chain(self._parent_key)]
+        above = [tree.unit(unit) for unit in tree.chain(self._parent_key)]
         return render_template(
             f"staff/{name}.html",
             sheet=self._sheet,
@@ -159,21 +165,21 @@ class _Form:
             source=source and tree.unit(source),
             trail=records.trail(tree, above),
             offers_opening=may("manage")
-            and any("allow open" in advice.choices(each) for each in problems or ()),
+            and any("allow open" in web_messages.choices(problem) for problem in problems or ()),
             problems=self._sheet.attach(problems or []),
             composed=self._composed() if name == "form" else None,
             **more,
         )
 
     def _merged(self, current: StoredUnit) -> str:
-        """The other's version, with what was typed here laid over it."""
+        """Show the form again with a newer version, and what was typed laid over it."""
         assert self._source
         tree, mine, opened = self._tree, self._entry, self._source
         sheet = _sheet_of(tree, current)
-        place = place_under(tree, current.parent_key, sheet.level)
-        place = mine.place if self._sheet.is_moved() else place
+        ancestry = ancestry_under(tree, current.parent_key, sheet.level)
+        ancestry = mine.ancestry if self._sheet.is_moved() else ancestry
         typed = self._sheet.typed_cells(whole_groups=True)
-        sheet.show(place, units.decode(current.fields) | typed)
+        sheet.show(ancestry, current.field_values | typed)
         change = Change(current.load_id, current, opened.state, current.state)
         fields = sheet.level.fields
         theirs = [
@@ -182,43 +188,43 @@ class _Form:
             if not (name in fields and fields[name].text.system)
         ]
         other = history.get_load(tree.connection, current.load_id)
-        entry = replace(mine, seen=current.load_id, place=place)
+        entry = replace(mine, seen=current.load_id, ancestry=ancestry)
         form = _Form(tree, sheet, entry, current, current.parent_key)
-        problem = saving.EDITED_MEANWHILE(actor=other.actor if other else "")
+        problem = save.EDITED_MEANWHILE(actor=other.actor if other else "")
         return form._page("form", [problem], theirs=theirs)
 
     def _composed(self) -> dict[str, Any]:
-        """The key and the scan numbers as they stand, and whether the key is taken."""
+        """Return the key and scan numbers that the form now gives, and whether the key is taken."""
         tree, entry, level = self._tree, self._entry, self._sheet.level
-        reading = read(tree, entry, saving.own_cells(tree, entry, self._source))
+        reading = read(tree, entry, save.own_cells(tree, entry, self._source))
         if not (claim := reading.claim):
-            return {"key": "", "scans": {each.name: "" for each in level.scans}, "taken": ""}
+            return {"key": "", "scans": {field.name: "" for field in level.scans}, "taken": ""}
         unit = None
-        for each in (*reading.above, claim):
-            values = {name: value for name, value in each.values.items() if value}
-            if each is claim and self._source and entry.action == "edit":
-                kept = units.decode(self._source.fields).items()
+        for draft in (*reading.above, claim):
+            values = {name: value for name, value in draft.values.items() if value}
+            if draft is claim and self._source and entry.action == "edit":
+                kept = self._source.field_values.items()
                 values |= {name: value for name, value in kept if name not in claim.values}
-            unit = Unit(tree.collection, tree.profile, each.level, each.key, values, unit, "")
+            unit = Unit(tree.collection, tree.profile, draft.level, draft.key, values, unit, "")
         assert unit
         taken = ""
         if entry.action == "create" or claim.key != entry.key:
             try:
                 subtree.refuse_duplicate(tree, claim.key)
             except Refusal as refusal:
-                taken = wording.message(refusal.problem)
-        scans = {each.name: unit.values.get(each.name, "") for each in level.scans}
+                taken = labels.message(refusal.problem)
+        scans = {field.name: unit.values.get(field.name, "") for field in level.scans}
         return {"key": claim.key if level.keys else "", "scans": scans, "taken": taken}
 
 
-def _sheet_of(tree: Tree, stored: StoredUnit) -> Sheet:
+def _sheet_of(tree: Tree, stored: StoredUnit) -> CataloguingForm:
     level = tree.level(stored.level)
-    place, fields = place_under(tree, stored.parent_key, level), units.decode(stored.fields)
-    return Sheet(tree.profile, level, place, fields, lock_access=not may("manage"))
+    ancestry, fields = ancestry_under(tree, stored.parent_key, level), stored.field_values
+    return CataloguingForm(tree.profile, level, ancestry, fields, lock_access=not may("manage"))
 
 
 def _version_signer(unit: StoredUnit) -> URLSafeSerializer:
-    """Or any version could be asked for, by those who may not see the history."""
+    """Make the signer of a form's version number, so that no other version can be asked for."""
     return URLSafeSerializer(current_app.config["SECRET_KEY"], salt=f"version of {unit.id}")
 
 
@@ -228,17 +234,17 @@ def _as_opened(tree: Tree, stored: StoredUnit) -> StoredUnit:
     except BadData:
         abort(400)
     past = history.changes_of_unit(tree.connection, stored)
-    change = next((each for each in past if each.load_id == load_id), None) or abort(400)
+    change = next((change for change in past if change.load_id == load_id), None) or abort(400)
     return stored._replace(**change.after._asdict(), load_id=load_id)
 
 
-def _author() -> saving.Author:
-    return saving.Author(account().full_name or account().name, may("manage"))
+def _author() -> save.Author:
+    return save.Author(account().full_name or account().name, may("manage"))
 
 
 def _save(
-    tree: Tree, entry: Entry, *, dry_run: bool, gist: str | None = None
-) -> tuple[Report, saving.Result | None]:
+    tree: Tree, entry: Submission, *, dry_run: bool, gist: str | None = None
+) -> tuple[Report, save.SavedUnit | None]:
     tree.connection.rollback()  # SQLite's writer would wait for this request's own snapshot
     # The confirmation page says when a move opens a record, which is all that `force` lets pass.
     options = Options(
@@ -248,15 +254,15 @@ def _save(
         actor=account().name,
         wait=_WAIT_SECONDS,
     )
-    return saving.save(current_home().catalogue, entry, _author(), options, gist)
+    return save.save(current_home().catalogue, entry, _author(), options, gist)
 
 
 def _typed() -> list[tuple[str, str]]:
     return [pair for pair in request.form.items(multi=True) if pair[0] not in _NOT_TYPED]
 
 
-def _as_job(entry: Entry, name: str) -> ResponseReturnValue:
-    """For a unit with so much below it that republishing would outlast a request."""
+def _as_job(entry: Submission, name: str) -> ResponseReturnValue:
+    """Save in a background job, for a unit with so much below it that a request would time out."""
     task = {"kind": "form", "entry": asdict(entry), "author": list(_author()), "force": True}
     back = {"address": request.root_path + request.full_path, "typed": _typed()}
     return job_pages.begin(
@@ -265,7 +271,7 @@ def _as_job(entry: Entry, name: str) -> ResponseReturnValue:
 
 
 def _after_deleting(collection: str, above: list[str]) -> ResponseReturnValue:
-    with current_home().store.reading() as connection:
+    with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
-        key = next((each for each in reversed(above) if held(tree, each)), None)
+        key = next((text for text in reversed(above) if find_in_catalogue(tree, text)), None)
     return redirect(records.address(collection, key), 303)

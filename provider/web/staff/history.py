@@ -6,16 +6,16 @@ from itertools import chain, islice
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from loaders.pipeline.differences import FEED, differences
-from loaders.pipeline.tree import Tree
+from loaders.catalogue import history
+from loaders.catalogue.differences import FEED, differences
+from loaders.catalogue.history import Change
+from loaders.catalogue.tree import Tree
 from provider.context import current_home
+from provider.jobs.control import Json
 from provider.web.paging import asked_page
-from provider.web.staff import job_pages, wording
-from provider.web.staff.gate import given, route
+from provider.web.staff import job_pages, labels
+from provider.web.staff.auth import given, route
 from provider.web.staff.records import tree_of
-from store import history
-from store.history import Change
-from store.jobs import Json
 
 _PAGE = 50
 
@@ -23,15 +23,15 @@ _PAGE = 50
 @route("/history", "manage")
 def load_list() -> ResponseReturnValue:
     before = min(max(request.args.get("before", 2**31 - 1, int), 0), 2**31 - 1)
-    with current_home().store.reading() as connection:
+    with current_home().catalogue.reading() as connection:
         loads = history.recent_loads(connection, _PAGE + 1, before)
     return render_template("staff/history.html", loads=loads[:_PAGE], more=len(loads) > _PAGE)
 
 
 @route("/history/<int:load_id>", "manage", "GET", "POST")
 def load_page(load_id: int) -> ResponseReturnValue:
-    """A POST begins the preview of its undoing."""
-    with current_home().store.reading() as connection:
+    """Show what a load changed or, on a POST, begin the preview of undoing it."""
+    with current_home().catalogue.reading() as connection:
         if not (load := history.get_load(connection, load_id)):
             abort(404)
         if request.method != "POST":
@@ -39,7 +39,7 @@ def load_page(load_id: int) -> ResponseReturnValue:
             changes = chain.from_iterable(history.changes_of_load(connection, load_id))
             tree = cache(lambda name: tree_of(connection, name))
             found = list(islice(changes, start, start + _PAGE + 1))
-            lines = [_line(tree(each.unit.collection), each) for each in found[:_PAGE]]
+            lines = [_line(tree(change.unit.collection), change) for change in found[:_PAGE]]
             opened = list(islice(history.opened_by(connection, load_id), start, start + _PAGE + 1))
             return render_template(
                 "staff/load.html",
@@ -49,13 +49,13 @@ def load_page(load_id: int) -> ResponseReturnValue:
                 more=max(len(found), len(opened)) > _PAGE,
                 page=asked_page(),
             )
-    title = f"#{load.id} {wording.load_subject(load.summary)}"
+    title = f"#{load.id} {labels.load_subject(load.summary)}"
     return job_pages.begin({"kind": "undo", "load": load.id, "title": title})
 
 
 @route("/catalogue/<collection>/history", "manage")
 def unit_history(collection: str) -> ResponseReturnValue:
-    with current_home().store.reading() as connection:
+    with current_home().catalogue.reading() as connection:
         tree = tree_of(connection, collection)
         stored, unit = tree.find(given("key")) or abort(404)
         past = [
@@ -66,8 +66,8 @@ def unit_history(collection: str) -> ResponseReturnValue:
 
 
 def _line(tree: Tree, change: Change) -> Json:
-    """In the shape of a preview's lines."""
-    fields = [each[2:] for each in differences(tree, change)] if change.before else []
+    """Describe a change in the shape of a preview's line."""
+    fields = [difference[2:] for difference in differences(tree, change)] if change.before else []
     shown = change.unit if change.unit.fields != "{}" else None
     shown = shown or change.unit._replace(fields=(change.before or change.after).fields)
     return {
@@ -76,5 +76,5 @@ def _line(tree: Tree, change: Change) -> Json:
         "name": tree.unit(shown).name,
         "added": not change.before,
         "withdrawn": any(name == FEED and not new for name, _, new in fields),
-        "fields": [each for each in fields if each[0] != FEED],
+        "fields": [field for field in fields if field[0] != FEED],
     }

@@ -8,23 +8,21 @@ from typing import IO, get_args
 from flask import Response, abort, flash, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
+from loaders.catalogue import Connection, history, staff
 from loaders.pipeline.transaction import Permission
 from mappings.problems import Refusal
 from provider.context import current_home
-from provider.export.sheets import write_csv
+from provider.export.spreadsheets import write_csv
 from provider.jobs import results
-from provider.jobs.control import KEPT_DAYS, RESULT
-from provider.web.language import language, t
+from provider.jobs.control import KEPT_DAYS, RESULT, Job, Json
+from provider.web.language import gettext, language
 from provider.web.paging import asked_page
-from provider.web.staff import wording
-from provider.web.staff.gate import account, current_jobs, given, may, route
-from store import facts, history, jobs
-from store.database import Connection
-from store.jobs import Job, Json
+from provider.web.staff import labels
+from provider.web.staff.auth import account, current_jobs, given, may, route
 
 
 def begin(task: Json) -> ResponseReturnValue:
-    job = jobs.create(current_jobs().passing, account().name, task)
+    job = current_jobs().create(account().name, task)
     current_jobs().start(job, task)
     return to_page(job)
 
@@ -55,7 +53,7 @@ def ticked_permissions() -> list[Permission]:
 def upload_choices(connection: Connection) -> Json:
     return {
         "profiles": current_home().catalogue.profiles.names(),
-        "collections": list(facts.all_collections(connection)),
+        "collections": list(staff.all_collections(connection)),
     }
 
 
@@ -65,13 +63,13 @@ def job_page(job_id: int) -> ResponseReturnValue:
     outcome = job.outcome or {}
     if "progress" in request.args:
         progress = job.progress or {"step": "starting"}
-        step = wording.term(progress["step"])
+        step = labels.term(progress["step"])
         return {"ended": bool(outcome), "step": step, "share": progress.get("share")}
     sizes = {name: size for name in results.LISTS if (size := outcome.get("sizes", {}).get(name))}
     shown = given("list") if given("list") in sizes else next(iter(sizes), "")
     lines = results.page(current_jobs().passing, job, shown, asked_page()) if shown else []
-    with current_home().store.reading() as connection:
-        latest = history.next_load_id(connection) - 1
+    with current_home().catalogue.reading() as connection:
+        latest = history.latest_load_id(connection)
         if shown in ("changes", "withdrawn") and job.task["kind"] != "codes":
             _add_names(connection, lines)
         return render_template(
@@ -102,7 +100,7 @@ def job_action(job_id: int) -> ResponseReturnValue:
         task["author"] = [task["author"][0], may("manage")]
     if action == "discard":
         current_jobs().discard(job)
-        flash(t("The job and its files are removed.", "已移除此作業及其暫存檔案。"))
+        flash(gettext("The job and its files are removed."))
         return redirect(url_for(".home"), 303)
     if action == "apply" and state(job) == "previewed":
         current_jobs().start(job, task | {"basis": job.outcome["basis"]})
@@ -126,7 +124,7 @@ def job_file(job_id: int) -> ResponseReturnValue:
     job = own_job(job_id)
     if not job.outcome or state(job) != "written":
         abort(404)
-    pieces = jobs.read_stream(current_jobs().passing, job.id, f"{RESULT}file")
+    pieces = current_jobs().read_file(job, f"{RESULT}file")
     response = Response(pieces, mimetype="application/octet-stream")
     response.content_length = job.outcome["bytes"]
     response.headers.set("Content-Disposition", "attachment", filename=job.task["name"])
@@ -134,11 +132,11 @@ def job_file(job_id: int) -> ResponseReturnValue:
 
 
 def _problem_rows(job: Job) -> Iterator[list[str]]:
-    yield t("severity,file,row,column,problem", "類別,檔案,列,欄,問題").split(",")
+    yield gettext("severity,file,row,column,problem").split(",")
     lists = (results.lines(current_jobs().passing, job, name) for name in ("errors", "warnings"))
     for line in chain.from_iterable(lists):
-        place = [str(line[name] or "") for name in ("file", "row", "column")]
-        yield [wording.term(line["severity"]), *place, line[language()]]
+        location = [str(line[name] or "") for name in ("file", "row", "column")]
+        yield [labels.term(line["severity"]), *location, line[language()]]
 
 
 def _add_names(connection: Connection, lines: list[Json]) -> None:

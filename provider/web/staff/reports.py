@@ -9,16 +9,16 @@ from pathlib import Path
 from flask import abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
+from loaders.catalogue import Connection, staff
+from loaders.catalogue.search import Scope
 from provider.context import current_home
-from provider.export import exports, readiness
+from provider.export import kinds as export_kinds
+from provider.export import readiness
 from provider.export.template import write_template
 from provider.web.language import language
-from provider.web.shelves import shelves
 from provider.web.staff import job_pages
-from provider.web.staff.gate import given, route
-from store import facts
-from store.database import Connection
-from store.search import Scope
+from provider.web.staff.auth import given, route
+from provider.web.views import collection_views
 
 _CHECKED_AT_ONCE = 50_000  # records; more would keep a request waiting
 _EXAMPLES = 20
@@ -27,9 +27,9 @@ _EXAMPLES = 20
 @route("/readiness", "manage")
 def readiness_page() -> ResponseReturnValue:
     catalogue = current_home().catalogue
-    with catalogue.store.reading() as connection:
+    with catalogue.reading() as connection:
         tallies, titles = readiness.tallies(catalogue, connection), _titles(connection)
-    chosen = next((each for each in tallies if each.collection == given("collection")), None)
+    chosen = next((tally for tally in tallies if tally.collection == given("collection")), None)
     causes = None
     if chosen and chosen.records <= _CHECKED_AT_ONCE:
         (found,) = readiness.check(catalogue, chosen.collection)
@@ -50,7 +50,7 @@ def readiness_sheet() -> ResponseReturnValue:
 @route("/downloads", "manage")
 def downloads() -> ResponseReturnValue:
     catalogue = current_home().catalogue
-    with catalogue.store.reading() as connection:
+    with catalogue.reading() as connection:
         titles = _titles(connection)
         profiles = [catalogue.profile(connection, name) for name in catalogue.profiles.names()]
     return render_template("staff/downloads.html", titles=titles, profiles=profiles)
@@ -59,13 +59,13 @@ def downloads() -> ResponseReturnValue:
 @route("/downloads", "manage", "POST")
 def export() -> ResponseReturnValue:
     kind, collection = given("format"), _collection()
-    if kind not in exports.KINDS:
+    if kind not in export_kinds.KINDS:
         abort(400)
     try:
         since = int(datetime.fromisoformat(given("since")).timestamp()) if given("since") else None
     except (ValueError, OverflowError):
         abort(400)
-    big5 = request.form.get("encoding") == "big5" and exports.KINDS[kind].offers_big5
+    big5 = request.form.get("encoding") == "big5" and export_kinds.KINDS[kind].offers_big5
     # One finding aid, or one collection's rows, to a file: so these come zipped.
     suffix = {"marc": ".xml", "xlsx": ".xlsx" if collection else ".zip"}.get(kind, ".zip")
     if kind == "csv" and collection:
@@ -73,7 +73,7 @@ def export() -> ResponseReturnValue:
     name = f"{collection or 'all'}-{kind}-{date.today()}{suffix}"
     asked = {"collection": collection, "since": since, "encoding": "big5" if big5 else "utf-8"}
     task = {"kind": "export", "format": kind, "request": asked, "name": name, "title": name}
-    return job_pages.begin(task | {"private": exports.KINDS[kind].private})
+    return job_pages.begin(task | {"private": export_kinds.KINDS[kind].private})
 
 
 @route("/downloads/template/<name>.xlsx", "manage")
@@ -81,7 +81,7 @@ def template(name: str) -> ResponseReturnValue:
     catalogue = current_home().catalogue
     if name not in catalogue.profiles.names():
         abort(404)
-    with catalogue.store.reading() as connection:
+    with catalogue.reading() as connection:
         profile = catalogue.profile(connection, name)
     with tempfile.TemporaryDirectory() as folder:
         write_template(profile, path := Path(folder, f"{name}.xlsx"))
@@ -89,11 +89,13 @@ def template(name: str) -> ResponseReturnValue:
 
 
 def _titles(connection: Connection) -> dict[str, str]:
-    return {name: each.title for name, each in shelves(connection, Scope.WITH_WITHHELD).items()}
+    return {
+        name: view.title for name, view in collection_views(connection, Scope.WITH_WITHHELD).items()
+    }
 
 
 def _collection() -> str | None:
-    with current_home().store.reading() as connection:
-        if given("collection") not in ("", *facts.all_collections(connection)):
+    with current_home().catalogue.reading() as connection:
+        if given("collection") not in ("", *staff.all_collections(connection)):
             abort(404)
     return given("collection") or None

@@ -4,7 +4,7 @@ from mappings.crosswalks.languages import language_code
 from mappings.formats import all_formats
 from mappings.formats.oai_dc import compile_elements
 from mappings.problems import Refusal
-from mappings.profile_files import ProfileFiles
+from mappings.profile.files import ProfileFiles
 from tests.support.units import chain, written
 
 LEVELS = """

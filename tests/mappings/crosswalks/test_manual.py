@@ -2,14 +2,14 @@ import re
 from pathlib import Path
 
 from mappings.crosswalks import manual
-from mappings.crosswalks.computed import COMPUTED
+from mappings.crosswalks.computed_values import COMPUTED
 from mappings.crosswalks.dublin_core import ELEMENT_OF
-from mappings.crosswalks.ead_lines import LineText
-from mappings.crosswalks.ead_places import PLACES
+from mappings.crosswalks.ead_lines import EadLineSpec
+from mappings.crosswalks.ead_paths import PATHS
 from mappings.formats.oai_dc import compile_elements
-from mappings.profile_files import ProfileFiles
-from mappings.profile_text import ColumnText, FieldText, ImagesText, LevelText, ProfileText
-from mappings.union import lacking
+from mappings.profile.files import ProfileFiles
+from mappings.profile.schema import ColumnSpec, FieldSpec, ImagesSpec, LevelSpec, ProfileSpec
+from mappings.union import missing_elements
 from tests.support.units import chain, render
 
 PAGE = Path(__file__).parents[3] / "docs" / "crosswalks.md"
@@ -36,14 +36,14 @@ def test_the_worked_example_is_a_profile_that_does_what_it_says(tmp_path):
         ("系列", "999:a", {"系列名": "交通"}),
         ("件", "999-010100-0001-001", {"題名": "呈送疏濬計畫", "卷件開始日期": "1946/07/00"}),
     )
-    assert lacking(compile_elements(item.profile)(item)) == []
+    assert missing_elements(compile_elements(item.profile)(item)) == []
     assert 'normal="1946-07"' in render(item, "ead")
 
 
 def test_the_manual_names_everything_that_a_profile_may_say():
     text = PAGE.with_name("profiles.md").read_text("utf-8")
     words = set(re.findall(r"[@\w]+", text, re.ASCII))
-    models = (ProfileText, LevelText, FieldText, ImagesText, ColumnText, LineText)
+    models = (ProfileSpec, LevelSpec, FieldSpec, ImagesSpec, ColumnSpec, EadLineSpec)
     keys = {key for model in models for key in model.model_fields}
-    places = {element for path in PLACES for element in path.split("/")}
+    places = {element for path in PATHS for element in path.split("/")}
     assert {*keys, *places, *COMPUTED, *ELEMENT_OF} - words == set()

@@ -8,11 +8,11 @@ import pytest
 from lxml import etree
 
 import mappings.formats
-from mappings.crosswalks.ead_places import ATTRIBUTES, PLACES
+from mappings.crosswalks.ead_paths import ATTRIBUTES, PATHS
 from mappings.formats import all_formats, dacatalog
 from mappings.formats.base import STAMP_DIGITS
 from mappings.formats.oai_dc import compile_elements
-from mappings.profile_files import ProfileFiles
+from mappings.profile.files import ProfileFiles
 from tests.support.shared import valid
 from tests.support.units import built_in, chain, render, renderer, written
 
@@ -82,7 +82,7 @@ def test_built_in_profiles(name):
 
 def every_place():
     lines = []
-    for path, place in PLACES.items():
+    for path, place in PATHS.items():
         names = {name for each in (*place.shared, *place.own) for name in ATTRIBUTES.get(each, ())}
         phrases = [*sorted(names), "before", "after", *["head"] * place.takes_head]
         settings = "".join(f', {name} = "{{b}}"' for name in phrases)

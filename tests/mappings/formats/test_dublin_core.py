@@ -3,7 +3,7 @@ from lxml import etree
 
 from mappings.formats.oai_dc import compile_elements
 from mappings.site import Site
-from mappings.union import lacking
+from mappings.union import missing_elements
 from tests.support.shared import valid
 from tests.support.units import (
     chain,
@@ -90,8 +90,8 @@ def test_negative_numbers_are_in_ead_only():
 
 def test_what_a_record_lacks_for_the_union_catalogue():
     elements = compile_elements(imh_volume().profile)
-    assert lacking(elements(imh_volume())) == []
-    assert lacking(elements(imh_volume(主題="", 頁數=""))) == ["subject", "format"]
+    assert missing_elements(elements(imh_volume())) == []
+    assert missing_elements(elements(imh_volume(主題="", 頁數=""))) == ["subject", "format"]
 
 
 def test_qualified_terms():

@@ -17,7 +17,8 @@ OUTPUTS = [("union", "out"), ("union", "out.zip"), ("marc", "out.xml"), ("csv", 
 INTERRUPTED = """
 import os, signal, sys
 from provider.cli import main
-from store import bulk, exports
+from store import bulk
+from store.published import exports
 bulk.BATCH, scan = 2, exports.scan
 def interrupted(*arguments, **keywords):
     for index, batch in enumerate(scan(*arguments, **keywords)):

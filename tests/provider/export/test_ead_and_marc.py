@@ -6,9 +6,9 @@ import pymarc
 import pytest
 from lxml import etree
 
-from loaders.inputs import load_files
-from provider.export.exports import export
-from provider.oai.stamping import datestamp
+from loaders.files import load_files
+from provider.export.kinds import export
+from provider.oai.datestamps import datestamp
 from tests.support.archive import NS, ROOT
 from tests.support.rows import folder, volume, volumes
 from tests.support.shared import SHARED, needs_shared, valid

@@ -6,7 +6,7 @@ import pytest
 from lxml import etree
 
 from loaders.pipeline.republish import republish
-from provider.oai.stamping import datestamp
+from provider.oai.datestamps import datestamp
 from tests.support.archive import NS, ROOT, error_of, identifier, records_of
 from tests.support.rows import counts, folder, volume, volume_name, volumes
 

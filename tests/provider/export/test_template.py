@@ -4,9 +4,10 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from loaders.checking.columns import Columns, knows
-from loaders.checking.statements import StatementReader
-from loaders.table import read_table
+from loaders.readers.spreadsheet.reader import read_table
+from loaders.validation.columns import Columns
+from loaders.validation.row_parser import RowParser
+from mappings.profile.headings import knows
 from provider.cli import main
 from provider.export.headings import heading_of
 from tests.support.archive import ROOT
@@ -24,7 +25,7 @@ def typed_in(profile, path):
     """An example file's rows, each cell under the template's heading for its field."""
     table = read_table(path, knows=lambda heading: knows(profile, heading))
     columns = Columns(profile, table.columns, {})
-    reader = StatementReader(columns, table.columns, lambda key: {})
+    reader = RowParser(columns, table.columns, lambda key: {})
     for statement in map(reader.read, table.rows):
         yield {
             heading_of(profile, claim.level, claim.level.fields[name]): value

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from provider.export.names import safe_name
-from provider.oai.stamping import datestamp
+from provider.export.file_names import safe_name
+from provider.oai.datestamps import datestamp
 from tests.support.archive import ROOT
 from tests.support.rows import folder, volume, volumes
 from tests.support.shared import SHARED, needs_shared

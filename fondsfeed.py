@@ -1,0 +1,38 @@
+"""fondsfeed's Python API. docs/api.md has examples.
+
+import fondsfeed
+
+with fondsfeed.open_home("my-archive") as archive:
+    report = archive.load("catalogue.xlsx", fondsfeed.ReadOptions(replace=True))
+    print(report.added, report.opened)
+"""
+
+from loaders.catalogue.differences import Difference
+from loaders.pipeline.report import Report
+from loaders.pipeline.transaction import Options
+from loaders.readers.input_file import ReadOptions
+from mappings.problems import Problem, Refusal
+from provider.api import Archive, LoadRefused, create_home, open_home
+from provider.export.readiness import Readiness
+from provider.export.run import ExportReport, ExportRequest
+
+__all__ = [
+    "Archive",
+    "Difference",
+    "ExportReport",
+    "ExportRequest",
+    "LoadRefused",
+    "Options",
+    "Problem",
+    "ReadOptions",
+    "Readiness",
+    "Refusal",
+    "Report",
+    "create_home",
+    "open_home",
+]
+
+if __name__ == "__main__":
+    from provider.cli import run
+
+    run()

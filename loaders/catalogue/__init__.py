@@ -1,0 +1,124 @@
+"""The read model: a store, with the profiles and settings by which its units are understood."""
+
+import hashlib
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import mappings
+from loaders.catalogue.tree import Tree
+from mappings.folding import folding_version
+from mappings.formats import all_formats
+from mappings.problems import ErrorType, Refusal, WarningType
+from mappings.profile import Profile
+from mappings.profile.files import ProfileFiles
+from mappings.site import Collection, Site
+from store import code_tables, properties, units
+from store.collections import StoredCollection, all_collections
+from store.database import Connection, Store
+
+__all__ = ["Connection"]
+
+REPOSITORY_ID_CHANGED = ErrorType(
+    "repository-id-changed",
+    "the records were published under the repository id {stored}, and changing it to {given} "
+    "would change every identifier; set `repository_id` back in fondsfeed.toml",
+)
+NO_SUCH_COLLECTION = ErrorType(
+    "no-such-collection", "there is no collection “{name}”; the store holds: {names}"
+)
+PROFILE_GONE = ErrorType(
+    "profile-gone",
+    "the collection {collection} needs profiles/{profile}.toml; put it back. It may be deleted "
+    "once the collection's records are all withdrawn",
+)
+REPUBLISH_DUE = WarningType(
+    "republish-due",
+    "a profile, a setting or the program has changed since these were published: {names}; run "
+    "`fondsfeed republish`",
+)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """A store, with the profiles and settings that its records are rendered by."""
+
+    store: Store
+    profiles: ProfileFiles = field(default_factory=ProfileFiles)
+    site: Site = field(default_factory=Site)
+    formats: tuple[str, ...] = field(default_factory=lambda: tuple(all_formats()))
+    titles: dict[str, str] = field(default_factory=dict)  # of collections, from the settings
+    search: bool = True
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        """Open a snapshot, which the read model's functions take as their `connection`."""
+        return self.store.reading()
+
+    def profile(self, connection: Connection, name: str) -> Profile:
+        return self.profiles.read(name, code_tables.current(connection, name))
+
+    def title(self, collection: str, profile: Profile) -> str:
+        usual = profile.title if collection == profile.name else f"{profile.title}（{collection}）"
+        return self.titles.get(collection, usual)
+
+    def tree(self, connection: Connection, collection: str, profile: Profile | None = None) -> Tree:
+        if profile is None:
+            stored = all_collections(connection)
+            if collection not in stored:
+                raise Refusal(NO_SUCH_COLLECTION(name=collection, names=", ".join(stored) or "-"))
+            if (name := stored[collection].profile) not in self.profiles.names():
+                raise Refusal(PROFILE_GONE(collection=collection, profile=name))
+            profile = self.profile(connection, name)
+        return Tree(connection, Collection(collection, self.site), profile)
+
+    def collections(self, connection: Connection) -> dict[str, StoredCollection]:
+        """Return the collections, except those that are empty and whose profile was deleted."""
+        profiles = self.profiles.names()
+        return {
+            name: stored
+            for name, stored in all_collections(connection).items()
+            if stored.profile in profiles or units.count_described(connection, name)
+        }
+
+    def published_formats(self, connection: Connection) -> list[str]:
+        """Return the formats that the store's records have. Only a republish changes them."""
+        stored = properties.get(connection, "formats") or self.formats
+        return [prefix for prefix in all_formats() if prefix in stored]
+
+    def served_formats(self, connection: Connection) -> list[str]:
+        return [prefix for prefix in self.published_formats(connection) if prefix in self.formats]
+
+    def check_repository_id(self, connection: Connection) -> None:
+        stored, given = properties.get(connection, "repository_id"), self.site.repository_id
+        if stored not in (None, given):
+            raise Refusal(REPOSITORY_ID_CHANGED(stored=stored, given=given))
+
+    def fingerprint(self, collection: str, profile: Profile) -> str:
+        inputs = (_program(), profile.fingerprint, self.site, self.title(collection, profile))
+        indexing = self.search and folding_version()
+        return hashlib.sha256(repr((inputs, indexing)).encode()).hexdigest()
+
+    def due_for_republish(self, connection: Connection) -> list[str]:
+        """Return the collections whose records may differ from what would be rendered now."""
+        same_formats = set(self.published_formats(connection)) == set(self.formats)
+        due = []
+        for name, profile_name, fingerprint in self.collections(connection).values():
+            try:
+                current = self.fingerprint(name, self.profile(connection, profile_name))
+            except Refusal:
+                current = None  # the republish will say what is wrong with the profile
+            if not same_formats or fingerprint != current:
+                due.append(name)
+        return due
+
+
+@cache
+def _program() -> str:
+    """Return a digest of the code that decides what is rendered."""
+    sources = sorted(Path(mappings.__file__).parent.rglob("*.py"))
+    sources += [
+        Path(__file__).parents[1] / "pipeline" / name
+        for name in ("renderer.py", "search_documents.py")
+    ]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

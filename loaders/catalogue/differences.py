@@ -1,0 +1,44 @@
+"""Old and new values, field by field, for reports and the history."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from loaders.catalogue.tree import Tree
+from store.history import Change
+from store.units import UnitState
+
+
+class Difference(NamedTuple):
+    """One field of a unit, before and after a load."""
+
+    collection: str
+    key: str
+    field: str  # or "@parent" for a move, "@feed" for a withdrawal or a return
+    old: str
+    new: str
+
+
+PARENT = "@parent"
+FEED = "@feed"
+
+
+def changed_values(before: UnitState | None, after: UnitState) -> dict[str, tuple[str, str]]:
+    old, new = (_values(before) if before else {}), _values(after)
+    pairs = {name: (old.get(name, ""), new.get(name, "")) for name in old | new}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def differences(tree: Tree, change: Change) -> Iterator[Difference]:
+    for name, (old, new) in changed_values(change.before, change.after).items():
+        if name == PARENT:
+            old, new = _path(tree, old), _path(tree, new)
+        yield Difference(change.unit.collection, change.unit.key, name, old, new)
+
+
+def _values(state: UnitState) -> dict[str, str]:
+    return {FEED: state.feed or "", PARENT: state.parent_key or "", **state.field_values}
+
+
+def _path(tree: Tree, key: str) -> str:
+    found = tree.find(key)
+    return found[1].path() if found else key

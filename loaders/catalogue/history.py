@@ -1,0 +1,19 @@
+"""Reading the history: the loads, and what each changed."""
+
+from store.database import Connection
+from store.history import (
+    Change,
+    changes_of_load,
+    changes_of_unit,
+    get_load,
+    next_load_id,
+    opened_by,
+    recent_loads,
+)
+
+__all__ = ["Change", "changes_of_load", "changes_of_unit", "get_load", "opened_by", "recent_loads"]
+
+
+def latest_load_id(connection: Connection) -> int:
+    """Return the id of the latest load, or 0 if there is none."""
+    return next_load_id(connection) - 1

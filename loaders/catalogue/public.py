@@ -1,0 +1,106 @@
+"""The collections and units that a reader may be shown. Every public page gets them here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from loaders.catalogue import Catalogue
+from loaders.catalogue.tree import Tree
+from mappings.text import xml_safe
+from mappings.units import Unit
+from store import units
+from store.collections import StoredCollection, all_collections
+from store.database import Connection
+from store.published import oai_queries, publications
+from store.published import tree as published_tree
+from store.published.oai_queries import Entry
+from store.published.publications import Publication
+from store.search.queries import Scope
+from store.units import StoredUnit
+
+__all__ = ["Entry", "Publication", "Scope", "StoredCollection"]
+
+
+class FoundUnit(NamedTuple):
+    unit: Unit
+    listing: Publication | None  # None if it was never public
+
+
+class CollectionSize(NamedTuple):
+    top_units: int
+    records: int
+
+
+def is_public(unit: Unit, listing: Publication | None) -> bool:
+    """Tell whether a unit is published and, under its profile as it is now, not withheld."""
+    return bool(listing and listing.public and not unit.withheld)
+
+
+def visible_collections(
+    catalogue: Catalogue, connection: Connection, scope: Scope
+) -> list[StoredCollection]:
+    return [
+        stored
+        for name, stored in catalogue.collections(connection).items()
+        if scope is Scope.WITH_WITHHELD or publications.any_public(connection, name)
+    ]
+
+
+def find_collection(connection: Connection, name: str) -> StoredCollection | None:
+    stored = all_collections(connection).get(name)
+    return stored if stored and publications.any_public(connection, name) else None
+
+
+def size_of(tree: Tree) -> CollectionSize:
+    return CollectionSize(*published_tree.top_counts(tree.connection, tree.collection.name))
+
+
+def find(tree: Tree, key: str) -> list[FoundUnit]:
+    """Return the public unit with this key, or nothing."""
+    return _public(tree, published_tree.by_key(tree.connection, tree.collection.name, key))
+
+
+def children(tree: Tree, parent_id: int | None, offset: int, limit: int) -> list[FoundUnit]:
+    name = tree.collection.name
+    return _public(tree, published_tree.children(tree.connection, name, parent_id, offset, limit))
+
+
+def ancestors(tree: Tree, unit: Unit) -> list[FoundUnit]:
+    chain = tree.chain(unit.key)[:-1]
+    listed = publications.by_unit(tree.connection, [stored.id for stored in chain])
+    return [FoundUnit(tree.unit(stored), listed.get(stored.id)) for stored in chain]
+
+
+def by_id(
+    connection: Connection, trees: Mapping[str, Tree], ids: Sequence[int], scope: Scope
+) -> list[FoundUnit]:
+    """Return a search's hits, in order, as far as they are in these collections and this scope."""
+    stored, listed = units.by_id(connection, ids), publications.by_unit(connection, ids)
+    for name, tree in trees.items():
+        tree.prepare(unit.parent_key for unit in stored.values() if unit.collection == name)
+    hits = (
+        FoundUnit(trees[unit.collection].unit(unit), listed.get(unit.id))
+        for unit in map(stored.__getitem__, ids)
+        if unit.collection in trees
+    )
+    return [hit for hit in hits if is_public(*hit) or scope is Scope.WITH_WITHHELD]
+
+
+def entries_of(connection: Connection, collection: str, key: str) -> dict[str, Entry]:
+    """Return a record's entries by format, tombstones included, for any text as its name."""
+    storable = collection + key == xml_safe(collection + key)
+    return oai_queries.entries_of(connection, collection, key) if storable else {}
+
+
+def set_names(connection: Connection, specs: Iterable[str]) -> dict[str, str]:
+    return {spec: name for spec in specs if (name := publications.set_name(connection, spec))}
+
+
+def example_record(connection: Connection) -> tuple[StoredUnit, int] | None:
+    """Return a public record and the earliest datestamp, for examples of requests."""
+    record, earliest = published_tree.any_record(connection), oai_queries.earliest_stamp(connection)
+    return (record, earliest) if record and earliest else None
+
+
+def _public(tree: Tree, rows: Iterable[tuple[StoredUnit, Publication]]) -> list[FoundUnit]:
+    found = (FoundUnit(tree.unit(stored), listing) for stored, listing in rows)
+    return [unit for unit in found if is_public(*unit)]

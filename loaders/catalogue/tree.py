@@ -1,0 +1,110 @@
+"""Turning stored units into `Unit`s, each inside its chain of ancestors."""
+
+from collections import abc
+from collections.abc import Iterable, Mapping
+
+from mappings.problems import ErrorType, Refusal
+from mappings.profile import Profile
+from mappings.profile.levels import Level
+from mappings.site import Collection
+from mappings.units import Unit
+from store import units
+from store.database import Connection
+from store.units import StoredUnit
+
+_ANCESTORS_HELD = 4000
+
+LEVEL_GONE = ErrorType(
+    "level-gone",
+    "the collection {collection} holds units of the level {level}, which the profile lacks; put "
+    "the level back",
+)
+
+
+def level_named(collection: Collection, profile: Profile, name: str) -> Level:
+    if name not in profile.levels:
+        raise Refusal(LEVEL_GONE(collection=collection.name, level=name).at(profile.file))
+    return profile.levels[name]
+
+
+def resolve(
+    collection: Collection,
+    profile: Profile,
+    stored: StoredUnit,
+    parent: Unit | None,
+    fields: Mapping[str, str] | None = None,
+) -> Unit:
+    level = level_named(collection, profile, stored.level)
+    fields = stored.field_values if fields is None else fields
+    return Unit(collection, profile, level, stored.key, fields, parent, stored.created)
+
+
+class Tree:
+    """One collection's units, each resolved inside its ancestors.
+
+    It caches ancestors, so call `forget` after any unit has changed.
+    """
+
+    def __init__(self, connection: Connection, collection: Collection, profile: Profile) -> None:
+        self.connection = connection
+        self.collection = collection
+        self.profile = profile
+        self._stored: dict[str, StoredUnit | None] = {}
+        self._resolved: dict[str, Unit] = {}
+
+    def level(self, name: str) -> Level:
+        return level_named(self.collection, self.profile, name)
+
+    def find(self, key: str) -> tuple[StoredUnit, Unit] | None:
+        """Return the unit with this key, stored and resolved. It may be withheld or withdrawn."""
+        if key not in self._stored:
+            self.prepare([key])
+        if not (stored := self._stored[key]):
+            return None
+        if key not in self._resolved:
+            self._resolved[key] = self.unit(stored)
+        return stored, self._resolved[key]
+
+    def prepare(self, keys: Iterable[str | None]) -> None:
+        """Fetch many ancestors at once, ahead of `unit`."""
+        if len(self._stored) > _ANCESTORS_HELD:
+            self.forget()
+        while wanted := {key for key in keys if key is not None and key not in self._stored}:
+            fetched = self.fetch(wanted)
+            self._stored |= dict.fromkeys(wanted) | fetched
+            keys = [stored.parent_key for stored in fetched.values()]
+
+    def fetch(self, keys: abc.Collection[str]) -> dict[str, StoredUnit]:
+        return units.by_key(self.connection, self.collection.name, keys)
+
+    def unit(self, stored: StoredUnit, fields: Mapping[str, str] | None = None) -> Unit:
+        parent = None
+        if stored.parent_key is not None:
+            found = self.find(stored.parent_key)
+            assert found, f"{stored.key} has no parent"
+            parent = found[1]
+        return resolve(self.collection, self.profile, stored, parent, fields)
+
+    def chain(self, key: str | None) -> list[StoredUnit]:
+        """Return a unit's ancestors, from the fonds down, and the unit itself."""
+        return [] if key is None else self.chains([key])[key]
+
+    def chains(self, keys: Iterable[str]) -> dict[str, list[StoredUnit]]:
+        found: dict[str, list[StoredUnit]] = {key: [] for key in keys}
+        self.prepare(found)
+        for key, chain in found.items():
+            stored = self._stored[key]
+            while stored:
+                chain.insert(0, stored)
+                stored = None if stored.parent_key is None else self._stored[stored.parent_key]
+        return found
+
+    def forget(self) -> None:
+        self._stored.clear()
+        self._resolved.clear()
+
+
+def is_record(level: Level, stored: StoredUnit) -> bool:
+    """Tell whether a unit is published as a record. Any but a fonds needs a row of its own."""
+    is_fonds = stored.parent_key is None and level.text.fonds
+    return level.is_record and (is_fonds or stored.has_row)

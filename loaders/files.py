@@ -1,0 +1,49 @@
+"""Loading files, each with the reader that accepts it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+from loaders.catalogue import Catalogue
+from loaders.pipeline.load import check_collection_name, load_sources
+from loaders.pipeline.report import Report
+from loaders.pipeline.transaction import Options, Transaction, run
+from loaders.readers.ead import reader as ead_reader
+from loaders.readers.ead.component_keys import StoredUnits
+from loaders.readers.ead.fonds_keys import FondsKeys
+from loaders.readers.input_file import InputFile, Reader, ReadOptions
+from loaders.readers.spreadsheet import reader as spreadsheet_reader
+from loaders.rows import Source
+from mappings.text import xml_safe
+
+# The first that accepts a file reads it. Spreadsheets come last, and explain any other file.
+READERS: list[Reader] = [ead_reader, spreadsheet_reader]
+
+
+def load_files(
+    catalogue: Catalogue,
+    paths: Iterable[Path],
+    reading: ReadOptions | None = None,
+    options: Options | None = None,
+) -> Report:
+    """Load files, all of them or nothing."""
+
+    def work(change: Transaction) -> None:
+        load_sources(change, _sources(change, list(paths), reading or ReadOptions()))
+
+    return run(catalogue, "load", options or Options(), work)
+
+
+def _sources(change: Transaction, paths: Sequence[Path], reading: ReadOptions) -> Iterator[Source]:
+    @cache
+    def fonds_keys(collection: str) -> FondsKeys:
+        check_collection_name(collection)
+        return FondsKeys(
+            StoredUnits(change.connection, collection), force=change.options.allows("overwrite")
+        )
+
+    names = [path.name for path in paths]
+    for path in paths:
+        name = xml_safe(path.name if names.count(path.name) == 1 else str(path))
+        file = InputFile(path, name, reading, change.catalogue, change.connection, fonds_keys)
+        yield from next(reader for reader in READERS if reader.accepts(path)).read(file)

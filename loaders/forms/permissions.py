@@ -1,0 +1,100 @@
+"""Keeping those who only catalogue from changing what is public.
+
+The finished load is judged, not the form, so no way of filling one in can get past.
+"""
+
+from typing import NamedTuple
+
+from loaders.catalogue.staff import find_in_catalogue
+from loaders.catalogue.tree import Tree
+from loaders.pipeline.guards.openings import OPENED
+from loaders.pipeline.guards.twins import TWIN_PUBLISHED
+from loaders.pipeline.transaction import Transaction
+from loaders.validation.drafts import UnitDraft
+from mappings.access.changes import guarded
+from mappings.problems import ErrorType, Refusal
+from mappings.profile.levels import Level
+from store import history
+from store.published import publications
+from store.units import StoredUnit
+
+MAY_NOT_DELETE = ErrorType(
+    "may-not-delete",
+    "your account cannot delete a record, nor change the key or name that it is known by; ask a "
+    "project member or an administrator",
+)
+MAY_NOT_RESTRICT = ErrorType(
+    "may-not-restrict",
+    "your account cannot change a record's restrictions, nor move it into or out of a restricted "
+    "place; ask a project member or an administrator",
+)
+MAY_NOT_OPEN_COPY = ErrorType(
+    "may-not-open-copy",
+    "the original is withheld, and this copy would be public; ask a project member or an "
+    "administrator",
+)
+MAY_NOT_OPEN_TWIN = ErrorType(
+    "may-not-open-twin",
+    "this looks like a withheld record or level, and would be public; check its key and names; "
+    "ask a project member or an administrator",
+)
+MAY_NOT_RESTORE = ErrorType(
+    "may-not-restore",
+    "{name} was withdrawn, and your account cannot bring it back; ask a project member or an "
+    "administrator",
+)
+
+
+class Exposure(NamedTuple):
+    """All that decides how much of a unit the public sees."""
+
+    cells: dict[str, str]
+    restricted_ancestors: list[str]
+    listed: bool
+
+
+def guarded_cells(level: Level, stored: StoredUnit) -> dict[str, str]:
+    names = guarded(level)
+    return {name: value for name, value in stored.field_values.items() if name in names}
+
+
+def exposure(tree: Tree, stored: StoredUnit) -> Exposure:
+    listing = publications.by_unit(tree.connection, [stored.id]).get(stored.id)
+    chain = tree.chain(stored.parent_key)
+    return Exposure(
+        guarded_cells(tree.level(stored.level), stored),
+        [unit.key for unit in chain if tree.unit(unit._replace(parent_key=None)).withheld],
+        bool(listing and listing.public),
+    )
+
+
+def refuse_deleted_ancestors(tree: Tree, above: list[UnitDraft]) -> None:
+    """Refuse a unit under a deleted record, whose name it would publish again.
+
+    The fonds is exempt, since it may be empty for a time.
+    """
+    for claim in above[1:]:
+        if (
+            claim.level.is_record
+            and (found := tree.find(claim.key))
+            and not find_in_catalogue(tree, claim.key)
+        ):
+            raise Refusal(MAY_NOT_RESTORE(name=found[1].name))
+
+
+def refuse_side_effects(change: Transaction, tree: Tree, edited: StoredUnit | None) -> None:
+    """Refuse a load that withdraws a record, or brings back any but the edited one."""
+    if change.report.counts["withdrawn"]:
+        raise Refusal(MAY_NOT_DELETE())
+    for batch in history.changes_of_load(change.connection, change.load_id, new_units=False):
+        for _, unit, before, after in batch:
+            if before and not (edited and unit.id == edited.id) and after.feed != before.feed:
+                raise Refusal(MAY_NOT_RESTORE(name=tree.unit(unit).name))
+
+
+def refuse_twins(change: Transaction) -> None:
+    """Refuse a form that publishes anything withheld, or the twin of anything withheld."""
+    if any(
+        problem.code in (OPENED.code, TWIN_PUBLISHED.code) for problem in change.report.problems()
+    ):
+        raise Refusal(MAY_NOT_OPEN_TWIN())

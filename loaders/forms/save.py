@@ -1,0 +1,278 @@
+"""Saving a form as a load, or trying it out for the confirmation page."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import NamedTuple
+
+from lxml import etree
+
+from loaders.catalogue import Catalogue
+from loaders.catalogue.staff import find_in_catalogue
+from loaders.catalogue.tree import Tree
+from loaders.forms import permissions, subtree
+from loaders.forms.submission import ParsedSubmission, Submission, identity, identity_cells, read
+from loaders.pipeline import load, transaction
+from loaders.pipeline.completeness import Completeness
+from loaders.pipeline.report import Report
+from loaders.pipeline.row_stager import BLANK_RESTRICTION
+from loaders.pipeline.transaction import Options, Rejected, Transaction
+from loaders.pipeline.unit_writer import Edit, UnitWriter
+from loaders.rows import Source
+from mappings import envelope
+from mappings.access import changes
+from mappings.access.changes import guarded
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
+from mappings.profile.levels import Level
+from mappings.units import Fields
+from store import history, staff_tree, units
+from store.units import StoredUnit
+
+EDITED_MEANWHILE = ErrorType(
+    "edited-meanwhile",
+    "this record was changed by {actor} after you opened it, so nothing was saved",
+)
+GONE = ErrorType(
+    "form-unit-gone", "this record has been deleted, or given another key, since you opened it"
+)
+NOTHING_CHANGED = ErrorType("nothing-changed", "nothing was changed")
+NOT_AS_CONFIRMED = ErrorType(
+    "not-as-confirmed",
+    "the catalogue changed while you were confirming, and the result would differ; check it again",
+)
+KEY_USED_BEFORE = WarningType(
+    "key-used-before",
+    "a deleted record had this key; this one takes its place, and keeps any restriction of it",
+)
+
+
+class Author(NamedTuple):
+    name: str  # for 登錄者 and 修改者
+    decides_access: bool  # may delete, and change what is public
+
+
+@dataclass(frozen=True)
+class SavedUnit:
+    """The unit as a form leaves it, for the confirmation page."""
+
+    key: str
+    path: list[str]
+    values: Fields  # internal and generated ones included
+    withheld: bool
+    opened: bool  # it, or its original, was withheld until now
+    old_key: str | None  # if it has changed
+    dublin_core: list[tuple[str, str]]
+
+    @property
+    def gist(self) -> str:
+        return f"{self.withheld} {self.opened} {self.key}"
+
+
+def save(
+    catalogue: Catalogue,
+    entry: Submission,
+    author: Author,
+    options: Options,
+    gist: str | None = None,
+) -> tuple[Report, SavedUnit | None]:
+    """Save a form as a load, and return its report and the unit. A deletion returns no unit.
+
+    The load is refused unless the unit still has the `gist` that was confirmed.
+    """
+    results = []
+    if not author.decides_access:  # so that `exposure` refuses a twin, with advice for this role
+        options = replace(options, allow=[*options.allow, "open"])
+
+    def work(change: Transaction) -> None:
+        editor = change.editor(entry.collection, entry.profile)
+        old = _subject(change, editor.tree, entry)
+        if entry.action != "delete":
+            results.append(_write(change, editor, entry, author, old))
+            if gist not in (None, results[0].gist):
+                raise Refusal(NOT_AS_CONFIRMED())
+            return
+        if not (old and author.decides_access):
+            raise Refusal(permissions.MAY_NOT_DELETE())
+        change.summary["form"] = {"action": entry.action, "name": editor.tree.unit(old).name}
+        subtree.withdraw(editor, old)
+        change.publish(editor)
+
+    report = transaction.run(catalogue, "form", options, work)
+    return report, results[0] if results and not report.refused else None
+
+
+def own_cells(tree: Tree, entry: Submission, old: StoredUnit | None) -> Fields:
+    """Return the row's cells for the unit's own level, without those that the system fills in."""
+    level = tree.level(entry.level)
+    stored = old.field_values if old and entry.action == "edit" else {}
+    cells = identity_cells(tree.profile, level, stored) | {
+        name: value
+        for name, value in entry.cells.items()
+        if name in level.fields and not level.fields[name].text.system
+    }
+    for field in identity(tree.profile, level):
+        if field is not level.title or field in level.key_parts.values():
+            cells[field.name] = cells[field.name] or level.defaults.get(field.name, "")
+    return cells
+
+
+def _subject(change: Transaction, tree: Tree, entry: Submission) -> StoredUnit | None:
+    if entry.action == "create":
+        found = tree.find(entry.key) if entry.key else None
+        return found[0] if found else None
+    if not (old := find_in_catalogue(tree, entry.key)) or old.level != entry.level:
+        raise Refusal(GONE())
+    if old.load_id != entry.seen:
+        other = history.get_load(change.connection, old.load_id)
+        raise Refusal(EDITED_MEANWHILE(actor=other.actor if other else ""))
+    return old
+
+
+def _write(
+    change: Transaction,
+    editor: UnitWriter,
+    entry: Submission,
+    author: Author,
+    source: StoredUnit | None,
+) -> SavedUnit:
+    """Create or change a unit. `source` is the unit that is edited or copied."""
+    tree, level = editor.tree, editor.tree.level(entry.level)
+    old = source if entry.action == "edit" else None
+    was_withheld = bool(source and tree.unit(source).withheld)
+    before = old and permissions.exposure(tree, old)
+    cells = own_cells(tree, entry, old)
+    if source and not old:
+        cells |= _inherited(level, source, cells, author)
+    reading = read(tree, entry, cells | _system_cells(level, author, change, is_new=not old))
+    if not (claim := reading.claim):
+        _report(change, reading.problems + reading.row_problems)
+        raise Rejected
+    _report(change, reading.problems)
+    if old and (claim.key, claim.parent_key) == (old.key, old.parent_key):
+        stored = old.field_values
+        typed = {name: value for name, value in claim.values.items() if name in entry.cells}
+        if changes.merged(stored, typed) == stored and not _blanked(old, typed):
+            raise Refusal(NOTHING_CHANGED())
+    if not old or claim.key != old.key:
+        _check_new_key(change, tree, claim.key, old, author)
+    if not author.decides_access:
+        permissions.refuse_deleted_ancestors(tree, reading.above)
+    _load(change, editor, entry, reading, old)
+
+    found = tree.find(claim.key)
+    assert found
+    saved, unit = found
+    if not author.decides_access:
+        permissions.refuse_side_effects(change, tree, old)
+        if old and permissions.exposure(tree, saved) != before:
+            raise Refusal(permissions.MAY_NOT_RESTRICT())
+        if was_withheld and not unit.withheld:
+            raise Refusal(permissions.MAY_NOT_OPEN_COPY())
+        permissions.refuse_twins(change)
+    change.summary["form"] = {"action": entry.action, "name": unit.name}
+    return SavedUnit(
+        saved.key,
+        [above.name for above in unit.ancestors()],
+        level.defaults | saved.field_values | unit.values,
+        unit.withheld,
+        (was_withheld and not unit.withheld) or bool(change.report.counts["opened"]),
+        old.key if old and old.key != saved.key and level.keys else None,
+        _dublin_core(change, saved),
+    )
+
+
+def _inherited(level: Level, original: StoredUnit, cells: Fields, author: Author) -> Fields:
+    """Return a copy's access cells: its original's, unless the author may change them and has."""
+    kept, names = permissions.guarded_cells(level, original), guarded(level)
+    typed = {name: value for name, value in cells.items() if name in names}
+    chosen = changes.merged(kept, typed) if author.decides_access else kept
+    return dict.fromkeys(typed, "") | chosen
+
+
+def _system_cells(level: Level, author: Author, change: Transaction, *, is_new: bool) -> Fields:
+    today = datetime.fromtimestamp(change.started).date().isoformat()
+    values = {"modified_by": author.name, "modified": today}
+    if is_new:
+        values = {"created_by": author.name, "created": today}
+    return {
+        name: values[field.text.system]
+        for name, field in level.fields.items()
+        if field.text.system and field.text.system in values
+    }
+
+
+def _check_new_key(
+    change: Transaction, tree: Tree, key: str, old: StoredUnit | None, author: Author
+) -> None:
+    subtree.refuse_duplicate(tree, key)
+    if old and not author.decides_access:
+        raise Refusal(permissions.MAY_NOT_DELETE())
+    if found := tree.find(key):
+        if not author.decides_access:
+            raise Refusal(permissions.MAY_NOT_RESTORE(name=found[1].name))
+        if found[1].level.keys and not old:
+            change.report.add(KEY_USED_BEFORE())
+
+
+def _load(
+    change: Transaction,
+    editor: UnitWriter,
+    entry: Submission,
+    reading: ParsedSubmission,
+    old: StoredUnit | None,
+) -> None:
+    tree, claim = editor.tree, reading.claim
+    assert claim
+    level = claim.level
+    if old and not old.feed and not level.parent and not (level.is_record and level.above):
+        _amend_context(change, editor, reading, old)
+        return
+    nearby = (find_in_catalogue(tree, key) for key in (old and old.key, claim.parent_key))
+    feeds = (staff_tree.feed_at(tree.connection, unit) for unit in nearby if unit)
+    source = Source(
+        reading.table, entry.profile, entry.collection, next(feeds, None) or entry.collection
+    )
+    if old and claim.key != old.key:
+        subtree.carry(editor, old, reading)
+    load.load_sources(change, [source], commit=False)
+    change.summary["files"] = []
+
+
+def _amend_context(
+    change: Transaction, editor: UnitWriter, reading: ParsedSubmission, old: StoredUnit
+) -> None:
+    """Change a unit that has no row of its own, and leave it without one.
+
+    With a row it would be listed even if all below it is withheld, and each `--replace` would
+    withdraw it.
+    """
+    claim, tree = reading.claim, editor.tree
+    assert claim
+    fields = changes.merged(old.field_values, claim.values)
+    lacking = Completeness(tree.profile, claim.level).problems(fields)
+    _report(change, reading.row_problems + lacking + _blanked(old, claim.values))
+    placed = subtree.carry(editor, old, reading)
+    editor.save([Edit(placed.key, placed, placed.state._replace(fields=units.encode(fields)))])
+    change.publish(editor)
+
+
+def _blanked(old: StoredUnit, cells: Fields) -> list[Problem]:
+    stored = old.field_values
+    return [
+        BLANK_RESTRICTION(value=stored[name]).at(column=name)
+        for name in changes.blanked_restrictions(stored, cells)
+    ]
+
+
+def _report(change: Transaction, problems: list[Problem]) -> None:
+    for problem in problems:
+        change.report.add(problem)
+    if change.report.severities["error"]:
+        raise Rejected
+
+
+def _dublin_core(change: Transaction, unit: StoredUnit) -> list[tuple[str, str]]:
+    """Read back from the entry that harvesters will get."""
+    if not (body := staff_tree.published_body(change.connection, unit.id, "oai_dc")):
+        return []
+    root = etree.fromstring(envelope.metadata_of(body), etree.XMLParser(huge_tree=True))
+    return [(etree.QName(child).localname, child.text or "") for child in root]

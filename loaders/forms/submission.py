@@ -1,0 +1,132 @@
+"""What a form submits for one unit, and the row that is made of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from loaders.catalogue.staff import find_in_catalogue
+from loaders.catalogue.tree import Tree
+from loaders.rows import Row, Table
+from loaders.validation import keys
+from loaders.validation.columns import Columns
+from loaders.validation.drafts import UnitDraft
+from loaders.validation.row_parser import RowParser
+from mappings.problems import ErrorType, Problem, WarningType
+from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.units import Fields
+
+Ancestry = dict[str, Fields]  # what each level above is known by
+
+NAME_KEPT = WarningType(
+    "ancestor-name-kept",
+    "this {level} is already called “{name}”, and stays so; rename it in its own form",
+)
+ANCESTOR_ELSEWHERE = ErrorType(
+    "ancestor-elsewhere",
+    "the {level} {key} stands in another place ({path}); give that place, or move it first",
+)
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A submitted form: what to do, to which unit, with the values typed."""
+
+    action: Literal["create", "edit", "delete"]
+    collection: str
+    profile: str
+    level: str
+    key: str | None = None  # of the unit; in creating, of the original of a copy
+    seen: int | None = None  # the unit's last load when the form was opened
+    ancestry: Ancestry = field(default_factory=dict)
+    cells: Fields = field(default_factory=dict)  # a field that is absent is left alone
+
+
+class ParsedSubmission(NamedTuple):
+    """A submission as a one-row table, and what parsing that row gave."""
+
+    table: Table
+    claim: UnitDraft | None  # None if the unit cannot be told
+    above: list[UnitDraft]
+    problems: list[Problem]  # those that loading the table would not find again
+    row_problems: list[Problem]
+
+
+def heading(level: Level, field: Field) -> str:
+    return f"{level.name}-{field.path}"
+
+
+def identity(profile: Profile, level: Level) -> list[Field]:
+    """Return the fields that name a unit, give its parent, or go into a key."""
+    parts = [part for level in profile.levels.values() for part in level.key_parts.values()]
+    known_by = [level.number, level.title, level.parent, *parts]
+    return [field for field in level.fields.values() if field in known_by]
+
+
+def identity_cells(profile: Profile, level: Level, fields: Mapping[str, str]) -> Fields:
+    return {field.name: fields.get(field.name, "") for field in identity(profile, level)}
+
+
+def ancestry_under(tree: Tree, parent_key: str | None, level: Level) -> Ancestry:
+    """Return the ancestry of a new unit under a parent. A skipped level has its placeholder."""
+    chain = {unit.level: unit.field_values for unit in tree.chain(parent_key)}
+    return {
+        above.name: identity_cells(tree.profile, above, chain.get(above.name) or skipped(above))
+        for above in level.above
+    }
+
+
+def skipped(level: Level) -> Fields:
+    placeholder = level.text.placeholder
+    return {level.number.name: placeholder} if level.number and placeholder else {}
+
+
+def read(tree: Tree, entry: Submission, cells: Fields) -> ParsedSubmission:
+    """Parse a submission. Its ancestors are only named, so that no stored one is changed."""
+    level = tree.level(entry.level)
+    ancestry = {
+        above.name: identity_cells(tree.profile, above, entry.ancestry.get(above.name, {}))
+        for above in level.above
+    }
+    problems: list[Problem] = []
+    for claim in _read(tree.profile, level, ancestry, cells).above:
+        if not (stored := find_in_catalogue(tree, claim.key)):
+            continue
+        unit, title = tree.unit(stored), claim.level.title
+        if stored.parent_key != claim.parent_key:
+            path = unit.parent.path() if unit.parent else ""
+            problems.append(ANCESTOR_ELSEWHERE(level=stored.level, key=stored.key, path=path))
+        if title and not _known_by_name(claim):
+            typed = ancestry[stored.level][title.name]
+            known_by = identity_cells(tree.profile, claim.level, claim.values)
+            del known_by[title.name]  # with no cell, the stored name stays
+            ancestry[stored.level] = known_by
+            if typed and typed not in (unit.title, stored.field_values.get(title.name)):
+                kept = NAME_KEPT(level=stored.level, name=unit.name)
+                problems.append(kept.at(column=heading(claim.level, title)))
+    return _read(tree.profile, level, ancestry, cells)._replace(problems=problems)
+
+
+def _known_by_name(claim: UnitDraft) -> bool:
+    level = claim.level
+    if level.keys:
+        return level.title in level.key_parts.values()
+    return not (level.number and claim.values.get(level.number.name))
+
+
+def _read(profile: Profile, level: Level, ancestry: Ancestry, cells: Fields) -> ParsedSubmission:
+    row = {
+        heading(above, above.fields[name]): value
+        for above in (*level.above, level)
+        for name, value in (cells if above is level else ancestry[above.name]).items()
+    }
+    columns, rows = list(row), [Row(1, list(row.values()))]
+    reader = RowParser(Columns(profile, columns, {}), columns, lambda key: {})
+    statement = reader.read(rows[0])
+    claim, problems = statement.claim, statement.problems
+    if statement.level is not level:  # with no cell of its own, it would describe an ancestor
+        names = [field.name for field in identity(profile, level)]
+        no_key = keys.NO_KEY(level=level.name, fields="、".join(names))
+        claim, problems = None, [no_key.at(column=names[0])]
+    return ParsedSubmission(Table("", columns, rows), claim, statement.lineage.claims, [], problems)

@@ -1,0 +1,1 @@
+"""Mirroring a partner's OAI-PMH list into a collection."""

@@ -1,0 +1,111 @@
+"""Turning harvested records into rows: one for each unit, and one for each withdrawal."""
+
+from collections.abc import Iterable, Iterator
+
+from loaders.harvest.provenance import Origins, key_of, origin_of
+from loaders.harvest.single_components import ComponentTree
+from loaders.pipeline.unit_writer import UnitWriter
+from loaders.readers.ead.component_keys import ComponentKeys, StoredUnits
+from loaders.readers.ead.reader import every_column
+from loaders.readers.oai.records import HarvestedRecord, HarvestedRecords
+from loaders.rows import Row
+from mappings.problems import ErrorType, Refusal
+from mappings.units import Fields
+from store import bulk, units
+from store.units import StoredUnit
+
+OTHER_PARTNER = ErrorType(
+    "other-partner",
+    "The record {identifier} is already in this collection, from {other}. Harvest into another "
+    "collection or, if this is the same partner at a new address, use --allow overwrite.",
+)
+
+
+class HarvestRows:
+    """The rows that make a collection agree with a partner's list."""
+
+    def __init__(
+        self, editor: UnitWriter, crop: HarvestedRecords, origins: Origins, *, force: bool
+    ) -> None:
+        tree = editor.tree
+        self.columns = every_column(tree.profile)
+        self.done = 0
+        self._editor, self._crop, self._origins, self._force = editor, crop, origins, force
+        self._stored = StoredUnits(tree.connection, tree.collection.name)
+        self._key_field = next(iter(tree.profile.top.key_parts))
+        self._nests = tree.profile.top.parent is not None
+
+    def rows(self, *, chains: bool) -> Iterator[Row]:
+        """Yield the rows of every record, each numbered by its record's position in the list."""
+
+        def is_chain(item: HarvestedRecord) -> bool:
+            return chains and item.outline is not None and item.outline.is_chain()
+
+        chained = filter(is_chain, self._crop) if chains else ()
+        tree = ComponentTree(self._editor, self._stored, self._origins, chained)
+        for items in bulk.batches(self._crop, 200):
+            olds = self._by_key(key_of(item.header.identifier) for item in items)
+            for item in items:
+                self.done += 1
+                key = key_of(item.header.identifier)
+                old = olds.get(key)
+                if old and old.feed and not (self._force or self._origins.is_ours(old)):
+                    if item.header.deleted:
+                        continue
+                    other = origin.base_url if (origin := origin_of(old)) else old.feed
+                    raise Refusal(OTHER_PARTNER(identifier=item.header.identifier, other=other))
+                gone = self._units_of(old, item.header.identifier) if old else set()
+                if item.header.deleted:
+                    described: Iterable[Fields] = ()
+                elif item.outline is None:
+                    described = [item.fields | {self._key_field: key}]
+                else:
+                    described = [tree.attach(item)] if is_chain(item) else self._whole(item, key)
+                for batch in bulk.batches(described):
+                    keys = [fields[self._key_field] for fields in batch]
+                    stored = olds if keys == [key] else self._by_key(keys)
+                    gone.difference_update(keys)
+                    for text, fields in zip(keys, batch, strict=True):
+                        yield self._row(self._origins.noted(fields, item, stored.get(text)))
+                yield from map(self._withdrawal, sorted(gone))
+
+    def unlisted(self) -> Iterator[Row]:
+        for keys in units.keys_of(self._stored.connection, self._stored.collection):
+            for unit in self._by_key(keys).values():
+                origin = origin_of(unit) if unit.feed else None
+                gone = origin and origin.identifier not in self._crop.listed
+                if gone and self._origins.is_in_scope(unit):
+                    yield self._withdrawal(unit.key)
+
+    def _whole(self, item: HarvestedRecord, key: str) -> Iterator[Fields]:
+        assert item.outline
+        identifier = item.header.identifier
+        keyer = ComponentKeys(
+            item.outline, 0, key, self._stored, lambda unit: _is_of(unit, identifier)
+        )
+        return (description.fields for _, description in keyer)
+
+    def _units_of(self, top: StoredUnit, identifier: str) -> set[str]:
+        """Return the keys of a record's unit and, for a whole finding aid, its components."""
+        found = {top.key} if top.feed else set()
+        parents = list(found) if self._nests else []
+        while parents:
+            below = self._stored.children(parents.pop())
+            own = [unit.key for unit in below if unit.feed and _is_of(unit, identifier)]
+            found.update(own)
+            parents += own
+        return found
+
+    def _by_key(self, keys: Iterable[str]) -> dict[str, StoredUnit]:
+        return units.by_key(self._stored.connection, self._stored.collection, list(keys))
+
+    def _row(self, fields: Fields) -> Row:
+        return Row(self.done, [fields.get(name, "") for name in self.columns])
+
+    def _withdrawal(self, key: str) -> Row:
+        return self._row({self._key_field: key})._replace(withdraw=True)
+
+
+def _is_of(unit: StoredUnit, identifier: str) -> bool:
+    origin = origin_of(unit)
+    return origin is not None and origin.identifier == identifier

@@ -1,0 +1,150 @@
+"""EAD records that are each one component inside its ancestors, put back into one tree."""
+
+from collections.abc import Iterable
+
+from loaders.harvest.provenance import Origins, key_of
+from loaders.pipeline.guards.silence import MarkGuard
+from loaders.pipeline.unit_writer import Edit, UnitWriter
+from loaders.readers.ead.component_keys import StoredUnits
+from loaders.readers.ead.outline import (
+    IDENTIFIER,
+    KEY,
+    LEVEL,
+    PARENT,
+    POSITION,
+    SOURCE_ID,
+    Component,
+    Outline,
+    name_of,
+)
+from loaders.readers.oai.records import HarvestedRecord, HarvestedRecords
+from loaders.validation.drafts import UnitDraft
+from mappings import access
+from mappings.access import changes
+from mappings.text import digest
+from mappings.units import Fields
+from store import bulk, units
+from store.units import StoredUnit, UnitState
+
+_CONTEXT = "context-"
+
+
+def serves_single_components(crop: HarvestedRecords) -> bool:
+    """Tell whether a partner's EAD records are single components inside their ancestors.
+
+    A whole finding aid may have one branch too, so this takes evidence from the whole list.
+    """
+    tops: set[str] = set()
+    evidence = False
+    for item in crop:
+        if outline := item.outline:
+            if not outline.is_chain():
+                return False
+            top = _path_digest("", outline[0].fields)
+            evidence |= top in tops or (item.eadid == item.header.identifier and len(outline) > 1)
+            tops.add(top)
+    return evidence
+
+
+def _path_digest(above: str, fields: Fields) -> str:
+    """Return a digest of a unit's path from the top, from fields that a withdrawal keeps."""
+    own = (fields.get(LEVEL, ""), fields.get(IDENTIFIER, ""), name_of(fields))
+    return digest("\n".join((above, *own))) + digest("\t".join((above, *own)))[:4]
+
+
+def _with_key_and_parent(description: Component, key: str, parent_key: str | None) -> Fields:
+    """Return a component's fields with its key and parent. Siblings are ordered by name."""
+    fields = description.fields | {KEY: key}
+    fields.pop(SOURCE_ID, None)
+    own = {PARENT: parent_key, POSITION: fields.get(IDENTIFIER) or name_of(fields)}
+    return fields | {name: value for name, value in own.items() if value}
+
+
+class ComponentTree:
+    """Puts single components back into one tree.
+
+    An ancestor that is not a record of the partner's is saved with no row of its own.
+    """
+
+    def __init__(
+        self,
+        editor: UnitWriter,
+        stored: StoredUnits,
+        origins: Origins,
+        items: Iterable[HarvestedRecord],
+    ) -> None:
+        self._editor, self._stored, self._origins = editor, stored, origins
+        self._marks_guard = MarkGuard(stored.connection, may_open=False)
+        self._records: set[str] = set()
+        self._keys: dict[str, str] = {}
+        self._searched: set[str | None] = set()
+        self._context: set[str] = set()
+        for item in items:
+            assert item.outline
+            self._records.add(key := key_of(item.header.identifier))
+            self._keys.setdefault(self._marks(item.outline)[-1], key)
+
+    def attach(self, item: HarvestedRecord) -> Fields:
+        """Save a record's ancestors where needed, and return its fields with its key and parent."""
+        outline, parent_key, above = item.outline, None, self._origins.base_url
+        assert outline
+        *marks, own = self._marks(outline)
+        for node, mark in enumerate(marks):
+            description = outline[node]
+            if description.record.startswith("oai:") and item.eadid == item.header.identifier:
+                key = key_of(description.record)
+            else:
+                key = self._find(mark, above, parent_key)
+            if key not in self._records and key not in self._context:
+                self._context.add(key)
+                self._save_context(_with_key_and_parent(description, key, parent_key))
+            parent_key, above = key, mark
+        key = key_of(item.header.identifier)
+        if self._stored.get(_CONTEXT + own):
+            self._adopt(_CONTEXT + own, key)
+        return _with_key_and_parent(outline[len(marks)], key, parent_key)
+
+    def _marks(self, outline: Outline) -> list[str]:
+        marks = [self._origins.base_url]
+        for node in range(len(outline)):
+            marks.append(_path_digest(marks[-1], outline[node].fields))
+        return marks[1:]
+
+    def _find(self, mark: str, above: str, parent_key: str | None) -> str:
+        if mark not in self._keys and parent_key not in self._searched:
+            self._searched.add(parent_key)
+            withdrawn: dict[str, str] = {}
+            for unit in self._stored.children(parent_key):
+                ours = parent_key or self._origins.is_ours(unit)
+                if ours and unit.key not in self._records and not unit.key.startswith(_CONTEXT):
+                    found = _path_digest(above, unit.field_values)
+                    (self._keys if unit.feed else withdrawn).setdefault(found, unit.key)
+            self._keys = withdrawn | self._keys if withdrawn else self._keys
+        return self._keys.get(mark, _CONTEXT + mark)
+
+    def _save_context(self, fields: Fields) -> None:
+        old = self._stored.get(fields[KEY])
+        level = self._editor.tree.profile.top
+        claim = UnitDraft(
+            level, fields[KEY], fields.get(PARENT), dict.fromkeys(access.NAMES, "") | fields
+        )
+        self._marks_guard.apply(claim, old)
+        kept = changes.access_cells(old.field_values) if old else {}
+        state = UnitState(
+            level.name, claim.parent_key, None, "", units.encode(changes.merged(kept, claim.values))
+        )
+        if not old or (not old.feed and old.state != state):
+            self._editor.save([Edit(fields[KEY], old, state)])
+
+    def _adopt(self, context_key: str, key: str) -> None:
+        """Move the children of an ancestor's stand-in under the record that the ancestor now is."""
+        children = [
+            unit for unit in self._stored.children(context_key) if unit.key not in self._records
+        ]
+        for batch in bulk.batches(children):
+            self._editor.save([_moved(child, key) for child in batch])
+
+
+def _moved(unit: StoredUnit, parent_key: str) -> Edit:
+    fields = units.encode(unit.field_values | {PARENT: parent_key})
+    return Edit(unit.key, unit, unit.state._replace(parent_key=parent_key, fields=fields))

@@ -1,0 +1,44 @@
+"""How far each partner's list has been harvested."""
+
+from typing import NamedTuple
+
+from mappings.text import xml_safe
+from store import history, properties
+from store.database import Connection
+
+_LOADS_AT_ONCE = 500
+
+
+class HarvestState(NamedTuple):
+    """Where the last harvest of a list ended."""
+
+    since: str = ""  # the partner's responseDate
+    after_load: int = 0  # our latest load when that harvest began
+    chains: bool = False  # its EAD records are single components inside their ancestors
+
+
+class HarvestStates:
+    """Reads and saves the state of one partner's list, for one collection."""
+
+    def __init__(self, collection: str, address: str, prefix: str, spec: str | None) -> None:
+        self._collection = collection
+        self._fact = xml_safe(" ".join(("harvest", collection, address, prefix, spec or "")))
+
+    def read(self, connection: Connection) -> HarvestState | None:
+        stored = properties.get(connection, self._fact)
+        return None if stored is None else HarvestState(**stored)
+
+    def save(self, connection: Connection, bookmark: HarvestState) -> None:
+        properties.put(connection, self._fact, bookmark._asdict())
+
+    def undone_since(self, connection: Connection, bookmark: HarvestState) -> bool:
+        """Tell whether an undo in the collection may have taken back changes already harvested."""
+        before = None
+        while loads := history.recent_loads(connection, _LOADS_AT_ONCE, before):
+            for load in loads:
+                if load.id <= bookmark.after_load:
+                    return False
+                if load.kind == "undo" and self._collection in load.summary["collections"]:
+                    return True
+            before = loads[-1].id
+        return False

@@ -1,1 +1,0 @@
-"""Harvesting a partner's OAI-PMH feed into a collection."""

@@ -1,0 +1,41 @@
+"""One collection's share of a load: its sources, and the rows staged from them."""
+
+from collections.abc import Iterable
+
+from loaders.pipeline.transaction import Transaction
+from loaders.rows import Source
+from mappings.problems import Problem
+from store.temp.stage import Stage
+
+
+class CollectionLoad:
+    """One collection's share of a load: its sources, and the rows staged from them."""
+
+    def __init__(self, transaction: Transaction, source: Source) -> None:
+        self.transaction = transaction
+        self.connection = transaction.connection
+        self.collection = source.collection
+        self.editor = transaction.editor(source.collection, source.profile)
+        self.tree = self.editor.tree
+        self.profile = self.tree.profile
+        self.stage = Stage()
+        self.sources: list[Source] = []  # with their tables spent
+
+    def stored_fields_of(self, key: str) -> dict[str, dict[str, str]]:
+        """Return the stored fields of a unit and its ancestors, by level name."""
+        return {unit.level: unit.field_values for unit in self.tree.chain(key)}
+
+    def report(self, problem: Problem, source: int, row: int | None) -> None:
+        self.transaction.report.add(problem.at(self.sources[source].table.file, row))
+
+    def reject(self, problem: Problem, rows: Iterable[tuple[int, int, int]]) -> None:
+        """Report a problem on each of these rows, and mark them invalid."""
+        row_ids = []
+        for row_id, source, number in rows:
+            self.report(problem, source, number)
+            row_ids.append(row_id)
+        self.stage.invalidate(row_ids)
+
+    def cite(self, source: int, row: int) -> str:
+        """Return a row's number as a message gives it, with its file if the load has several."""
+        return f"{row} ({self.sources[source].table.file})" if len(self.sources) > 1 else str(row)

@@ -1,0 +1,102 @@
+"""Rows that move a unit out of a restricted level, or restrict another level than they mean."""
+
+from collections.abc import Sequence
+
+from loaders.catalogue.tree import Tree
+from loaders.pipeline.collection_load import CollectionLoad
+from loaders.validation.drafts import UnitDraft
+from mappings import access
+from mappings.access import changes
+from mappings.problems import ErrorType, Problem, WarningType
+from store import units
+
+MOVE_LIFTS = ErrorType(
+    "move-lifts-restriction",
+    "this moves a {level} out of the restricted “{name}”, which publishes it; restrict its new "
+    "place too, or write 開放 in a column {above}-瀏覽限制, or use --allow open",
+)
+BLANK_LEVEL = ErrorType(
+    "blank-restricted-level",
+    "the row above is in a restricted {level}, and this one names none, so it would be public; "
+    "fill in its {level}, or write 開放 under 瀏覽限制, or use --allow open",
+)
+RESTRICTS_NEW_UNIT = WarningType(
+    "restricts-new-unit",
+    "the restricted {level} is new, so nothing loaded earlier is withheld; if you meant an "
+    "existing one, check its name and those above it",
+)
+RESTRICTS_NAMESAKE = ErrorType(
+    "restricts-namesake",
+    "this would restrict a new {level}, and leave {path} public; name every level above it",
+)
+
+
+def is_restricted(tree: Tree, parent_key: str | None, claims: Sequence[UnitDraft]) -> bool:
+    """Tell whether a row's ancestors are withheld, by what is stored or by what the row says."""
+    stored = filter(None, map(tree.find, [parent_key or "", *(claim.key for claim in claims)]))
+    stated = (access.restrictions(claim.values) for claim in claims)
+    return any(stated) or any(unit.withheld for _, unit in stored)
+
+
+def check_move(
+    intake: CollectionLoad, old: units.StoredUnit, claim: UnitDraft, above: Sequence[UnitDraft]
+) -> list[Problem]:
+    """Return a problem if a row publishes its unit by moving it out of a restricted level.
+
+    Renaming a level that is known by name makes a new unit, and so counts as a move.
+    """
+    tree = intake.tree
+    was = tree.find(old.parent_key or "")
+    restricted = was and was[1].withheld_at()
+    if not (above and restricted) or is_restricted(tree, None, above):
+        return []
+    if access.restrictions(changes.merged(old.field_values, claim.values)):
+        return []
+    if any(draft.level is restricted.level and changes.opens(draft.values) for draft in above):
+        return []
+    problem = MOVE_LIFTS(level=claim.level.name, name=restricted.name, above=restricted.level.name)
+    return [problem.as_warning() if intake.transaction.options.allows("open") else problem]
+
+
+def check_ancestors_moves(intake: CollectionLoad, claims: Sequence[UnitDraft]) -> list[Problem]:
+    return [
+        problem
+        for index, claim in enumerate(claims)
+        if index and claim.level.keys and (found := intake.tree.find(claim.key))
+        if found[0].parent_key != claim.parent_key
+        for problem in check_move(intake, found[0], claim, claims[:index])
+    ]
+
+
+def check_blank_level(
+    intake: CollectionLoad,
+    claim: UnitDraft,
+    above: Sequence[UnitDraft],
+    row_above: Sequence[UnitDraft],
+) -> list[Problem]:
+    """Return a problem if a new record leaves blank a restricted level that an earlier row names.
+
+    Merged cells are saved so in a CSV, and the blank means "as above".
+    """
+    if is_restricted(intake.tree, None, above) or not is_restricted(intake.tree, None, row_above):
+        return []
+    if any(changes.access_cells(claim.values).values()) or intake.transaction.options.allows(
+        "open"
+    ):
+        return []
+    return [BLANK_LEVEL(level=row_above[len(above)].level.name)]
+
+
+def check_new_unit(
+    intake: CollectionLoad, claim: UnitDraft, above: Sequence[UnitDraft]
+) -> list[Problem]:
+    """Return a problem if a row restricts a level that is not stored, since it may mean another."""
+    level, tree = claim.level, intake.tree
+    if not access.restrictions(claim.values):
+        return []
+    if len(above) < level.depth and not level.number:
+        start, end = claim.key[: claim.key.index(":") + 1], claim.key[claim.key.rindex(":") :]
+        for key in units.keys_like(tree.connection, intake.collection, start, end):
+            if (found := tree.find(key)) and not found[1].withheld:
+                return [RESTRICTS_NAMESAKE(level=level.name, path=found[1].path())]
+    return [RESTRICTS_NEW_UNIT(level=level.name)]

@@ -1,0 +1,217 @@
+"""Working out what a batch of units publishes. It reads no store, so any process can do it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from loaders.catalogue.tree import is_record, resolve
+from loaders.pipeline import search_documents
+from mappings import envelope, union
+from mappings.archival_order import sort_key
+from mappings.formats import all_formats
+from mappings.formats.oai_dc import compile_elements
+from mappings.profile import Profile
+from mappings.search import search_fields
+from mappings.site import UNION_SET, Collection
+from mappings.units import Unit
+from store.compression import compress
+from store.published.departures import Departures
+from store.published.entries import EntryBatch, StoredDigest, digest, enclosing_sets
+from store.published.publications import Publication, PublicationBatch
+from store.search.index import Document
+from store.units import StoredUnit
+
+
+class RenderConfig(NamedTuple):
+    """All that a process needs to render one collection."""
+
+    collection: Collection
+    profile: Profile
+    prefixes: tuple[str, ...]
+    restamp: bool
+    search: bool
+
+
+class ChildSummary(NamedTuple):
+    """A summary of a unit's public children."""
+
+    children: int = 0
+    records: int = 0
+    digest: bytes = b""
+
+
+class RenderBatch(NamedTuple):
+    """Units to render, with all that rendering needs from the store."""
+
+    units: list[StoredUnit]
+    edited: set[str]
+    ancestors: list[StoredUnit]  # each after its parent
+    below: dict[int, ChildSummary]
+    old_listings: dict[int, Publication]
+    old_entries: dict[int, dict[str, StoredDigest]]
+
+
+@dataclass
+class Rendered:
+    """All that a batch of units publishes, ready to be saved."""
+
+    entries: EntryBatch = field(default_factory=EntryBatch)
+    listings: PublicationBatch = field(default_factory=PublicationBatch)
+    public_documents: list[Document] = field(default_factory=list)
+    withheld_documents: list[Document] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    counted: dict[int, str] = field(default_factory=dict)  # what each unit is counted as, by id
+    departures: list[Departures] = field(default_factory=list)
+
+
+_NOTHING_BELOW = ChildSummary()
+_SERVED_AS_IT_IS = 4000  # bytes of oai_dc, which is harvested too often to unpack
+
+
+class Renderer:
+    """Renders batches of one collection's units into every format."""
+
+    def __init__(self, recipe: RenderConfig) -> None:
+        self._recipe = recipe
+        profile = recipe.profile
+        self._elements = compile_elements(profile)
+        self._searching = search_fields(profile) if recipe.search else None
+        formats = [all_formats()[prefix] for prefix in recipe.prefixes]
+        self._records = [
+            (metadata_format.prefix, render)
+            for metadata_format in formats
+            if metadata_format.record and (render := metadata_format.record(profile))
+        ]
+        self._whole_fonds = [
+            (metadata_format.prefix, around)
+            for metadata_format in formats
+            if metadata_format.whole_fonds and (around := metadata_format.whole_fonds(profile))
+        ]
+
+    def __call__(self, job: RenderBatch) -> Rendered:
+        collection, profile = self._recipe[:2]
+        above: dict[str | None, tuple[int | None, Unit | None]] = {None: (None, None)}
+        for stored in job.ancestors:
+            parent = above[stored.parent_key][1]
+            above[stored.key] = (stored.id, resolve(collection, profile, stored, parent))
+        out = Rendered()
+        for stored in job.units:
+            parent_id, parent = above[stored.parent_key]
+            fields = stored.field_values
+            unit = resolve(collection, profile, stored, parent, fields)
+            old, below = job.old_listings.get(stored.id), job.below.get(stored.id, _NOTHING_BELOW)
+            position = (parent_id, sort_key(unit, fields))
+            new = self._list(stored, unit, position, old, below, out.listings)
+            old_entries = job.old_entries.get(stored.id, {})
+            differs = self._render(unit, new, old_entries, envelope.about(fields), out.entries)
+            if self._searching and (
+                found := search_documents.document(self._searching, stored, unit, new)
+            ):
+                (out.public_documents if new.public else out.withheld_documents).append(found)
+            if outcome := _outcome(stored, unit, old, new, stored.key in job.edited, differs):
+                out.counts[outcome] += 1
+                out.counted[stored.id] = outcome
+            if new.past_sets:
+                left = (
+                    enclosing_sets(new.past_sets) - enclosing_sets(new.sets)
+                    if new.is_record
+                    else set()
+                )
+                out.departures.append(Departures(stored.id, left, new.past_sets))
+        return out
+
+    def _list(
+        self,
+        stored: StoredUnit,
+        unit: Unit,
+        position: tuple[int | None, str],
+        old: Publication | None,
+        below: ChildSummary,
+        batch: PublicationBatch,
+    ) -> Publication:
+        public = not unit.withheld and (stored.has_row or below.children > 0)
+        record = public and is_record(unit.level, stored)
+        sets, past_sets, tree_digest, pieces = "", old.past_sets if old else "", 0, []
+        if public:
+            sets = unit.set_spec if record or unit.is_set else ""
+            if record and not unit.is_fonds and not union.missing_elements(self._elements(unit)):
+                sets += f" {UNION_SET}"
+            for prefix, around in self._whole_fonds:
+                opening, closing = map(str.encode, around(unit))
+                pieces.append((prefix, opening, closing))
+                tree_digest = add_to_tree_digest(tree_digest, opening, below, closing)
+        if old and old.is_record and (old.sets != sets or not record):
+            past_sets = envelope.deepest(past_sets, old.sets)
+        new = Publication(
+            stored.id, *position, public, record, *below[:2], tree_digest, sets, past_sets
+        )
+        if new != old and (public or old):
+            batch.put(new, pieces, replaces=old is not None)
+        if old and old.public and (old.parent_id is None or not unit.level.is_record):
+            batch.dropped_sets += [spec for spec in old.sets.split()[:1] if ":" in spec]
+        if public and unit.is_set:
+            batch.set_names[unit.set_spec] = unit.name
+        return new
+
+    def _render(
+        self,
+        unit: Unit,
+        listing: Publication,
+        old: dict[str, StoredDigest],
+        about: bytes,
+        batch: EntryBatch,
+    ) -> bool:
+        """Add a unit's changed entries and tombstones to the batch.
+
+        Return whether the record itself differs, whatever has changed below it.
+        """
+        unit_id, sets, restamp = listing.unit_id, listing.sets, self._recipe.restamp
+        differs = False
+        if listing.is_record:
+            header = envelope.header(unit.identifier, sets)
+            for prefix, render in self._records:
+                body = envelope.body(render(unit)) + about
+                content, before = digest(header + body), old.pop(prefix, None)
+                if not before or before.digest != content or restamp:
+                    packed = (
+                        compress(body, _SERVED_AS_IT_IS) if prefix == "oai_dc" else compress(body)
+                    )
+                    batch.put(unit_id, prefix, sets, content, header, packed, before)
+                    differs = True
+            for prefix, _ in self._whole_fonds if unit.is_fonds else ():
+                content = whole_fonds_digest(header, listing.tree_digest, about)
+                before = old.pop(prefix, None)
+                if not before or before.digest != content or restamp:
+                    batch.put(unit_id, prefix, sets, content, header, about, before)
+        for prefix, before in old.items():
+            if before.digest is not None or restamp:
+                ever = envelope.deepest(listing.past_sets, sets if listing.is_record else "")
+                header = envelope.header(unit.identifier, ever, deleted=True)
+                batch.put(unit_id, prefix, ever, None, header, b"", before)
+                differs = True
+        return differs
+
+
+def add_to_tree_digest(so_far: int, opening: bytes, below: ChildSummary, closing: bytes) -> int:
+    """Add one format's fragment to the digest of a unit and all below it."""
+    return digest(b"%d%b%b%b" % (so_far, opening, below.digest, closing))
+
+
+def whole_fonds_digest(header: bytes, tree_digest: int, about: bytes) -> int:
+    return digest(b"%b%d%b" % (header, tree_digest, about))
+
+
+def _outcome(
+    stored: StoredUnit,
+    unit: Unit,
+    old: Publication | None,
+    new: Publication,
+    edited: bool,
+    differs: bool,
+) -> str | None:
+    was_record = bool(old and old.is_record)
+    if new.is_record:
+        return "added" if not was_record else "changed" if edited or differs else None
+    if unit.withheld and is_record(unit.level, stored):
+        return "withheld" if was_record or edited else None
+    return "withdrawn" if was_record else None

@@ -1,0 +1,225 @@
+"""Comparing each parsed row with its stored unit, and staging the result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from loaders.pipeline.collection_load import CollectionLoad
+from loaders.pipeline.completeness import Completeness
+from loaders.pipeline.guards import moves
+from loaders.pipeline.guards.silence import MarkGuard, keep_image_restriction
+from loaders.pipeline.guards.skipped import RESTRICTION_LOST
+from loaders.pipeline.withdrawal import match_key
+from loaders.rows import Source
+from loaders.validation.drafts import AncestorDrafts, UnitDraft
+from loaders.validation.row_parser import ParsedRow
+from mappings import access
+from mappings.access import changes
+from mappings.problems import ErrorType, Problem, Refusal
+from mappings.profile.headings import NO_FEED
+from store import units
+from store.published.entries import digest
+from store.temp.stage import SkippedRestriction, StagedAncestor, StagedRow
+from store.units import StoredUnit, UnitStatus
+
+OTHER_FEED = ErrorType(
+    "other-feed", "{key} belongs to the feed “{owner}”, not “{feed}”; load it with --feed '{owner}'"
+)
+OTHER_LEVEL = ErrorType(
+    "other-level", "{key} is already the key of a {stored}, and cannot also be a {level}'s"
+)
+BLANK_RESTRICTION = ErrorType(
+    "blank-restriction",
+    "the record is withheld by “{value}”, and a blank does not lift that; write the restriction "
+    "again, or the value that opens it",
+)
+
+
+class RowStager:
+    """Compares and stages the rows of one source."""
+
+    def __init__(
+        self, intake: CollectionLoad, source: Source, *, names_describe: bool = True
+    ) -> None:
+        """`names_describe` is false for our own copy, where naming a unit does not restore it."""
+        self._intake = intake
+        self._source = source
+        self._table = source.table
+        self._number = len(intake.sources)
+        intake.sources.append(
+            replace(source, table=replace(source.table, rows=(), fraction_read=None))
+        )
+        profile = intake.profile
+        self._completeness = {
+            name: Completeness(profile, level) for name, level in profile.levels.items()
+        }
+        self._naming_describes = names_describe
+        # An ancestor whose key is its path becomes another unit instead.
+        self._ancestors_can_move = any(level.keys for level in profile.bottom.above[1:])
+        may_open = intake.transaction.options.allows("open")
+        self._marks = MarkGuard(intake.connection, may_open=may_open) if source.has_marks else None
+        self._guarded = changes.guarded(profile.bottom)
+        self._fullest = AncestorDrafts()  # the ancestors of the last row that left none blank
+        self._skips = intake.transaction.options.skip_invalid
+
+    def stage(self, rows: Sequence[ParsedRow]) -> None:
+        """Compare and stage a batch of rows. What is wrong with one is added to its problems."""
+        intake, table = self._intake, self._table
+        claims = [row.claim for row in rows if row.claim]
+        stored = units.statuses(
+            intake.connection, intake.collection, [claim.key for claim in claims]
+        )
+        if self._ancestors_can_move:
+            lineages = {row.lineage for row in rows}
+            intake.tree.prepare(claim.key for lineage in lineages for claim in lineage.claims)
+        if self._marks:
+            self._marks.prepare(claims)
+        staged = []
+        for row in rows:
+            if self._skips:
+                self._note_restriction(row, stored)
+            if row.claim:
+                staged.append(self._compare(row, row.claim, stored.get(row.claim.key)))
+            else:
+                self._stage_keyless(row)
+        intake.stage.add_rows(staged)
+        share = table.fraction_read() if table.fraction_read else None
+        intake.transaction.options.progress("reading", table.file, share)
+
+    def _compare(
+        self, statement: ParsedRow, claim: UnitDraft, standing: UnitStatus | None
+    ) -> StagedRow:
+        """Merge a row with its stored unit, check the result, and return it ready for staging."""
+        level, problems, lineage = claim.level, statement.problems, statement.lineage
+        old = standing.unit if standing else None
+        feed = None if statement.feed == NO_FEED else statement.feed or self._source.feed
+        foreign = False
+        if standing and old and old.feed not in (None, feed):
+            if foreign := self._intake.transaction.kind != "form":
+                problems.append(OTHER_FEED(key=old.key, owner=old.feed or "", feed=feed or ""))
+                # This load cannot withhold another feed's record, so it must not skip the row.
+                if standing.public and access.restrictions(claim.values):
+                    self._intake.transaction.is_rejected = True
+            feed = old.feed
+        if statement.withdraw:
+            feed, parent_key = None, old and old.parent_key
+            encoded = units.encode(
+                changes.fields_kept_on_withdrawal(level, old.field_values) if old else {}
+            )
+        else:
+            if self._marks:
+                problems += self._marks.apply(claim, old)
+            if old and level.image_restriction:
+                problems += keep_image_restriction(claim, old)
+            fields, encoded = _merged(claim.values, old, problems)
+            parent_key = fields.get(level.parent.name) if level.parent else claim.parent_key
+            problems += self._completeness[level.name].problems(fields) if feed else ()
+            if self._ancestors_can_move:
+                problems += moves.check_ancestors_moves(self._intake, lineage.claims)
+            if lineage is not self._fullest and not self._leaves_levels_blank(lineage):
+                self._fullest = lineage
+            elif (
+                lineage is not self._fullest
+                and level.is_record
+                and not old
+                and self._naming_describes
+            ):
+                problems += moves.check_blank_level(
+                    self._intake, claim, lineage.claims, self._fullest.claims
+                )
+            if not (old or level.keys):
+                problems += moves.check_new_unit(self._intake, claim, lineage.claims)
+        same, hides, moved, outcome = statement.withdraw, False, False, None
+        if standing and old:
+            if old.level != level.name and not statement.withdraw:
+                problems.append(OTHER_LEVEL(key=old.key, stored=old.level, level=level.name))
+            elif old.parent_key != parent_key:
+                problems += moves.check_move(self._intake, old, claim, lineage.claims)
+                hides = moves.is_restricted(self._intake.tree, parent_key, lineage.claims)
+            same = (encoded, parent_key, feed) == (old.fields, old.parent_key, old.feed)
+            moved = bool(feed) and standing[2:] != (self._table.file, statement.row)
+            if same and feed and level.is_record:
+                outcome = "unchanged" if standing.public else "withheld"
+        return StagedRow(
+            claim.key,
+            self._number,
+            statement.row,
+            not (problems and any(problem.severity == "error" for problem in problems)),
+            digest(f"{level.name}\n{parent_key}\n{feed}\n{encoded}".encode()),
+            lineage.staged_as or self._stage_lineage(lineage),
+            outcome,
+            old.id if old else None,
+            moved,
+            level.name,
+            parent_key,
+            feed,
+            None if same else encoded,
+            None if foreign else self._kept_cells(claim, hides),
+        )
+
+    def _leaves_levels_blank(self, lineage: AncestorDrafts) -> bool:
+        """Tell whether a row names only the first few of the ancestors that the rows above do."""
+        own, above = lineage.claims, self._fullest.claims
+        return 0 < len(own) < len(above) and own[-1].key == above[len(own) - 1].key
+
+    def _kept_cells(self, claim: UnitDraft, moves_into_hiding: bool) -> str | None:
+        """Return the cells to stage beside a row's fields.
+
+        They are its restrictions, which count even if it is skipped, or all of a parent's cells,
+        which its children's rows must agree with.
+        """
+        cells = claim.values
+        if moves_into_hiding:
+            cells = cells | {access.BROWSING: access.CLOSED}
+        if claim.level is not self._intake.profile.bottom:
+            return units.encode(cells)
+        if self._guarded.isdisjoint(cells):
+            return None
+        return units.encode({name: cells[name] for name in self._guarded if name in cells})
+
+    def _note_restriction(self, statement: ParsedRow, stored: Mapping[str, UnitStatus]) -> None:
+        """Keep a restriction that would be lost if the row were skipped: it has no stored unit."""
+        if statement.lineage.loses_restriction:
+            raise Refusal(RESTRICTION_LOST().at(self._table.file, statement.row))
+        key = statement.claim.key if statement.claim else None
+        if key not in stored and access.restrictions(statement.values):
+            cells = units.encode({name: cell for name, cell in statement.values.items() if cell})
+            self._intake.stage.add_skipped_restriction(
+                SkippedRestriction(key, self._number, statement.row, statement.level.name, cells)
+            )
+
+    def _stage_lineage(self, lineage: AncestorDrafts) -> int:
+        claims = []
+        for claim in lineage.claims:
+            level, stated = claim.level, units.encode(claim.values)
+            named = bool(level.title and claim.values.get(level.title.name))
+            named = named and self._naming_describes
+            describes = named and level.is_record and level.depth > 0 and not level.text.own_row
+            claim_id = digest(f"{claim.key}\n{claim.parent_key}\n{stated}".encode())
+            claims.append(
+                StagedAncestor(claim.key, claim_id, level.name, claim.parent_key, stated, describes)
+            )
+        lineage.staged_as = digest(repr([claim.id for claim in claims]).encode())
+        self._intake.stage.add_lineage(lineage.staged_as, claims)
+        return lineage.staged_as
+
+    def _stage_keyless(self, statement: ParsedRow) -> None:
+        lineage = statement.lineage.staged_as or self._stage_lineage(statement.lineage)
+        stated = units.encode(changes.access_cells(statement.values))
+        self._intake.stage.add_keyless(
+            match_key(statement.level, statement.values), lineage, stated
+        )
+
+
+def _merged(
+    stated: Mapping[str, str], old: StoredUnit | None, problems: list[Problem]
+) -> tuple[dict[str, str], str]:
+    """Return a unit's new fields, and their stored form. An unchanged row takes a short cut."""
+    fields = changes.merged({}, stated)
+    encoded = units.encode(fields)
+    if old is None or old.fields == encoded:
+        return fields, encoded
+    stored = old.field_values
+    for name in changes.blanked_restrictions(stored, stated):
+        problems.append(BLANK_RESTRICTION(value=stored[name]).at(column=name))
+    fields = changes.merged(stored, stated)
+    return fields, units.encode(fields)

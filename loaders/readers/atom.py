@@ -1,0 +1,242 @@
+"""AtoM's ISAD(G) CSV. Its `legacyId`s link the rows of one file, and are no keys beyond it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from loaders.readers.ead.component_fields import normal_date
+from loaders.readers.ead.component_keys import ComponentKeys
+from loaders.readers.ead.fonds_keys import FondsKeys
+from loaders.readers.ead.outline import (
+    DATE,
+    IDENTIFIER,
+    KEY,
+    NORMAL_DATE,
+    PARENT,
+    POSITION,
+    SOURCE_ID,
+    TITLE,
+    Component,
+    Outline,
+    name_of,
+)
+from loaders.readers.ead.parser import FeedName
+from loaders.readers.spool import Spool
+from loaders.rows import Row, Source
+from mappings import access
+from mappings.dates import date_problem, read_date
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
+from mappings.profile import Profile
+from mappings.profile.field_types.number import plain_number
+from mappings.profile.fields import join_entries, split_entries
+from mappings.profile.headings import fields_named
+from mappings.text import fold_heading
+from mappings.units import Fields
+
+LEGACY_ID_TWICE = ErrorType(
+    "legacy-id-twice", "the legacyId {id} is also in row {other}; keep one, or renumber it"
+)
+TRANSLATION = WarningType(
+    "atom-translation", "this is a translation of row {other}, and is not loaded"
+)
+PARENT_NOT_IN_FILE = ErrorType(
+    "parent-not-in-file",
+    "its chain of parents ({parent}) does not lead to a top-level row of this file; a legacyId "
+    "holds only within its file, so export the ancestors with it",
+)
+NO_PARENT_COLUMN = WarningType(
+    "atom-no-parents",
+    "there is no column parentId, so every row is read as a top-level description",
+)
+NOTHING_NAMES_IT = ErrorType(
+    "atom-nameless", "a top-level description needs an identifier or a title"
+)
+
+_LINKS = {"legacyid", "parentid"}
+_ROOT = "1"  # AtoM's own exports give this as the parent of top-level descriptions
+_COMPUTED = (KEY, PARENT, POSITION, DATE, NORMAL_DATE)
+
+
+def is_atom(headings: Sequence[str]) -> bool:
+    return {fold_heading(heading) for heading in headings} >= _LINKS
+
+
+def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
+    """Add keys, parents and positions to an `isad` table that has none.
+
+    Return any other as it is.
+    """
+    if not {KEY, SOURCE_ID} <= profile.top.fields.keys():
+        return source
+    renames = {fold_heading(heading): field for heading, field in source.renames.items()}
+    headings = [renames.get(fold_heading(column), column) for column in source.table.columns]
+    names = [
+        next((field.name for field in fields_named(profile, heading)), None) if heading else None
+        for heading in headings
+    ]
+    if KEY in names or not {TITLE, IDENTIFIER} & set(names):
+        return source
+    reader = _Reader(source, profile, [fold_heading(heading) for heading in headings], names)
+    columns = [*source.table.columns, *reader.added]
+    return replace(source, table=replace(source.table, columns=columns, rows=reader.rows(tops)))
+
+
+class _Reader:
+    def __init__(
+        self, source: Source, profile: Profile, folded: list[str], names: list[str | None]
+    ) -> None:
+        self._source, self._folded, self._names = source, folded, names
+        self._fields = profile.top.fields
+        dated = DATE in names or not {"eventstartdates", "creationdatesstart"}.isdisjoint(folded)
+        self.added = [name for name in _COMPUTED[: None if dated else 3] if name not in names]
+        self._outline = Outline(Spool())
+        self._cells = Spool()
+        self._tickets: list[int] = []
+        self._problems: dict[int, Sequence[Problem]] = {}
+
+    def rows(self, tops: FondsKeys) -> Iterator[Row]:
+        outline, feed = self._outline, self._source.feed
+        roots, parents = self._read()
+        unplaced = dict.fromkeys(range(len(outline)))
+        named = dict(self._named(roots))
+        titles = {name.text for name in named.values()}
+        for root, name in named.items():
+            key = (
+                tops.retitled(feed, outline, root, titles)
+                if name.text == _title(outline, root)
+                else None
+            )
+            try:
+                key = key or tops.key(name, feed, outline, root, self._source.table.file)
+            except Refusal as refusal:
+                problem = refusal.problem.at(self._source.table.file, outline[root].line)
+                raise Refusal(problem) from None
+            keyer = ComponentKeys(
+                outline, root, key, tops.stored, lambda unit: unit.feed == feed, whole=False
+            )
+            for node, description in keyer:
+                del unplaced[node]
+                yield self._row(node, description)
+        for node in unplaced:
+            if node in roots:
+                problem = NOTHING_NAMES_IT()
+            else:
+                problem = PARENT_NOT_IN_FILE(parent=parents[node]).at(column="parentId")
+            self._problems[node] = [*self._problems.get(node, ()), problem]
+            yield self._row(node, outline[node])
+
+    def _read(self) -> tuple[dict[int, None], list[str]]:
+        outline = self._outline
+        nodes: dict[str, tuple[int, int, str]] = {}
+        parents = []
+        for row in self._source.table.rows:
+            raw = dict(zip(self._folded, map(str.strip, row.cells), strict=True))
+            fields, culture = self._fields_of(row.cells, raw), raw.get("culture", "")
+            legacy_id, problems = fields.get(SOURCE_ID, ""), [*row.problems, *_date_problems(raw)]
+            if first := nodes.get(legacy_id):
+                original = outline[first[0]].fields
+                same = all(
+                    fields.get(name, "").casefold() in ("", original.get(name, "").casefold())
+                    for name in (IDENTIFIER, access.PUBLICATION_STATUS)
+                )
+                if same and culture != first[2]:
+                    self._source.table.problems.append(
+                        TRANSLATION(other=first[1]).at(row=row.number)
+                    )
+                    continue
+                # Its children could be either row's, so none of them can be trusted.
+                problem = LEGACY_ID_TWICE(id=legacy_id, other=first[1])
+                raise Refusal(problem.at(self._source.table.file, row.number, "legacyId"))
+            node = outline.add()
+            outline[node] = Component(row.number, fields)
+            self._tickets.append(self._cells.put(list(row.cells)))
+            if problems:
+                self._problems[node] = problems
+            if legacy_id:
+                nodes[legacy_id] = (node, row.number, culture)
+            parent = plain_number(raw.get("parentid", ""))
+            slug = raw.get("qubitparentslug", "")
+            parents.append(parent or (slug and f"qubitParentSlug {slug}"))
+        if "parentid" not in self._folded:
+            self._source.table.problems.append(NO_PARENT_COLUMN())
+        exported = not {"slug", "referencecode"}.isdisjoint(self._folded)
+        roots: dict[int, None] = {}
+        for node, parent in enumerate(parents):
+            if parent in nodes:
+                outline.attach(node, nodes[parent][0])
+            elif not parent or (exported and parent == _ROOT):
+                roots[node] = None
+        return roots, parents
+
+    def _fields_of(self, cells: Sequence[str], raw: Mapping[str, str]) -> Fields:
+        fields = {}
+        for name, cell in zip(self._names, cells, strict=True):
+            if name and (cell := cell.strip()):
+                field = self._fields[name]
+                if field.group or field.separator:
+                    entries = _entries(cell)
+                    cell = join_entries(entries) if any(entries) else ""
+                fields[name] = plain_number(cell) if name == SOURCE_ID else cell
+        ends = (
+            _entries(raw.get(new) or raw.get(old, ""))
+            for new, old in (
+                ("eventstartdates", "creationdatesstart"),
+                ("eventenddates", "creationdatesend"),
+            )
+        )
+        dates = [
+            _date(*each)
+            for each in zip_longest(_entries(fields.get(DATE, "")), *ends, fillvalue="")
+            if any(each)
+        ]
+        fields[DATE] = join_entries(typed for typed, _ in dates)
+        if NORMAL_DATE not in self._names:
+            fields[NORMAL_DATE] = join_entries(normal for _, normal in dates)
+        return {name: value for name, value in fields.items() if value}
+
+    def _named(self, roots: Mapping[int, None]) -> Iterator[tuple[int, FeedName]]:
+        found = {root: self._outline[root].fields for root in roots}
+        names = {root: each.get(IDENTIFIER) or name_of(each) for root, each in found.items()}
+        counts, seen = Counter(names.values()), Counter[str]()
+        for root, text in names.items():
+            if text and counts[text] == 1:
+                coded = IDENTIFIER in found[root]
+                yield root, FeedName(text, coded, not coded)
+            elif text:
+                seen[text := f"{text}: {name_of(found[root])}"] += 1
+                yield root, FeedName(f"{text} ({seen[text]})", False, True)
+
+    def _row(self, node: int, description: Component) -> Row:
+        fields, typed = description.fields, self._cells.get(self._tickets[node])
+        # Two columns for one field stay as typed, for the pipeline to compare.
+        cells = [
+            fields.get(name, "") if name and self._names.count(name) == 1 else cell
+            for name, cell in zip(self._names, typed, strict=True)
+        ]
+        cells += [fields.get(name, "") for name in self.added]
+        return Row(description.line, cells, self._problems.get(node, ()))
+
+
+def _title(outline: Outline, node: int) -> str | None:
+    """Return a description's name, or None if it has an identifier to be known by."""
+    fields = outline[node].fields
+    return None if IDENTIFIER in fields else name_of(fields)
+
+
+def _entries(cell: str) -> list[str]:
+    return ["" if entry == "NULL" else entry for entry in split_entries(cell)]
+
+
+def _date_problems(raw: Mapping[str, str]) -> Iterator[Problem]:
+    for heading in ("eventStartDates", "eventEndDates"):
+        for entry in filter(None, _entries(raw.get(heading.lower(), ""))):
+            if problem := date_problem(read_date(entry, None)):
+                yield problem.at(column=heading)
+
+
+def _date(typed: str, start: str, end: str) -> tuple[str, str]:
+    """Return a date as it is shown, and in normal form."""
+    ends = dict.fromkeys(text.replace("-00", "") for text in (start, end) if text.strip("0-"))
+    given = "/".join(ends)
+    return typed or given, normal_date(given, typed)

@@ -1,0 +1,180 @@
+"""Giving an outline's components keys and positions that outlast reloads."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from loaders.readers.ead.component_matching import (
+    CONTENT,
+    Matcher,
+    MatchHashes,
+    match_hashes,
+    positions,
+)
+from loaders.readers.ead.outline import (
+    CONTAINER,
+    DATE,
+    IDENTIFIER,
+    KEY,
+    PARENT,
+    POSITION,
+    SOURCE_ID,
+    TITLE,
+    Component,
+    Outline,
+    name_of,
+)
+from mappings.text import digest
+from mappings.units import Fields
+from store import units
+from store.database import Connection
+from store.units import StoredUnit
+
+_NOT_IN_KEY = re.compile(r"(?:[^\w.]|_)+")
+_LONGEST_PART = 80
+
+
+def slug(identifier: str, title: str = "") -> str:
+    """Return an identifier as part of a key, or "" if it is long or only repeats the title."""
+    shown, worded = (_NOT_IN_KEY.sub("-", text).strip("-.") for text in (identifier, title))
+    repeats_title = worded and f"-{worded.casefold()}-" in f"-{shown.casefold()}-".replace(".", "-")
+    same = shown.casefold() == worded.casefold()
+    return "" if same or (repeats_title and "-" in worded) or len(shown) > _LONGEST_PART else shown
+
+
+class StoredUnits:
+    """Looks up a collection's units, as they were before the load."""
+
+    def __init__(self, connection: Connection, collection: str) -> None:
+        self.connection = connection
+        self.collection = collection
+
+    def get(self, key: str) -> StoredUnit | None:
+        return units.by_key(self.connection, self.collection, [key]).get(key)
+
+    def children(self, key: str | None) -> Iterator[StoredUnit]:
+        """Yield a unit's children, withdrawn ones included."""
+        for batch in units.children(self.connection, self.collection, key):
+            yield from batch
+
+    def child_names(self, key: str) -> set[str]:
+        names = {name_of(unit.field_values) for unit in self.children(key) if unit.feed}
+        return names - {""}
+
+
+def child_names(outline: Outline, node: int) -> set[str]:
+    return {name_of(outline[child].fields) for child in outline.children(node)} - {""}
+
+
+class _Old(NamedTuple):
+    position: int
+    key: str
+    source_id: str
+    marks: MatchHashes
+
+
+class ComponentKeys:
+    """Gives the components of one finding aid their keys.
+
+    A component that matches a stored one keeps that key. A new one's key is made from its own
+    fields.
+    """
+
+    def __init__(
+        self,
+        outline: Outline,
+        top: int,
+        top_key: str,
+        stored: StoredUnits,
+        owns: Callable[[StoredUnit], bool],
+        *,
+        whole: bool = True,
+    ) -> None:
+        """`whole` is false for part of a fonds, whose other stored units will stay."""
+        self._outline, self._top, self._top_key = outline, top, top_key
+        self._stored, self._owns, self._whole = stored, owns, whole
+        self._is_new = stored.get(top_key) is None
+
+    def __iter__(self) -> Iterator[tuple[int, Component]]:
+        """Yield each node, parents first, with its key, parent and position among its fields."""
+        top = self._outline[self._top]
+        top.fields[KEY] = self._top_key
+        if self._whole or IDENTIFIER in top.fields:
+            top.fields.pop(SOURCE_ID, None)
+        yield self._top, top
+        parents = [(self._top, self._top_key)]
+        while parents:
+            for node, description in self._children(*parents.pop()):
+                if self._outline.children(node):
+                    parents.append((node, description.fields[KEY]))
+                yield node, description
+
+    @cached_property
+    def _repeated(self) -> set[int]:
+        found = (self._outline[node].fields for node in self._outline.descendants(self._top))
+        counts = Counter(hash(slug(each.get(IDENTIFIER, "")).casefold()) for each in found)
+        return {number for number, count in counts.items() if count > 1}
+
+    def _children(self, parent: int, parent_key: str) -> Iterator[tuple[int, Component]]:
+        outline, nodes = self._outline, self._outline.children(parent)
+        olds = [] if self._is_new else sorted(self._olds(parent_key))
+        news = [
+            array("q", match_hashes(outline[node].fields, stored=False)) for node in nodes if olds
+        ]
+        pairs = Matcher(
+            news,
+            [old.marks for old in olds],
+            lambda index: child_names(outline, nodes[index]),
+            lambda index: self._stored.child_names(olds[index].key),
+        ).pairs()
+        kept = [olds[pairs[index]] if index in pairs else None for index in range(len(nodes))]
+        taken = {old.key for old in olds}
+        twins: Counter[str] = Counter()
+        for index, position in enumerate(positions([old and old.position for old in kept])):
+            description = outline[nodes[index]]
+            fields = description.fields
+            if old := kept[index]:
+                fields[KEY] = old.key
+                if old.marks[CONTENT] == news[index][CONTENT]:
+                    fields[SOURCE_ID] = old.source_id  # a regenerated id is no change
+            else:
+                fields[KEY] = self._by_identifier(fields) or self._by_digest(
+                    fields, parent_key, taken, twins
+                )
+            fields |= {PARENT: parent_key, POSITION: str(position)}
+            yield nodes[index], description
+
+    def _olds(self, parent_key: str) -> Iterator[_Old]:
+        for unit in self._stored.children(parent_key):
+            if unit.feed and self._owns(unit):
+                fields = unit.field_values
+                typed = fields.get(POSITION, "")
+                position = int(typed) if typed.isdecimal() and len(typed) < 19 else 0
+                marks = array("q", match_hashes(fields, stored=True))
+                yield _Old(position, unit.key, fields.get(SOURCE_ID, ""), marks)
+
+    def _by_identifier(self, fields: Fields) -> str | None:
+        identifier = fields.get(IDENTIFIER, "")
+        part = identifier and slug(identifier, fields.get(TITLE, ""))
+        if not part or hash(part.casefold()) in self._repeated:
+            return None
+        key = f"{self._top_key}_{part}"
+        # In part of a fonds, an item 1 elsewhere may be another series' item 1.
+        elsewhere = None if self._whole or self._is_new else self._stored.get(key)
+        if elsewhere and elsewhere.feed and name_of(elsewhere.field_values) != name_of(fields):
+            return None
+        return key
+
+    def _by_digest(
+        self, fields: Fields, parent_key: str, taken: set[str], twins: Counter[str]
+    ) -> str:
+        parts = (fields.get(name, "") for name in (IDENTIFIER, TITLE, DATE, CONTAINER))
+        first = digest("\n".join((parent_key, *parts)))
+        while True:
+            twins[first] += 1
+            key = f"{self._top_key}_{first}" + (f"-{twins[first]}" if twins[first] > 1 else "")
+            if key not in taken:
+                return key

@@ -1,0 +1,145 @@
+"""Matching a parent's new children to its stored ones, where no key says which is which."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
+from itertools import pairwise
+
+from loaders.readers.ead.outline import (
+    CONTAINER,
+    DATE,
+    IDENTIFIER,
+    KEY,
+    PARENT,
+    POSITION,
+    SOURCE_ID,
+    TITLE,
+)
+from mappings import access, provenance
+from mappings.access.changes import INTERNAL_PARTS
+from mappings.units import Fields
+
+HARVESTED_SETS = "Harvested sets"
+BOOKKEEPING = frozenset(
+    {KEY, PARENT, POSITION, SOURCE_ID, provenance.FIELD, HARVESTED_SETS, INTERNAL_PARTS}
+)
+
+# Ever looser likenesses, each as a hash; 0 where a unit lacks what one compares.
+MatchHashes = Sequence[int]
+ChildNames = Callable[[int], Collection[str]]
+
+CONTENT, _TITLE, _SOURCE_ID, _IDENTIFIER, _IDENTIFIER_IF_NEW = 0, 4, 6, 7, 8
+_GAP = 1 << 20
+_ALIKE_AT_MOST = 50
+
+
+def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
+    """Return hashes of ever fewer of a unit's fields, by which it is matched.
+
+    Each but the last includes the identifier, since a key may show that and must not outlast it.
+    """
+    code, title, date, box, source_id = (
+        fields.get(name, "") for name in (IDENTIFIER, TITLE, DATE, CONTAINER, SOURCE_ID)
+    )
+    content = frozenset(
+        field
+        for field in fields.items()
+        if field[0] not in BOOKKEEPING and field[0] not in access.NAMES
+    )
+    return (
+        hash((content, bool(access.restrictions(fields)))),
+        hash((code, title, date, box)) if title or date or box else 0,
+        hash((code, title, date)) if title or date else 0,
+        hash((code, title, box)) if title else 0,
+        hash((code, title)) if title else 0,
+        hash((code, date, box)) if date and box else 0,
+        hash((code, source_id)) if source_id else 0,
+        hash(code) if code else 0,
+        hash((title, date, box)) if (title or date) and not (stored and code) else 0,
+    )
+
+
+class Matcher:
+    """Pairs new siblings with stored ones. Both are known by their indexes in the lists."""
+
+    def __init__(
+        self,
+        new: Sequence[MatchHashes],
+        old: Sequence[MatchHashes],
+        below_new: ChildNames,
+        below_old: ChildNames,
+    ) -> None:
+        self._new, self._old = new, old
+        self._below_new, self._below_old = below_new, below_old
+        self._pairs: dict[int, int] = {}
+        self._free = dict.fromkeys(range(len(old)))
+
+    def pairs(self) -> dict[int, int]:
+        for likeness in range(_IDENTIFIER_IF_NEW + 1):
+            if likeness == _SOURCE_ID:
+                # A renamed series is known by what it holds.
+                self._each_alike(_IDENTIFIER, by_children_only=True)
+                if self._ids_were_regenerated():
+                    continue
+            self._each_alike(likeness)
+        return self._pairs
+
+    def _ids_were_regenerated(self) -> bool:
+        pairs = self._pairs.items()
+        return any(self._new[new][_SOURCE_ID] != self._old[old][_SOURCE_ID] for new, old in pairs)
+
+    def _each_alike(self, likeness: int, *, by_children_only: bool = False) -> None:
+        if not self._free or len(self._pairs) == len(self._new):
+            return
+        olds, news = defaultdict(list), defaultdict(list)
+        for old in self._free:
+            olds[self._old[old][likeness]].append(old)
+        for new, marks in enumerate(self._new):
+            mark = marks[likeness]
+            if new not in self._pairs and mark in olds and (mark or by_children_only):
+                news[mark].append(new)
+        for mark, alike in news.items():
+            if by_children_only or len(alike) > 1 or len(olds[mark]) > 1:
+                self._by_children(alike, olds[mark])
+            if not by_children_only:
+                left = [new for new in alike if new not in self._pairs]
+                free = [old for old in olds[mark] if old in self._free]
+                for new, old in zip(left, free, strict=False):
+                    self._pair(new, old)
+
+    def _by_children(self, news: list[int], olds: list[int]) -> None:
+        below = {new: names for new in news if (names := self._below_new(new))}
+        if not below:
+            return
+        holders, sizes = defaultdict(list), {}
+        for old in olds:
+            names = self._below_old(old)
+            sizes[old] = len(names)
+            for name in names:
+                holders[name].append(old)
+        scores = []
+        for new, names in below.items():
+            telling = (holders[name] for name in names if len(holders[name]) <= _ALIKE_AT_MOST)
+            for old, shared in Counter(old for each in telling for old in each).items():
+                if (share := shared / max(len(names), sizes[old])) >= 0.5:
+                    scores.append((-share, new, old))
+        for _, new, old in sorted(scores):
+            if new not in self._pairs and old in self._free:
+                self._pair(new, old)
+
+    def _pair(self, new: int, old: int) -> None:
+        self._pairs[new] = old
+        del self._free[old]
+
+
+def positions(stored: Sequence[int | None]) -> list[int]:
+    """Return rising positions for a list of siblings, keeping the stored ones where possible."""
+    anchors = [(index, number) for index, number in enumerate(stored) if number is not None]
+    last_index, last = anchors[-1] if anchors else (-1, 0)
+    end = (len(stored), last + (len(stored) - last_index) * _GAP)
+    found = []
+    for (start, low), (stop, high) in pairwise([(-1, 0), *anchors, end]):
+        step = (high - low) // (stop - start)
+        if step < 1:
+            return positions([None] * len(stored))
+        found += [*range(low + step, low + step * (stop - start), step), high]
+    return found[:-1]

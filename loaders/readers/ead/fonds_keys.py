@@ -1,0 +1,134 @@
+"""The key of a finding aid's top unit, and making sure that it is not another aid's."""
+
+from collections.abc import Collection
+from difflib import SequenceMatcher
+
+from loaders.readers.ead.component_keys import StoredUnits, child_names, slug
+from loaders.readers.ead.outline import DATE, IDENTIFIER, SOURCE_ID, TITLE, Outline, name_of
+from loaders.readers.ead.parser import FeedName
+from mappings.problems import ErrorType, Refusal
+from mappings.text import digest
+from store import units
+from store.published import publications
+from store.units import StoredUnit
+
+OTHER_FINDING_AID = ErrorType(
+    "other-finding-aid",
+    "“{name}” already names “{stored}”, and this looks like another finding aid; give it a feed "
+    "of its own with --feed NAME, or use --allow overwrite if it is the same one",
+)
+NAMED_TWICE = ErrorType(
+    "finding-aid-named-twice",
+    "“{name}” also names a finding aid in {other}, and one would replace the other; load them one "
+    "at a time, each with a --feed of its own",
+)
+
+_TELLING = (DATE, "Scope and content", "Abstract", "Creators", "Personal creators")
+_ALIKE = 0.8
+
+
+class FondsKeys:
+    """Gives the finding aids of one load their top-level keys."""
+
+    def __init__(self, stored: StoredUnits, *, force: bool) -> None:
+        self.stored = stored
+        self._force = force
+        self._files: dict[tuple[str, str], str] = {}
+        self._keys: set[str] = set()
+        self._by_feed: dict[str, list[tuple[str, str, str]]] = {}
+
+    def key(self, name: FeedName, feed: str, outline: Outline, top: int, file: str) -> str:
+        if other := self._files.get((feed, name.text)):
+            raise Refusal(NAMED_TWICE(name=name.text, other=other))
+        self._files[feed, name.text] = file
+        shown = slug(name.text, outline[top].fields.get(TITLE, ""))
+        plain, hidden = slug(name.text), digest(name.text)
+        apart = digest(f"{feed}\n{name.text}")
+        candidates = [*[shown] * bool(shown and name.may_show), hidden, apart]
+        found = units.by_key(self.stored.connection, self.stored.collection, [plain, hidden, apart])
+        for key in (apart, hidden, plain):
+            old = found.get(key)
+            if not old or old.feed != feed or key in self._keys:
+                continue
+            # A key that harvesters have seen is no secret, whatever is marked since.
+            if key in candidates or publications.by_unit(self.stored.connection, [old.id]):
+                if not self._force and self._differs(name, old, outline, top):
+                    stored = name_of(old.field_values) or key
+                    raise Refusal(OTHER_FINDING_AID(name=name.text, stored=stored))
+                break
+        else:
+            used = self._keys | {key for key, old in found.items() if old.feed}
+            key = next((candidate for candidate in candidates if candidate not in used), apart)
+        self._keys.add(key)
+        return key
+
+    def retitled(
+        self, feed: str, outline: Outline, top: int, titles: Collection[str]
+    ) -> str | None:
+        """Return the key of an AtoM fonds with no identifier, if it is stored under an earlier
+        title.
+
+        `titles` are those of the file's own top-level rows.
+        """
+        new = outline[top].fields
+        for key, title, legacy_id in self._uncoded(feed):
+            if key in self._keys:
+                continue
+            if title == name_of(new):
+                if key in (digest(title), digest(f"{feed}\n{title}")):
+                    return None
+            elif (
+                title in titles
+                or legacy_id != new.get(SOURCE_ID)
+                or not _mostly_shared(self._stored_below(key), _below(outline, top))
+            ):
+                continue
+            self._keys.add(key)
+            return key
+        return None
+
+    def _uncoded(self, feed: str) -> list[tuple[str, str, str]]:
+        if feed not in self._by_feed:
+            tops = (unit for unit in self.stored.children(None) if unit.feed == feed)
+            self._by_feed[feed] = [
+                (unit.key, name_of(fields), fields.get(SOURCE_ID, ""))
+                for unit in tops
+                if IDENTIFIER not in (fields := unit.field_values)
+            ]
+        return self._by_feed[feed]
+
+    def _stored_below(self, key: str) -> set[str]:
+        names = self.stored.child_names(key)
+        return names.union(*(self._stored_below(unit.key) for unit in self.stored.children(key)))
+
+    def _differs(self, name: FeedName, stored: StoredUnit, outline: Outline, top: int) -> bool:
+        """Tell whether this is another finding aid than the stored one.
+
+        One difference is a revision.
+        """
+        old, new = stored.field_values, outline[top].fields
+
+        def unlike(field: str) -> bool:
+            texts = old.get(field, "")[:500], new.get(field, "")[:500]
+            return all(texts) and SequenceMatcher(None, *texts, autojunk=False).ratio() < _ALIKE
+
+        def both(field: str) -> bool:
+            return field in old and field in new
+
+        was, now = self.stored.child_names(stored.key), child_names(outline, top)
+        other_contents = bool(was and now) and len(was & now) * 2 < min(len(was), len(now))
+        other_code = both(IDENTIFIER) and old[IDENTIFIER] != new[IDENTIFIER]
+        other_title = both(TITLE) and old[TITLE] != new[TITLE]
+        rest = [old[field] != new[field] for field in _TELLING if both(field)]
+        # A title alone, as the feed's name, proves little.
+        signs = [other_code, other_contents, other_contents and name.is_title]
+        signs += [unlike(TITLE) or (other_title and any(signs)), bool(rest) and all(rest)]
+        return sum(signs) >= 2
+
+
+def _below(outline: Outline, top: int) -> set[str]:
+    return {name_of(outline[node].fields) for node in outline.descendants(top)}
+
+
+def _mostly_shared(was: set[str], now: set[str]) -> bool:
+    return len(was & now) * 3 > len(was | now) * 2

@@ -1,0 +1,26 @@
+"""The warnings that count what a reader of XML could not keep."""
+
+from collections import Counter
+
+from mappings.problems import Problem, ProblemType, WarningType
+
+LEFT_OUT = WarningType(
+    "ead-left-out", "These have no place in the profile, and were left out: {counts}."
+)
+FLATTENED = WarningType(
+    "ead-flattened", "These were kept as plain text, without their markup: {counts}."
+)
+INTERNAL = WarningType("ead-internal", "These are marked internal, and were left out: {counts}.")
+UNREAD_ENTITIES = WarningType(
+    "ead-unread-entities",
+    "Other files are never read, so the text of these entities is missing: {counts}. Put it into "
+    "the finding aid itself.",
+)
+
+
+def loss_warnings(losses: dict[ProblemType, Counter[str]]) -> list[Problem]:
+    return [
+        kind(counts=", ".join(f"{name} ×{count}" for name, count in sorted((+counts).items())))
+        for kind, counts in losses.items()
+        if +counts
+    ]

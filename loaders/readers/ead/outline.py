@@ -1,0 +1,83 @@
+"""A finding aid's tree of components, before they have keys. Only its shape is held in memory."""
+
+from array import array
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from loaders.readers.spool import Spool
+from mappings.units import Fields
+
+PROFILE = "isad"
+KEY = "Key"
+PARENT = "Parent key"
+POSITION = "Position"
+SOURCE_ID = "Source id"
+IDENTIFIER = "Identifier"
+TITLE = "Title"
+DATE = "Dates-Date"
+NORMAL_DATE = "Dates-Normal form"
+CONTAINER = "Containers-Container"
+LEVEL = "Level of description"
+
+OutlineShape = tuple[list[int], list[tuple[int, list[int]]]]
+
+
+class Component(NamedTuple):
+    """One component's fields, and the line on which it starts."""
+
+    line: int
+    fields: Fields  # no value is empty
+    record: str = ""  # its OAI identifier, where a fondsfeed wrote it
+
+
+class Outline:
+    """A tree of components. Its nodes are numbered from 0, as they are added."""
+
+    def __init__(self, spool: Spool) -> None:
+        self._spool = spool
+        self._tickets = array("q")
+        self._children: dict[int, array[int]] = {}
+
+    def __len__(self) -> int:
+        return len(self._tickets)
+
+    def __getitem__(self, node: int) -> Component:
+        return Component(*self._spool.get(self._tickets[node]))
+
+    def __setitem__(self, node: int, description: Component) -> None:
+        self._tickets[node] = self._spool.put(tuple(description))
+
+    def shape(self) -> OutlineShape:
+        """Return the tree's structure as plain lists, from which `of_shape` rebuilds it."""
+        return list(self._tickets), [(node, list(each)) for node, each in self._children.items()]
+
+    @classmethod
+    def of_shape(cls, spool: Spool, shape: OutlineShape) -> "Outline":
+        outline = cls(spool)
+        outline._tickets.extend(shape[0])
+        outline._children = {node: array("q", each) for node, each in shape[1]}
+        return outline
+
+    def add(self) -> int:
+        self._tickets.append(0)
+        return len(self._tickets) - 1
+
+    def attach(self, node: int, parent: int) -> None:
+        self._children.setdefault(parent, array("q")).append(node)
+
+    def children(self, node: int) -> Sequence[int]:
+        return self._children.get(node, ())
+
+    def descendants(self, top: int) -> Iterator[int]:
+        parents = [top]
+        while parents:
+            children = self.children(parents.pop())
+            parents += children
+            yield from children
+
+    def is_chain(self) -> bool:
+        return all(len(children) == 1 for children in self._children.values())
+
+
+def name_of(fields: Fields) -> str:
+    return fields.get(TITLE) or fields.get(DATE) or fields.get(IDENTIFIER, "")

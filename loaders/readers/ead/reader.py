@@ -1,0 +1,85 @@
+"""The reader of EAD files. Each finding aid is a feed of its own."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from loaders.readers.ead.component_keys import ComponentKeys
+from loaders.readers.ead.encoding import is_ead, text_of
+from loaders.readers.ead.fonds_keys import FondsKeys
+from loaders.readers.ead.loss_warnings import loss_warnings
+from loaders.readers.ead.outline import PROFILE, Component
+from loaders.readers.ead.parser import FeedName, FindingAid, read_finding_aids
+from loaders.readers.input_file import InputFile
+from loaders.readers.spool import Spool
+from loaders.rows import Row, Source, Table
+from mappings import access
+from mappings.problems import ErrorType, Refusal
+from mappings.profile import Profile
+from mappings.text import xml_safe
+
+NAMELESS = ErrorType(
+    "finding-aid-nameless",
+    "The finding aid has no eadid, unitid or title to name its feed. Name it with --feed NAME.",
+)
+FLAT_PROFILE = ErrorType(
+    "not-a-profile-for-ead",
+    "A finding aid needs the profile isad, or one that extends it, and not {profile}. Leave out "
+    "--profile, or name another --collection.",
+)
+
+
+def accepts(path: Path) -> bool:
+    return is_ead(path)
+
+
+def read(file: InputFile) -> Iterator[Source]:
+    options, profile = (
+        file.options,
+        file.catalogue.profile(file.connection, file.chosen_profile or PROFILE),
+    )
+    keys = file.fonds_keys(options.collection or profile.name)
+    return finding_aid_sources(file.path, file.name, profile, keys, options.feed, options.encoding)
+
+
+def every_column(profile: Profile) -> list[str]:
+    """Return all the fields that XML can state, so that what it no longer says is cleared."""
+    unstated = (access.CLASSIFICATION, access.DECLASSIFICATION)
+    return [name for name in profile.top.fields if name not in unstated]
+
+
+def finding_aid_sources(
+    path: Path, file: str, profile: Profile, tops: FondsKeys, feed: str | None, encoding: str | None
+) -> Iterator[Source]:
+    try:
+        if not profile.top.parent:
+            raise Refusal(FLAT_PROFILE(profile=profile.name))
+        for aid in read_finding_aids(text_of(path, encoding), Spool()):
+            yield _source(aid, file, profile, tops, feed)
+    except Refusal as refusal:
+        raise Refusal(refusal.problem.at(file)) from None
+
+
+def _source(
+    aid: FindingAid, file: str, profile: Profile, tops: FondsKeys, feed: str | None
+) -> Source:
+    name = aid.name
+    if feed is not None and not (name and name.text == feed):
+        name = FeedName(xml_safe(feed), feed.isascii() and " " not in feed)
+    if name is None:
+        raise Refusal(NAMELESS())
+    top_key = tops.key(name, name.text, aid.outline, 0, file)
+    keyer = ComponentKeys(aid.outline, 0, top_key, tops.stored, lambda unit: unit.feed == name.text)
+    columns, done = every_column(profile), [0]
+    rows = _rows((description for _, description in keyer), columns, done)
+    table = Table(
+        file, columns, rows, None, loss_warnings(aid.losses), lambda: done[0] / len(aid.outline)
+    )
+    return Source(
+        table, profile.name, tops.stored.collection, name.text, replace=True, has_marks=True
+    )
+
+
+def _rows(found: Iterable[Component], columns: Sequence[str], done: list[int]) -> Iterator[Row]:
+    for line, fields, _ in found:
+        done[0] += 1
+        yield Row(line, [fields.get(name, "") for name in columns])

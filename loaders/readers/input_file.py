@@ -1,0 +1,117 @@
+"""A file to be read, and choosing the profile and the collection that its rows go into."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+from loaders.catalogue import Catalogue
+from loaders.readers.atom import atom_source, is_atom
+from loaders.readers.ead.fonds_keys import FondsKeys
+from loaders.readers.ead.outline import PROFILE as ISAD
+from loaders.rows import Source, Table
+from mappings.problems import ErrorType, Refusal
+from mappings.profile import Profile
+from mappings.profile.headings import knows
+from mappings.text import fold_heading
+from store.collections import all_collections
+from store.database import Connection
+
+_GOOD_FIT = 0.75
+_CLEAR_LEAD = 2
+NO_PROFILE_FITS = ErrorType(
+    "no-profile-fits",
+    "the headings do not fit exactly one profile; choose with --profile, from: {names}",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read files, and where their rows go. What is None is worked out."""
+
+    profile: str | None = None
+    collection: str | None = None
+    feed: str | None = None
+    replace: bool = False
+    encoding: str | None = None
+    sheet: str | None = None
+    renames: Mapping[str, str] = field(default_factory=dict)
+    on_guess: Callable[[str, str], None] = lambda file, profile: None
+
+
+class Reader(Protocol):
+    def accepts(self, path: Path) -> bool: ...
+
+    def read(self, file: "InputFile") -> Iterator[Source]: ...
+
+
+@dataclass
+class InputFile:
+    """One file of a load."""
+
+    path: Path
+    name: str  # as messages give it
+    options: ReadOptions
+    catalogue: Catalogue
+    connection: Connection
+    fonds_keys: Callable[[str], FondsKeys]  # by collection
+
+    @cached_property
+    def renames(self) -> dict[str, str]:
+        """What `--map` reads each column as, by folded heading."""
+        return {fold_heading(heading): name for heading, name in self.options.renames.items()}
+
+    @cached_property
+    def chosen_profile(self) -> str | None:
+        """The profile that was named, or else that of the collection that was named."""
+        stored = all_collections(self.connection).get(self.options.collection or "")
+        return self.options.profile or (stored.profile if stored else None)
+
+    def knows(self, heading: str) -> bool:
+        """Tell whether a heading names a field, in the chosen profile or else in any."""
+        is_field = (knows(profile, heading) for profile in self._profiles)
+        return fold_heading(heading) in self.renames or any(is_field)
+
+    def source(self, table: Table) -> Source:
+        """Return a table as a source, in the chosen profile or else the one that it fits."""
+        options, profile = self.options, self.chosen_profile or self._guess_profile(table)
+        collection = options.collection or profile
+        feed = collection if options.feed is None else options.feed
+        source = Source(table, profile, collection, feed, options.replace, options.renames)
+        loaded = self.catalogue.profile(self.connection, profile)
+        return atom_source(source, loaded, self.fonds_keys(collection))
+
+    @cached_property
+    def _profiles(self) -> list[Profile]:
+        names = [self.chosen_profile] if self.chosen_profile else self.catalogue.profiles.names()
+        return [self.catalogue.profile(self.connection, name) for name in names]
+
+    def _guess_profile(self, table: Table) -> str:
+        renamed = (self.renames.get(fold_heading(heading), heading) for heading in table.columns)
+        headings = list(filter(None, renamed))
+        used = {stored.profile for stored in all_collections(self.connection).values()}
+        profile = (
+            ISAD if is_atom(headings) else _best_fit(self._profiles, headings, used, self.name)
+        )
+        self.options.on_guess(self.name, profile)
+        return profile
+
+
+def _best_fit(
+    profiles: Sequence[Profile], headings: Sequence[str], used: set[str], file: str
+) -> str:
+    known = {
+        profile.name: sum(knows(profile, heading) for heading in headings) for profile in profiles
+    }
+    best = max(known.values())
+    # One stray column may be forgiven, but must not decide between two profiles.
+    lead = 1 if best == len(headings) else _CLEAR_LEAD
+    fitting = [name for name, count in known.items() if count > best - lead]
+    if best < _GOOD_FIT * len(headings):
+        fitting = list(known)
+    elif best == len(headings) and len(in_use := used.intersection(fitting)) == 1:
+        return in_use.pop()  # a short file of corrections, for the collection that is there
+    if len(fitting) > 1:
+        raise Refusal(NO_PROFILE_FITS(names=", ".join(fitting)).at(file))
+    return fitting[0]

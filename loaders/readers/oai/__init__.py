@@ -1,0 +1,1 @@
+"""Reading a partner's OAI-PMH lists."""

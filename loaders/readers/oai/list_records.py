@@ -1,0 +1,80 @@
+"""Following a partner's list to its end."""
+
+from collections.abc import Callable, Iterator
+
+from loaders.readers.limits import limit
+from loaders.readers.oai.client import OaiClient
+from loaders.readers.oai.response import OAI_ERROR, OaiRecord, OaiResponse
+from mappings.problems import ErrorType, Refusal
+
+IDLE_PAGES = limit(
+    "list-goes-nowhere",
+    10,
+    "More than {most:,} pages in a row brought a resumption token and no new record, so the list "
+    "would loop for ever. Tell the partner.",
+)
+LOOPING_TOKEN = ErrorType(
+    "looping-token",
+    "The partner repeated the resumption token “{token}”, so the list would loop for ever. Tell "
+    "the partner.",
+)
+
+
+class RecordList:
+    """Follows a ListRecords request through all its pages."""
+
+    def __init__(self, partner: OaiClient, progress: Callable[[float | None], None]) -> None:
+        self._partner = partner
+        self._progress = progress
+        # The first page's: a record may change behind the harvest while later pages are read.
+        self.response_date = ""
+        self.received = 0
+        self.promised: int | None = None
+        self.dead_end = False  # a token led to noRecordsMatch
+
+    def in_its_granularity(self, moment: str) -> str:
+        """Return a time as the partner takes it: to the second if it says so, and else as a day."""
+        try:
+            with self._partner.asking({"verb": "Identify"}) as answer:
+                page = OaiResponse(*answer, "Identify")
+                for _ in page.records():
+                    pass
+        except Refusal:
+            return moment[:10]
+        return moment if "hh" in page.granularity else moment[:10]
+
+    def records(self, arguments: dict[str, str]) -> Iterator[OaiRecord]:
+        tokens: set[str] = set()
+        seen: set[int] = set()
+        idle = 0
+        while True:
+            before = len(seen)
+            try:
+                with self._partner.asking({"verb": "ListRecords", **arguments}) as answer:
+                    page = OaiResponse(*answer, "ListRecords")
+                    for record in page.records():
+                        seen.add(hash(record.header.identifier))
+                        yield record
+                self.received, idle = len(seen), idle + 1 if len(seen) == before else 0
+                self._check(page, tokens, idle)
+            except Refusal as refusal:
+                location = f"{self._partner.base_url} (page {len(tokens) + 1})"
+                raise Refusal(refusal.problem.at(location)) from None
+            if not tokens:
+                self.response_date = page.response_date
+            self.promised = page.list_size or self.promised
+            self._progress(min(self.received / self.promised, 1) if self.promised else None)
+            if not page.token:
+                self.dead_end = bool(tokens) and page.matches_nothing and not self.promised
+                return
+            tokens.add(page.token)
+            arguments = {"resumptionToken": page.token}
+
+    def _check(self, page: OaiResponse, tokens: set[str], idle: int) -> None:
+        if page.token in tokens:
+            raise Refusal(LOOPING_TOKEN(token=page.token[:100]))
+        if page.token:
+            IDLE_PAGES.check(idle)
+        if page.matches_nothing and self.received < (self.promised or 0):
+            text = f"{self.received} / {self.promised}"
+            raise Refusal(OAI_ERROR(code="noRecordsMatch", text=text))

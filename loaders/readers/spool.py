@@ -1,0 +1,32 @@
+"""Values that wait on disk, so that a reader's memory does not follow its input."""
+
+import os
+import tempfile
+import weakref
+from typing import Any
+
+import orjson
+
+
+class Spool:
+    """A temporary file of JSON values."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as the spool
+        self._end = 0
+        self._at_end = True
+        weakref.finalize(self, self._file.close)
+
+    def put(self, value: object) -> int:
+        """Store a value, and return the ticket with which to get it back."""
+        if not self._at_end:
+            self._file.seek(0, os.SEEK_END)
+            self._at_end = True
+        ticket = self._end
+        self._end += self._file.write(orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE))
+        return ticket
+
+    def get(self, ticket: int) -> Any:
+        self._at_end = False
+        self._file.seek(ticket)
+        return orjson.loads(self._file.readline())

@@ -1,0 +1,1 @@
+"""Reading tables as archives keep them: CSV, TSV, XLSX, XLS and ODS."""

@@ -1,0 +1,174 @@
+"""The rows below a header: checked for shape, and cut to the columns that have headings."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+from loaders.readers.limits import CELL_CHARACTERS
+from loaders.readers.spreadsheet.cells import ERROR_VALUES, unwrapped
+from loaders.readers.spreadsheet.grid import ERROR_CELL, Grid, Merge
+from loaders.readers.spreadsheet.header import TableHeader
+from loaders.readers.spreadsheet.row_lengths import RowLengths
+from loaders.rows import Row, Table
+from mappings.access.columns import UnreadColumn, announces_restriction, field_spoken_of
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
+from mappings.text import fold_heading
+
+NO_HEADING = WarningType(
+    "table-no-heading",
+    "This column has values, such as “{value}”, but no heading, so they were not read. Give it a "
+    "heading.",
+)
+RESTRICTED_TITLE = ErrorType(
+    "table-restricted-title",
+    "The table is headed “{title}”, but a title withholds nothing. Add a column 瀏覽限制 with a "
+    "value in each row, or change the title.",
+)
+
+
+def table_of(
+    grid: Grid, header: TableHeader, file: str, renames: Mapping[str, str] | None = None
+) -> Table:
+    """Return the rows under a header as a table.
+
+    `renames` is keyed by folded heading, and may name a column with no heading by its letter.
+    """
+    problems: list[Problem] = []
+    header = _with_mapped_columns(header, renames or {})
+    _refuse_restricted_title(grid, header, file, renames or {})
+    lengths = grid.unended and RowLengths(header, file, problems, grid.unended, renames)
+    rows = _Body(grid, header, file, problems, lengths)
+    return Table(file, list(header.columns.values()), rows, header.top + 1, problems)
+
+
+def _refuse_restricted_title(
+    grid: Grid, header: TableHeader, file: str, renames: Mapping[str, str]
+) -> None:
+    """Refuse a table whose title or name restricts it, unless each row has an access value."""
+    name = "" if file.isascii() else Path(file).stem  # "restricted.csv" may be any working copy
+    if not (title := next(filter(announces_restriction, (name, grid.name, *header.titles)), None)):
+        return
+    columns = [
+        index
+        for index, heading in header.columns.items()
+        if field_spoken_of(renames.get(fold_heading(heading), heading))
+    ]
+    with closing(grid.rows()) as rows:
+        for cells in islice(rows, header.top + len(header.rows), None):
+            if "".join(cells).strip() and not any(
+                "".join(cells[at : at + 1]).strip() for at in columns
+            ):
+                raise Refusal(RESTRICTED_TITLE(title=title[:60]))
+
+
+def _with_mapped_columns(header: TableHeader, renames: Mapping[str, str]) -> TableHeader:
+    headings = set(map(fold_heading, header.columns.values()))
+    columns = dict(header.columns)
+    for index in range(max(map(len, (*header.rows, *header.following)))):
+        if index in columns:
+            continue
+        if (letters := _letters(index)).lower() in renames.keys() - headings:
+            columns[index] = letters
+        elif "" in renames and any("".join(row[index : index + 1]) for row in header.following):
+            columns[index] = ""
+    return header._replace(columns=dict(sorted(columns.items())))
+
+
+class _Body:
+    """The rows below a header. The file is open only while they are being iterated."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        header: TableHeader,
+        file: str,
+        problems: list[Problem],
+        lengths: RowLengths | None,
+    ) -> None:
+        self.grid, self.header, self.file, self.problems = grid, header, file, problems
+        self.lengths = lengths
+        self.unheaded: dict[int, UnreadColumn] = {}
+
+    def __iter__(self) -> Iterator[Row]:
+        header, needed, faults = self.header, max(self.header.columns) + 1, self.grid.faults
+        first = header.top + len(header.rows)
+        repeats = {"".join(cells) for cells in header.rows}
+        gaps = [index for index in range(needed) if index not in header.columns]
+        kept = list(header.columns)
+        longest = CELL_CHARACTERS.most
+        merges = _Merges(merge for merge in self.grid.merges if merge.top >= first)
+        with closing(self.grid.rows()) as rows:
+            for number, cells in enumerate(islice(rows, first, None), first + 1):
+                # One string answers most questions about a row, at the speed of C.
+                text = "".join(cells)
+                blank = (not text or text.isspace()) and number - 1 not in faults
+                if merges.waiting or merges.open:
+                    cells = merges.filled_down(number - 1, cells)
+                    text = text if text in repeats else "".join(cells)
+                if blank or text in repeats:
+                    continue
+                if len(text) > longest:
+                    CELL_CHARACTERS.check(max(map(len, cells)), self.file, number)
+                problems: tuple[Problem, ...] = ()
+                if len(cells) != needed:
+                    problems = self.lengths.errors(number, cells) if self.lengths else ()
+                    if not problems and "".join(cells[needed:]).strip():
+                        self._report_unheaded(number, cells, range(needed, len(cells)))
+                    cells = cells[:needed] + [""] * (needed - len(cells))
+                if faults or "#" in text:
+                    problems += self._errors(number, cells)
+                if gaps:
+                    self._report_unheaded(number, cells, gaps)
+                    cells = [cells[index] for index in kept]
+                if "'" in text or "=" in text or ("&" in text and "&#" in text):
+                    cells = [unwrapped(cell) if cell else cell for cell in cells]
+                yield Row(number, cells, problems)
+        for column in self.unheaded.values():
+            column.finish()
+
+    def _errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
+        found = self.grid.faults.get(number - 1, {})
+        if not ERROR_VALUES.isdisjoint(cells):
+            typed = {i: ERROR_CELL(value=c) for i, c in enumerate(cells) if c in ERROR_VALUES}
+            found = typed | found
+        return tuple(
+            problem.at(self.file, number, self.header.columns[index])
+            for index, problem in found.items()
+            if index in self.header.columns
+        )
+
+    def _report_unheaded(self, number: int, cells: list[str], indexes: Iterable[int]) -> None:
+        for index in indexes:
+            if not (cell := cells[index].strip()):
+                continue
+            if index not in self.unheaded:
+                self.unheaded[index] = UnreadColumn(_letters(index))
+                problem = NO_HEADING(value=cell[:40])
+                self.problems.append(problem.at(self.file, number, _letters(index)))
+            self.unheaded[index].check(cell, number)
+
+
+class _Merges:
+    """Gives each row of a merged range the value in its first cell."""
+
+    def __init__(self, merges: Iterable[Merge]) -> None:
+        self.waiting = sorted((m for m in merges if m.bottom > m.top), reverse=True)
+        self.open: dict[int, tuple[int, str]] = {}  # by column: the last row, and the value
+
+    def filled_down(self, row: int, cells: list[str]) -> list[str]:
+        self.open = {column: held for column, held in self.open.items() if held[0] >= row}
+        while self.waiting and self.waiting[-1].top <= row:
+            merge = self.waiting.pop()
+            if merge.left < len(cells):
+                self.open[merge.left] = (merge.bottom, cells[merge.left])
+        cells = cells + [""] * (max(self.open, default=0) + 1 - len(cells))
+        for column, (_, value) in self.open.items():
+            cells[column] = value
+        return cells
+
+
+def _letters(index: int) -> str:
+    """Return a column's letters, as a spreadsheet labels it."""
+    higher, last = divmod(index, 26)
+    return (_letters(higher - 1) if higher else "") + chr(ord("A") + last)

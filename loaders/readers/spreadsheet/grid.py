@@ -1,0 +1,38 @@
+"""A sheet or a text file as plain rows of text, before its header is known."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mappings.problems import ErrorType, Problem
+
+ERROR_CELL = ErrorType(
+    "table-error-cell",
+    "The cell holds the spreadsheet error {value}. Mend its formula or type the value.",
+)
+UNCALCULATED = ErrorType(
+    "table-uncalculated-cell",
+    "The cell's formula has no saved result. Open the workbook in a spreadsheet and save it.",
+)
+
+
+class Merge(NamedTuple):
+    """A range of merged cells, counted from 0, with both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass
+class Grid:
+    """A sheet or a text file as rows of text."""
+
+    rows: Callable[[], Generator[list[str]]]  # afresh from the first row, blank ones included
+    name: str = ""
+    hidden: bool = False
+    # Only a text file has this: whether the row just read ends the file with no line end.
+    unended: Callable[[], bool] | None = None
+    merges: list[Merge] = field(default_factory=list)
+    faults: dict[int, dict[int, Problem]] = field(default_factory=dict)  # by row, then column

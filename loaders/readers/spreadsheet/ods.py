@@ -1,0 +1,160 @@
+"""OpenDocument spreadsheets, read directly because calamine omits their merges and errors."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from zipfile import ZipFile
+
+from lxml import etree
+
+from loaders.readers.limits import CELL_CHARACTERS, COLUMNS, WORKBOOK_CELLS
+from loaders.readers.spreadsheet.cells import MONTH_ONLY, as_text, telling_format
+from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
+from mappings.problems import Problem
+
+_OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("office", "table", "text", "style", "datastyle")
+)
+_LIBREOFFICE_TYPE = (
+    "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+)
+_ROW, _SHEET, _STYLES = f"{_TABLE}table-row", f"{_TABLE}table", f"{_OFFICE}automatic-styles"
+_COLUMN = f"{_TABLE}table-column"
+_BREAKS = {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
+_MOST_DIGITS = 30
+
+
+@dataclass
+class _Sheet:
+    formats: dict[str, str]  # by style
+    cells_before: int  # in earlier sheets
+    rows: list[list[str]] = field(default_factory=list)
+    merges: list[Merge] = field(default_factory=list)
+    faults: dict[int, dict[int, Problem]] = field(default_factory=dict)
+    column_styles: list[str] = field(default_factory=list)
+    height: int = 0  # counts the blank rows that pad a sheet, which `rows` leaves out
+    width: int = 0
+
+    def add_column(self, column: etree._Element) -> None:
+        repeats = min(
+            _count(column, f"{_TABLE}number-columns-repeated"),
+            COLUMNS.most - len(self.column_styles),
+        )
+        self.column_styles += [column.get(f"{_TABLE}default-cell-style-name", "")] * repeats
+
+    def add(self, row: etree._Element) -> None:
+        cells: list[str] = []
+        column = 0
+        for cell in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
+            repeats = _count(cell, f"{_TABLE}number-columns-repeated")
+            if text := self._text(cell, column):
+                self.width = max(self.width, column + repeats)
+                WORKBOOK_CELLS.check(self.width)
+                cells += [""] * (column - len(cells)) + [text] * repeats
+            down = _count(cell, f"{_TABLE}number-rows-spanned") - 1
+            across = _count(cell, f"{_TABLE}number-columns-spanned") - 1
+            for left in range(column, min(column + repeats, len(cells))) if down or across else ():
+                self.merges.append(Merge(self.height, left, self.height + down, left + across))
+            column += repeats
+        repeats = _count(row, f"{_TABLE}number-rows-repeated")
+        if cells or self.height in self.faults:
+            WORKBOOK_CELLS.check(self.cells_before + (self.height + repeats) * max(self.width, 1))
+            self.rows += [[]] * (self.height - len(self.rows)) + [cells] * repeats
+        self.height += repeats
+
+    def _text(self, cell: etree._Element, column: int) -> str:
+        kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
+        shown = "\n".join(map(_paragraph, cell.iterchildren(f"{_TEXT}p", f"{_TEXT}h")))
+        if cell.get(_LIBREOFFICE_TYPE) == "error" or (
+            formula and shown.startswith(("#", "Err:")) and kind != "string"
+        ):
+            self.faults.setdefault(self.height, {})[column] = ERROR_CELL(value=shown)
+        elif formula and not kind and not len(cell):
+            self.faults.setdefault(self.height, {})[column] = UNCALCULATED()
+        elif kind in ("float", "percentage", "currency"):
+            return as_text(float(cell.get(f"{_OFFICE}value", shown)), self._format(cell, column))
+        elif kind == "date":
+            moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", shown))
+            return as_text(moment, self._format(cell, column))
+        elif kind == "boolean":
+            return cell.get(f"{_OFFICE}boolean-value", shown).upper()
+        return cell.get(f"{_OFFICE}string-value") or shown
+
+    def _format(self, cell: etree._Element, column: int) -> str:
+        of_column = self.column_styles[column] if column < len(self.column_styles) else ""
+        return self.formats.get(cell.get(f"{_TABLE}style-name", of_column), "")
+
+    def grid(self, name: str, hidden: bool) -> Grid:
+        return Grid(
+            lambda: (row for row in self.rows), name, hidden, merges=self.merges, faults=self.faults
+        )
+
+
+def read_ods(archive: ZipFile) -> list[Grid]:
+    if b"opendocument.spreadsheet" not in archive.read("mimetype"):
+        raise ValueError("another kind of OpenDocument file")
+    grids: list[Grid] = []
+    sheet, hiding_styles = _Sheet({}, 0), set[str]()
+    with archive.open("content.xml") as stream:
+        tags = (_ROW, _COLUMN, _SHEET, _STYLES)
+        for _, element in etree.iterparse(stream, tag=tags, resolve_entities=False):
+            if element.tag == _ROW:
+                sheet.add(element)
+            elif element.tag == _COLUMN:
+                sheet.add_column(element)
+            elif element.tag == _SHEET:
+                hidden = element.get(f"{_TABLE}style-name") in hiding_styles
+                grids.append(sheet.grid(element.get(f"{_TABLE}name", ""), hidden))
+                cells = sheet.cells_before + len(sheet.rows) * sheet.width
+                sheet = _Sheet(sheet.formats, cells)
+            else:
+                sheet.formats = _telling_formats([*_common_styles(archive), *element])
+                hiding = element.iterfind(f"*/*[@{_TABLE}display='false']/..")
+                hiding_styles = {style.get(f"{_STYLE}name") for style in hiding}
+            element.clear()
+    return grids
+
+
+def _common_styles(archive: ZipFile) -> list[etree._Element]:
+    """LibreOffice keeps the formats that a user has written here."""
+    if "styles.xml" not in archive.namelist():
+        return []
+    parser = etree.XMLParser(resolve_entities=False)
+    return etree.fromstring(archive.read("styles.xml"), parser).findall(f"{_OFFICE}styles/*")
+
+
+def _telling_formats(styles: list[etree._Element]) -> dict[str, str]:
+    formats = {style.get(f"{_STYLE}name"): _telling_format(style) for style in styles}
+    return {
+        style.get(f"{_STYLE}name", ""): formats.get(style.get(f"{_STYLE}data-style-name"), "")
+        for style in styles
+        if style.tag == f"{_STYLE}style"
+    }
+
+
+def _telling_format(style: etree._Element) -> str:
+    if style.tag == f"{_NUMBER}date-style":
+        return MONTH_ONLY if style.find(f"{_NUMBER}day") is None else ""
+    if style.tag != f"{_NUMBER}number-style" or (number := style.find(f"{_NUMBER}number")) is None:
+        return ""
+    before, after = (
+        "0" * min(int(number.get(f"{_NUMBER}{name}", "0")), _MOST_DIGITS)
+        for name in ("min-integer-digits", "decimal-places")
+    )
+    return telling_format(f"{before}.{after}".rstrip("."))
+
+
+def _count(element: etree._Element, attribute: str) -> int:
+    return max(int(element.get(attribute, "1")), 1)
+
+
+def _paragraph(element: etree._Element) -> str:
+    if element.tag == f"{_TEXT}s":
+        spaces = _count(element, f"{_TEXT}c")
+        CELL_CHARACTERS.check(spaces)
+        return " " * spaces
+    if element.tag in _BREAKS:
+        return _BREAKS[element.tag]
+    if not str(element.tag).startswith(_TEXT) or element.tag == f"{_TEXT}ruby-text":
+        return ""  # comments and reading aids are not the cell's text
+    return (element.text or "") + "".join(_paragraph(part) + (part.tail or "") for part in element)

@@ -1,0 +1,173 @@
+"""XLSX workbooks. Calamine reads the values; a scan of the XML finds what it does not tell."""
+
+import posixpath
+import re
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+from functools import reduce
+from pathlib import Path
+from zipfile import ZipFile
+
+from lxml import etree
+from python_calamine import CalamineSheet, CalamineWorkbook
+
+from loaders.readers.limits import LINE_CHARACTERS, MIB, WORKBOOK_CELLS
+from loaders.readers.spreadsheet.cells import as_text, telling_format
+from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
+from mappings.problems import Problem
+
+_PREFIX = re.compile(rb"<(/?)\w+:")
+_CELL_END = b"</c>"
+_FILLED_CELL = re.compile(rb"""<c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+_TELLING = rb"""t=["']e["']|<v>-|</f>(?:<v ?/>|<v></v>)?</c>"""
+_ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
+_VALUE = re.compile(rb"<v>([^<]+)")
+_PLACE = re.compile(rb"([A-Z]+)(\d+)")
+_TEXT_FORMULA = re.compile(rb'<f>(?:"|&quot;)([^"&<]*)(?:"|&quot;)</f>')
+_BUILT_IN_FORMATS = {"2": "0.00", "17": "mmm-yy"}
+
+CellPosition = tuple[int, int]
+
+
+@dataclass
+class _Scan:
+    """What calamine would give as empty, as a bare time, with a day added or with zeros lost."""
+
+    name: str
+    hidden: bool
+    formats: dict[bytes, str]  # by style
+    epoch: datetime
+    height: int = 0
+    width: int = 0
+    texts: dict[CellPosition, str] = field(default_factory=dict)
+    negatives: dict[CellPosition, float] = field(default_factory=dict)
+    shown: dict[int, dict[int, str]] = field(default_factory=dict)  # formats, by row and column
+    faults: dict[int, dict[int, Problem]] = field(default_factory=dict)
+
+    def take(self, xml: bytes) -> None:
+        if filled := _FILLED_CELL.findall(xml):
+            letters, numbers = zip(*filled, strict=True)
+            self.height = max(self.height, *map(int, set(numbers)))
+            self.width = max(self.width, *map(_column_number, set(letters)))
+        styles = b"".join(b"""|s=["']%b["']""" % style for style in self.formats)
+        for hit in re.finditer(_TELLING + styles, xml):
+            start = xml.rfind(b"<c ", 0, hit.start())
+            tag_end = xml.find(b">", start)
+            if start >= 0 and xml[tag_end - 1 : tag_end] != b"/":
+                self._note(xml[start:tag_end], xml[tag_end : xml.find(_CELL_END, start)])
+
+    def _note(self, tag: bytes, content: bytes) -> None:
+        attributes = dict(_ATTRIBUTE.findall(tag))
+        kind, value = attributes.get(b"t", b"n"), _VALUE.search(content)
+        reference = _PLACE.fullmatch(attributes.get(b"r", b""))
+        if not reference:
+            if kind == b"e":
+                raise ValueError("an error cell")
+            return
+        place = (int(reference[2]) - 1, _column_number(reference[1]) - 1)
+        if kind == b"e":
+            shown = value[1].decode() if value else "#VALUE!"
+            self.texts[place] = shown
+            self.faults.setdefault(place[0], {})[place[1]] = ERROR_CELL(value=shown)
+        elif text := _TEXT_FORMULA.search(content):
+            self.texts[place] = text[1].decode()
+        elif not value and b"</f>" in content and kind == b"n":
+            self.faults.setdefault(place[0], {})[place[1]] = UNCALCULATED()
+        elif value and kind == b"n" and value[1].startswith(b"-"):
+            self.negatives[place] = float(value[1])
+        if kind != b"s" and (shown := self.formats.get(attributes.get(b"s", b""))):
+            self.shown.setdefault(place[0], {})[place[1]] = shown
+
+    def grid(self, sheet: CalamineSheet) -> Grid:
+        merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        return Grid(
+            lambda: self._rows(sheet), self.name, self.hidden, merges=merges, faults=self.faults
+        )
+
+    def _rows(self, sheet: CalamineSheet) -> Generator[list[str]]:
+        left = [""] * (sheet.start[1] if sheet.start else 0)
+        special: dict[int, list[int]] = {}
+        for row, column in (*self.texts, *self.negatives):
+            special.setdefault(row, []).append(column)
+        values_by_row = sheet.iter_rows()
+        for row in range(max(self.height, sheet.end[0] + 1 if sheet.end else 0)):
+            values = [*left, *next(values_by_row, [])]
+            cells = [value if type(value) is str else as_text(value) for value in values]
+            for column in (*special.get(row, ()), *self.shown.get(row, ())):
+                cells += [""] * (column + 1 - len(cells))
+                value = values[column] if column < len(values) else ""
+                cells[column] = self._mended((row, column), value)
+            yield cells
+
+    def _mended(self, place: CellPosition, value: object) -> str:
+        if isinstance(value, time) and self.negatives.get(place, -1e6) > -600_000:
+            value = self.epoch + timedelta(self.negatives[place])  # a date before 1900
+        shown = self.shown.get(place[0], {}).get(place[1], "")
+        return self.texts.get(place) or as_text(value, shown)
+
+
+def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
+    book = _parse(archive, "xl/workbook.xml")
+    targets = {
+        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))[1:]
+        for link in _parse(archive, "xl/_rels/workbook.xml.rels")
+    }
+    from_1904 = any(pr.get("date1904") in ("1", "true") for pr in book.iterfind("{*}workbookPr"))
+    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+    formats = _telling_formats(archive)
+    scans, cells = [], 0
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        member = next(targets[str(v)] for k, v in sheet.items() if str(k).endswith("}id"))
+        if "chartsheets/" in member:
+            continue
+        hidden = sheet.get("state", "visible") != "visible"
+        scan = _Scan(sheet.get("name", ""), hidden, formats, epoch)
+        for xml in _whole_cells(archive, member):
+            scan.take(xml)
+            # Calamine would set memory aside for the whole rectangle, and abort without it.
+            WORKBOOK_CELLS.check(cells + scan.height * scan.width)
+        cells += scan.height * scan.width
+        scans.append(scan)
+    with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as workbook:
+        return [scan.grid(workbook.get_sheet_by_name(scan.name)) for scan in scans]
+
+
+def _parse(archive: ZipFile, member: str) -> etree._Element:
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    return etree.fromstring(archive.read(member), parser)
+
+
+def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = _parse(archive, "xl/styles.xml")
+    codes = _BUILT_IN_FORMATS | {
+        child.get("numFmtId", ""): child.get("formatCode", "")
+        for child in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    return {
+        b"%d" % index: shown
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if (shown := telling_format(codes.get(style.get("numFmtId", ""), "")))
+    }
+
+
+def _whole_cells(archive: ZipFile, member: str) -> Iterator[bytes]:
+    """A sheet's XML in pieces that cut no cell, with no namespace prefixes."""
+    pending, prefixed = b"", None
+    with archive.open(member) as stream:
+        while chunk := stream.read(MIB):
+            prefixed = b":worksheet" in chunk[:4096] if prefixed is None else prefixed
+            pending = _PREFIX.sub(rb"<\1", pending + chunk) if prefixed else pending + chunk
+            end = max(
+                pending.rfind(b"<c "), pending.rfind(b"<row"), pending.rfind(b"<mergeCell "), 0
+            )
+            yield pending[:end]
+            pending = pending[end:]
+            LINE_CHARACTERS.check(len(pending))
+    yield pending
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: number * 26 + letter - 64, letters, 0)

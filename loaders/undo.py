@@ -1,0 +1,157 @@
+"""Undoing a load, by a new one: content returns, and datestamps go forward."""
+
+from collections.abc import Sequence
+
+from loaders.catalogue import Catalogue
+from loaders.forms.code_tables import revert as revert_code_table
+from loaders.pipeline import transaction
+from loaders.pipeline.guards.silence import parts_opened_by_undo
+from loaders.pipeline.report import Report
+from loaders.pipeline.transaction import Options, Transaction
+from loaders.pipeline.unit_writer import Edit, UnitWriter
+from loaders.validation.keys import CONTEXT_MARK
+from mappings import access
+from mappings.problems import ErrorType, Refusal
+from store import code_tables, history, units
+from store.history import Change
+from store.units import StoredUnit, UnitState
+
+NO_SUCH_LOAD = ErrorType("no-such-load", "there is no load {load}; `fondsfeed history` lists them")
+NOTHING_TO_UNDO = ErrorType("nothing-to-undo", "there is nothing to undo: no field was changed")
+BUILT_ON = ErrorType(
+    "built-on",
+    "load {load} cannot be undone, because load {later} built on it, at {key}; undo that first, "
+    "or load a corrected file",
+)
+
+_NO_FIELDS = units.encode({})
+
+
+def undo(
+    catalogue: Catalogue, load_id: int | None = None, options: Options | None = None
+) -> Report:
+    """Reverse a load: by default the latest that changed a field, even if that is an undo."""
+    return transaction.run(
+        catalogue, "undo", options or Options(), lambda change: _undo(change, load_id)
+    )
+
+
+def _undo(change: Transaction, load_id: int | None) -> None:
+    connection = change.connection
+    latest = (history.last_editing_load(connection), code_tables.last_load(connection))
+    if load_id is None and (load_id := max(filter(None, latest), default=None)) is None:
+        raise Refusal(NOTHING_TO_UNDO())
+    undone = history.get_load(connection, load_id)
+    if undone is None:
+        raise Refusal(NO_SUCH_LOAD(load=load_id))
+    change.report.undoes = load_id
+    if "code_table" in undone.summary:
+        revert_code_table(change, undone)
+        return
+    if next(history.changes_of_load(connection, load_id), None) is None:
+        raise Refusal(NOTHING_TO_UNDO())
+    change.summary |= {"undoes": load_id, "feeds": undone.summary["feeds"]}
+    editors = {name: change.editor(name) for name in undone.summary["collections"]}
+    still_needed = {
+        unit_id
+        for batch in history.changes_of_load(connection, load_id)
+        for change in batch
+        for unit_id in _needed_by_others(editors[change.unit.collection], change)
+    }
+    for batch in history.changes_of_load(connection, load_id):
+        for reverted in batch:
+            if problem := parts_opened_by_undo(editors[reverted.unit.collection].tree, reverted):
+                change.report.add(problem)
+        for name, editor in editors.items():
+            editor.save(
+                _reverted(
+                    [change for change in batch if change.unit.collection == name], still_needed
+                )
+            )
+    for editor in editors.values():
+        _refuse_cycles(editor, load_id)
+        change.publish(editor)
+
+
+def _needed_by_others(editor: UnitWriter, change: Change) -> list[int]:
+    """Return the ids of the ancestors that the load created, and that later loads built under.
+
+    Raise `Refusal` if a later load makes the change impossible to undo.
+    """
+    unit, tree = change.unit, editor.tree
+    if unit.state != change.after:
+        raise _built_on(change.load_id, unit)
+    if change.before and _restricts(change.after) and not _restricts(change.before):
+        _refuse_later_edits_below(editor, unit, change.load_id)
+    created = change.before is None or change.before.fields == _NO_FIELDS
+    if not (created and tree.profile.can_have_children(tree.level(unit.level))):
+        return []
+    for children in units.children(tree.connection, unit.collection, unit.key):
+        own = history.was_edited_by(tree.connection, change.load_id, [unit.id for unit in children])
+        for child in children:
+            if child.id not in own and (child.feed or child.fields != _NO_FIELDS):
+                if unit.feed:
+                    raise _built_on(change.load_id, child)
+                return [stored.id for stored in tree.chain(unit.key)]
+    return []
+
+
+def _restricts(state: UnitState) -> bool:
+    return bool(access.restrictions(state.field_values))
+
+
+def _refuse_later_edits_below(editor: UnitWriter, unit: StoredUnit, load_id: int) -> None:
+    """Refuse to undo a restriction under which units were loaded or changed since."""
+    tree = editor.tree
+    if not tree.profile.can_have_children(tree.level(unit.level)):
+        return
+    for children in units.children(tree.connection, unit.collection, unit.key):
+        for child in children:
+            if child.load_id > load_id and child.feed:
+                edits = history.changes_of_unit(tree.connection, child)
+                then = next((change.after for change in edits if change.load_id <= load_id), None)
+                if then != child.state:
+                    raise _built_on(load_id, child)
+            _refuse_later_edits_below(editor, child, load_id)
+
+
+def _reverted(changes: Sequence[Change], still_needed: set[int]) -> list[Edit]:
+    edits = []
+    for _, unit, before, after in changes:
+        state = before or UnitState(after.level, after.parent_key, None, "", _NO_FIELDS)
+        if state.fields == _NO_FIELDS and unit.id in still_needed:
+            if unit.feed:
+                raise _built_on(changes[0].load_id, unit)
+        elif state != after:
+            edits.append(Edit(unit.key, unit, state))
+    return edits
+
+
+def _refuse_cycles(editor: UnitWriter, load_id: int) -> None:
+    """Refuse to put a unit back under a parent that has since moved under the unit."""
+    tree = editor.tree
+    if not tree.profile.top.parent:
+        return
+    for batch in history.changes_of_load(tree.connection, load_id, new_units=False):
+        for _, unit, before, after in batch:
+            if (
+                unit.collection != tree.collection.name
+                or not before
+                or before.parent_key == after.parent_key
+            ):
+                continue
+            chain = [unit]
+            while (key := chain[-1].parent_key) is not None:
+                if any(unit.key == key for unit in chain):
+                    later = (stored for stored in chain if stored.load_id != unit.load_id)
+                    raise _built_on(
+                        load_id, max(later, key=lambda unit: unit.load_id, default=unit)
+                    )
+                chain.append(units.by_key(tree.connection, unit.collection, [key])[key])
+
+
+def _built_on(load_id: int, unit: StoredUnit) -> Refusal:
+    where = f"{unit.collection}/{unit.key}"
+    if unit.key.startswith(CONTEXT_MARK):
+        where = f"{unit.collection} ({unit.level})"
+    return Refusal(BUILT_ON(load=load_id, later=unit.load_id, key=where))

@@ -1,0 +1,1 @@
+"""Turning a table's rows into checked drafts of units. Nothing here reads the store."""

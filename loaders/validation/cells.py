@@ -1,0 +1,107 @@
+"""Putting one cell into its stored form, and checking it."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+
+from mappings.access import marks
+from mappings.problems import ErrorType, Problem, WarningType
+from mappings.profile import Profile
+from mappings.profile.field_types import FIELD_TYPES
+from mappings.profile.field_types.number import plain_number
+from mappings.profile.field_types.text import FieldType, LongTextField
+from mappings.profile.fields import Field
+from mappings.text import nearest, nfkc, strip_name_marks
+
+CellRule = Callable[[str], tuple[str, tuple[Problem, ...]]]
+
+OUTSIDE_CODES = WarningType(
+    "outside-codes", "“{value}” is not in the code table; it is kept as typed"
+)
+NEAR_CODE = WarningType(
+    "near-code",
+    "“{value}” is not in the code table, whose nearest is “{nearest}”; it is kept as typed",
+)
+NOT_FIXED_VALUE = WarningType(
+    "not-fixed-value", "“{value}” differs from the fixed value “{fixed}”; it is kept as typed"
+)
+UNKNOWN_ACCESS = ErrorType(
+    "unknown-access", "“{value}” is not a known access value; write one of: {known}"
+)
+UNKNOWN_MARK = ErrorType(
+    "unknown-mark",
+    '{value} is not a known access value; write audience="internal" or audience="external"',
+)
+
+# Only these are composed: normalising a whole text would also replace variant ideographs.
+_DECOMPOSED = re.compile(r".[\u0300-\u036f\u3099\u309a]+")
+
+
+def outside_codes(value: str, choices: Iterable[str]) -> Problem:
+    near = nearest(value, choices)
+    return NEAR_CODE(value=value, nearest=near) if near else OUTSIDE_CODES(value=value)
+
+
+def cell_rule(profile: Profile, field: Field, *, places_unit: bool) -> CellRule | None:
+    """Return the function that tidies and checks a field's cells, or None if any text will do.
+
+    `places_unit` is for a level's number and name, whose code tables are checked with the levels
+    above.
+    """
+    text = field.text
+    if field.is_access and field.codes:
+        return lru_cache(256)(lambda value: _access_value(field, value))
+    types = [FIELD_TYPES["number"]] if text.digits else []
+    types += (
+        [field.type]
+        if type(field.type) not in (FieldType, LongTextField, *map(type, types))
+        else []
+    )
+    is_level_name = places_unit and field.depth < profile.bottom.depth and not text.digits
+    is_coded, is_fixed = field.codes and not places_unit, text.fixed and text.default
+    if not (types or is_coded or is_fixed):
+        if text.pattern:
+            return lambda value: (nfkc(value), ())
+        if not is_level_name:
+            return None
+
+    @lru_cache(32_768)
+    def rule(value: str) -> tuple[str, tuple[Problem, ...]]:
+        problems: list[Problem] = []
+        if is_level_name:
+            value = _composed(value)
+        for field_type in types:
+            value = field_type.read(value, field, profile)
+            problems += field_type.check(value, field, profile)
+        if is_coded:
+            problems += _unlisted(field, value)
+        if is_fixed and plain_number(value) in (text.default, text.default.lstrip("0")):
+            value = text.default  # 0230 saved as a number comes back as 230
+        elif is_fixed:
+            problems.append(NOT_FIXED_VALUE(value=value, fixed=text.default))
+        return value, tuple(problems)
+
+    return rule
+
+
+def _access_value(field: Field, value: str) -> tuple[str, tuple[Problem, ...]]:
+    assert field.codes
+    if term := field.codes.term(value) or field.codes.term(nfkc(value).capitalize()):
+        return term, ()
+    if marks.is_unknown(value):
+        return value, (UNKNOWN_MARK(value=value),)
+    return value, (UNKNOWN_ACCESS(value=value, known=", ".join(field.codes.terms.values())),)
+
+
+def _composed(value: str) -> str:
+    """Compose accents, so that a level known by its name is one unit on a Mac and on a PC."""
+    return _DECOMPOSED.sub(lambda found: unicodedata.normalize("NFC", found[0]), value)
+
+
+def _unlisted(field: Field, value: str) -> Iterator[Problem]:
+    assert field.codes
+    table = field.codes.terms
+    for typed in field.split(strip_name_marks(value)):
+        if field.codes.term(typed) is None:
+            yield outside_codes(typed, table if typed.isdigit() else table.values())

@@ -1,0 +1,262 @@
+"""Parsing a row into drafts of one unit and its ancestors."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from operator import itemgetter
+
+from loaders.rows import Row
+from loaders.validation import keys
+from loaders.validation.columns import Columns
+from loaders.validation.drafts import AncestorDrafts, UnitDraft
+from loaders.validation.level_cells import LevelCells, identifying_fields
+from mappings import access
+from mappings.access.columns import publication_status
+from mappings.problems import Problem, WarningType
+from mappings.profile.field_types.number import plain_number
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.text import FORBIDDEN_IN_XML, xml_safe
+
+# The stored fields of a unit and its ancestors, by level name.
+StoredFieldsOf = Callable[[str], Mapping[str, Mapping[str, str]]]
+KeyParts = tuple[tuple[Field, str], ...]
+
+FORBIDDEN_CHARACTER = WarningType(
+    "forbidden-character", "the character U+{point}, which XML forbids, is removed"
+)
+
+_NEEDS_CLEANING = re.compile(FORBIDDEN_IN_XML.pattern.replace("[", "[\r\u200b\ufeff", 1))
+# Invisible characters would make a second level of the same name.
+_TIDY = str.maketrans({"\r": "\n", "\u200b": None, "\ufeff": None})
+
+
+@dataclass(slots=True)
+class ParsedRow:
+    """A row with its cells checked, and sorted into its own unit's and its ancestors'."""
+
+    row: int
+    level: Level
+    values: dict[str, str]
+    claim: UnitDraft | None  # None if the row's unit cannot be told
+    lineage: AncestorDrafts
+    problems: list[Problem]
+    withdraw: bool
+    feed: str | None
+
+
+class _Plan:
+    """How to read the rows that describe one level."""
+
+    def __init__(self, columns: Columns, level: Level) -> None:
+        self.level = level
+        self.own = LevelCells(columns, level, level)
+        self.above = [LevelCells(columns, level, above) for above in level.above]
+        self.own_cells = _picker(self.own.positions)
+        self.cells_above = _picker(
+            [position for level_cells in self.above for position in level_cells.positions]
+        )
+        self.headings = {
+            field.name: column.heading
+            for cells in (*self.above, self.own)
+            for column, field in cells.columns
+        }
+        # Ancestors that neither the columns nor the key identify stay as they are stored.
+        self.unstated = [
+            field
+            for cells in self.above
+            for field in identifying_fields(cells.level)
+            if field.name not in cells.names and field not in level.key_parts.values()
+        ]
+        self.lineage = lru_cache(8192)(self._lineage)
+
+    def _lineage(self, cells: tuple[str, ...], supplied: KeyParts) -> AncestorDrafts:
+        lineage = AncestorDrafts()
+        rest = iter(cells)
+        values = [
+            level_cells.read([next(rest) for _ in level_cells.positions], lineage.problems)
+            for level_cells in self.above
+        ]
+        parts = list(supplied)
+        for level_cells, own in zip(self.above, values, strict=True):
+            parts += _take_keys(level_cells, own, lineage.problems) or ()
+        for field, value in parts:
+            _supply(values[field.depth], field, value, lineage.problems)
+        for level, own in zip(self.level.above, values, strict=True):
+            lineage.add(level, own)
+        return lineage
+
+
+class RowParser:
+    """Parses the rows of one table."""
+
+    def __init__(self, columns: Columns, headings: Sequence[str], recall: StoredFieldsOf) -> None:
+        self._columns = columns
+        self._headings = headings
+        self._recall = recall
+        self._plans = [_Plan(columns, level) for level in columns.profile.levels.values()]
+        self._deepest_first = sorted(
+            ((column.fields[0].depth, column.position) for column in columns.bound), reverse=True
+        )
+        # A key column that several levels share tells the level by the key's shape.
+        self._shared_keys = [
+            (column.position, key)
+            for plan in reversed(self._plans)
+            for column, field in plan.own.columns
+            for key in plan.own.whole_keys
+            if key.field is field and column.fields[0] is not field
+        ]
+
+    def heading(self, level: Level, field_name: str | None) -> str | None:
+        """Return the heading of the column that a field came from, as the file writes it."""
+        return field_name and self._plans[level.depth].headings.get(field_name, field_name)
+
+    def read(self, row: Row) -> ParsedRow:
+        problems = list(row.problems)
+        cells = self._clean(row.cells, problems)
+        plan = self._plan_for(cells)
+        values = plan.own.read(plan.own_cells(cells), problems)
+        if row.problems:
+            self._doubt_access(plan.level, values, row.problems)
+        above = plan.cells_above(cells)
+        supplied: KeyParts | None = ()
+        if plan.own.whole_keys:
+            self._drop_rounded_key(plan, values, above, problems)
+            supplied = _take_keys(plan.own, values, problems)
+        claim = None
+        lineage = plan.lineage(above, supplied or ())
+        if supplied is not None:
+            if plan.unstated and (first := lineage.claim(plan.level, values, [])):
+                lineage = plan.lineage(above, supplied + self._recalled(plan, first, lineage))
+            if not row.withdraw:
+                problems += lineage.problems
+            claim = self._claim(plan.level, values, lineage, problems)
+        feed = None if self._columns.feed_position is None else cells[self._columns.feed_position]
+        return ParsedRow(
+            row.number, plan.level, values, claim, lineage, problems, row.withdraw, feed
+        )
+
+    def _doubt_access(
+        self, level: Level, values: dict[str, str], faults: Sequence[Problem]
+    ) -> None:
+        """Make a row's access cells unreadable if they may have shifted, so that it withholds."""
+        columns = {fault.column for fault in faults if fault.severity == "error"}
+        for name in sorted(access.NAMES & values.keys()):
+            if columns & {None, self.heading(level, name)} and not access.restrictions(values):
+                values[name] = access.UNREADABLE
+
+    def _clean(self, raw: Sequence[str], problems: list[Problem]) -> list[str]:
+        if not (text := "".join(raw)).isprintable() and _NEEDS_CLEANING.search(text):
+            for heading, cell in zip(self._headings, raw, strict=True):
+                if found := FORBIDDEN_IN_XML.search(cell):
+                    removed = FORBIDDEN_CHARACTER(point=f"{ord(found[0]):04X}")
+                    problems.append(removed.at(column=heading))
+            raw = [xml_safe(cell).replace("\r\n", "\n").translate(_TIDY) for cell in raw]
+        cells = list(map(str.strip, raw))
+        for position in self._columns.yes_or_no:
+            cells[position] = publication_status(cells[position])
+        for position, separator, count in self._columns.splits:
+            parts = [part.strip() for part in cells[position].split(separator, count - 1)]
+            # A dash holds an empty part's place. The first part may be an access value: it stays.
+            parts[1:] = ["" if part == "-" else part for part in parts[1:]]
+            cells += parts + [""] * (count - len(parts))
+        return cells
+
+    def _plan_for(self, cells: Sequence[str]) -> _Plan:
+        depth = 0
+        for shallowest, position in self._deepest_first:
+            if cells[position]:
+                depth = shallowest
+                break
+        for position, key in self._shared_keys:
+            if key.level.depth > depth and cells[position] and key.parts(cells[position]):
+                return self._plans[key.level.depth]
+        return self._plans[depth]
+
+    def _recalled(self, plan: _Plan, own: UnitDraft, lineage: AncestorDrafts) -> KeyParts:
+        """Return the stored names of the ancestors for which the table has no column.
+
+        They come from the record itself or, if it is new, from its nearest stored ancestor with a
+        key.
+        """
+        keyed = (claim.key for claim in (own, *reversed(lineage.claims)) if claim.level.keys)
+        stored: Mapping[str, Mapping[str, str]] = next(filter(None, map(self._recall, keyed)), {})
+        return tuple(
+            (field, value)
+            for field in plan.unstated
+            if (value := stored.get(plan.level.above[field.depth].name, {}).get(field.name))
+        )
+
+    def _drop_rounded_key(
+        self, plan: _Plan, values: dict[str, str], above: tuple[str, ...], problems: list[Problem]
+    ) -> None:
+        field = plan.level.key_field
+        if not field or not keys.may_be_rounded(typed := plain_number(values.get(field.name, ""))):
+            return
+        claim = plan.lineage(above, ()).claim(plan.level, values, [])
+        if claim and keys.rounds_to(claim.key, typed):
+            values[field.name] = ""
+            if claim.key.lstrip("0") != typed.lstrip("0"):
+                problems.append(keys.REBUILT_KEY(value=typed, key=claim.key).at(column=field.name))
+
+    def _claim(
+        self, level: Level, values: dict[str, str], lineage: AncestorDrafts, problems: list[Problem]
+    ) -> UnitDraft | None:
+        known = len(problems)
+        # Defaults alone must not turn a stray row into a description of the fonds.
+        named = level.depth or any(values.get(field.name) for field in _naming(level))
+        if (claim := lineage.claim(level, values, problems)) and named:
+            return claim
+        if not any(problem.severity == "error" for problem in problems[known:]):
+            names = [field.name for field in identifying_fields(level)]
+            problems.append(
+                keys.NO_KEY(level=level.name, fields="、".join(names)).at(column=names[0])
+            )
+        return None
+
+
+def _picker(positions: Sequence[int]) -> Callable[[Sequence[str]], tuple[str, ...]]:
+    if len(positions) > 1:
+        return itemgetter(*positions)
+    return lambda cells: tuple(cells[position] for position in positions)
+
+
+def _naming(level: Level) -> list[Field]:
+    return [*identifying_fields(level), *([level.title] if level.title else [])]
+
+
+def _take_keys(
+    cells: LevelCells, values: dict[str, str], problems: list[Problem]
+) -> KeyParts | None:
+    """Turn whole keys into their parts, and return the ancestors'. None for a malformed key."""
+    above = []
+    for key in cells.whole_keys:
+        name = key.field.name
+        typed = values[name] if key.field.scan else values.pop(name)
+        if not typed:
+            continue
+        parts = key.parts(typed)
+        if parts is None or _ends_in_lost_digits(typed, key, parts):
+            problems.append(key.fault(typed).at(column=name))
+            return None
+        for field, value in parts.items():
+            if field is key.field:
+                values[name] = value
+            elif field.depth == cells.level.depth:
+                _supply(values, field, value, problems)
+            else:
+                above.append((field, value))
+    return tuple(above)
+
+
+def _ends_in_lost_digits(typed: str, key: keys.WholeKey, parts: Mapping[Field, str]) -> bool:
+    number = parts.get(key.level.number) if key.level.number else None
+    return number is not None and not number.strip("0") and keys.may_be_rounded(typed)
+
+
+def _supply(values: dict[str, str], field: Field, value: str, problems: list[Problem]) -> None:
+    if (typed := values.get(field.name)) and typed != value:
+        disagrees = keys.KEY_DISAGREES(field=field.name, keyed=value, typed=typed)
+        problems.append(disagrees.at(column=field.name))
+    values[field.name] = value

@@ -1,0 +1,72 @@
+"""Restrictions that stand in a table, but not in a column that is read as an access field."""
+
+from collections.abc import Sequence
+
+from loaders.rows import Row
+from loaders.validation.columns import Columns
+from loaders.validation.row_parser import ParsedRow
+from mappings import access
+from mappings.access.columns import (
+    UnreadColumn,
+    field_meant_by,
+    label_before,
+    may_hold_access_values,
+    may_hold_restriction,
+)
+from mappings.problems import ErrorType
+
+MISPLACED_RESTRICTION = ErrorType(
+    "misplaced-restriction",
+    "“{value}” in this column does not withhold the record; write the restriction, or the value "
+    "that opens the record, under {field}",
+)
+
+
+class CellGuard:
+    """Watches one table's rows."""
+
+    def __init__(self, columns: Columns, headings: Sequence[str]) -> None:
+        self._unread = [(position, UnreadColumn(headings[position])) for position in columns.unread]
+        self._ordinary = [
+            column
+            for column in columns.bound
+            if column.position < len(headings)
+            and not any(
+                may_hold_access_values(field, level)
+                for level in columns.profile.levels.values()
+                for field in column.fields
+            )
+        ]
+
+    def check(self, row: Row, statement: ParsedRow) -> None:
+        """Raise `Refusal` for a column that is not read, or add a problem to the statement."""
+        for position, column in self._unread:
+            column.check(row.cells[position], row.number)
+        if not may_hold_restriction("".join(row.cells)):
+            return
+        said = (statement.values, *(claim.values for claim in statement.lineage.claims))
+        if any(map(access.restrictions, said)):
+            return
+        title = statement.level.title
+        cells = [
+            (heading, row.cells[at], fields[0].type.is_long)
+            for at, heading, fields in self._ordinary
+        ]
+        if title:
+            cells.append((title.name, label_before(statement.values.get(title.name, "")), True))
+        for heading, cell, is_remark in cells:
+            field = field_meant_by(cell)
+            if not field or statement.values.get(field) or statement.values.get(access.BROWSING):
+                continue
+            problem = MISPLACED_RESTRICTION(value=cell[:40], field=field)
+            # 機密 may be an old marking, and a field of its own may concern the originals.
+            is_meant = field == access.BROWSING and (is_remark or not statement.claim)
+            if is_meant or field in statement.values:
+                statement.values[field] = access.UNREADABLE
+            else:
+                problem = problem.as_warning()
+            statement.problems.append(problem.at(column=heading))
+
+    def finish(self) -> None:
+        for _, column in self._unread:
+            column.finish()

@@ -1,0 +1,50 @@
+"""Validating a table: binding its headings, and parsing its rows in batches."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from loaders.rows import Source
+from loaders.validation.columns import Columns
+from loaders.validation.row_parser import ParsedRow, RowParser, StoredFieldsOf
+from loaders.validation.stray_restrictions import CellGuard
+from mappings.problems import Problem, Refusal
+from mappings.profile import Profile
+from store import bulk
+
+
+class TableValidator:
+    """Validates one source. What is wrong with the whole file raises `Refusal`."""
+
+    def __init__(self, source: Source, profile: Profile, stored_fields_of: StoredFieldsOf) -> None:
+        self._table = table = source.table
+        try:
+            self.columns = Columns(profile, table.columns, source.renames)
+        except Refusal as refusal:
+            raise Refusal(refusal.problem.at(table.file, table.header_row)) from None
+        self._parser = RowParser(self.columns, table.columns, stored_fields_of)
+        self._guard = None if source.has_marks else CellGuard(self.columns, table.columns)
+
+    def batches(self, report: Callable[[Problem], None]) -> Iterator[list[ParsedRow]]:
+        """Yield the parsed rows. Their problems, with any that the caller adds, go to `report`."""
+        table = self._table
+        for problem in self.columns.problems:
+            report(problem.at(table.file, table.header_row))
+        try:
+            for rows in bulk.batches(table.rows):
+                batch = [self._parser.read(row) for row in rows]
+                if self._guard:
+                    for row, parsed in zip(rows, batch, strict=True):
+                        self._guard.check(row, parsed)
+                yield batch
+                for parsed in batch:
+                    for problem in parsed.problems:
+                        heading = self._parser.heading(parsed.level, problem.column)
+                        report(replace(problem, column=heading).at(table.file, parsed.row))
+            if self._guard:
+                self._guard.finish()
+        except Refusal as refusal:
+            raise Refusal(refusal.problem.at(table.file)) from None
+        for problem in table.problems:
+            if problem.severity == "error":
+                raise Refusal(problem.at(table.file))
+            report(problem.at(table.file))

@@ -1,0 +1,29 @@
+"""Archival order among a unit's children. It never depends on the order of rows."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from mappings.units import Unit
+
+_NUMBER = re.compile(r"([0-9]+)")
+_LONGEST = 300
+
+
+def sort_key(unit: Unit, stored_fields: Mapping[str, str]) -> str:
+    """Return the text by which a unit sorts among its siblings.
+
+    The order field may be internal, and so is read from the stored fields.
+    """
+    level = unit.level
+    given = stored_fields.get(level.order.name) if level.order else None
+    parts = _NUMBER.split(given or (unit.key if level.keys else unit.number or unit.title))
+    parts[1::2] = map(_by_value, parts[1::2])
+    return "".join(parts)[:_LONGEST]
+
+
+@lru_cache(4096)
+def _by_value(digits: str) -> str:
+    """Put a number's length before it, so that 9 sorts before 10."""
+    value = digits.lstrip("0")
+    return chr(ord("0") + min(len(value), 60)) + value

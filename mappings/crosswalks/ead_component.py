@@ -1,0 +1,233 @@
+"""A unit's description in EAD: a level's lines, compiled into a function that joins strings."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from mappings.crosswalks.computed_values import GroupValues
+from mappings.crosswalks.ead_attributes import attribute_writer, uri
+from mappings.crosswalks.ead_lines import EadLine
+from mappings.crosswalks.ead_paths import LINK, element_for_attribute
+from mappings.crosswalks.value_sources import NO_GROUP, ValueSource, repetitions
+from mappings.profile.field_types.date import DateText
+from mappings.text import escape, escape_attribute
+from mappings.units import Unit
+
+Write = Callable[[Unit, GroupValues], str]
+# Fixed markup, or markup that depends on the unit, the group's entry and the value in hand.
+Piece = str | Callable[[Unit, GroupValues, str], str]
+
+_DATES = ("unitdate", "date")
+
+
+def compile_description(lines: Sequence[EadLine]) -> Callable[[Unit], str]:
+    """Make the function that writes everything inside a component, except its children."""
+    in_did = [line for line in lines if line.elements.shared == ("did",)]
+    head = _did_head(next((line for line in in_did if line.path == "did/head"), None))
+    did = _together([line for line in in_did if line.path != "did/head"], within=None)
+    blocks: dict[object, list[EadLine]] = {}
+    for line in lines:
+        if line.elements.shared != ("did",):
+            blocks.setdefault(_block_key(line), []).append(line)
+    others = [(_needs(block), _block(block)) for block in blocks.values()]
+
+    def describe(unit: Unit) -> str:
+        identity = did(unit, NO_GROUP) or f"<unittitle>{escape(unit.name)}</unittitle>"
+        text = f"<did>{head if isinstance(head, str) else head(unit, NO_GROUP, '')}{identity}</did>"
+        filled = unit.values
+        for needs, write in others:
+            if needs is None or not needs.isdisjoint(filled):
+                text += write(unit, NO_GROUP)
+        return text
+
+    return describe
+
+
+def _did_head(line: EadLine | None) -> Piece:
+    if line is None:
+        return ""
+    parts = [line.before, line.source, line.after]
+    if all(part.text is not None for part in parts):
+        return _head("".join(part.text or "" for part in parts))
+    write = _each_entry(_each_value(line), line.source.group)
+    # A repeating field would give several heads, and a did has one.
+    return lambda unit, entry, _: "".join(write(unit, entry).partition("</head>")[:2])
+
+
+def _head(text: str) -> str:
+    return f"<head>{escape(text)}</head>"
+
+
+def _block_key(line: EadLine) -> object:
+    """Return a key that is equal for the lines which stand in one element."""
+    outer = {
+        name: getattr(line.text, name)
+        for name in line.attributes
+        if element_for_attribute(line.elements, name) in line.elements.shared
+        and name != "encodinganalog"
+    }
+    return line.elements.shared, line.text.head, line.source.group, tuple(sorted(outer.items()))
+
+
+def _needs(lines: Sequence[EadLine]) -> frozenset[str] | None:
+    names = frozenset(line.source.needs or "" for line in lines)
+    return None if "" in names else names
+
+
+def _block(lines: Sequence[EadLine]) -> Write:
+    first = lines[0]
+    shared, group = first.elements.shared, first.source.group
+    content = _together(lines, within=group)
+    head = _phrase(first.head, _head)
+    # A line whose own elements cannot hold its analog leaves it on the block.
+    analogs = (
+        line for line in lines if element_for_attribute(line.elements, "encodinganalog") in shared
+    )
+    leader = next(analogs, first)
+    start = _joiner([*(piece for name in shared for piece in _start_tag(name, leader)), head])
+    end = _end_tags(shared)
+
+    def write(unit: Unit, entry: GroupValues) -> str:
+        text = content(unit, entry)
+        return f"{start(unit, entry, '')}{text}{end}" if text else ""
+
+    return _each_entry(write, group)
+
+
+def _together(lines: Sequence[EadLine], within: str | None) -> Write:
+    plan = [
+        (line.source.needs, _each_entry(_each_value(line), None if within else line.source.group))
+        for line in lines
+    ]
+
+    def write(unit: Unit, entry: GroupValues) -> str:
+        filled = unit.values
+        text = ""
+        for needs, write_line in plan:
+            if needs is None or needs in filled:
+                text += write_line(unit, entry)
+        return text
+
+    return write
+
+
+def _each_entry(write: Write, group: str | None) -> Write:
+    if group is None:
+        return write
+    return lambda unit, _: "".join([write(unit, entry) for entry in repetitions(unit, group)])
+
+
+def _each_value(line: EadLine) -> Write:
+    read, own = line.source.read, line.elements.own
+    before, after = _phrase(line.before, escape), _phrase(line.after, escape)
+    tags = [_start_tag(name, line) for name in own]
+    starts = [piece for tag in tags for piece in tag]
+    content: Callable[[str], str] = _paragraphs if own[-1] == "p" else escape
+    opening: list[Piece] = [*starts, before]
+    closing: list[Piece] = [after, _end_tags(own)]
+    if line.path == LINK:
+        opening, closing = [*starts[:-1], ' xlink:href="'], ['"/>']
+        content = _address
+    elif own[0] == "p" and own[1:]:
+        # The words around a name or a number stand in the paragraph, not in the name.
+        opening, closing = [*tags[0], before, *tags[1]], [_end_tags(own[1:]), after, "</p>"]
+
+    match _merged(opening), _merged(closing):
+        case [str(start)], [str(end)]:
+
+            def fixed(unit: Unit, entry: GroupValues) -> str:
+                text = ""
+                for value in read(unit, entry):
+                    text += f"{start}{content(value)}{end}"
+                return text
+
+            return fixed
+
+    start_of, end_of = _joiner(opening), _joiner(closing)
+
+    def varying(unit: Unit, entry: GroupValues) -> str:
+        text = ""
+        for value in read(unit, entry):
+            text += f"{start_of(unit, entry, value)}{content(value)}{end_of(unit, entry, value)}"
+        return text
+
+    return varying
+
+
+def _address(text: str) -> str:
+    return escape_attribute(uri(text))
+
+
+def _paragraphs(text: str) -> str:
+    if "\n" not in text:
+        return escape(text)
+    return "</p><p>".join([kept for part in escape(text).split("\n") if (kept := part.strip())])
+
+
+def _start_tag(element: str, line: EadLine) -> list[Piece]:
+    pieces: list[Piece] = [f"<{element}", ' xlink:type="simple"' if element == "dao" else ""]
+    for name, source in line.attributes.items():
+        if element_for_attribute(line.elements, name) == element and name not in (
+            "normal",
+            "langcode",
+        ):
+            pieces.append(_phrase(source, attribute_writer(element, name)))
+    if element in _DATES:
+        pieces.append(_normal(element, line.attributes.get("normal")))
+    elif element == "language":
+        pieces.append(
+            lambda unit, entry, value: (
+                f' langcode="{code}"' if (code := line.language(unit, entry, value)) else ""
+            )
+        )
+    return [*pieces, ">"]
+
+
+def _normal(element: str, given: ValueSource | None) -> Piece:
+    """Make the piece that writes a date's `normal`: the line's own, or else the date's."""
+    write = lru_cache(4096)(attribute_writer(element, "normal"))
+
+    def piece(unit: Unit, entry: GroupValues, value: str) -> str:
+        if given and (text := write("".join(given.read(unit, entry)))):
+            return text
+        normal = isinstance(value, DateText) and value.dating.normal
+        return write(normal) if normal else ""
+
+    return piece
+
+
+def _end_tags(elements: Sequence[str]) -> str:
+    return "".join(f"</{name}>" for name in reversed(elements))
+
+
+def _phrase(source: ValueSource, write: Callable[[str], str]) -> Piece:
+    if source.text is not None:
+        return write(source.text) if source.text else ""
+    read = source.read
+    return lambda unit, entry, _: write("、".join(values)) if (values := read(unit, entry)) else ""
+
+
+def _merged(pieces: Sequence[Piece]) -> list[Piece]:
+    merged: list[Piece] = [""]
+    for piece in pieces:
+        if isinstance(piece, str) and isinstance(merged[-1], str):
+            merged[-1] += piece
+        else:
+            merged.append(piece)
+    return merged
+
+
+def _joiner(pieces: Sequence[Piece]) -> Callable[[Unit, GroupValues, str], str]:
+    merged = _merged(pieces)
+    match merged:
+        case [str(only)]:
+            return lambda _unit, _entry, _value: only
+        case [str(start), middle, str(end)] if callable(middle):
+            return lambda unit, entry, value: f"{start}{middle(unit, entry, value)}{end}"
+
+    def join(unit: Unit, entry: GroupValues, value: str) -> str:
+        text = ""
+        for piece in merged:
+            text += piece if isinstance(piece, str) else piece(unit, entry, value)
+        return text
+
+    return join

@@ -1,0 +1,124 @@
+"""The frame of an EAD document: its header, and the components that nest in it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from mappings.config_errors import config_errors_at
+from mappings.crosswalks.ead_attributes import COUNTRIES, token
+from mappings.crosswalks.ead_component import compile_description
+from mappings.crosswalks.ead_lines import read_lines, read_settings
+from mappings.crosswalks.languages import language_code
+from mappings.crosswalks.phrases import compile_phrase
+from mappings.crosswalks.value_sources import NO_GROUP
+from mappings.formats.base import schema_location
+from mappings.profile import Profile
+from mappings.text import escape
+from mappings.units import Unit
+
+NAMESPACE = "urn:isbn:1-931666-22-9"
+SCHEMA = "http://www.loc.gov/ead/ead.xsd"
+
+_LEVELS = (
+    *("collection", "fonds", "class", "recordgrp", "series"),
+    *("subfonds", "subgrp", "subseries", "file", "item"),
+)
+_DEEPEST_NUMBERED = 12
+
+
+class EadDocument:
+    """Writes the EAD documents of one profile."""
+
+    def __init__(self, profile: Profile) -> None:
+        settings = read_settings(profile)
+        lines = {level: read_lines(profile, level, settings) for level in profile.levels.values()}
+        self._describe = {level: compile_description(each) for level, each in lines.items()}
+        # A finding aid's own notes can run to pages, too many to repeat in every component.
+        self._describe_ancestor = self._describe | {
+            level: compile_description([line for line in each if line.path.startswith("did/")])
+            for level, each in lines.items()
+            if level.parent
+        }
+        self._level_names = settings.levels
+        self._numbered = not profile.top.parent and profile.bottom.depth <= _DEEPEST_NUMBERED
+        self._header: dict[str, Callable[[Unit], str]] = {}
+        for name, phrase in settings.header:
+            with config_errors_at(profile.file, "crosswalks", "ead", "header", name):
+                self._header[name] = _text_of(phrase, profile)
+        self._start = (
+            f'<ead xmlns="{NAMESPACE}" xmlns:xlink="http://www.w3.org/1999/xlink"'
+            f' {schema_location(NAMESPACE, SCHEMA)} relatedencoding="MARC21">'
+            '<eadheader countryencoding="iso3166-1" dateencoding="iso8601"'
+            f' langencoding="iso639-2b"><eadid{_agency(profile.text.agency_code)}>'
+        )
+
+    def record(self, unit: Unit) -> str:
+        """Write one unit inside the chain of its ancestors."""
+        start, end = self._component(unit)
+        if unit.parent:
+            above, below = self._chain(unit.parent)
+        else:
+            above, below = self._rest_of_header(unit), "</ead>"
+        return f"{self._start}{escape(unit.identifier)}{above}{start}{end}{below}"
+
+    def around(self, unit: Unit) -> tuple[str, str]:
+        """Write what stands before and after a unit's children in its fonds' finding aid."""
+        start, end = self._component(unit)
+        if unit.parent:
+            return start, end
+        header = f"{self._start}{escape(unit.identifier)}{self._rest_of_header(unit)}"
+        return f"{header}{start}<dsc>", f"</dsc>{end}</ead>"
+
+    def _chain(self, unit: Unit) -> tuple[str, str]:
+        """Write what stands between the eadid and this unit's child, and what follows the child."""
+        found: tuple[str, str] | None = unit.cache.get("ead")
+        if found is None:
+            start, end = self._component(unit, as_ancestor=True)
+            if unit.parent:
+                above, below = self._chain(unit.parent)
+                found = above + start, end + below
+            else:
+                found = f"{self._rest_of_header(unit)}{start}<dsc>", f"</dsc>{end}</ead>"
+            unit.cache["ead"] = found
+        return found
+
+    def _component(self, unit: Unit, *, as_ancestor: bool = False) -> tuple[str, str]:
+        describe = (self._describe_ancestor if as_ancestor else self._describe)[unit.level]
+        name = unit.level_name
+        level = _level(self._level_names.get(name, name))
+        if unit.level.parent:
+            # Siblings may look alike here, so a mirror needs to be told which one is the ancestor.
+            level += f' altrender="{unit.identifier}"'
+        tag = "archdesc" if not unit.parent else f"c{unit.depth:02}" if self._numbered else "c"
+        return f"<{tag} {level}>{describe(unit)}", f"</{tag}>"
+
+    def _rest_of_header(self, top: Unit) -> str:
+        title = f"<titlestmt><titleproper>{escape(top.name)}</titleproper></titlestmt>"
+        text = f"</eadid><filedesc>{title}"
+        if publisher := self._header["publisher"](top):
+            text += f"<publicationstmt><publisher>{escape(publisher)}</publisher></publicationstmt>"
+        about = ""
+        if creation := self._header["creation"](top):
+            about += f"<creation>{escape(creation)}</creation>"
+        if language := self._header["language"](top):
+            code = f' langcode="{found}"' if (found := language_code(language)) else ""
+            about += f"<langusage><language{code}>{escape(language)}</language></langusage>"
+        return f"{text}</filedesc>{about and f'<profiledesc>{about}</profiledesc>'}</eadheader>"
+
+
+def _text_of(phrase: str, profile: Profile) -> Callable[[Unit], str]:
+    read = compile_phrase(phrase, profile.top, profile).flattened()
+    return lambda unit: "、".join(read(unit, NO_GROUP))
+
+
+def _agency(code: str) -> str:
+    country = code.partition("-")[0]
+    attributes = f' countrycode="{country}"' if country in COUNTRIES else ""
+    return f'{attributes} mainagencycode="{code}"' if code else ""
+
+
+@lru_cache(maxsize=256)
+def _level(name: str) -> str:
+    if (known := name.casefold()) in _LEVELS:
+        return f'level="{known}"'
+    other = known != "otherlevel" and token(name)
+    return f'level="otherlevel" otherlevel="{other}"' if other else 'level="otherlevel"'

@@ -1,0 +1,199 @@
+"""Where a crosswalk's value comes from: `主題|系列名`, `人名:name`, `@date`, `'文字'`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from mappings.crosswalks.computed_values import COMPUTED, GroupValues, ReadValues
+from mappings.personal_names import split_position
+from mappings.profile import Profile
+from mappings.profile.field_types.text import FieldType
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.units import Unit
+
+NO_GROUP: GroupValues = {}
+
+_FILTERS: dict[str, Callable[[str], str]] = {
+    "name": lambda text: split_position(text)[0],
+    "position": lambda text: split_position(text)[1],
+}
+
+
+@dataclass(frozen=True)
+class ValueSource:
+    """A compiled way to read values from a unit, with the fields that it reads."""
+
+    read: ReadValues
+    fields: tuple[Field, ...] = ()
+    group: str | None = None  # it is read once for each repetition of this group
+    needs: str | None = None  # a unit without this field gives nothing, and need not be asked
+    text: str | None = None  # what it gives, if that is the same for every unit
+
+    def flattened(self) -> ReadValues:
+        """Return a reader that gives the values of all the group's repetitions in one call."""
+        read, group = self.read, self.group
+        if group is None:
+            return read
+        return lambda unit, _: [
+            text for repetition in repetitions(unit, group) for text in read(unit, repetition)
+        ]
+
+
+def repetitions(unit: Unit, group: str) -> list[dict[str, str]]:
+    key = f"entries of {group}"
+    if key not in unit.cache:
+        unit.cache[key] = unit.entries(group)
+    found: list[dict[str, str]] = unit.cache[key]
+    return found
+
+
+def constant(text: str) -> ValueSource:
+    values = (text,) if text else ()
+    return ValueSource(lambda _unit, _entry: values, text=text)
+
+
+def combined(
+    read: ReadValues, parts: Sequence[ValueSource], needs: str | None = None
+) -> ValueSource:
+    groups = sorted({part.group for part in parts if part.group})
+    if len(groups) > 1:
+        raise ValueError(f"one line cannot mix the groups {groups[0]} and {groups[1]}")
+    fields = tuple(field for part in parts for field in part.fields)
+    return ValueSource(read, fields, groups[0] if groups else None, needs)
+
+
+def compile_source(text: str, level: Level, profile: Profile) -> ValueSource:
+    """Compile `a|b|c`, which gives the first of the alternatives that has a value."""
+    choices = [_choice(part.strip(), level, profile) for part in text.split("|")]
+    if len(choices) == 1:
+        return choices[0]
+    reads = [choice.read for choice in choices]
+
+    def read(unit: Unit, entry: GroupValues) -> Sequence[str]:
+        for read in reads:
+            if values := read(unit, entry):
+                return values
+        return ()
+
+    return combined(read, choices)
+
+
+def _choice(text: str, level: Level, profile: Profile) -> ValueSource:
+    if len(text) > 1 and text[0] == text[-1] == "'":
+        return constant(text[1:-1])
+    name, *filters = text.split(":")
+    if name == "@level" and not (level.label or filters):
+        return constant(level.name)
+    if name == "@title" and level.title and level.title.is_public and not level.title.separator:
+        name = level.title.name
+    if not name.startswith("@"):
+        source = _field(_find(name, level), level, profile)
+    elif name in COMPUTED:
+        source = ValueSource(COMPUTED[name], tuple(_behind(name, level)))
+    else:
+        raise ValueError(f"“{name}” is none of {', '.join(COMPUTED)}")
+    for filter_name in filters:
+        source = _filtered(source, filter_name, profile)
+    return source
+
+
+def _find(name: str, level: Level) -> Field:
+    """Find a field by name. As in a heading, `全宗-範圍與內容` is that level's field."""
+    outer, _, inner = name.partition("-")
+    for above in level.above:
+        if above.name == outer and inner in above.fields:
+            return above.fields[inner]
+    return level.find(name)
+
+
+def _behind(computed: str, level: Level) -> list[Field]:
+    """Return the fields that a computed value shows."""
+    images = level.text.images
+    fields: dict[str, Sequence[Field | None]] = {
+        "@key": [level.key_field],
+        "@title": [level.title],
+        "@name": [level.title],
+        "@level": [level.label],
+        "@date": [*level.date],
+        "@pages": [level.field(images.first), level.field(images.last)]
+        if images and images.last
+        else [],
+    }
+    return [field for field in fields.get(computed, []) if field]
+
+
+def _field(field: Field, level: Level, profile: Profile) -> ValueSource:
+    if not field.is_public:
+        raise ValueError(
+            f"{field.path} is internal, and is never published; remove this line or, "
+            "if it comes from a profile that this one extends, set the same key to [] here"
+        )
+    name, split, own = field.name, field.split, field.depth == level.depth
+
+    def inherited(unit: Unit, _: GroupValues) -> Sequence[str]:
+        return unit.each(field)
+
+    def in_group(_: Unit, entry: GroupValues) -> Sequence[str]:
+        return field.split_entry(entry[name]) if name in entry else ()
+
+    def several(unit: Unit, _: GroupValues) -> Sequence[str]:
+        return split(value) if (value := unit.values.get(name)) else ()
+
+    def single(unit: Unit, _: GroupValues) -> Sequence[str]:
+        return (value,) if (value := unit.values.get(name)) else ()
+
+    typed: ReadValues = several if field.separator else single
+    if not own:
+        typed = inherited
+    elif field.group:
+        typed = in_group
+
+    def published(unit: Unit, entry: GroupValues) -> Sequence[str]:
+        return field.type.publish(typed(unit, entry), profile)
+
+    read = typed if type(field.type).publish is FieldType.publish else published  # for speed
+    return ValueSource(read, (field,), field.group if own else None, name if own else None)
+
+
+def _filtered(source: ValueSource, name: str, profile: Profile) -> ValueSource:
+    read, group = source.read, source.group
+    if name == "several":
+        if group is None:
+            raise ValueError("“:several” is for a field of a repeating group")
+        return replace(
+            source,
+            read=lambda unit, entry: read(unit, entry) if repetitions(unit, group)[1:] else (),
+        )
+    if name == "inherited":
+        return _inherited(source)
+    change = _change(source, name, profile)
+    return replace(
+        source, read=lambda unit, entry: [new for old in read(unit, entry) if (new := change(old))]
+    )
+
+
+def _change(source: ValueSource, name: str, profile: Profile) -> Callable[[str], str | None]:
+    if name == "typed":
+        defaults = {field.text.default for field in source.fields}
+        return lambda text: None if text in defaults else text
+    if name in _FILTERS:
+        return _FILTERS[name]
+    if name in profile.codes:
+        return profile.codes[name].terms.get
+    known = ", ".join(f":{text}" for text in (*_FILTERS, "several", "inherited", "typed"))
+    raise ValueError(f"“:{name}” is neither a code table nor one of {known}")
+
+
+def _inherited(source: ValueSource) -> ValueSource:
+    """Make a source fall back on the nearest ancestor's value, where a level nests in itself."""
+    own = source.flattened()
+
+    def read(unit: Unit, entry: GroupValues) -> Sequence[str]:
+        holder: Unit | None = unit
+        while holder and holder.level is unit.level:
+            if values := own(holder, entry):
+                return values
+            holder = holder.parent
+        return ()
+
+    return ValueSource(read, source.fields)

@@ -1,0 +1,42 @@
+"""Code tables: a list of terms, codes with their terms, or either of those under headings."""
+
+from collections.abc import Mapping, Sequence
+
+Terms = list[str] | dict[str, str]
+CodeTableSpec = Terms | dict[str, Terms]
+
+
+class CodeTable:
+    """The values that a field may take, each a term with or without a code."""
+
+    def __init__(self, text: CodeTableSpec) -> None:
+        # A heading is the path of the values above ("01/03"), or only a class to choose from.
+        self.headings: dict[str, dict[str, str]] = {}
+        if isinstance(text, list):
+            self.headings[""] = {term: term for term in text}
+        else:
+            for key, value in text.items():
+                if isinstance(value, str):
+                    self.headings.setdefault("", {})[key] = value
+                elif isinstance(value, list):
+                    self.headings[key] = {term: term for term in value}
+                else:
+                    self.headings[key] = dict(value)
+        self.terms = {code: term for some in self.headings.values() for code, term in some.items()}
+        self.has_codes = any(code != term for code, term in self.terms.items())
+        self._spellings = {
+            spelling: term
+            for code, term in self.terms.items()
+            for spelling in (code.lstrip("0"), f"{code}{term}", f"{code} {term}", code, term)
+        }
+
+    def under(self, path: Sequence[str]) -> Mapping[str, str]:
+        """Return the codes and terms on offer, given the values of the linked fields."""
+        return self.headings.get("/".join(path), {}) if path else self.terms
+
+    def term(self, typed: str) -> str | None:
+        """Return the term for a typed code, term, or both together.
+
+        Return None for anything else.
+        """
+        return self._spellings.get(typed)

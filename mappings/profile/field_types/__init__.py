@@ -1,0 +1,15 @@
+"""The types of field, by the name that a profile gives as a field's `kind`.
+
+To add one, write a subclass of `FieldType` in a module here, and list it below.
+"""
+
+from mappings.profile.field_types.date import DateField
+from mappings.profile.field_types.number import NumberField
+from mappings.profile.field_types.text import FieldType, LongTextField
+
+FIELD_TYPES: dict[str, FieldType] = {
+    "text": FieldType(),
+    "long": LongTextField(),
+    "number": NumberField(),
+    "date": DateField(),
+}

@@ -1,0 +1,86 @@
+"""A field of a profile, and the headings that it answers to."""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations
+
+from mappings import access
+from mappings.profile.codes import CodeTable
+from mappings.profile.field_types import FIELD_TYPES
+from mappings.profile.key_templates import KeyTemplate
+from mappings.profile.schema import FieldSpec
+from mappings.text import fold_heading
+
+GROUP_SEPARATOR = re.compile(r"(?<!\\)[|｜]")
+_SEPARATORS = {
+    "bars": GROUP_SEPARATOR,
+    True: re.compile(r"[；;\n]"),
+    "keywords": re.compile(r"[；;\n、，,]"),
+    "lines": re.compile(r"\n"),
+}
+
+
+def join_entries(entries: Iterable[str]) -> str:
+    """Join texts with bars into one cell, escaping any bars that they hold."""
+    escaped = (entry.replace("|", "\\|").replace("｜", "\\｜") for entry in entries)
+    return " | ".join(escaped).strip()
+
+
+def split_entries(cell: str) -> list[str]:
+    entries = GROUP_SEPARATOR.split(cell)
+    return [entry.replace("\\|", "|").replace("\\｜", "｜").strip() for entry in entries]
+
+
+class Field:
+    """One field of a level."""
+
+    def __init__(self, path: str, text: FieldSpec, depth: int, group: str | None) -> None:
+        self.path = path
+        self.text = text
+        self.type = FIELD_TYPES[text.kind]
+        self.depth = depth
+        self.group = group
+        self.label = path.rsplit("-", 1)[-1]
+        # Stored under the bare name, so that regrouping a profile cannot lose a restriction.
+        self.is_access = self.label in access.NAMES
+        self.name = self.label if self.is_access else path
+        self.is_public = not (text.internal or text.system)
+        self.separator = _SEPARATORS.get(text.repeats)
+        self.codes: CodeTable | None = None
+        self.under: list[str] = []
+        self.scan: KeyTemplate | None = None
+        self.first_scan: KeyTemplate | None = None
+        self.pattern = text.pattern or (
+            f"[0-9]{{{text.digits}}}" if isinstance(text.digits, int) else ".+"
+        )
+        if text.scan is not None:
+            self.pattern += "[a-z]" if text.suffix else ""
+        self.matches = re.compile(self.pattern).fullmatch
+        self.headings = {fold_heading(name) for name in (path, text.en, *text.aliases)} - {""}
+        self.short_headings = _shortened(path.split("-")) | _shortened(text.en.split(">"))
+
+    def entries(self, value: str) -> list[str]:
+        """Split a group's cell into one text for each repetition, empty ones included."""
+        return split_entries(value)
+
+    def split(self, value: str) -> list[str]:
+        """Split a cell into its separate values."""
+        if self.group or self.separator is GROUP_SEPARATOR:
+            return [part for entry in self.entries(value) for part in self.split_entry(entry)]
+        return self.split_entry(value)
+
+    def split_entry(self, entry: str) -> list[str]:
+        """Split one repetition into its values. A bar is ordinary text here."""
+        parts = [entry]
+        if self.separator and self.separator is not GROUP_SEPARATOR:
+            parts = [part.strip() for part in self.separator.split(entry)]
+        return [part for part in parts if part]
+
+
+def _shortened(parts: list[str]) -> set[str]:
+    *outer, last = parts
+    return {
+        fold_heading("".join((*kept, last)))
+        for count in range(len(outer))
+        for kept in combinations(outer, count)
+    }

@@ -1,0 +1,70 @@
+"""Finding profiles on disk, and joining each with the files that it extends."""
+
+from pathlib import Path
+from typing import Any
+
+from mappings.config_errors import config_error, read_toml
+from mappings.problems import ErrorType, Refusal
+from mappings.profile import Profile
+
+BUILT_IN = Path(__file__).parents[1] / "profiles"
+
+NO_SUCH_PROFILE = ErrorType(
+    "no-such-profile", "there is no profile “{name}”; choose one of: {names}"
+)
+
+_last_read: dict[str, tuple[object, Profile]] = {}
+
+
+class ProfileFiles:
+    """The built-in profiles, overridden by those in a local folder."""
+
+    def __init__(self, local: Path | None = None) -> None:
+        self._folders = [local, BUILT_IN] if local else [BUILT_IN]
+
+    def names(self) -> list[str]:
+        found = {path.stem for folder in self._folders for path in folder.glob("*.toml")}
+        return sorted(name for name in found if not name.startswith(("_", ".")))
+
+    def read(self, name: str, codes: dict[str, Any] | None = None) -> Profile:
+        """Read and check a profile. `codes` replaces whole code tables of it."""
+        if name not in self.names():
+            raise Refusal(NO_SUCH_PROFILE(name=name, names=", ".join(self.names())))
+        local = self._folders[0].rglob("*.toml") if len(self._folders) > 1 else ()
+        # By content: a file's time is too coarse to tell two quick edits apart.
+        version = (repr(codes), [(path, path.read_bytes()) for path in local if path.is_file()])
+        if (held := _last_read.get(name)) and held[0] == version:
+            return held[1]
+        path = self._paths(name)[0]
+        document = self._document(path, ())
+        if codes:
+            document["codes"] = document.get("codes", {}) | codes
+        profile = Profile(name, str(path), document)
+        _last_read[name] = (version, profile)
+        return profile
+
+    def _paths(self, name: str) -> list[Path]:
+        return [path for folder in self._folders if (path := folder / f"{name}.toml").is_file()]
+
+    def _document(self, path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
+        own = read_toml(path)
+        bases = own.pop("extends", [])
+        chain = (*extended_by, path)
+        document: dict[str, Any] = {}
+        for base in bases if isinstance(bases, list) else [bases]:
+            # Passing over the files under way lets a local profile extend the built-in one.
+            found = [path for path in self._paths(str(base)) if path not in chain]
+            if not found:
+                cause = f"there is no “{base}” to extend, or it extends this file"
+                raise config_error(str(path), ["extends"], cause)
+            document = _merged(document, self._document(found[0], chain))
+        return _merged(document, own)
+
+
+def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    return base | {
+        key: _merged(base[key], value)
+        if isinstance(value, dict) and isinstance(base.get(key), dict)
+        else value
+        for key, value in own.items()
+    }

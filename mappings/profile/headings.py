@@ -1,0 +1,65 @@
+"""Finding the fields that a column's heading names."""
+
+from functools import lru_cache
+
+from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.text import fold_heading, heading_parts
+
+# A column of our own exports: the feed that owns the row, where it is not the load's.
+FEED_HEADING = "@feed"
+NO_FEED = "@none"  # in that column: a withdrawn unit that still stands above others
+
+
+def fields_named(profile: Profile, heading: str) -> list[Field]:
+    """Return every field that a heading could mean. Two at one level make it ambiguous."""
+    levels = list(profile.levels.values())
+    ignored, spellings, _ = _vocabulary(profile)
+    parts = [part for part in heading_parts(heading) if part not in ignored]
+    if not any("".join(parts[cut:]) in spellings for cut in range(len(parts))):
+        return []
+    readings = [(levels, "".join(parts))]
+    for cut in range(1, len(parts)):
+        qualifiers = {parts[cut - 1], "".join(parts[:cut])}
+        named = [
+            level
+            for level in levels
+            if qualifiers & {fold_heading(level.name), fold_heading(level.text.en)}
+        ]
+        if not named:
+            continue
+        readings.append((named, "".join(parts[cut:])))
+    for shortened in (False, True):
+        for among, name in readings:
+            if found := [
+                field for level in among for field in level.named(name, shortened=shortened)
+            ]:
+                return found + _hyphenated_alike(levels, found, parts)
+    return []
+
+
+def _hyphenated_alike(levels: list[Level], found: list[Field], parts: list[str]) -> list[Field]:
+    """Return the other fields of the level whose names have hyphens just where the heading does."""
+    return [
+        field
+        for member in found
+        if len(parts) > 1 and list(heading_parts(member.path))[-len(parts) :] != parts
+        for field in levels[member.depth].fields.values()
+        if list(heading_parts(field.path))[-len(parts) :] == parts
+    ]
+
+
+def knows(profile: Profile, heading: str) -> bool:
+    return fold_heading(heading) in _vocabulary(profile)[2] or bool(fields_named(profile, heading))
+
+
+@lru_cache(64)
+def _vocabulary(profile: Profile) -> tuple[set[str], set[str], set[str]]:
+    """Return a profile's heading prefixes, field spellings and declared columns, all folded."""
+    fields = [field for level in profile.levels.values() for field in level.fields.values()]
+    return (
+        set(map(fold_heading, profile.text.heading_prefixes)),
+        {spelling for field in fields for spelling in field.headings | field.short_headings},
+        set(map(fold_heading, (*profile.text.columns, FEED_HEADING))),
+    )

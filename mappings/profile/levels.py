@@ -1,0 +1,165 @@
+"""A level of a profile's hierarchy, with every reference to a field checked and resolved."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from mappings import access
+from mappings.access import internal
+from mappings.access.columns import PUBLISH_HEADING
+from mappings.config_errors import config_error, config_errors_at
+from mappings.profile.codes import CodeTable
+from mappings.profile.fields import Field
+from mappings.profile.key_templates import KeyTemplate
+from mappings.profile.schema import FieldSpec, LevelSpec
+from mappings.text import fold_heading, nearest
+
+
+class Level:
+    """One level of a hierarchy, such as 系列, with its fields and the form of its keys."""
+
+    def __init__(
+        self,
+        name: str,
+        text: LevelSpec,
+        above: Sequence["Level"],
+        codes: Mapping[str, CodeTable],
+        file: str,
+    ) -> None:
+        self.name = name
+        self.text = text
+        self.above = tuple(above)
+        self.depth = len(above)
+        self.is_record = text.record or not above
+        self._file = file
+        self._found: dict[str, Field] = {}
+        self.fields = self._declare_fields()
+        for field in self.fields.values():
+            self._link(field, codes)
+
+        self.number = self._own("number", text.number)
+        self.title = self._own("name", text.name)
+        self.key_field = self._own("key_field", text.key_field)
+        self.parent = self._own("parent", text.parent)
+        self.order = self._own("order", text.order)
+        self.label = self._own("label", text.label)
+        with config_errors_at(file, "levels", name, "date"):
+            self.date = [self.field(name) for name in text.date]
+        with config_errors_at(file, "levels", name, "images"):
+            for value in text.images.model_dump(exclude_none=True).values() if text.images else ():
+                self.field(value)
+            self.image_restriction = self.field(text.images.restriction) if text.images else None
+        self.image_links: set[str] = set()  # names of fields; the profile fills it in
+        with config_errors_at(file, "levels", name, "key"):
+            keys = [text.key] if isinstance(text.key, str) else text.key
+            self.keys = [self.template(key) for key in keys]
+            self._check_identity()
+        if fault := internal.check_level(self):
+            raise config_error(file, ["levels", name, fault[0]], fault[1])
+        self.key_parts = {name: self.find(name) for key in self.keys for name in key.names}
+
+        self.public = {name for name, field in self.fields.items() if field.is_public}
+        self.defaults = {
+            name: field.text.default
+            for name, field in self.fields.items()
+            if field.text.default and not field.scan
+        }
+        identity = [self.number, *self.key_parts.values()]
+        self.identity_defaults = [name for name in self.defaults if self.fields[name] in identity]
+        self.scans = [field for field in self.fields.values() if field.scan and field.is_public]
+        self.coded = [
+            field
+            for field in self.fields.values()
+            if field.codes and field.codes.has_codes and field is not self.number
+        ]
+
+    def named(self, heading: str, *, shortened: bool = False) -> list[Field]:
+        folded = fold_heading(heading)
+        return [
+            field
+            for field in self.fields.values()
+            if folded in (field.short_headings if shortened else field.headings)
+        ]
+
+    def field(self, name: str) -> Field:
+        """Return one of this level's fields, by any name that a column could give it."""
+        return self._only(name, [self])
+
+    def find(self, name: str) -> Field:
+        """Return a field of this level, or else of the nearest level above that has it."""
+        if name not in self._found:
+            self._found[name] = self._only(name, [self, *reversed(self.above)])
+        return self._found[name]
+
+    def template(self, text: str) -> KeyTemplate:
+        return KeyTemplate(text, lambda name: self.find(name).name)
+
+    def _only(self, name: str, levels: Sequence["Level"]) -> Field:
+        for level in levels:
+            if name in level.fields:
+                return level.fields[name]
+        for shortened in (False, True):
+            for level in levels:
+                match level.named(name, shortened=shortened):
+                    case [field]:
+                        return field
+                    case [first, second, *_]:
+                        raise ValueError(f"“{name}” could be {first.path} or {second.path}")
+        near = nearest(name, (field.path for level in levels for field in level.fields.values()))
+        hint = f"; the nearest is {near}" if near else ""
+        raise ValueError(f"level {self.name} has no field “{name}”{hint}")
+
+    def _own(self, key: str, name: str | None) -> Field | None:
+        with config_errors_at(self._file, "levels", self.name, key):
+            return self.field(name) if name else None
+
+    def _declare_fields(self) -> dict[str, Field]:
+        fields = {}
+        for path, text in self.text.fields.items():
+            group = next((name for name in self.text.groups if path.startswith(f"{name}-")), None)
+            with config_errors_at(self._file, "levels", self.name, "fields", path):
+                field = Field(path, text, self.depth, group)
+                if field.is_access and (group or text.repeats):
+                    raise ValueError("an access field cannot repeat")
+                if field.name in fields:
+                    raise ValueError(f"the level already has a field {field.name}")
+            fields[field.name] = field
+        with config_errors_at(self._file, "levels", self.name, "groups"):
+            if empty := set(self.text.groups) - {field.group for field in fields.values()}:
+                raise ValueError(f"no field's name starts with “{empty.pop()}-”")
+        for name, (english, _) in access.FIELDS.items():
+            field = fields.setdefault(name, Field(name, FieldSpec(en=english), self.depth, None))
+            field.headings |= {fold_heading(name), fold_heading(english)}
+        if not any(PUBLISH_HEADING in field.headings for field in fields.values()):
+            fields[access.PUBLICATION_STATUS].headings.add(PUBLISH_HEADING)
+        return fields
+
+    def _link(self, field: Field, codes: Mapping[str, CodeTable]) -> None:
+        text = field.text
+        location = (self._file, "levels", self.name, "fields", field.path)
+        if text.codes:
+            with config_errors_at(*location, "codes"):
+                if text.codes not in codes:
+                    raise ValueError(f"there is no code table “{text.codes}” under [codes]")
+                field.codes = codes[text.codes]
+        elif field.is_access and (known := access.FIELDS[field.name][1]):
+            field.codes = CodeTable(known)
+        with config_errors_at(*location, "under"):
+            field.under = [self.find(name).name for name in text.under]
+        if text.scan is not None:
+            with config_errors_at(*location, "scan"):
+                if not isinstance(text.digits, int):
+                    raise ValueError("a scan number needs `digits`, the width of its page number")
+                field.scan = self.template(text.scan)
+                field.first_scan = self.template(text.default) if text.default else None
+
+    def _check_identity(self) -> None:
+        if self.is_record and not self.keys:
+            raise ValueError("a level whose units are records needs a key")
+        if not (self.keys or self.number or self.title):
+            raise ValueError("the level needs a `key`, a `number` or a `name`")
+        if self.parent and self.above:
+            raise ValueError("only a profile's one and only level can have a `parent`")
+        for key in self.keys:
+            if not key.names:
+                raise ValueError(f"“{key.text}” names no field, so every unit would share it")
+            re.compile(key.regex({name: self.find(name).pattern for name in key.names}))

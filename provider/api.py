@@ -1,0 +1,178 @@
+"""The Python API, which `fondsfeed` offers and on which the commands and staff jobs are built."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from loaders import undo
+from loaders.files import load_files
+from loaders.pipeline import republish, verify
+from loaders.pipeline.report import Report
+from loaders.pipeline.transaction import Options
+from loaders.readers.input_file import ReadOptions
+from loaders.store_errors import as_refusals
+from mappings.problems import ErrorType, Problem, Refusal
+from provider import backups, lookup
+from provider.export import kinds as export_kinds
+from provider.export import readiness
+from provider.export.readiness import Readiness
+from provider.export.run import ExportReport, ExportRequest
+from provider.home import Home, default_path
+
+if TYPE_CHECKING:
+    from flask import Flask
+
+FILE_ERROR = ErrorType("file-error", "{cause}")
+NO_SUCH_EXPORT = ErrorType("no-such-export", "there is no export “{kind}”; choose one of: {kinds}")
+
+NO_SUCH_PREFIX = ErrorType(
+    "no-such-prefix", "“{prefix}” cannot be harvested; choose one of: {prefixes}"
+)
+HARVESTED_PREFIXES = ("oai_dc", "ead", "oai_ead")
+
+PathLike = str | Path
+
+
+class LoadRefused(Refusal):
+    """A load changed nothing. `problem` is its first error, and `report` has them all."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__(next(found for found in report.problems() if found.severity == "error"))
+        self.report = report
+
+
+class Archive:
+    """An open home. A method that cannot do its work raises `Refusal`, and changes nothing."""
+
+    def __init__(self, home: Home) -> None:
+        self.home = home
+
+    def load(
+        self,
+        files: PathLike | Iterable[PathLike],
+        reading: ReadOptions | None = None,
+        options: Options | None = None,
+    ) -> Report:
+        """Load or reload catalogue files, as one load."""
+        paths = map(Path, [files] if isinstance(files, str | Path) else files)
+        with _errors():
+            return _unless_refused(load_files(self.home.catalogue, paths, reading, options))
+
+    def harvest(
+        self,
+        url: str,
+        collection: str,
+        options: Options | None = None,
+        *,
+        prefix: str = "oai_dc",
+        set_spec: str | None = None,
+        full: bool = False,
+    ) -> Report:
+        """Mirror a partner's OAI-PMH list into a collection, from where the last harvest ended."""
+        from loaders.harvest.run import (
+            HarvestRequest,
+            harvest,  # slow to import
+        )
+
+        if prefix not in HARVESTED_PREFIXES:
+            raise Refusal(NO_SUCH_PREFIX(prefix=prefix, prefixes=", ".join(HARVESTED_PREFIXES)))
+        request = HarvestRequest(
+            url=url, collection=collection, prefix=prefix, spec=set_spec, full=full
+        )
+        with _errors():
+            return _unless_refused(harvest(self.home.catalogue, request, options))
+
+    def undo(self, load_id: int | None = None, options: Options | None = None) -> Report:
+        """Reverse a load, by default the latest, with a new load."""
+        with _errors():
+            return _unless_refused(undo.undo(self.home.catalogue, load_id, options))
+
+    def republish(self, options: Options | None = None, *, restamp: bool = False) -> Report:
+        """Render every record anew, and restamp those that differ or, with `restamp`, all."""
+        with _errors():
+            return _unless_refused(
+                republish.republish(self.home.catalogue, options, restamp=restamp)
+            )
+
+    def check(self, collection: str | None = None) -> list[Readiness]:
+        """Tell, for each collection, which records the union catalogue would not take, and why."""
+        with _errors():
+            return readiness.check(self.home.catalogue, collection)
+
+    def export(
+        self, kind: str, out: PathLike, request: ExportRequest | None = None
+    ) -> ExportReport:
+        """Write `union`, `ead`, `marc`, `csv` or `xlsx` to a folder, a `.zip` or a file."""
+        if kind not in export_kinds.KINDS:
+            raise Refusal(NO_SUCH_EXPORT(kind=kind, kinds=", ".join(export_kinds.KINDS)))
+        with _errors():
+            return export_kinds.export(self.home, kind, Path(out), request)
+
+    def record(self, key: str, prefix: str = "oai_dc") -> bytes:
+        """Return a public record's XML. `key` may be `collection/key`, or an OAI identifier."""
+        return b"".join(self.stream_record(key, prefix))
+
+    def stream_record(self, key: str, prefix: str = "oai_dc") -> Iterator[bytes]:
+        """Yield what `record` returns, piece by piece, as suits a large finding aid."""
+        with _errors(), self.home.store.reading() as connection:
+            yield from lookup.published_xml(self.home.catalogue, connection, key, prefix)
+
+    def verify(self) -> Iterator[Problem]:
+        """Yield an error for each damaged part of the store."""
+        with _errors(), self.home.store.reading() as connection:
+            yield from verify.find_damage(connection)
+
+    def backup(self, path: PathLike) -> None:
+        """Verify the store, and copy it into a new file."""
+        with _errors():
+            backups.backup(self.home, Path(path))
+
+    def restore(self, path: PathLike) -> None:
+        """Fill an empty store from a backup."""
+        with _errors():
+            backups.restore(self.home, Path(path))
+
+    def wsgi_app(self, *, page_size: int | None = None) -> "Flask":
+        """Make the WSGI app that serves OAI-PMH, the public catalogue and the staff pages."""
+        from provider.app import create_app  # slow to import
+
+        return create_app(self.home, page_size=page_size)
+
+    def close(self) -> None:
+        self.home.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_home(path: PathLike | None = None) -> Archive:
+    """Open a home: by default the one that FONDSFEED_HOME names, or else the working directory."""
+    with _errors():
+        return Archive(Home(default_path() if path is None else Path(path)))
+
+
+def create_home(path: PathLike, **settings: Any) -> Archive:
+    """Create a home with these settings, or open it if it is already there with the same."""
+    with _errors():
+        return Archive(Home.create(Path(path), **settings))
+
+
+def _unless_refused(report: Report) -> Report:
+    if report.refused:
+        raise LoadRefused(report)
+    return report
+
+
+@contextmanager
+def _errors() -> Iterator[None]:
+    """Raise the errors of the store and of the file system as `Refusal`."""
+    try:
+        with as_refusals():
+            yield
+    except OSError as error:
+        problem = FILE_ERROR(cause=error.strerror or str(error))
+        raise Refusal(problem.at(error.filename and str(error.filename))) from error

@@ -1,0 +1,114 @@
+"""`load`, `undo` and `republish`."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from loaders.pipeline.transaction import Options, Permission
+from loaders.readers.input_file import ReadOptions
+from provider.api import Archive
+from provider.cli.common import allow_option, dry_run_flag, force_flag, json_flag, wait_option
+from provider.cli.output import run_load
+
+
+def _renames(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=FIELD")
+    return {column: field.strip() for column, _, field in (pair.rpartition("=") for pair in pairs)}
+
+
+def _say_guess(file: str, profile: str) -> None:
+    click.echo(f"{file}: using the profile {profile}, which its headings fit.", err=True)
+
+
+@click.command()
+@click.argument(
+    "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(path_type=Path)
+)
+@click.option("--profile", metavar="NAME", help="The profile.  [default: the one that fits]")
+@click.option("--collection", metavar="NAME", help="The collection.  [default: the profile]")
+@click.option("--feed", metavar="NAME", help="Who owns these rows.  [default: the collection]")
+@click.option("--replace", is_flag=True, help="Withdraw the feed's records that the files lack.")
+@dry_run_flag
+@click.option("--skip-invalid", is_flag=True, help="Load the rows that have no error.")
+@allow_option
+@force_flag
+@click.option("--encoding", metavar="NAME", help="A text file's encoding.  [default: detected]")
+@click.option("--sheet", metavar="NAME", help="A workbook's sheet.  [default: the one that fits]")
+@click.option(
+    "--map",
+    "renames",
+    multiple=True,
+    metavar="COLUMN=FIELD",
+    callback=_renames,
+    help="Read a column as this field; with no field, leave it out.",
+)
+@wait_option
+@json_flag
+def load(
+    files: tuple[Path, ...],
+    profile: str | None,
+    collection: str | None,
+    feed: str | None,
+    replace: bool,
+    dry_run: bool,
+    skip_invalid: bool,
+    allow: tuple[Permission, ...],
+    force: bool,
+    encoding: str | None,
+    sheet: str | None,
+    renames: dict[str, str],
+    wait: float,
+    as_json: bool,
+) -> None:
+    """Load or reload catalogue files, all of them or nothing."""
+    reading = ReadOptions(
+        profile=profile,
+        collection=collection,
+        feed=feed,
+        replace=replace,
+        encoding=encoding,
+        sheet=sheet,
+        renames=renames,
+        on_guess=_say_guess,
+    )
+    run_load(
+        lambda archive, options: archive.load(files, reading, options),
+        Options(dry_run=dry_run, skip_invalid=skip_invalid, allow=allow, force=force, wait=wait),
+        as_json=as_json,
+        hint=" Mend those rows, or load the rest with --skip-invalid.",
+    )
+
+
+@click.command()
+@click.argument("load_id", metavar="[LOAD]", type=int, required=False)
+@click.option(
+    "--allow",
+    type=click.Choice(["open"]),
+    multiple=True,
+    help="Allow publishing the twin of a withheld record.",
+)
+@dry_run_flag
+@wait_option
+@json_flag
+def undo(
+    load_id: int | None, allow: tuple[Permission, ...], dry_run: bool, wait: float, as_json: bool
+) -> None:
+    """Reverse a load, by default the latest, with a new load."""
+    options = Options(dry_run=dry_run, allow=allow, wait=wait)
+    run_load(lambda archive, chosen: archive.undo(load_id, chosen), options, as_json=as_json)
+
+
+@click.command()
+@click.option("--restamp", is_flag=True, help="Move every datestamp, as after a restore.")
+@dry_run_flag
+@wait_option
+@json_flag
+def republish(restamp: bool, dry_run: bool, wait: float, as_json: bool) -> None:
+    """Render every record anew, and restamp those that differ."""
+    options = Options(dry_run=dry_run, wait=wait)
+    run_load(partial(Archive.republish, restamp=restamp), options, as_json=as_json)
+
+
+COMMANDS = [load, undo, republish]

@@ -1,0 +1,102 @@
+"""Printing a load's report."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from itertools import groupby
+
+import click
+
+from loaders.catalogue import REPUBLISH_DUE
+from loaders.catalogue.differences import FEED, PARENT, Difference
+from loaders.pipeline.report import COUNTS, Report, problem_as_json
+from loaders.pipeline.transaction import Options
+from provider.api import Archive, LoadRefused
+from provider.cli.common import open_archive, open_home, progress_bar
+from provider.lookup import labeller
+
+_WARNINGS_OF_A_KIND = 20
+_FIELD_NAMES = {PARENT: "(place)", FEED: "(feed)"}
+
+
+def run_load(
+    load: Callable[[Archive, Options], Report], options: Options, *, as_json: bool, hint: str = ""
+) -> None:
+    """Run one of the API's loads under a progress bar, and print its report."""
+    try:
+        with progress_bar() as progress:
+            report = load(open_archive(), replace(options, progress=progress))
+    except LoadRefused as refused:
+        report = refused.report
+    finish(report, as_json=as_json, hint=hint)
+
+
+def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
+    """Print the report, and exit with 1 if the load was refused."""
+    if as_json:
+        print_json(
+            {name: report.counts[name] for name in COUNTS},
+            problems=map(problem_as_json, report.problems()),
+            changes=(difference._asdict() for difference in report.differences()),
+        )
+    else:
+        print_problems(report)
+    if report.republish_due:
+        click.echo(REPUBLISH_DUE(names=", ".join(report.republish_due)), err=True)
+    if report.refused:
+        click.echo(f"Refused: nothing was changed.{hint if report.rows_at_fault else ''}", err=True)
+        click.get_current_context().exit(1)
+    if as_json:
+        return
+    for name in report.new_collections:
+        click.echo(f"The collection {name} is new.", err=True)
+    if report.load_id is None:
+        home = open_home()
+        with home.store.reading() as connection:
+            print_differences(report.differences(), labeller(home.catalogue, connection))
+    title = f"Load {report.load_id}" if report.load_id else "Dry run, nothing saved"
+    undoing = f", undoing load {report.undoes}" if report.undoes else ""
+    click.echo(f"{title}{undoing}: {counts_in_words(report.counts)}")
+
+
+def counts_in_words(counts: Mapping[str, int]) -> str:
+    """Word a load's counts. `opened` is there only when it is not 0, so that it stands out."""
+    shown = (name for name in COUNTS if name != "opened" or counts.get(name))
+    return ", ".join(f"{counts.get(name, 0)} {name}" for name in shown)
+
+
+def print_differences(differences: Iterable[Difference], label: Callable[[str, str], str]) -> None:
+    for (collection, key), group in groupby(differences, lambda difference: difference[:2]):
+        click.echo(label(collection, key))
+        for _, _, field, old, new in group:
+            if field == FEED and not new:
+                click.echo("  (withdrawn)")
+                break
+            click.echo(f"  {_FIELD_NAMES.get(field, field)}: {_quoted(old)} → {_quoted(new)}")
+
+
+def _quoted(value: str) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def print_problems(report: Report) -> None:
+    seen: Counter[tuple[str, str | None]] = Counter()
+    for problem in report.problems():
+        if problem.severity == "warning":
+            seen[problem.code, problem.column] += 1
+        if problem.severity == "error" or seen[problem.code, problem.column] <= _WARNINGS_OF_A_KIND:
+            click.echo(problem, err=True)
+    if hidden := sum(max(count - _WARNINGS_OF_A_KIND, 0) for count in seen.values()):
+        click.echo(f"… and {hidden} more warnings like these; --json lists them all.", err=True)
+
+
+def print_json(values: Mapping[str, object], **lists: Iterable[object]) -> None:
+    """Print one object, whose lists go out piece by piece, since they may hold millions."""
+    click.echo(json.dumps(values).removesuffix("}"), nl=False)
+    for name, items in lists.items():
+        click.echo(f', "{name}": [', nl=False)
+        for index, item in enumerate(items):
+            click.echo(f"{',' if index else ''}\n{json.dumps(item, ensure_ascii=False)}", nl=False)
+        click.echo("]", nl=False)
+    click.echo("}")

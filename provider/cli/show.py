@@ -1,0 +1,84 @@
+"""`show` and `profiles`."""
+
+import sys
+
+import click
+from lxml import etree
+
+from mappings import access
+from mappings.formats import all_formats
+from mappings.problems import Refusal
+from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.files import ProfileFiles
+from provider.cli.common import home_path, open_archive
+from provider.home import PROFILES_FOLDER
+
+
+@click.command()
+@click.argument("key")
+@click.option(
+    "--format", "prefix", default="oai_dc", show_default=True, metavar="PREFIX", help="The format."
+)
+def show(key: str, prefix: str) -> None:
+    """Print a record as it is published. KEY may be COLLECTION/KEY, or an OAI identifier."""
+    pieces = open_archive().stream_record(key, prefix)
+    if prefix in all_formats() and all_formats()[prefix].whole_fonds:
+        sys.stdout.buffer.writelines(pieces)
+        click.echo()
+    else:
+        root = etree.fromstring(b"".join(pieces), etree.XMLParser(huge_tree=True))
+        click.echo(etree.tostring(root, encoding="unicode", pretty_print=True), nl=False)
+
+
+@click.command()
+@click.argument("name", required=False)
+def profiles(name: str | None) -> None:
+    """List and check the profiles, or show the fields of one."""
+    files = ProfileFiles(home_path() / PROFILES_FOLDER)
+    if name:
+        _print_fields(_checked(files.read(name)))
+        return
+    mistakes = 0
+    for listed in files.names():
+        try:
+            profile = _checked(files.read(listed))
+        except Refusal as refusal:
+            click.echo(refusal.problem, err=True)
+            mistakes += 1
+        else:
+            click.echo(f"{listed:<12}{profile.title}  ({' › '.join(profile.levels)})")
+    click.get_current_context().exit(1 if mistakes else 0)
+
+
+def _checked(profile: Profile) -> Profile:
+    for metadata_format in all_formats().values():
+        if compile_crosswalk := metadata_format.record or metadata_format.whole_fonds:
+            compile_crosswalk(profile)
+    return profile
+
+
+def _print_fields(profile: Profile) -> None:
+    click.echo(f"{profile.name}: {profile.title}\n{profile.file}")
+    for level in profile.levels.values():
+        key = f", key {level.keys[0].text}" if level.keys else ""
+        click.echo(f"\n{level.name} ({'record' if level.is_record else 'set'}{key})")
+        for field in level.fields.values():
+            if field.path in level.text.fields:
+                click.echo(f"  {field.path}  {_notes(field)}".rstrip())
+    click.echo(f"\nAt every level: {', '.join(access.FIELDS)}")
+
+
+def _notes(field: Field) -> str:
+    text = field.text
+    notes = (
+        text.en,
+        text.required and "required",
+        (text.repeats or field.group) and "repeats",
+        not field.is_public and "internal",
+        text.default and f"default {text.default[:20]}{'…' * (len(text.default) > 20)}",
+    )
+    return ", ".join(note for note in notes if isinstance(note, str) and note)
+
+
+COMMANDS = [show, profiles]

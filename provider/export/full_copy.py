@@ -1,0 +1,178 @@
+"""The operator's own copy: everything as it is stored, in rows that load back unchanged."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
+
+from loaders.validation.keys import WholeKey
+from mappings.access import changes
+from mappings.problems import ErrorType, Refusal, WarningType
+from mappings.profile.headings import FEED_HEADING, NO_FEED
+from mappings.profile.levels import Level
+from mappings.site import UNION_SET
+from provider.export.destination import DestinationType, Files
+from provider.export.file_names import distinct_names
+from provider.export.headings import heading_of
+from provider.export.run import NO_SUCH_SET, ExportRun
+from provider.export.spreadsheets import workbook, write_csv
+from store.published.exports import ExportRow
+from store.units import StoredUnit
+
+HOLDS_RESTRICTED = WarningType(
+    "holds-restricted",
+    "this is your own complete copy: it includes restricted rows and internal fields, so do not "
+    "publish it",
+)
+ONLY_A_PART = WarningType(
+    "only-a-part", "it holds only the chosen rows, so do not load it with --replace"
+)
+FIELD_GONE = WarningType(
+    "field-gone",
+    "{collection} still stores values of {field}, which its profile no longer has; they are not "
+    "in the copy",
+)
+NOT_ONE_COLLECTION = ErrorType(
+    "not-one-collection",
+    "one CSV file holds one collection; name a folder or a .zip, or give --collection one of: "
+    "{names}",
+)
+
+
+def write_csv_copy(job: ExportRun, files: Files, shape: DestinationType) -> None:
+    if shape == "file" and len(job.collections) != 1:
+        raise Refusal(NOT_ONE_COLLECTION(names=", ".join(job.collections) or "-"))
+    for collection, name in distinct_names(job.collections).items():
+        with files.create(f"{name}.csv", True) as file:
+            write_csv(file, _CollectionRows(job, collection).rows(), job.request.encoding)
+    _conclude(job)
+
+
+def write_xlsx_copy(job: ExportRun, files: Files, shape: DestinationType) -> None:
+    sheets = distinct_names(job.collections, longest=31)
+    each_alone = {name: [text] for text, name in distinct_names(job.collections).items()}
+    for name, chosen in ({"": job.collections} if shape == "file" else each_alone).items():
+        with files.create(f"{name}.xlsx", False) as file, workbook(file, files.scratch) as book:
+            book.book.set_properties({"comments": HOLDS_RESTRICTED().message("zh")})
+            for collection in chosen:
+                book.add_sheet(sheets[collection], _CollectionRows(job, collection).rows())
+    _conclude(job)
+
+
+def _conclude(job: ExportRun) -> None:
+    spec, since = job.request.spec, job.request.since
+    if spec not in (None, UNION_SET) and since is None and not job.outcome.written:
+        raise Refusal(NO_SUCH_SET(spec=spec or ""))
+    job.outcome.report.add(HOLDS_RESTRICTED())
+    if spec not in (None, job.only) or since is not None:
+        job.outcome.report.add(ONLY_A_PART())
+
+
+class _Above(NamedTuple):
+    """What a row says of its ancestors."""
+
+    cells: list[str]
+    last_load: int
+    undescribed: list[StoredUnit]  # in a nesting profile, where only a row can name them
+
+
+class _CollectionRows:
+    def __init__(self, job: ExportRun, collection: str) -> None:
+        self._job = job
+        self._collection = collection
+        self._tree = tree = job.catalogue.tree(job.connection, collection)
+        self._header: list[str] = []
+        self._positions: dict[str, dict[str, int]] = {}
+        stored = self._stored_names()
+        for level in tree.profile.levels.values():
+            positions = self._positions[level.name] = {}
+            for name, field in level.fields.items():
+                if field.path in level.text.fields or name in stored[level.name]:
+                    positions[name] = len(self._header)
+                    self._header.append(heading_of(tree.profile, level, field))
+            for name in sorted(stored[level.name] - level.fields.keys()):
+                job.outcome.report.add(FIELD_GONE(collection=collection, field=name))
+        self._header.append(FEED_HEADING)
+        self._whole_keys = {
+            level.name: WholeKey(level, level.key_field)
+            for level in tree.profile.levels.values()
+            if level.key_field and level.keys
+        }
+        self._above = lru_cache(2000)(self._describe_ancestors)
+
+    def rows(self) -> Iterator[list[str]]:
+        yield self._header
+        job, named = self._job, set()
+        for batch in job.scan(self._collection):
+            self._tree.prepare(held.unit.parent_key for held in batch)
+            for held in batch:
+                unit = held.unit
+                if not unit.has_row:
+                    continue
+                above = self._above(unit.parent_key, unit.level)
+                if max(unit.load_id, above.last_load) < job.first_load or not self._in_set(held):
+                    continue
+                for stored in above.undescribed:
+                    if stored.id not in named:
+                        named.add(stored.id)
+                        yield self._row(stored, above)
+                job.outcome.written += 1
+                yield self._row(unit, above)
+
+    def _stored_names(self) -> dict[str, set[str]]:
+        names: dict[str, set[str]] = {name: set() for name in self._tree.profile.levels}
+        for held in chain.from_iterable(self._job.scan(self._collection)):
+            names[self._tree.level(held.unit.level).name].update(held.unit.field_values)
+        return names
+
+    def _in_set(self, held: ExportRow) -> bool:
+        if self._job.request.spec in (None, self._collection):
+            return True
+        listed = held.listing.sets if held.listing else ""
+        return self._job.selects(f"{self._tree.unit(held.unit).set_spec} {listed}")
+
+    def _row(self, unit: StoredUnit, above: _Above) -> list[str]:
+        cells = above.cells.copy()
+        self._fill(cells, unit.level, unit.field_values)
+        cells[-1] = unit.feed or NO_FEED
+        whole = self._whole_keys.get(unit.level)
+        if whole and self._agrees(whole, unit.key, cells):
+            position = self._positions[unit.level][whole.field.name]
+            cells[position] = cells[position] or unit.key  # not stored, but people look for it
+        return cells
+
+    def _agrees(self, whole: WholeKey, key: str, cells: list[str]) -> bool:
+        """Tell whether a load would split the key into the values that the row has."""
+        levels, parts = (*whole.level.above, whole.level), whole.parts(key)
+        return parts is not None and all(
+            cells[self._positions[levels[field.depth].name][field.name]] == value
+            for field, value in parts.items()
+        )
+
+    def _describe_ancestors(self, parent_key: str | None, level_name: str) -> _Above:
+        level, ancestors = self._tree.level(level_name), self._tree.chain(parent_key)
+        cells = [""] * len(self._header)
+        last_load = max((unit.load_id for unit in ancestors), default=0)
+        if level.parent:
+            return _Above(cells, last_load, [unit for unit in ancestors if not unit.has_row])
+        present = {unit.level: unit for unit in ancestors}
+        for above in level.above:
+            self._fill(cells, above.name, _stated(above, present.get(above.name)))
+        return _Above(cells, last_load, [])
+
+    def _fill(self, cells: list[str], level_name: str, fields: Mapping[str, str]) -> None:
+        positions = self._positions[level_name]
+        for name, value in fields.items():
+            if name in positions:
+                cells[positions[name]] = value
+
+
+def _stated(level: Level, ancestor: StoredUnit | None) -> dict[str, str]:
+    """Return what a row says of an ancestor: its name if it has its own row, and else all its
+    fields.
+    """
+    if ancestor is None:
+        skips = level.number and level.text.placeholder
+        return {level.number.name: skips} if level.number and skips else {}
+    fields = ancestor.field_values
+    return fields if not ancestor.has_row else changes.fields_kept_on_withdrawal(level, fields)

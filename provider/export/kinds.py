@@ -1,0 +1,61 @@
+"""`export`: each kind, and the shape that a path gives it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from loaders.store_errors import as_refusals
+from mappings.problems import ErrorType, Refusal
+from provider.export import full_copy, public
+from provider.export.destination import LEDGER_FILE, DestinationType, Files, writing
+from provider.export.run import ExportReport, ExportRequest, ExportRun
+from provider.home import Home
+
+WRONG_SUFFIX = ErrorType(
+    "wrong-suffix", "this export cannot be a {suffix} file; name one of: {choices}"
+)
+ONLY_UTF8 = ErrorType("only-utf-8", "the {kind} export is always in UTF-8; leave out --encoding")
+
+
+class Exporter(NamedTuple):
+    write: Callable[[ExportRun, Files, DestinationType], None]
+    suffixes: tuple[str, ...]  # those that ask for a single file
+    offers_big5: bool = False
+    private: bool = False  # it holds what is restricted or internal
+
+
+KINDS = {
+    "union": Exporter(public.write_union, (), offers_big5=True),
+    "ead": Exporter(public.write_ead, (".xml", ".ead")),
+    "marc": Exporter(public.write_marc, (".xml", ".marcxml", ".mrx")),
+    "csv": Exporter(full_copy.write_csv_copy, (".csv", ".txt"), offers_big5=True, private=True),
+    "xlsx": Exporter(full_copy.write_xlsx_copy, (".xlsx",), private=True),
+}
+_FILE_SUFFIXES = {".xls", ".ods", ".tsv", ".mrc", ".gz", ".tar", ".7z", ".json"}.union(
+    *(value.suffixes for value in KINDS.values())
+)
+
+
+def export(home: Home, kind: str, out: Path, request: ExportRequest | None = None) -> ExportReport:
+    """Write one snapshot to a folder, a `.zip` or a file. Raises `Refusal`, leaving `out` alone."""
+    exporter, request = KINDS[kind], request or ExportRequest()
+    if request.encoding != "utf-8" and not exporter.offers_big5:
+        raise Refusal(ONLY_UTF8(kind=kind))
+    shape = _shape(out, exporter)
+    with as_refusals(), home.store.reading() as connection:
+        job = ExportRun(home, connection, request)
+        with writing(out, shape, home.path / LEDGER_FILE, private=exporter.private) as files:
+            exporter.write(job, files, shape)
+    return job.outcome
+
+
+def _shape(out: Path, exporter: Exporter) -> DestinationType:
+    suffix = "" if out.is_dir() else out.suffix.lower()
+    if suffix == ".zip":
+        return "zip"
+    if suffix in exporter.suffixes:
+        return "file"
+    if suffix in _FILE_SUFFIXES:
+        choices = ", ".join(f"NAME{text}" for text in ("/", ".zip", *exporter.suffixes[:1]))
+        raise Refusal(WRONG_SUFFIX(suffix=suffix, choices=choices).at(str(out)))
+    return "folder"

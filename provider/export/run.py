@@ -1,0 +1,87 @@
+"""What all exports share: what was asked for, one snapshot, and what to tell afterwards."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from loaders.catalogue import NO_SUCH_COLLECTION
+from loaders.pipeline.report import Report
+from loaders.pipeline.transaction import Progress
+from mappings.problems import ErrorType, Refusal
+from mappings.site import UNION_SET
+from mappings.text import xml_safe
+from provider.home import Home
+from store.database import Connection
+from store.published import exports, oai_queries
+from store.published.exports import ExportRow
+
+ExportEncoding = Literal["utf-8", "big5"]
+
+NO_SUCH_SET = ErrorType(
+    "no-such-set", "there is no set “{spec}” in what is to be exported; ListSets names them"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportRequest:
+    collection: str | None = None
+    spec: str | None = None
+    since: int | None = None  # in seconds, as datestamps are
+    encoding: ExportEncoding = "utf-8"
+    progress: Progress = lambda step, subject, share: None
+
+
+@dataclass
+class ExportReport:
+    as_of: int  # the `since` with which the next export misses nothing
+    written: int = 0
+    left_out: int = 0
+    withdrawn: int = 0
+    collections: dict[str, str] = field(default_factory=dict)  # with their profiles
+    report: Report = field(default_factory=Report)  # its problems: warnings, and what was left out
+
+
+class ExportRun:
+    def __init__(self, home: Home, connection: Connection, request: ExportRequest) -> None:
+        self.home = home
+        self.catalogue = home.catalogue
+        self.connection = connection
+        self.request = request
+        self.now = home.store.now(connection)
+        self.catalogue.check_repository_id(connection)
+        stored = self.catalogue.collections(connection)
+        self.only = self._one_collection(list(stored))
+        self.collections = [self.only] if self.only else list(stored)
+        profiles = {name: stored[name].profile for name in self.collections}
+        self.outcome = ExportReport(self.now, collections=profiles)
+        first, last = oai_queries.load_range(
+            connection, oai_queries.Selection("", since=request.since), self.now
+        )
+        self.first_load = first if first <= last else 2**31 - 1
+
+    def scan(
+        self, collection: str, prefix: str = "", *, tops_only: bool = False
+    ) -> Iterator[list[ExportRow]]:
+        total, done = exports.count_units(self.connection, collection), 0
+        for batch in exports.scan(
+            self.connection, collection, prefix, first_load=self.first_load, tops_only=tops_only
+        ):
+            yield batch
+            done += len(batch)
+            self.request.progress("exporting", collection, None if tops_only else done / total)
+
+    def selects(self, sets: str) -> bool:
+        """Whether any of these setSpecs, parted by spaces, lies in the chosen set."""
+        spec = self.request.spec
+        return not spec or any(f"{part}:".startswith(f"{spec}:") for part in sets.split())
+
+    def _one_collection(self, names: list[str]) -> str | None:
+        name, spec = self.request.collection, self.request.spec
+        if name is not None and name not in names:
+            raise Refusal(NO_SUCH_COLLECTION(name=xml_safe(name), names=", ".join(names) or "-"))
+        if spec in (None, UNION_SET):
+            return name
+        owner = (spec or "").partition(":")[0]
+        if owner not in names or name not in (None, owner) or spec != xml_safe(spec or ""):
+            raise Refusal(NO_SUCH_SET(spec=xml_safe(spec or "")))
+        return owner

@@ -1,0 +1,69 @@
+"""Problems as the staff pages word them: with the pages' own choices in place of flags."""
+
+import re
+from dataclasses import replace
+
+from mappings.problems import Problem
+from mappings.translation import Language, Message
+from provider.translations import PAGE_TEXTS
+
+# What the upload form calls each flag of `fondsfeed load`.
+CHOICES = {
+    "replace": Message("choice", "This is the whole feed"),
+    "skip-invalid": Message("choice", "Skip rows with errors"),
+    "force": Message("choice", "Force the load"),
+    "allow withdraw": Message("choice", "Allow withdrawing many records"),
+    "allow overwrite": Message("choice", "Allow overwriting"),
+    "allow open": Message("choice", "Allow opening"),
+    "profile": Message("choice", "Profile"),
+    "collection": Message("choice", "Collection"),
+    "feed": Message("choice", "Feed"),
+    "encoding": Message("choice", "Encoding"),
+    "sheet": Message("choice", "Sheet"),
+    "map": Message("choice", "Rename columns"),
+}
+
+# What a message says of a command, and what a page says in its place.
+_COMMANDS = [
+    (
+        Message("command", "run `fondsfeed republish`"),
+        Message("command", "republish from the Desk"),
+    ),
+    (Message("command", "`fondsfeed history`"), Message("command", "the History page")),
+    (Message("command", "`fondsfeed profiles`"), Message("command", "its blank template")),
+    (Message("command", "`fondsfeed verify`"), Message("command", "the server's administrator")),
+]
+_FLAG = re.compile(rf"--({'|'.join(CHOICES)})\b(?: NAME| '([^']*)'| (\0\w+\0|[a-z]+\d\w*))?")
+_NAMED = Message("choice", "“{choice}”")
+_FILLED = Message("choice", "“{value}” in the box “{choice}”")
+
+
+def message(problem: Problem, language: Language) -> str:
+    def choice(flag: re.Match[str]) -> str:
+        value = flag[2] or flag[3]
+        wording = PAGE_TEXTS.translate(_FILLED if value else _NAMED, language)
+        return wording.format(choice=PAGE_TEXTS.translate(CHOICES[flag[1]], language), value=value)
+
+    text = _without_values(problem, language)
+    if "--" not in text and "`" not in text:
+        return problem.message(language)
+    text = _FLAG.sub(choice, text)
+    text = re.sub(r"(`fondsfeed \w+)[^`]*", r"\1", text)  # without its arguments
+    for command, page in _COMMANDS:
+        text = text.replace(
+            PAGE_TEXTS.translate(command, language), PAGE_TEXTS.translate(page, language)
+        )
+    # The spaces that stood around a flag or a command are out of place in Chinese.
+    text = re.sub(r"(?<=[\u3000-\uffef]) (?=[\u3000-\uffef])| (?=「)|(?<=[」）]) ", "", text)
+    return re.sub(r"\0(\w+)\0", lambda name: str(problem.values[name[1]]), text)
+
+
+def choices(problem: Problem) -> set[str]:
+    """Return the names of the form's choices that a problem's message mentions."""
+    return {flag[1] for flag in _FLAG.finditer(_without_values(problem, "en"))}
+
+
+def _without_values(problem: Problem, language: Language) -> str:
+    """Word a problem with marks for its values, so that a cell is never taken for a flag."""
+    blanks = {name: f"\0{name}\0" for name, text in problem.values.items() if isinstance(text, str)}
+    return replace(problem, values={**problem.values, **blanks}).message(language)

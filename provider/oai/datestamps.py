@@ -1,0 +1,34 @@
+"""Putting datestamps into stored XML."""
+
+import time
+from collections.abc import Iterator
+
+from mappings import envelope
+from mappings.formats import all_formats
+from mappings.formats.base import STAMP_DIGITS
+from store.database import Connection
+from store.published import publications
+from store.published.oai_queries import Entry
+
+_STAMP, _STAMP_DIGITS = envelope.STAMP.encode(), STAMP_DIGITS.encode()
+
+
+def datestamp(seconds: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))
+
+
+def stamped(xml: bytes, seconds: int) -> bytes:
+    xml = xml.replace(_STAMP, datestamp(seconds).encode())
+    if _STAMP_DIGITS in xml:
+        xml = xml.replace(
+            _STAMP_DIGITS, time.strftime("%Y%m%d%H%M%S.0", time.gmtime(seconds)).encode()
+        )
+    return xml
+
+
+def metadata(connection: Connection, entry: Entry, prefix: str, now: int) -> Iterator[bytes]:
+    """Yield a live record's own XML, in pieces, without its OAI-PMH wrapping."""
+    if all_formats()[prefix].whole_fonds:
+        yield from publications.whole_fonds(connection, entry.unit_id, prefix)
+    else:
+        yield stamped(envelope.metadata_of(entry.body), entry.stamp or now)

@@ -1,0 +1,12 @@
+"""The public catalogue's pages, put together."""
+
+from flask import Flask
+
+from provider.web.public import displays, pages, records, search
+from provider.web.public.highlighting import highlighted
+
+
+def register(app: Flask) -> None:
+    app.jinja_env.globals.update(displays=displays, highlighted=highlighted)
+    for module in (pages, records, search):
+        app.register_blueprint(module.blueprint)

@@ -1,0 +1,173 @@
+"""The brief and detailed displays of a unit, by its profile's marks."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import Literal, NamedTuple
+from urllib.parse import quote
+
+from flask import url_for
+
+from mappings.crosswalks.computed_values import COMPUTED
+from mappings.folding import fold
+from mappings.personal_names import split_position
+from mappings.profile import Profile
+from mappings.profile.field_types.date import date_texts
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.search import holds_key, search_fields
+from mappings.units import Unit
+from provider.context import current_home
+from provider.web.language import gettext, language, pgettext, term
+from provider.web.public.query_parser import LONGEST, as_phrase
+
+Display = Literal["brief", "detail"]
+
+_WEB_ADDRESS = re.compile(r"https?://\S+")
+
+
+class Value(NamedTuple):
+    text: str
+    label: str = ""  # within a repeating group
+    link: str | None = None
+    authority: str | None = None
+
+
+class DisplayRow(NamedTuple):
+    label: str
+    lines: list[list[Value]]
+
+
+def rows(unit: Unit, display: Display, words: Collection[str] = ()) -> list[DisplayRow]:
+    """Return the rows of a display, without what its heading shows: title, key and ancestors.
+
+    A field that is not marked for the display is added if only it holds one of the `words`.
+    """
+    marks, level = search_fields(unit.profile).marks, unit.level
+    shown = (text for name, text in unit.values.items() if display in marks[level.fields[name]])
+    seen = fold("\n".join([unit.key, unit.name, *shown])) if words else ""
+    unseen = [word for word in words if word not in seen]
+
+    def wanted(holder: Unit, field: Field) -> bool:
+        value = holder.values.get(field.name)
+        if not value or field is holder.level.title or holds_key(holder.level, field):
+            return False
+        searched = marks[field] & {"keyword", "advanced"}
+        return display in marks[field] or bool(searched and any(w in fold(value) for w in unseen))
+
+    in_heading = [level.label, *(level.date if display == "brief" else ())]
+    own = [
+        field for field in level.fields.values() if field not in in_heading and wanted(unit, field)
+    ]
+    found = list(_rows(unit, own))
+    for above in unit.ancestors() if level.is_record else ():
+        if not above.level.is_record or (display == "detail" and not above.level.above):
+            fields = [field for field in _shared_fields(above.level) if wanted(above, field)]
+            name = level_name(above)
+            found += [
+                DisplayRow(f"{name}{_joint()}{row.label}", row.lines)
+                for row in _rows(above, fields)
+            ]
+    if display == "detail" and (names := COMPUTED["@names"](unit, {})):
+        links = [Value(name, link=_search_link(name, None)) for name in names]
+        found.append(DisplayRow(gettext("Persons mentioned"), [links]))
+    return found
+
+
+def dates(unit: Unit) -> str:
+    return gettext("; ").join(date_texts(unit.profile, unit.datings()))
+
+
+def gist(unit: Unit) -> str:
+    """Return the first value of a unit's brief display, for a unit that has no title."""
+    return next((row.lines[0][0].text for row in rows(unit, "brief")), "")
+
+
+def level_name(unit: Unit) -> str:
+    named = unit.level_name
+    return term(named, unit.level.text.en if named == unit.level.name else "")
+
+
+def label(field: Field) -> str:
+    """Return a field's label: the last two parts of its name."""
+    parts = label_parts(field)[-2:]
+    return parts[-1] if parts[0] in parts[-1] else _joint().join(parts)
+
+
+def label_parts(field: Field) -> list[str]:
+    """Return the parts of a field's name in the reader's language, outermost first."""
+    if field.text.en and language() == "en":
+        return [part.strip() for part in field.text.en.split(">")]
+    return [term(part) for part in field.path.split("-")]
+
+
+def collection_title(name: str, profile: Profile) -> str:
+    """Return a collection's title. Only a profile's own title is translated."""
+    title = current_home().catalogue.title(name, profile)
+    return term(title, profile.text.title_en) if title == profile.title else title
+
+
+def filled(template: str, **values: str) -> str:
+    return re.sub(r"\{(\w+)\}", lambda name: quote(values[name[1]], safe=""), template)
+
+
+def _joint() -> str:
+    return pgettext("displays", ": ")
+
+
+def _shared_fields(level: Level) -> list[Field]:
+    """Return the fields of an ancestor that are as true of the records below it."""
+    if level.parent:
+        return []
+    fields = level.fields.values()
+    return [field for field in fields if not field.type.is_long and field is not level.number]
+
+
+def _rows(unit: Unit, fields: list[Field]) -> Iterator[DisplayRow]:
+    done = set()
+    for field in fields:
+        entries = unit.entries(field.group) if field.group else []
+        if len(entries) < 2:
+            values = _values(unit, field, unit.each(field))
+            lines = [[value] for value in values] if field.type.is_long else [values]
+            if values:
+                yield DisplayRow(label(field), lines)
+        elif field.group not in done:
+            done.add(field.group)
+            members = [member for member in fields if member.group == field.group]
+            lines = [line for entry in entries if (line := _entry(unit, members, entry))]
+            yield DisplayRow(label_parts(field)[0], lines)
+
+
+def _entry(unit: Unit, fields: list[Field], entry: Mapping[str, str]) -> list[Value]:
+    line = []
+    for field in fields:
+        text = entry.get(field.name, "")
+        texts = field.separator.split(text) if field.separator else [text]
+        values = _values(unit, field, [text.strip() for text in texts if text.strip()])
+        if values and len(fields) > 1:
+            values[0] = values[0]._replace(label=label_parts(field)[-1])
+        line += values
+    return line
+
+
+def _values(unit: Unit, field: Field, texts: list[str]) -> list[Value]:
+    return [_value(unit, field, text) for text in texts]
+
+
+def _value(unit: Unit, field: Field, text: str) -> Value:
+    if index := field.text.index:
+        name = split_position(text)[0] if index == "name" else text
+        template = current_home().settings.authorities.get(index)
+        return Value(text, "", _search_link(name, index), template and filled(template, term=name))
+    # Where images have a restriction, only `open_scans` may link to them.
+    is_link = _WEB_ADDRESS.fullmatch(text) and unit.images_open is None
+    return Value(field.type.show(text, unit.profile), link=text if is_link else None)
+
+
+def _search_link(text: str, index: str | None) -> str | None:
+    phrase = as_phrase(text)
+    if not current_home().settings.search or len(phrase) > LONGEST:
+        return None
+    if index:
+        return url_for("search.results", field=f"@{index}", text=phrase)
+    return url_for("search.results", q=phrase)

@@ -1,0 +1,34 @@
+"""Marking the words that were searched for."""
+
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from markupsafe import Markup, escape
+
+from mappings.folding import fold
+
+_LEAD = 24  # characters kept before a match, where a text is cut
+
+
+def highlighted(text: str, words: Collection[str], length: int | None = None) -> Markup:
+    """Escaped, with `<mark>`s. `words` are folded. `length` cuts it around the first match."""
+    marked = set(_matched_places(fold(text), words)) if words else set()
+    start, end = 0, len(text)
+    if length and end > length:
+        start = max(0, min(min(marked, default=0) - _LEAD, end - length))
+        end = start + length
+    html = "…" if start else ""
+    edges = sorted(
+        number for number in marked ^ {place + 1 for place in marked} if start < number < end
+    )
+    for first, last in pairwise([start, *edges, end]):
+        piece = escape(text[first:last])
+        html += f"<mark>{piece}</mark>" if first in marked else str(piece)
+    return Markup(html + ("…" if end < len(text) else ""))
+
+
+def _matched_places(folded: str, words: Collection[str]) -> Iterator[int]:
+    for word in words:
+        start = -1
+        while (start := folded.find(word, start + 1)) >= 0:
+            yield from range(start, start + len(word))

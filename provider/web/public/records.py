@@ -1,0 +1,173 @@
+"""A unit's page, and a record's XML."""
+
+import tempfile
+from contextlib import ExitStack
+from typing import Any
+
+from flask import Blueprint, abort, redirect, render_template, send_file
+from flask.blueprints import BlueprintSetupState
+from werkzeug import Response
+from werkzeug.routing import PathConverter
+
+from loaders.catalogue import Connection, public
+from loaders.catalogue.public import Entry
+from mappings.crosswalks.computed_values import holding_archive
+from mappings.formats.oai_dc import compile_elements
+from mappings.scans import open_scans
+from mappings.site import quote_key
+from mappings.text import xml_safe
+from mappings.translation import Message
+from mappings.units import Unit
+from provider.context import current_home
+from provider.oai import datestamps
+from provider.web.language import gettext, pgettext, translate
+from provider.web.paging import paging
+from provider.web.public import displays
+from provider.web.views import UnitView, collection_view
+
+CHILDREN_ON_A_PAGE = 50
+
+_MOST_IMAGES = 2000
+# As the union catalogue labels and orders them on its own page.
+_UNION_LABELS = {
+    "identifier": Message("union catalogue", "Identifier"),
+    "type": Message("union catalogue", "Type"),
+    "creator": Message("union catalogue", "Creator"),
+    "subject": Message("union catalogue", "Subject"),
+    "description": Message("union catalogue", "Description"),
+    "publisher": Message("union catalogue", "Publisher"),
+    "contributor": Message("union catalogue", "Contributor"),
+    "date": Message("union catalogue", "Date"),
+    "format": Message("union catalogue", "Format"),
+    "source": Message("union catalogue", "Source"),
+    "language": Message("union catalogue", "Language"),
+    "relation": Message("union catalogue", "Relation"),
+    "coverage": Message("union catalogue", "Coverage"),
+    "rights": Message("union catalogue", "Rights"),
+}
+
+blueprint = Blueprint("records", __name__)
+
+
+class _KeyConverter(PathConverter):
+    """Any text, quoted as in the links that records carry."""
+
+    regex = r"[\s\S]+"
+    part_isolating = False
+
+    def to_url(self, value: str) -> str:
+        return quote_key(value)
+
+
+@blueprint.record_once
+def _add_converter(state: BlueprintSetupState) -> None:
+    state.app.url_map.converters["key"] = _KeyConverter
+
+
+@blueprint.get("/records/<name>/<key:key>")
+def record(name: str, key: str) -> str:
+    with current_home().catalogue.reading() as connection:
+        listed, entries = _record(connection, name, key)
+        unit = listed.unit
+        elements = compile_elements(unit.profile)(unit)
+        union_rows = [
+            (translate(label), values)
+            for element, label in _UNION_LABELS.items()
+            if (values := [text for text in elements.get(element, ()) if text != unit.page])
+        ]
+        return _page(
+            listed,
+            formats=list(entries),
+            union_title=next(iter(elements.get("title", ())), unit.name),
+            union_rows=union_rows,
+            citation=_citation(unit),
+            images=_images(unit),
+        )
+
+
+@blueprint.get("/browse/<name>/<key:key>")
+def browse(name: str, key: str) -> Response | str:
+    """Show a unit that only holds records."""
+    with current_home().catalogue.reading() as connection:
+        listed = _find(connection, name, key)
+        if not (listed and listed.listing):
+            abort(404)
+        return redirect(listed.address) if listed.listing.is_record else _page(listed)
+
+
+@blueprint.get("/xml/<prefix>/<name>/<key:key>")
+def xml(prefix: str, name: str, key: str) -> Response:
+    """Send a record's XML. It is spooled first, so that a slow reader does not hold the store."""
+    store = current_home().store
+    with ExitStack() as on_failure, store.reading() as connection:
+        now = store.now(connection)
+        entry = _record(connection, name, key)[1].get(prefix) or abort(404)
+        file = on_failure.enter_context(tempfile.TemporaryFile())
+        file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+        file.writelines(datestamps.metadata(connection, entry, prefix, now))
+        file.seek(0)
+        # A download, since the policy would break a browser's own way of showing XML.
+        file_name = f"{quote_key(key)[:100]}.{prefix}.xml"
+        response = send_file(file, "text/xml", as_attachment=True, download_name=file_name)
+        on_failure.pop_all()
+    return response
+
+
+def _find(connection: Connection, name: str, key: str) -> UnitView | None:
+    holder = collection_view(connection, name)
+    return holder.find(key) if holder and key == xml_safe(key) else None
+
+
+def _record(connection: Connection, name: str, key: str) -> tuple[UnitView, dict[str, Entry]]:
+    """Find a public record and its served entries.
+
+    One never public is answered like an unknown one.
+    """
+    entries = public.entries_of(connection, name, key) or abort(404)
+    listed = _find(connection, name, key)
+    if not (listed and listed.listing and listed.listing.is_record):
+        abort(410)
+    served = current_home().catalogue.served_formats(connection)
+    return listed, {x: entries[x] for x in served if x in entries and not entries[x].deleted}
+
+
+def _page(listed: UnitView, **more: Any) -> str:
+    assert listed.listing
+    page_of_list = paging(CHILDREN_ON_A_PAGE, listed.listing.children)
+    children = listed.shelf.children(listed.listing.unit_id, page_of_list.offset, page_of_list.size)
+    return render_template(
+        "unit.html",
+        listed=listed,
+        ancestors=listed.ancestors(),
+        children=children,
+        paging=page_of_list,
+        **more,
+    )
+
+
+def _images(unit: Unit) -> list[tuple[int, str, str]]:
+    """Return each scan's page, number and address."""
+    settings = current_home().settings.collections.get(unit.collection.name)
+    if not (settings and settings.image_url and (scans := open_scans(unit))):
+        return []
+    most = _MOST_IMAGES if "{scan}" in settings.image_url else 1
+    numbers = ((page, scans.number(page)) for page in scans.pages[:most])
+    return [
+        (page, number, displays.filled(settings.image_url, scan=number, key=unit.key))
+        for page, number in numbers
+    ]
+
+
+def _citation(unit: Unit) -> str:
+    fonds = next((above.name for above in unit.ancestors()), "")
+    title = gettext("“{}”") if fonds else pgettext("cited fonds", "{}")
+    parts = [
+        (title, "" if unit.name == unit.key else unit.name),
+        ("{}", displays.dates(unit)),
+        (pgettext("cited fonds", "{}"), fonds),
+        (pgettext("cited archive", "{}"), holding_archive(unit)),
+        (gettext("reference number {}"), unit.key),
+    ]
+    return pgettext("records", ", ").join(
+        form.format(text) for form, text in parts if text
+    ) + gettext(".")

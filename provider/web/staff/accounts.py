@@ -1,0 +1,121 @@
+"""Signing in and out, one's own password, and the administrators' page of accounts."""
+
+import re
+
+from flask import flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from loaders.store_errors import as_refusals
+from mappings.problems import ErrorType, Problem, Refusal
+from provider import accounts
+from provider.accounts import Account
+from provider.context import current_home
+from provider.web.language import gettext
+from provider.web.staff import throttle
+from provider.web.staff.auth import (
+    PREFIX,
+    account,
+    begin_session,
+    current_jobs,
+    end_session,
+    given,
+    route,
+)
+
+PASSWORDS_DIFFER = ErrorType("passwords-differ", "the two passwords differ")
+OWN_ACCOUNT = ErrorType(
+    "own-account",
+    "you cannot disable your own account, or change its role; another administrator can",
+)
+
+_OWN_PAGE = re.compile(rf"{PREFIX}/[^\x00-\x1f\\]*")
+
+
+@route("/sign-in", "anyone", "GET", "POST")
+def sign_in() -> ResponseReturnValue:
+    if request.method != "POST":
+        return render_template("staff/sign_in.html")
+    try:
+        found = _authenticate(given("name"))
+    except Refusal as refusal:
+        page = render_template("staff/sign_in.html", problem=refusal.problem)
+        return page, 429 if refusal.problem.code == accounts.THROTTLED.code else 401
+    end_session()
+    _log_in(found)
+    wanted = request.args.get("next", "")
+    own = _OWN_PAGE.fullmatch(wanted)
+    return redirect(request.root_path + wanted if own else url_for(".home"), 303)
+
+
+@route("/sign-out", "search", "POST")
+def sign_out() -> ResponseReturnValue:
+    end_session()
+    return redirect(url_for(".sign_in"), 303)
+
+
+@route("/password", "search", "GET", "POST")
+def password() -> ResponseReturnValue:
+    if request.method != "POST":
+        return render_template("staff/password.html")
+    try:
+        with as_refusals():
+            name = _authenticate(account().name).name
+            _log_in(accounts.change(current_home().store, name, password=_new_password()))
+    except Refusal as refusal:
+        return render_template("staff/password.html", problem=refusal.problem), 422
+    flash(gettext("Your password is changed."))
+    return redirect(url_for(".home"), 303)
+
+
+@route("/accounts", "accounts", "GET", "POST")
+def account_list() -> ResponseReturnValue:
+    problem: Problem | None = None
+    if request.method == "POST":
+        try:
+            with as_refusals():
+                flash(_change_accounts(given("action"), given("name")))
+            return redirect(url_for(".account_list"), 303)
+        except Refusal as refusal:
+            problem = refusal.problem
+    found = accounts.list_all(current_home().store)
+    page = render_template(
+        "staff/accounts.html", accounts=found, roles=accounts.ROLES, problem=problem
+    )
+    return page, 422 if problem else 200
+
+
+def _change_accounts(action: str, name: str) -> str:
+    store, role, full_name = current_home().store, given("role"), given("full_name")
+    if action == "add":
+        accounts.add(store, name, role, _new_password(), full_name)
+        return gettext("Added {name}.", name=accounts.folded(name))
+    is_own, enabled = accounts.folded(name) == account().name, bool(given("enabled"))
+    if is_own and not (enabled and role == account().role):
+        raise Refusal(OWN_ACCOUNT())
+    changed = accounts.change(
+        store,
+        name,
+        password=_new_password() or None,
+        enabled=enabled,
+        role=role,
+        full_name=full_name,
+    )
+    if is_own:
+        _log_in(changed)
+    return gettext("Saved {name}.", name=changed.name)
+
+
+def _authenticate(name: str) -> Account:
+    typed, visitor = request.form.get("password", ""), throttle.visitor(name)
+    return accounts.authenticate(current_home().store, current_jobs().passing, name, typed, visitor)
+
+
+def _log_in(found: Account) -> None:
+    begin_session(found)
+    throttle.remember_browser(found)
+
+
+def _new_password() -> str:
+    if (typed := request.form.get("new", "")) != request.form.get("again", ""):
+        raise Refusal(PASSWORDS_DIFFER())
+    return typed

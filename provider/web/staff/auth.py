@@ -1,0 +1,211 @@
+"""Who may open a staff page. A route that declares no right is closed to everyone."""
+
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any, Literal, TypeVar
+
+import flask_login
+from flask import Blueprint, Flask, Request, abort, current_app, redirect, request, session, url_for
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
+from flask_wtf.csrf import generate_csrf, validate_csrf
+from werkzeug.wrappers import Response
+from wtforms import ValidationError
+
+from mappings.problems import Refusal
+from mappings.text import digest, xml_safe
+from provider import accounts
+from provider.accounts import ROLES, Account, Right, StoreError, sessions
+from provider.context import current_home
+from provider.jobs.control import Jobs
+from provider.web.language import gettext
+from provider.web.layout import error_page
+from provider.web.staff import labels
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+PREFIX = "/staff"
+UPLOAD_MIB = 2048
+
+_FORM_BYTES = 16 << 20
+_LOGIN_BYTES = 1 << 14
+_IDLE = timedelta(hours=12)
+
+blueprint = Blueprint(
+    "staff", __name__, url_prefix=PREFIX, template_folder="templates", static_folder="static"
+)
+_rights: dict[str, Right | Literal["anyone"]] = {"staff.static": "anyone"}
+
+
+class User(flask_login.UserMixin):  # type: ignore[misc]
+    def __init__(self, account: Account) -> None:
+        self.account = account
+
+    def get_id(self) -> str:
+        return f"{self.account.session_key} {self.account.name}"
+
+
+class _Sessions(SecureCookieSessionInterface):
+    """Sessions for the staff pages only, signed with the secret that the store holds."""
+
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        if not _is_staff(request):
+            return None
+        try:
+            secret = accounts.session_secret(current_home().store)
+        except StoreError:
+            return None
+        if not secret:
+            return None
+        app.secret_key = secret
+        return super().open_session(app, request)
+
+    def get_cookie_name(self, app: Flask) -> str:
+        """Name the cookie after the home, since browsers share cookies between ports."""
+        return f"staff-{digest(str(app.secret_key))}"
+
+    def get_cookie_path(self, app: Flask) -> str:
+        return url_for("staff.home").removesuffix("/")
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure or (current_home().settings.base_url or "").startswith("https:")
+
+
+def register(app: Flask) -> None:
+    app.config.update(
+        SESSION_COOKIE_SAMESITE="Lax", PERMANENT_SESSION_LIFETIME=_IDLE, WTF_CSRF_TIME_LIMIT=None
+    )
+    app.session_interface = _Sessions()
+    app.extensions["jobs"] = Jobs(app.extensions["fondsfeed"])
+    logins = flask_login.LoginManager(app, add_context_processor=False)
+    logins.session_protection = None
+    logins.user_loader(_user)
+    app.before_request(_admit)
+    app.register_blueprint(blueprint)
+
+
+def route(rule: str, right: Right | Literal["anyone"], *methods: str) -> Callable[[View], View]:
+    def add(view: View) -> View:
+        _rights[f"staff.{view.__name__}"] = right
+        blueprint.add_url_rule(rule, view_func=view, methods=methods or ["GET"])
+        return view
+
+    return add
+
+
+def account() -> Account:
+    signed_in: Account = flask_login.current_user.account
+    return signed_in
+
+
+def may(right: Right) -> bool:
+    role = ROLES.get(account().role) if flask_login.current_user.is_authenticated else None
+    return bool(role and right in role.rights)
+
+
+def current_jobs() -> Jobs:
+    found: Jobs = current_app.extensions["jobs"]
+    return found
+
+
+def begin_session(account: Account) -> None:
+    """Sign the account in, in place of any session that this browser had."""
+    sessions.end(current_jobs().passing, _session_id())
+    # An hour more than a cookie lasts, since a session's use is noted only once an hour.
+    session["id"] = sessions.begin(current_jobs().passing, int(_IDLE.total_seconds()) + 3600)
+    flask_login.login_user(User(account))
+
+
+def end_session() -> None:
+    """Sign out, so that no copy of the cookie opens a page either."""
+    sessions.end(current_jobs().passing, _session_id())
+    flask_login.logout_user()
+    session.clear()
+
+
+def given(name: str) -> str:
+    """Return a form's field or a query argument, without the characters that XML forbids."""
+    return xml_safe(request.form.get(name, request.args.get(name, ""))).strip()
+
+
+def _is_staff(request: Request) -> bool:
+    return f"{request.path}/".startswith(f"{PREFIX}/")
+
+
+def _user(user_id: str) -> User | None:
+    key, _, name = user_id.partition(" ")
+    found = accounts.find(current_home().store, name)
+    if not (found and found.enabled and found.session_key == key):
+        return None
+    return User(found) if sessions.is_open(current_jobs().passing, _session_id()) else None
+
+
+def _session_id() -> str:
+    return str(session.get("id", ""))
+
+
+def _admit() -> Response | None:
+    if not _is_staff(request):
+        return None
+    if current_app.session_interface.is_null_session(session):
+        return _closed()
+    if request.routing_exception:
+        return None
+    right = _rights.get(request.endpoint or "")
+    if right is None:
+        abort(403)
+    request.max_content_length = _LOGIN_BYTES
+    if right != "anyone":
+        if not flask_login.current_user.is_authenticated:
+            wanted = request.full_path.removesuffix("?") if request.method == "GET" else None
+            return redirect(url_for("staff.sign_in", next=wanted), 303)
+        if not may(right):
+            return error_page(403, _beyond_role())
+        request.max_content_length = UPLOAD_MIB << 20 if may("manage") else _FORM_BYTES
+        request.max_form_memory_size, request.max_form_parts = _FORM_BYTES, 50_000
+        # Signing the cookie anew, once an hour, is what keeps a busy session from expiring.
+        if session.get("hour") != (hour := int(time.time() // 3600)):
+            session["hour"] = hour
+            sessions.keep_open(current_jobs().passing, _session_id())
+    if request.method not in ("GET", "HEAD", "OPTIONS"):
+        try:
+            validate_csrf(request.form.get("csrf_token"))
+        except ValidationError:
+            abort(400)
+    return None
+
+
+def _beyond_role() -> str:
+    return gettext(
+        "Your role, {role}, does not include it. An administrator can change your role.",
+        role=labels.role(account().role),
+    )
+
+
+def _closed() -> Response:
+    if accounts.session_secret(current_home().store):
+        return error_page(503)
+    advice = gettext(
+        "There is no account yet. On the server, make one with: {command}",
+        command="fondsfeed user add NAME --role admin",
+    )
+    return error_page(403, advice)
+
+
+@blueprint.after_request
+def _keep_private(response: Response) -> Response:
+    if request.endpoint != "staff.static":
+        response.headers["Cache-Control"] = "no-store"
+    response.headers["X-Robots-Tag"] = "noindex"
+    return response
+
+
+@blueprint.errorhandler(Refusal)
+def _refused(refusal: Refusal) -> Response:
+    problem = refusal.problem
+    return error_page(409, " ".join(filter(None, (problem.file, labels.message(problem)))))
+
+
+@blueprint.context_processor
+def _helpers() -> dict[str, object]:
+    return {"may": may, "me": account, "csrf_token": generate_csrf}

@@ -1,0 +1,177 @@
+"""A cataloguing form, generated from the profile."""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from werkzeug.datastructures import MultiDict
+
+from loaders.forms.submission import Ancestry, heading, identity
+from loaders.validation.cells import NEAR_CODE, OUTSIDE_CODES
+from mappings.access.changes import guarded
+from mappings.problems import Problem
+from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.units import Fields
+from provider.web.public.displays import label_parts
+from provider.web.staff.controls import Control
+
+
+class Section(NamedTuple):
+    legend: str
+    controls: list[Control]
+    rows: list[tuple[str, ...]] | None  # of a repeating group, with a spare one
+
+
+class CataloguingForm:
+    """A form that starts from a unit's stored fields, and tells what was typed over them."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        level: Level,
+        ancestry: Ancestry,
+        fields: Fields,
+        *,
+        lock_access: bool,
+    ) -> None:
+        self.level = level
+        self.ancestry = [
+            Control(profile, above, field, locked=field.text.fixed)
+            for above in level.above
+            for field in identity(profile, above)
+            # A listed number brings its name.
+            if not (field is above.title and above.number and above.number.codes)
+        ]
+        locked = guarded(level) if lock_access else set()
+        self.own = [
+            Control(profile, level, field, locked=field.text.fixed or name in locked)
+            for name, field in level.fields.items()
+            if not (field.text.system or _is_composed(level, field))
+        ]
+        by_field = {control.field: control for control in self.controls}
+        for control in self.controls:
+            above = [by_field.get(control.level.find(name)) for name in control.field.under]
+            control.above = list(filter(None, above)) if all(above) else []
+        self.show(ancestry, fields)
+        self._start = {control.name: control.cell() for control in self.controls}
+        self._start_entries = {control.name: list(control.entries) for control in self.controls}
+
+    @property
+    def controls(self) -> list[Control]:
+        return self.ancestry + self.own
+
+    def show(self, ancestry: Ancestry, fields: Mapping[str, str]) -> None:
+        for control in self.ancestry:
+            control.show(ancestry.get(control.level.name, {}).get(control.field.name, ""))
+        for member in self.own:
+            member.show(fields.get(member.field.name, ""))
+
+    def take(self, form: MultiDict[str, str]) -> None:
+        for control in self.controls:
+            control.take(form)
+        for group in self.level.text.groups:
+            members = [control for control in self.own if control.field.group == group]
+            rows = _rows(members)
+            started = [self._start_entries[control.name] for control in members]
+            if rows == [row for row in zip_longest(*started, fillvalue="") if any(row)]:
+                columns: Iterable[Iterable[str]] = started  # untouched, however uneven it is
+            else:
+                columns = ([row[index] for row in rows] for index in range(len(members)))
+            for control, column in zip(members, columns, strict=True):
+                control.entries = list(column)
+        for control in self._changed(self.own):
+            control.complete_dates()
+
+    def typed_cells(self, *, whole_groups: bool = False) -> Fields:
+        """Return the cells that were changed.
+
+        `whole_groups` adds the rest of a changed group, since two people's repetitions cannot be
+        mixed.
+        """
+        changed = self._changed(self.own)
+        groups = {control.field.group for control in changed if whole_groups} - {None}
+        typed = (
+            control for control in self.own if control in changed or control.field.group in groups
+        )
+        return {control.field.name: control.cell() for control in typed}
+
+    def typed_ancestry(self) -> Ancestry:
+        ancestry: Ancestry = {}
+        for control in self.ancestry:
+            usual = control.cell() == control.default and control.field is control.level.title
+            is_key = control.field in control.level.key_parts.values()
+            value = "" if usual and not is_key else control.cell()
+            ancestry.setdefault(control.level.name, {})[control.field.name] = value
+        return ancestry
+
+    def is_moved(self) -> bool:
+        return bool(self._changed(self.ancestry))
+
+    def attach(self, problems: Iterable[Problem]) -> list[tuple[Problem, Control | None]]:
+        """Put each problem beside its field. A value that "other" invites is no problem."""
+        columns = {
+            column: control
+            for control in self.controls
+            for column in (control.field.name, heading(control.level, control.field))
+        }
+        found: list[tuple[Problem, Control | None]] = []
+        for problem in problems:
+            control = columns.get(problem.column or "")
+            unlisted = problem.code in (OUTSIDE_CODES.code, NEAR_CODE.code)
+            if unlisted and control and control.field.text.other:
+                continue
+            if not any(
+                problem.values == each.values and at is control and problem.code == each.code
+                for each, at in found
+            ):
+                found.append((problem, control))
+                if control:
+                    control.problems.append(problem)
+        return found
+
+    def sections(self) -> list[Section]:
+        """Return the level's fields, except the access fields, in runs that share an outer name."""
+        ordinary = [control for control in self.own if not control.field.is_access]
+        groups = self.level.text.groups
+        order = list(dict.fromkeys(control.field.group or control.name for control in ordinary))
+        ordinary.sort(key=lambda control: order.index(control.field.group or control.name))
+        found = []
+        for outer, run in groupby(
+            ordinary, lambda control: control.field.group or _outer(control.field)
+        ):
+            controls = list(run)
+            parts = label_parts(controls[0].field)
+            legend = parts[0] if outer and len(parts) > 1 else outer
+            rows = [*_rows(controls), ("",) * len(controls)] if outer in groups else None
+            found.append(Section(legend, controls, rows))
+        return found
+
+    def _changed(self, controls: list[Control]) -> list[Control]:
+        return [control for control in controls if control.cell() != self._start[control.name]]
+
+
+def for_copy(level: Level, fields: Fields) -> Fields:
+    """Return the fields that a copy starts with: all but its numbers and its cataloguers."""
+    last_part = level.keys[0].names[-1:] if level.keys else []
+    own = [level.number, level.order, *(level.fields.get(name) for name in last_part)]
+    return {
+        name: value
+        for name, value in fields.items()
+        if (field := level.fields.get(name))
+        and not (field in own or field.scan or field.text.system)
+    }
+
+
+def _is_composed(level: Level, field: Field) -> bool:
+    return field is level.key_field and field not in level.key_parts.values()
+
+
+def _outer(field: Field) -> str:
+    return field.path.partition("-")[0] if "-" in field.path else ""
+
+
+def _rows(members: list[Control]) -> list[tuple[str, ...]]:
+    rows = zip_longest(*(control.entries for control in members), fillvalue="")
+    return [row for row in rows if any(row)]

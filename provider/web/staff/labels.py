@@ -1,0 +1,109 @@
+"""The reader's words for the program's own terms. Templates have this module as `words`."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from loaders.catalogue.differences import FEED, PARENT
+from mappings.problems import Problem
+from mappings.profile import Profile
+from mappings.profile.fields import Field
+from mappings.profile.levels import Level
+from mappings.translation import Message
+from provider.accounts import ROLES
+from provider.jobs import web_messages
+from provider.web.language import gettext, language, translate
+from provider.web.language import term as profile_term
+from provider.web.public.displays import label_parts
+
+_TERMS = {
+    "added": Message("label", "Added"),
+    "changed": Message("label", "Changed"),
+    "unchanged": Message("label", "Unchanged"),
+    "withdrawn": Message("label", "Withdrawn"),
+    "withheld": Message("label", "Withheld"),
+    "opened": Message("label", "Opened"),
+    "skipped": Message("label", "Skipped"),
+    "load": Message("label", "File load"),
+    "harvest": Message("label", "Harvest"),
+    "form": Message("label", "Form"),
+    "undo": Message("label", "Undo"),
+    "republish": Message("label", "Republish"),
+    "codes": Message("label", "Code table"),
+    "export": Message("label", "Export"),
+    "check": Message("label", "Readiness"),
+    "create": Message("label", "New"),
+    "edit": Message("label", "Edit"),
+    "delete": Message("label", "Delete"),
+    "running": Message("label", "Running"),
+    "previewed": Message("label", "To confirm"),
+    "refused": Message("label", "Refused"),
+    "applied": Message("label", "Done"),
+    "written": Message("label", "Ready"),
+    "interrupted": Message("label", "Interrupted"),
+    "starting": Message("label", "Starting"),
+    "waiting": Message("label", "Waiting for another load to end"),
+    "reading": Message("label", "Reading and checking"),
+    "publishing": Message("label", "Making the records"),
+    "exporting": Message("label", "Exporting"),
+    "error": Message("label", "Error"),
+    "warning": Message("label", "Warning"),
+    PARENT: Message("label", "Place"),
+    FEED: Message("label", "Feed"),
+}
+
+
+def term(name: str) -> str:
+    return translate(_TERMS[name]) if name in _TERMS else name
+
+
+def changed_field(name: str) -> str:
+    return term(name) if name in (PARENT, FEED) else profile_term(name)
+
+
+def choice(flag: str) -> str:
+    return translate(web_messages.CHOICES[flag])
+
+
+def role(name: str) -> str:
+    return profile_term(ROLES[name].zh, ROLES[name].en) if name in ROLES else name
+
+
+def level(each: Level) -> str:
+    return profile_term(each.name, each.text.en)
+
+
+def profile(each: Profile) -> str:
+    return profile_term(each.title, each.text.title_en)
+
+
+def label(field: Field) -> str:
+    return " › ".join(label_parts(field))
+
+
+def message(problem: Problem) -> str:
+    return sentence(web_messages.message(problem, language()))
+
+
+def sentence(text: str) -> str:
+    """Capitalise an English message, which is worded to follow a file and a row."""
+    first = text.split(" ")[0]
+    return text[0].upper() + text[1:] if first.isalpha() and language() == "en" else text
+
+
+def when(seconds: int) -> str:
+    return time.strftime("%Y-%m-%d %H:%M", time.localtime(seconds))
+
+
+def load_kind(kind: str, summary: Mapping[str, Any]) -> str:
+    return term("codes" if kind == "republish" and "code_table" in summary else kind)
+
+
+def load_subject(summary: Mapping[str, Any]) -> str:
+    if "undoes" in summary:
+        return gettext("Load {number}", number=summary["undoes"])
+    if "code_table" in summary:
+        return " / ".join(summary["code_table"])
+    if form := summary.get("form"):
+        return term(form["action"]) + gettext(": ") + str(form["name"])
+    return gettext(", ").join(summary["files"] or summary["collections"])

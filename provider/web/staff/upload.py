@@ -1,0 +1,121 @@
+"""The staff's home page, and uploading files for a load."""
+
+import secrets
+from functools import partial
+
+from flask import abort, render_template, request
+from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
+
+from loaders.catalogue import history
+from mappings.problems import ErrorType, Problem, Refusal
+from mappings.text import xml_safe
+from provider.context import current_home
+from provider.jobs.control import PIECE, UPLOAD, Job, Json
+from provider.web.language import gettext
+from provider.web.staff import job_pages
+from provider.web.staff.auth import account, current_jobs, given, may, route
+
+NO_FILE = ErrorType("no-upload", "choose a file to load")
+BAD_RENAME = ErrorType("bad-rename", "“{line}” should read COLUMN=FIELD")
+
+_NAME_BYTES = 200
+
+
+@route("/", "search")
+def home() -> ResponseReturnValue:
+    found = current_jobs().of(account().name)
+    own = [job for job in found if may("catalogue" if job.task["kind"] == "form" else "manage")]
+    with current_home().catalogue.reading() as connection:
+        return render_template(
+            "staff/home.html",
+            jobs=[(job, job_pages.state(job)) for job in own],
+            loads=history.recent_loads(connection, 5) if may("manage") else [],
+            due=may("manage") and current_home().catalogue.due_for_republish(connection),
+        )
+
+
+@route("/republish", "manage", "POST")
+def republish() -> ResponseReturnValue:
+    return job_pages.begin({"kind": "republish", "title": ""})
+
+
+@route("/load", "manage", "GET", "POST")
+def upload() -> ResponseReturnValue:
+    """Take files and preview their load.
+
+    With `job`, preview that one again with new choices or files.
+    """
+    if request.method != "POST":
+        return _upload_page()
+    job = job_pages.own_job(request.form.get("job", 0, int)) if given("job") else None
+    if job and job.task["kind"] != "load":
+        abort(400)
+    if job and (job_pages.state(job) in ("running", "applied") or given("run") != str(job.run)):
+        return job_pages.to_page(job)
+    files = [file for file in request.files.getlist("files") if file.filename]
+    task = _task()
+    try:
+        task["reading"]["renames"] = _renames(task["map"])
+        if not (files or job):
+            raise Refusal(NO_FILE())
+    except Refusal as refusal:
+        return _upload_page(task, refusal.problem, job), 422
+    control = current_jobs()
+    control.of(account().name)  # which clears away old uploads
+    old = job.task["files"] if job else {}
+    job = job or control.create(account().name, task)
+    task["files"] = _keep(job, files) or old
+    task["title"] = gettext(", ").join(task["files"])
+    started = control.start(job, task)
+    for stream in (old if started else task["files"]).values() if files else ():
+        control.remove_file(job, stream)
+    return job_pages.to_page(job)
+
+
+def _upload_page(
+    task: Json | None = None, problem: Problem | None = None, job: Job | None = None
+) -> str:
+    with current_home().catalogue.reading() as connection:
+        choices = job_pages.upload_choices(connection)
+    task = task or {"reading": {}}
+    return render_template("staff/upload.html", task=task, problem=problem, job=job, **choices)
+
+
+def _task() -> Json:
+    names = ("profile", "collection", "feed", "encoding", "sheet")
+    reading: Json = {name: given(name) or None for name in names}
+    return {
+        "kind": "load",
+        "reading": reading | {"replace": bool(given("replace"))},
+        "map": given("map"),
+        "skip_invalid": bool(given("skip_invalid")),
+        "force": bool(given("force")),
+        "allow": job_pages.ticked_permissions(),
+    }
+
+
+def _renames(typed: str) -> dict[str, str]:
+    renames = {}
+    for line in filter(str.strip, typed.replace("＝", "=").splitlines()):
+        column, equals, field = line.rpartition("=")
+        if not equals:
+            raise Refusal(BAD_RENAME(line=line))
+        renames[column.strip()] = field.strip()
+    return renames
+
+
+def _keep(job: Job, files: list[FileStorage]) -> dict[str, str]:
+    """Store the uploaded files. Return each one's name, made safe and distinct, with its stream."""
+    kept: dict[str, str] = {}
+    for file in files:
+        name = " ".join(xml_safe(file.filename or "").replace("\\", "/").split("/")[-1].split())
+        name = name.encode()[-_NAME_BYTES:].decode(errors="ignore").lstrip(".") or "upload"
+        taken, number = {text.casefold() for text in kept}, 1
+        distinct = name
+        while distinct.casefold() in taken:
+            distinct = f"({(number := number + 1)}) {name}"
+        kept[distinct] = stream = UPLOAD + secrets.token_hex(8)
+        pieces = iter(partial(file.stream.read, PIECE), b"")
+        current_jobs().write_file(job, stream, pieces)
+    return kept

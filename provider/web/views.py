@@ -1,0 +1,85 @@
+"""Collections and units as the pages show them, with their titles and addresses."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from flask import request, url_for
+
+from loaders.catalogue import Connection, public
+from loaders.catalogue.public import Publication, StoredCollection
+from loaders.catalogue.search import Scope
+from mappings.search import search_fields
+from mappings.units import Unit
+from provider.context import current_home
+from provider.web.public.displays import collection_title
+
+
+class CollectionView:
+    """A collection, for the length of one request."""
+
+    def __init__(self, connection: Connection, stored: StoredCollection) -> None:
+        catalogue = current_home().catalogue
+        self.name = name = stored.name
+        self.profile = catalogue.profile(connection, stored.profile)
+        self.tree = catalogue.tree(connection, name, self.profile)
+        self.searching = search_fields(self.profile)
+        self.address = url_for("pages.collection", name=name)
+        self.title = collection_title(name, self.profile)
+
+    @cached_property
+    def counts(self) -> public.CollectionSize:
+        return public.size_of(self.tree)
+
+    def find(self, key: str) -> "UnitView | None":
+        return next((UnitView(self, *found) for found in public.find(self.tree, key)), None)
+
+    def children(self, parent_id: int | None, offset: int, limit: int) -> list["UnitView"]:
+        return [
+            UnitView(self, *found) for found in public.children(self.tree, parent_id, offset, limit)
+        ]
+
+
+class UnitView(NamedTuple):
+    shelf: CollectionView
+    unit: Unit
+    listing: Publication | None
+
+    @property
+    def is_public(self) -> bool:
+        return public.is_public(self.unit, self.listing)
+
+    @property
+    def address(self) -> str:
+        endpoint = "records.record" if self.listing and self.listing.is_record else "records.browse"
+        return url_for(endpoint, name=self.shelf.name, key=self.unit.key)
+
+    @property
+    def permalink(self) -> str:
+        """The page's whole address, under the public one if the settings give that."""
+        root = self.unit.collection.site.root_url or request.root_url
+        return root + self.address.split("/", request.root_path.count("/") + 1)[-1]
+
+    def ancestors(self) -> list["UnitView"]:
+        return [
+            UnitView(self.shelf, *found) for found in public.ancestors(self.shelf.tree, self.unit)
+        ]
+
+
+def collection_views(
+    connection: Connection, scope: Scope = Scope.PUBLIC
+) -> dict[str, CollectionView]:
+    visible = public.visible_collections(current_home().catalogue, connection, scope)
+    return {stored.name: CollectionView(connection, stored) for stored in visible}
+
+
+def collection_view(connection: Connection, name: str) -> CollectionView | None:
+    stored = public.find_collection(connection, name)
+    return CollectionView(connection, stored) if stored else None
+
+
+def by_id(
+    connection: Connection, among: dict[str, CollectionView], ids: Sequence[int], scope: Scope
+) -> list[UnitView]:
+    hits = public.by_id(connection, {name: view.tree for name, view in among.items()}, ids, scope)
+    return [UnitView(among[hit.unit.collection.name], *hit) for hit in hits]

@@ -1,0 +1,99 @@
+"""The queries behind exports and the readiness check."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sqlalchemy import Connection, case, func, select
+
+from store import bulk
+from store.compression import decompress
+from store.published.oai_queries import Entry
+from store.published.publications import Publication
+from store.tables import entries, loads, origins, publications, units
+from store.units import StoredUnit
+
+_UNIT, _LISTING = len(units.columns), len(units.columns) + len(publications.columns)
+
+
+class ExportRow(NamedTuple):
+    """A unit, restricted or not, with what was published of it."""
+
+    unit: StoredUnit
+    listing: Publication | None  # None if it was never public
+    entry: Entry | None
+    file: str | None
+    row: int | None
+
+
+def scan(
+    connection: Connection,
+    collection: str,
+    prefix: str = "",
+    *,
+    first_load: int = 0,
+    tops_only: bool = False,
+) -> Iterator[list[ExportRow]]:
+    """Yield a collection's units in batches, by key.
+
+    Each has its entry in the format only if that changed in `first_load` or later.
+    """
+    # Outer joins and `+ 0` keep each engine on the index of keys, so no batch is sorted.
+    wanted = (entries.c.format == prefix) & (entries.c.load_id + 0 >= first_load)
+    query = (
+        select(units, publications, origins.c.file, origins.c.row, loads.c.stamp)
+        .add_columns(entries.c.digest, entries.c.header, entries.c.body)
+        .select_from(units)
+        .outerjoin(publications, publications.c.unit_id == units.c.id)
+        .outerjoin(origins, origins.c.unit_id == units.c.id)
+        .outerjoin(entries, (entries.c.unit_id == units.c.id) & wanted)
+        .outerjoin(loads, loads.c.id == entries.c.load_id)
+        .where(units.c.collection == collection)
+        .order_by(units.c.key)
+        .limit(bulk.BATCH)
+    )
+    if tops_only:
+        query = query.where(units.c.parent_key.is_(None))
+    last = ""
+    while rows := connection.execute(query.where(units.c.key > last)).all():
+        last, batch = rows[-1].key, []
+        for row in rows:
+            file, number, stamp, digest, header, body = row[_LISTING:]
+            listing = None if row[_UNIT] is None else Publication._make(row[_UNIT:_LISTING])
+            entry = (
+                Entry(row[0], stamp, digest is None, header, decompress(body)) if header else None
+            )
+            batch.append(ExportRow(StoredUnit._make(row[:_UNIT]), listing, entry, file, number))
+        yield batch
+
+
+def count_units(connection: Connection, collection: str) -> int:
+    return connection.scalar(select(func.count()).where(units.c.collection == collection)) or 0
+
+
+def count_in_set(
+    connection: Connection, collection: str, last_set: str, *, but_top_level: str
+) -> tuple[int, int]:
+    """Count a collection's public records, and those of them whose last setSpec is `last_set`."""
+    member = case((publications.c.sets.endswith(f" {last_set}", autoescape=True), 1))
+    query = (
+        select(func.count(), func.count(member))
+        .join_from(units, publications, publications.c.unit_id == units.c.id)
+        .where(units.c.collection == collection, publications.c.public, publications.c.is_record)
+        .where(units.c.parent_key.is_not(None) | (units.c.level != but_top_level))
+    )
+    records, members = connection.execute(query).one()
+    return records, members
+
+
+def ids_with_repeated_keys(
+    connection: Connection, collection: str | None, *, tops_only: bool = False
+) -> set[int]:
+    """Return the ids of the units whose key, ignoring case, an older unit has too."""
+    rank = func.row_number().over(partition_by=func.lower(units.c.key), order_by=units.c.id)
+    query = select(units.c.id, rank.label("rank"))
+    if collection is not None:
+        query = query.where(units.c.collection == collection)
+    if tops_only:
+        query = query.where(units.c.parent_key.is_(None))
+    ranked = query.subquery()
+    return set(connection.scalars(select(ranked.c.id).where(ranked.c.rank > 1)))

@@ -1,0 +1,323 @@
+"""The queries behind OAI-PMH. A list is ordered by load, then set group, then unit."""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Executable, Select, bindparam, func, literal, select, tuple_
+
+from store.compression import decompress
+from store.tables import buckets, departures, entries, loads, totals, units
+
+_AT_ONCE = 64
+_LAST_ID = 2**31 - 1
+_DEPARTED = _LAST_ID - 1  # as a set group: within a load, records that left the set come last
+
+
+class Selection(NamedTuple):
+    """Which entries a list holds."""
+
+    prefix: str
+    spec: str = ""
+    since: int | None = None
+    until: int | None = None
+    departed: bool = False  # also list the live records that have left the set
+    # Makes a deleted header of such a record's header and past sets. None lists it as it is.
+    tombstone: Callable[[bytes, str], bytes] | None = None
+    also_in: str = ""  # a second set, to which the list is narrowed
+
+
+class Position(NamedTuple):
+    """An entry's position in the order of a list. A resumption token holds one."""
+
+    load_id: int = 0
+    place_id: int = 0
+    unit_id: int = 0
+
+
+class EntryRun(NamedTuple):
+    """Entries with one datestamp. Each is a header, followed by its body if that was asked for."""
+
+    stamp: int | None  # None until the load is stamped
+    entries: list[bytes]
+
+
+@dataclass
+class ListPage:
+    """One page of a list."""
+
+    runs: list[EntryRun] = field(default_factory=list)
+    size: int = 0
+    last: Position = field(default_factory=Position)
+    more: bool = False
+
+
+class Entry(NamedTuple):
+    """One record in one format, as it is stored."""
+
+    unit_id: int
+    stamp: int | None
+    deleted: bool
+    header: bytes
+    body: bytes
+
+
+_everything = totals.alias()
+# The loads that have entries in the set, and whether they have none outside it.
+_LOADS = (
+    select(totals.c.load_id, loads.c.stamp, totals.c.size == _everything.c.size)
+    .join(loads, loads.c.id == totals.c.load_id)
+    .join(
+        _everything,
+        (_everything.c.format == totals.c.format)
+        & (_everything.c.spec == "")
+        & (_everything.c.load_id == totals.c.load_id),
+    )
+    .where(
+        totals.c.format == bindparam("prefix"),
+        totals.c.spec == bindparam("spec"),
+        totals.c.load_id.between(bindparam("start"), bindparam("last_load")),
+    )
+    .order_by(totals.c.load_id)
+    .limit(_AT_ONCE)
+)
+_GROUPS = (
+    select(buckets.c.place_id)
+    .where(
+        buckets.c.format == bindparam("prefix"),
+        buckets.c.spec == bindparam("spec"),
+        buckets.c.load_id == bindparam("load"),
+        buckets.c.place_id >= bindparam("start"),
+    )
+    .order_by(buckets.c.place_id)
+    .limit(_AT_ONCE)
+)
+_HEADERS = (
+    select(entries.c.place_id, entries.c.unit_id, entries.c.header)
+    .where(
+        entries.c.format == bindparam("prefix"),
+        entries.c.load_id == bindparam("load"),
+        tuple_(entries.c.place_id, entries.c.unit_id)
+        > tuple_(bindparam("group"), bindparam("unit")),
+        entries.c.place_id <= bindparam("last_group"),
+    )
+    .order_by(entries.c.place_id, entries.c.unit_id)
+    .limit(bindparam("limit"))
+    .execution_options(binary_results=True)
+)
+_RECORDS = _HEADERS.add_columns(entries.c.body)
+
+
+def load_range(connection: Connection, selection: Selection, now: int) -> tuple[int, int]:
+    """Return the first and last load in the selection's span of time. Stamps rise with loads."""
+    if selection.since is None and selection.until is None:
+        return 0, _LAST_ID
+    stamp = func.coalesce(loads.c.stamp, now)
+    query = select(func.min(loads.c.id), func.max(loads.c.id))
+    if selection.since is not None:
+        query = query.where(stamp >= selection.since)
+    if selection.until is not None:
+        query = query.where(stamp <= selection.until)
+    first, last = connection.execute(query).one()
+    return (first, last) if first else (1, 0)
+
+
+def count(connection: Connection, selection: Selection, load_ids: tuple[int, int]) -> int:
+    table = buckets if selection.also_in else totals
+    members = select(func.sum(table.c.size)).where(
+        table.c.format == selection.prefix,
+        table.c.spec == selection.spec,
+        table.c.load_id.between(*load_ids),
+    )
+    size = int(connection.scalar(_narrowed(members, selection)) or 0)
+    if selection.departed:
+        left = _departures(selection).where(departures.c.load_id.between(*load_ids))
+        size += connection.scalar(left.with_only_columns(func.count())) or 0
+    return size
+
+
+def page(
+    connection: Connection,
+    selection: Selection,
+    load_ids: tuple[int, int],
+    after: Position,
+    *,
+    with_body: bool,
+    limit: int,
+    byte_limit: int,
+) -> ListPage:
+    found = ListPage()
+    start = max(after, Position(load_ids[0]))
+    ranges = _ranges(connection, selection, start, load_ids[1])
+    if selection.departed:
+        left = _departure_ranges(connection, selection, start, load_ids[1])
+        ranges = heapq.merge(ranges, left, key=lambda span: span.first)
+    for span in ranges:
+        room = limit - found.size if byte_limit > 0 else 0
+        read = _read_members if span.last_group != _DEPARTED else _read_departed
+        # One more than there is room for, to learn whether this page is the last.
+        rows, texts, stamps = read(connection, selection, span, room + 1, with_body)
+        del texts[room:]
+        byte_limit -= sum(map(len, texts))
+        while len(texts) > 1 and byte_limit + len(texts[-1]) <= 0:
+            byte_limit += len(texts.pop())
+        if texts:
+            own_stamps = (
+                EntryRun(stamp, [text]) for stamp, text in zip(stamps, texts, strict=False)
+            )
+            found.runs += own_stamps if stamps else [EntryRun(span.stamp, texts)]
+            found.size += len(texts)
+            found.last = Position(span.first.load_id, *rows[len(texts) - 1][:2])
+        if len(texts) < len(rows):
+            found.more = True
+            break
+    return found
+
+
+class _Range(NamedTuple):
+    """A stretch of one load's entries that lies wholly in the list."""
+
+    stamp: int | None
+    first: Position
+    last_group: int
+
+
+class _Read(NamedTuple):
+    rows: Sequence[Any]  # each starts with its set group and its unit
+    texts: list[bytes]
+    stamps: Sequence[int | None] = ()  # only where they differ from the range's
+
+
+def _read_members(
+    connection: Connection, selection: Selection, span: _Range, limit: int, with_body: bool
+) -> _Read:
+    where = dict(zip(("load", "group", "unit"), span.first, strict=True))
+    where |= {"last_group": span.last_group, "limit": limit}
+    query = _RECORDS if with_body else _HEADERS
+    rows = connection.execute(query, {"prefix": selection.prefix, **where}).all()
+    if with_body:
+        return _Read(rows, [header + decompress(body) for _, _, header, body in rows])
+    return _Read(rows, [header for _, _, header in rows])
+
+
+def _read_departed(
+    connection: Connection, selection: Selection, span: _Range, limit: int, with_body: bool
+) -> _Read:
+    query = (
+        _departures(selection)
+        .join(loads, loads.c.id == entries.c.load_id)
+        .add_columns(departures.c.past_sets, entries.c.header, entries.c.body, loads.c.stamp)
+        .where(departures.c.load_id == span.first.load_id)
+        .where(departures.c.unit_id > span.first.unit_id)
+    )
+    rows = connection.execute(query.order_by(departures.c.unit_id).limit(limit)).all()
+    if tombstone := selection.tombstone:
+        return _Read(rows, [tombstone(row.header, row.past_sets) for row in rows])
+    texts = [row.header + decompress(row.body) if with_body else row.header for row in rows]
+    return _Read(rows, texts, [row.stamp for row in rows])
+
+
+def _departures(selection: Selection) -> Select[*tuple[Any, ...]]:
+    """Select the records that have left the set, and are live in the format."""
+    query = (
+        select(literal(_DEPARTED), departures.c.unit_id)
+        .join_from(departures, entries, entries.c.unit_id == departures.c.unit_id)
+        .where(departures.c.spec == selection.spec, entries.c.format == selection.prefix)
+        .where(entries.c.digest.is_not(None))
+    )
+    if not selection.also_in:
+        return query
+    # Spelt out with replace, since SQLite's LIKE ignores case.
+    past = literal(" ") + func.replace(departures.c.past_sets, " ", ": ") + ":"
+    return query.where(func.replace(past, f" {selection.also_in}:", "") != past)
+
+
+def _narrowed(query: Select[*tuple[Any, ...]], selection: Selection) -> Select[*tuple[Any, ...]]:
+    """Keep a query of buckets to those that lie in the selection's second set too."""
+    if not selection.also_in:
+        return query
+    other = buckets.alias()
+    same = (other.c[name] == buckets.c[name] for name in ("format", "load_id", "place_id"))
+    return query.where(
+        select(other.c.size).where(other.c.spec == selection.also_in, *same).exists()
+    )
+
+
+def _departure_ranges(
+    connection: Connection, selection: Selection, start: Position, last_load: int
+) -> Iterator[_Range]:
+    query = (
+        select(departures.c.load_id, loads.c.stamp)
+        .join(loads, loads.c.id == departures.c.load_id)
+        .where(departures.c.spec == selection.spec, departures.c.load_id <= last_load)
+        .order_by(departures.c.load_id)
+        .limit(1)
+    )
+    load_id = start.load_id - 1
+    while row := connection.execute(query.where(departures.c.load_id > load_id)).first():
+        load_id = row.load_id
+        yield _Range(row.stamp, max(start, Position(load_id, _DEPARTED)), _DEPARTED)
+
+
+def _ranges(
+    connection: Connection, selection: Selection, start: Position, last_load: int
+) -> Iterator[_Range]:
+    where = {"prefix": selection.prefix, "spec": selection.spec, "last_load": last_load}
+    in_set = _narrowed(_GROUPS, selection)
+    for rows in _chunks(connection, _LOADS, where, start.load_id):
+        for load_id, stamp, whole_load in rows:
+            begin = max(start, Position(load_id))
+            if whole_load and not selection.also_in:
+                yield _Range(stamp, begin, _LAST_ID)
+                continue
+            for groups in _chunks(connection, in_set, where | {"load": load_id}, begin.place_id):
+                for _, neighbours in groupby(enumerate(groups), lambda each: each[1][0] - each[0]):
+                    group_ids = [group[0] for _, group in neighbours]
+                    yield _Range(stamp, max(begin, Position(load_id, group_ids[0])), group_ids[-1])
+
+
+def _chunks(
+    connection: Connection, query: Executable, where: dict[str, Any], start: int
+) -> Iterator[Sequence[Any]]:
+    while rows := connection.execute(query, where | {"start": start}).all():
+        yield rows
+        if len(rows) < _AT_ONCE:
+            return
+        start = rows[-1][0] + 1
+
+
+_ENTRIES = (
+    select(
+        entries.c.format,
+        entries.c.unit_id,
+        loads.c.stamp,
+        entries.c.digest,
+        entries.c.header,
+        entries.c.body,
+    )
+    .join(units, units.c.id == entries.c.unit_id)
+    .join(loads, loads.c.id == entries.c.load_id)
+    .where(units.c.collection == bindparam("collection"), units.c.key == bindparam("key"))
+)
+
+
+def entries_of(connection: Connection, collection: str, key: str) -> dict[str, Entry]:
+    """Return a record's entries by format. A record that was never public has none."""
+    rows = connection.execute(_ENTRIES, {"collection": collection, "key": key})
+    return {
+        prefix: Entry(unit_id, stamp, digest is None, header, decompress(body))
+        for prefix, unit_id, stamp, digest, header, body in rows
+    }
+
+
+def earliest_stamp(connection: Connection) -> int | None:
+    stamp: int | None = connection.scalar(select(func.min(loads.c.stamp)))
+    return stamp
+
+
+def has_entries(connection: Connection, prefix: str, spec: str = "") -> bool:
+    """Tell whether a set holds any record or tombstone."""
+    query = select(totals.c.size).where(totals.c.format == prefix, totals.c.spec == spec)
+    return connection.scalar(query.limit(1)) is not None

@@ -1,0 +1,61 @@
+"""The tree as staff see it: withheld units are in it, and withdrawn ones are not."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, exists, select
+
+from store.compression import decompress
+from store.tables import entries, units
+from store.units import StoredUnit, children
+
+_below = units.alias()
+_HAS_CHILDREN = exists().where(
+    _below.c.collection == units.c.collection, _below.c.parent_key == units.c.key
+)
+
+
+def feed_at(connection: Connection, unit: StoredUnit) -> str | None:
+    """Return the feed of a unit, or else of one below it. Return None if none has a row."""
+    if unit.feed:
+        return unit.feed
+    under = (unit.collection, unit.key)
+    if row := connection.execute(_children(*under, units.c.feed.is_not(None)).limit(1)).first():
+        return StoredUnit._make(row).feed
+    branches = connection.execute(_children(*under, _HAS_CHILDREN)).all()
+    return next(filter(None, (feed_at(connection, StoredUnit._make(r)) for r in branches)), None)
+
+
+def is_in_catalogue(connection: Connection, unit: StoredUnit) -> bool:
+    return feed_at(connection, unit) is not None
+
+
+def page_of_children(
+    connection: Connection, collection: str, parent_key: str | None, start: int, size: int
+) -> tuple[list[StoredUnit], bool]:
+    """Return a page of a unit's children, by key, and whether more follow."""
+    query = _children(collection, parent_key, units.c.feed.is_not(None) | _HAS_CHILDREN)
+    rows = connection.execute(query.offset(start).limit(size + 1)).all()
+    found = map(StoredUnit._make, rows[:size])
+    return [unit for unit in found if is_in_catalogue(connection, unit)], len(rows) > size
+
+
+def descendants(connection: Connection, unit: StoredUnit) -> Iterator[list[StoredUnit]]:
+    """Yield all the units below one, withdrawn ones too, in batches. The caller may write."""
+    yield from children(connection, unit.collection, unit.key)
+    for row in connection.execute(_children(unit.collection, unit.key, _HAS_CHILDREN)).all():
+        yield from descendants(connection, StoredUnit._make(row))
+
+
+def published_body(connection: Connection, unit_id: int, prefix: str) -> bytes | None:
+    """Return a record's live XML in a format, even from a load that is still under way."""
+    own = (entries.c.unit_id == unit_id) & (entries.c.format == prefix)
+    body = connection.scalar(select(entries.c.body).where(own, entries.c.digest.is_not(None)))
+    return None if body is None else decompress(body)
+
+
+def _children(
+    collection: str, parent_key: str | None, condition: ColumnElement[bool]
+) -> Select[*tuple[Any, ...]]:
+    own = (units.c.collection == collection) & (units.c.parent_key == parent_key)
+    return select(units).where(own, condition).order_by(units.c.key)

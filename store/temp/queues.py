@@ -1,0 +1,72 @@
+"""Lists and queues that wait on disk during a load."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from store.bulk import BATCH
+from store.temp.database import TempDatabase
+
+
+class RenderItem(NamedTuple):
+    """A unit to render."""
+
+    key: str
+    depth: int | None = None  # None until it is looked up
+    parent_key: str | None = None
+    edited: bool = False
+    spreads: bool = False  # its descendants must be rendered too
+
+
+class DiskList(TempDatabase):
+    """A list of any length, kept on disk, and read back in order of its items' ranks."""
+
+    schema = "CREATE TABLE journal (first, second, entry)"
+
+    def add(self, entry: object, rank: tuple[int, int] = (0, 0)) -> None:
+        # Not orjson, which refuses the huge numbers and stray bytes that a problem may quote.
+        self._db.execute("INSERT INTO journal VALUES (?, ?, ?)", (*rank, json.dumps(entry)))
+
+    def __iter__(self) -> Iterator[Any]:
+        for (entry,) in self._db.execute("SELECT entry FROM journal ORDER BY first, second, rowid"):
+            yield json.loads(entry)
+
+
+class RenderQueue(TempDatabase):
+    """The units that a load must render, to be taken deepest first."""
+
+    schema = """
+        CREATE TABLE agenda (key PRIMARY KEY, depth, parent_key, edited, spreads) WITHOUT ROWID;
+        CREATE INDEX unplaced ON agenda (key) WHERE depth IS NULL;
+        CREATE INDEX spreading ON agenda (key) WHERE spreads = 1
+    """
+
+    def add(self, items: Sequence[RenderItem]) -> None:
+        self._db.executemany(
+            "INSERT INTO agenda VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET "
+            "edited = max(edited, excluded.edited), spreads = max(spreads, excluded.spreads)",
+            items,
+        )
+
+    def take_spreading(self) -> list[str]:
+        query = f"SELECT key FROM agenda WHERE spreads = 1 LIMIT {BATCH}"
+        keys = [key for (key,) in self._db.execute(query)]
+        self._among("UPDATE agenda SET spreads = 2 WHERE key IN {}", keys)
+        return keys
+
+    def without_depth(self) -> list[str]:
+        query = f"SELECT key FROM agenda WHERE depth IS NULL LIMIT {BATCH}"
+        return [key for (key,) in self._db.execute(query)]
+
+    def set_depths(self, depths: Sequence[tuple[int, str]]) -> None:
+        self._db.executemany("UPDATE agenda SET depth = ? WHERE key = ?", depths)
+
+    def extent(self) -> tuple[int, int]:
+        """Return the number of units, and the greatest depth."""
+        count, deepest = self._db.execute("SELECT count(*), max(depth) FROM agenda").fetchone()
+        return count, deepest or 0
+
+    def at_depth(self, depth: int) -> Iterator[list[tuple[str, bool]]]:
+        """Yield batches of keys, each with whether its unit was edited. Siblings come together."""
+        query = "SELECT key, edited FROM agenda WHERE depth = ? ORDER BY +parent_key, +key"
+        return self._batches(query, depth)

@@ -1,0 +1,33 @@
+"""The staff's open sessions. A cookie whose session is not listed here opens nothing."""
+
+import secrets
+
+from sqlalchemy import delete, insert, select, update
+
+from store.transient.database import TransientStore, sessions
+
+
+def begin(passing: TransientStore, idle_seconds: int) -> str:
+    """Open a session and return its id. Those that have been idle for too long are dropped."""
+    session_id = secrets.token_hex(16)
+    with passing.transaction() as connection:
+        now = passing.now(connection)
+        connection.execute(delete(sessions).where(sessions.c.used < now - idle_seconds))
+        connection.execute(insert(sessions).values(id=session_id, used=now))
+    return session_id
+
+
+def is_open(passing: TransientStore, session_id: str) -> bool:
+    with passing.transaction() as connection:
+        return bool(connection.scalar(select(sessions.c.id).where(sessions.c.id == session_id)))
+
+
+def keep_open(passing: TransientStore, session_id: str) -> None:
+    with passing.transaction() as connection:
+        own = update(sessions).where(sessions.c.id == session_id)
+        connection.execute(own.values(used=passing.now(connection)))
+
+
+def end(passing: TransientStore, session_id: str) -> None:
+    with passing.transaction() as connection:
+        connection.execute(delete(sessions).where(sessions.c.id == session_id))

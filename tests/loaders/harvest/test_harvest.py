@@ -1,0 +1,289 @@
+import json
+import time
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
+
+import pytest
+from lxml import etree
+
+from loaders.harvest.run import HarvestRequest, harvest
+from loaders.pipeline.transaction import Options
+from tests.support import partners
+from tests.support.archive import ROOT
+from tests.support.finding_aids import c, codes, ead, everything_served, keys_by_title, saved, trees
+from tests.support.partners import DC, page, record, response
+from tests.support.shared import SHARED, needs_shared
+
+OAI = SHARED / "corpus" / "oai"
+NOTHING = response('<error code="noRecordsMatch"/>', "2020-02-02T00:00:00Z")
+
+
+@pytest.fixture
+def partner():
+    with partners.serving() as started:
+        yield started
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    asked = []
+    monkeypatch.setattr(time, "sleep", asked.append)
+    return asked
+
+
+def attempt(archive, partner, *answers, dry_run=False, force=False, **request):
+    partner.answers = list(answers)
+    if archive.clock:
+        archive.clock.tick(86_400)
+    request = HarvestRequest(**{"url": partner.url, "collection": "p", **request})
+    return harvest(archive.catalogue, request, Options(dry_run=dry_run, force=force))
+
+
+def pull(*arguments, **keywords):
+    report = attempt(*arguments, **keywords)
+    assert not report.refused, [str(problem) for problem in report.problems()]
+    return +report.counts
+
+
+def origins(archive, prefix="oai_dc"):
+    pages = archive.pages("ListRecords", metadataPrefix=prefix)
+    found = (each for page in pages for each in page.iterfind(".//{*}originDescription"))
+    return [[each.text for each in origin[:4]] for origin in found]
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "live"),
+    [("dspace-eur", 81 - 2), ("dataverse", 19 - 15), ("bepress-calpoly", 208), ("eprints", 98 - 1)],
+)
+def test_real_lists_give_their_counts(sqlite_archive, partner, name, live):
+    pages = [path.read_bytes() for path in sorted(OAI.glob(f"{name}*-listrecords*"))]
+    assert pull(sqlite_archive, partner, *pages) == {"added": live}
+    assert len(sqlite_archive.harvest()) == live
+    assert pull(sqlite_archive, partner, *pages) == {"unchanged": live}
+
+
+@needs_shared
+def test_the_malformed_list_is_refused_with_its_cause(sqlite_archive, partner):
+    partner.answers = [(OAI / "pucrio-listrecords-malformed.xml").read_bytes()]
+    result = sqlite_archive.cli("harvest", partner.url, "--collection", "p", "--json")
+    assert result.exit_code == 1
+    assert "Char value 11, line 5" in json.loads(result.stdout)["problems"][0]["message"]
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["atom", "archivesspace"])
+def test_other_systems_finding_aids(sqlite_archive, partner, name):
+    text = (OAI / f"{name}-getrecord-oai_ead.xml").read_bytes()
+    public = "//*[*[local-name()='did']][not(ancestor-or-self::*[@audience='internal'])]"
+    pull(sqlite_archive, partner, text.replace(b"GetRecord", b"ListRecords"), prefix="oai_ead")
+    assert len(sqlite_archive.live("ead")) == len(etree.fromstring(text).xpath(public))
+
+
+def test_dublin_core_passes_through_with_its_provenance(archive, partner):
+    values = ["a; b、c", "line\n\nbreak | bar \\", "<&>"]
+    subjects = "<subject>a; b、c</subject><subject>line\n\nbreak | bar \\</subject>"
+    body = DC.format(f"{subjects}<subject>&lt;&amp;></subject><date>1950-60</date>")
+    pull(archive, partner, page(record("1", body)))
+    (found,) = archive.live().values()
+    assert (found.dc("subject"), found.dc("date"), found.dc("title")) == (values, ["1950-60"], [])
+    namespace = "http://www.openarchives.org/OAI/2.0/oai_dc/"
+    assert origins(archive) == [[partner.url, "oai:p:1", "2019-01-01", namespace]]
+
+
+@pytest.mark.parametrize(
+    ("granularity", "since"),
+    [("YYYY-MM-DD", "2020-01-02"), ("YYYY-MM-DDThh:mm:ssZ", "2020-01-02T03:04:05Z")],
+)
+def test_the_next_harvest_starts_at_the_first_pages_date(
+    sqlite_archive, partner, granularity, since
+):
+    partner.granularity = granularity
+    later = page(record("2"), date="2020-01-03T00:00:00Z")
+    pull(sqlite_archive, partner, page(record("1"), token="t"), later)
+    pull(sqlite_archive, partner, NOTHING, dry_run=True)
+    pull(sqlite_archive, partner, NOTHING)
+    assert partner.asked[-1] == {"verb": "ListRecords", "metadataPrefix": "oai_dc", "from": since}
+
+
+def test_what_comes_again_unchanged_is_not_restamped(sqlite_archive, partner):
+    sqlite_archive.freeze_time()
+    pull(sqlite_archive, partner, page(record("1")))
+    before = sqlite_archive.harvest()
+    again = page(record("1", stamp="2020-01-02"))
+    assert pull(sqlite_archive, partner, again, full=True) == {"unchanged": 1}
+    assert sqlite_archive.harvest() == before
+
+
+def test_any_number_of_deletions_become_tombstones(sqlite_archive, partner):
+    pull(sqlite_archive, partner, page(*map(record, range(40))))
+    deletions = page(record(0), *(record(n, deleted=True) for n in range(41)))
+    assert pull(sqlite_archive, partner, deletions) == {"withdrawn": 40}
+    assert [each.deleted for each in sqlite_archive.harvest().values()] == [True] * 40
+
+
+def test_full_withdraws_only_this_partners_set(sqlite_archive, partner):
+    pull(sqlite_archive, partner, page(record("a1", spec="a:x"), record("a2")), spec="a")
+    pull(sqlite_archive, partner, page(record("b1", spec="ab")), spec="ab")
+    pull(sqlite_archive, partner, page(record("other")), spec="a", url=f"{partner.url}2")
+    short = attempt(sqlite_archive, partner, page(record("a2"), size=2), spec="a", full=True)
+    assert codes(short) == ["short-list"]
+    pull(sqlite_archive, partner, NOTHING, spec="a", full=True)
+    assert keys_by_title(sqlite_archive).keys() == {"b1", "other"}
+
+
+@pytest.mark.parametrize(
+    "answers", [[page(record("1"), size=2)], [page(record("1"), token="t"), NOTHING]]
+)
+def test_a_list_that_ends_early_is_told_and_withdraws_nothing(sqlite_archive, partner, answers):
+    pull(sqlite_archive, partner, page(record("1"), record("2")))
+    assert codes(attempt(sqlite_archive, partner, *answers)) == ["list-may-be-short"]
+    assert codes(attempt(sqlite_archive, partner, *answers, full=True)) == ["short-list"]
+    assert keys_by_title(sqlite_archive).keys() == {"1", "2"}
+
+
+def test_one_partner_cannot_touch_anothers_record(sqlite_archive, partner):
+    pull(sqlite_archive, partner, page(record("1")))
+    moved = f"{partner.url}2"
+    assert pull(sqlite_archive, partner, page(record("1", deleted=True)), url=moved) == {}
+    assert codes(attempt(sqlite_archive, partner, page(record("1")), url=moved)) == [
+        "other-partner"
+    ]
+    pull(sqlite_archive, partner, page(record("1")), url=moved, force=True)
+    assert origins(sqlite_archive)[0][0] == moved
+
+
+@pytest.mark.parametrize(
+    ("answers", "code"),
+    [
+        ([page(record("3"), record("4"))[:-120]], "page-malformed"),
+        ([""], "page-malformed"),
+        (["<!DOCTYPE html><html><p>OAI-PMH is down<br></html>"], "page-not-oai"),
+        ([response("<Identify/>")], "page-not-oai"),
+        ([page(record("3"), token="t")], "looping-token"),
+        ([page(record("2"), token=n + 1) for n in range(20)], "list-goes-nowhere"),
+        ([response('<error code="badResumptionToken"/>')], "partner-error"),
+        ([NOTHING], "partner-error"),
+        ([(500, {}, page(record("3")))], "http-status"),
+        ([(503, {}, "")] * 6, "http-status"),
+        ([(503, {"Retry-After": "86400"}, "")], "retry-too-late"),
+        ([(200, {"Content-Length": "9999"}, page())] * 6, "no-answer"),
+        ([(200, {"Content-Length": str(1 << 40)}, "")], "response-too-large"),
+        ([(302, {"Location": "/oai"}, "")] * 12, "too-many-redirects"),
+        ([(302, {"Location": "ftp://127.0.0.1/oai"}, "")], "bad-redirect"),
+    ],
+)
+def test_a_failure_changes_nothing_and_keeps_the_bookmark(
+    sqlite_archive, partner, waits, answers, code
+):
+    pull(sqlite_archive, partner, page(record("1")))
+    before = sqlite_archive.harvest()
+    first = page(record("1", deleted=True), record("2"), token="t", size=9, date="2021-01-01")
+    assert codes(attempt(sqlite_archive, partner, first, *answers)) == [code]
+    assert sqlite_archive.harvest() == before
+    pull(sqlite_archive, partner, NOTHING)
+    assert partner.asked[-1]["from"] == "2020-01-02T03:04:05Z"
+
+
+def test_retry_after_is_honoured_in_both_forms(sqlite_archive, partner, waits):
+    date = format_datetime(datetime.now(UTC) + timedelta(minutes=10), usegmt=True)
+    busy = [(503, {"Retry-After": "7"}, "busy"), (429, {"Retry-After": date}, "")]
+    assert pull(sqlite_archive, partner, *busy, page(record("1"))) == {"added": 1}
+    assert waits == [7, pytest.approx(600, abs=60)]
+
+
+def test_the_query_and_password_reach_the_partner_and_nothing_else(sqlite_archive, partner):
+    url = partner.url.replace("//", "//me:SECRET@") + "?site=a&api_key=SECRET&verb=Identify"
+    with partners.serving() as elsewhere:
+        elsewhere.answers = [page(record("1"))]
+        partner.answers = [(404, {}, ""), (301, {"Location": elsewhere.url}, "")]
+        results = [sqlite_archive.cli("harvest", url, "--collection", "p") for _ in range(2)]
+    assert [each.exit_code for each in results] == [1, 0]
+    assert (
+        partner.asked[0].items() > {"site": "a", "api_key": "SECRET", "verb": "ListRecords"}.items()
+    )
+    assert partner.headers[0]["Authorization"] == "Basic bWU6U0VDUkVU"
+    assert elsewhere.headers[0]["Authorization"] is None
+    said = [each.output for each in (*results, sqlite_archive.cli("history"))]
+    assert "SECRET" not in repr(said)
+    assert origins(sqlite_archive)[0][0] == f"{partner.url}?site=a"
+
+
+@pytest.mark.parametrize("prefix", ["ead", "oai_ead"])
+def test_whole_finding_aids_with_their_deletions(sqlite_archive, partner, prefix):
+    sqlite_archive.freeze_time()
+    hidden = c("SECRET", attributes='audience="internal"')
+    first = record("1", ead(c("A", c("a")), c("B"), hidden, title="Li"))
+    pull(sqlite_archive, partner, page(first, record("2", ead(c("C"), title="Wu"))), prefix=prefix)
+    assert "SECRET" not in everything_served(sqlite_archive)
+    assert [origin[1] for origin in origins(sqlite_archive, "oai_ead")] == ["oai:p:1", "oai:p:2"]
+    revised = page(record("1", ead(c("New"), c("B"), title="Li"), stamp="2020-01-03"))
+    counts = pull(sqlite_archive, partner, revised, prefix=prefix)
+    assert counts == {"added": 1, "unchanged": 2, "withdrawn": 2}
+    pull(sqlite_archive, partner, page(record("1", deleted=True)), prefix=prefix)
+    assert keys_by_title(sqlite_archive).keys() == {"Wu", "C"}
+    assert pull(sqlite_archive, partner, NOTHING, prefix=prefix, full=True) == {"withdrawn": 2}
+
+
+def test_an_ancestor_that_becomes_a_record_keeps_its_children(sqlite_archive, partner):
+    chain = [record("f", ead()), record("i", ead(c("Series", c("Item"))))]
+    assert pull(sqlite_archive, partner, page(*chain), prefix="ead") == {"added": 2}
+    before = trees(sqlite_archive)
+    for change in (record("s", ead(c("Series"))), record("s", deleted=True), chain[1]):
+        pull(sqlite_archive, partner, page(change), prefix="ead")
+        assert trees(sqlite_archive) == before
+    assert keys_by_title(sqlite_archive).keys() == {"Papers", "Item"}
+
+
+def volume(number, title, series="交通", **more):
+    names = {"全宗名": "經濟部門", "副全宗名": "實業部", "系列名": series}
+    return {**names, "館藏號": f"17-01-{number:03}", "題名": title, **more}
+
+
+@pytest.mark.parametrize("prefix", ["oai_dc", "ead", "oai_ead"])
+def test_one_fondsfeed_mirrors_another(new_archive, partner, prefix):
+    source, mirror = new_archive(), new_archive(repository_id="mirror.example.org")
+    source.freeze_time()
+    source.reopen(page_size=3)
+    mirror.freeze_time()
+    partner.archive = source
+
+    def contents(archive):
+        if prefix == "oai_dc":
+            return sorted(each.xml for each in archive.live().values())
+        counted = len(archive.live()) if prefix == "ead" else None
+        return trees(archive, ordered=prefix == "oai_ead"), counted
+
+    def follow():
+        source.clock.tick(60)
+        pull(mirror, partner, prefix=prefix)
+        assert contents(mirror) == contents(source)
+        before = mirror.harvest()
+        assert pull(mirror, partner, prefix=prefix, full=True).keys() <= {"unchanged"}
+        assert mirror.harvest() == before
+
+    for path in sorted((ROOT / "provider" / "examples").glob("nrc*.csv")):
+        source.load(path, "nrc")
+    source.load([volume(1, "一"), volume(2, "二"), volume(3, "三", "農業")], "imh")
+    source.load(saved(source, ead(c("Box", c("a")), c("Box", c("b")))))
+    follow()
+    source.load([volume(1, "壹"), volume(4, "四", "礦業"), volume(3, "三")], "imh", replace=True)
+    source.load(saved(source, ead(c("Box", c("a")), c("Box", c("b"), c("c")), title="Files")))
+    follow()
+    assert mirror.cli("undo").exit_code == 0
+    assert contents(mirror) != contents(source)
+    follow()
+    source.load([volume(1, "壹", 瀏覽限制="不開放")], "imh")
+    source.load(saved(source, ead(c("Box", c("a")), title="Files", top='audience="internal"')))
+    follow()
+
+
+def test_a_mirror_of_a_mirror_nests_the_provenance(new_archive, partner):
+    first, second = new_archive(), new_archive(repository_id="second.example.org")
+    pull(first, partner, page(record("1")))
+    with first.serving() as address:
+        assert second.cli("harvest", f"{address}/oai", "--collection", "p").exit_code == 0
+    assert [each[:2] for each in origins(second)] == [
+        [f"{address}/oai", "oai:test.example.org:p/oai%3Ap%3A1"],
+        [partner.url, "oai:p:1"],
+    ]

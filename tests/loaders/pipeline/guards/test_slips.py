@@ -1,0 +1,415 @@
+"""An operator's slips in tables: unread columns, twins, skipped rows and stale files."""
+
+import json
+
+import openpyxl
+import pytest
+from openpyxl.comments import Comment
+
+from loaders.pipeline.republish import republish
+from loaders.pipeline.transaction import Options
+from loaders.undo import undo
+from tests.support.finding_aids import codes, everything_served
+from tests.support.rows import counts, drawing, folder, problems, volume, volume_name, volumes
+
+SECRET = "機要人員考核"
+CLOSED, OPEN = {"瀏覽限制": "不開放"}, {"瀏覽限制": "開放"}
+
+
+def errors(report):
+    return [code for code, _, _ in problems(report, "error")]
+
+
+def is_served(archive):
+    return SECRET in everything_served(archive)
+
+
+@pytest.fixture
+def closed_record(sqlite_archive):
+    sqlite_archive.load([volume(1), volume(2, 題名=SECRET, **CLOSED)], "imh")
+    return sqlite_archive
+
+
+@pytest.fixture
+def closed_series(sqlite_archive):
+    row = volume(2, 系列名="臺籍人事", **{"系列-瀏覽限制": "不開放"})
+    sqlite_archive.load([volume(1), row], "imh")
+    return sqlite_archive
+
+
+@pytest.mark.parametrize(("heading", "column"), [("狀態", "狀態"), ("", "I")])
+def test_an_unread_column_of_access_values_is_refused_until_it_is_mapped(
+    sqlite_archive, heading, column
+):
+    archive = sqlite_archive
+    rows = [volume(1, **{heading: ""}), volume(2, 題名=SECRET, **{heading: "不開放"})]
+    report = archive.try_load(rows, "imh", skip_invalid=True)
+    assert problems(report, "error") == [("unread-access-values", 3, column)]
+    for name in {heading, column}:
+        assert archive.load(rows, "imh", renames={name: "瀏覽限制"}).counts["withheld"] == 1
+        assert problems(archive.load(rows, "imh", renames={name: ""})) == []
+
+
+def test_a_label_merged_over_columns_speaks_for_them(sqlite_archive):
+    book = openpyxl.Workbook()
+    for row in (["", "", "", "是否公開"], ["館藏號", "題名", "全宗名", "目錄", "影像"]):
+        book.active.append(row)
+    book.active.append(["1-1-1", SECRET, "部", "N", "N"])
+    book.active.merge_cells("D1:E1")
+    book.save(file := sqlite_archive.folder / "merged.xlsx")
+    report = sqlite_archive.try_load(file, "imh")
+    assert problems(report, "error") == [("near-access-column", 2, "是否公開-目錄")]
+
+
+def test_a_shifted_restriction_is_caught_under_map_too(sqlite_archive):
+    file = sqlite_archive.folder / "short.csv"
+    file.write_text(
+        "館藏號,題名,全宗名,備註,狀態\n1-1-1,甲,部,,開放\n1-1-2,乙,部,不開放\n", "utf-8"
+    )
+    report = sqlite_archive.try_load(file, "imh", renames={"狀態": "瀏覽限制"})
+    assert errors(report) == ["table-stray-restriction"]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"備註": "本件不開放（涉個資）", "密等": "普通"},
+        {"題名": "【不開放】人事案"},
+        {"備註": "機密", "密等": ""},
+    ],
+)
+def test_a_restriction_in_an_ordinary_column(sqlite_archive, cells):
+    rows = [
+        volume(1, 備註="機密"),
+        volume(2, 題名="機密", 使用限制="不開放", 備註="原列機密，已銷毀"),
+    ]
+    assert problems(sqlite_archive.load(rows)) == [("misplaced-restriction", 2, "備註")]
+    assert errors(sqlite_archive.load([volume(1, **cells)], skip_invalid=True)) == [
+        "misplaced-restriction"
+    ]
+    assert sqlite_archive.record(volume_name(1)).deleted
+
+
+@pytest.mark.parametrize(
+    ("slip", "code"),
+    [
+        (lambda book: setattr(book.active, "title", "不開放"), "table-restricted-title"),
+        (
+            lambda book: [book.active.cell(*at) for at in ((1, 1, "不公開"), (2, 4, "瀏覽限制"))],
+            "table-restricted-title",
+        ),
+        (
+            lambda book: book.create_sheet("不開放清單").append(["1-1-1"]),
+            "sheet-holds-restrictions",
+        ),
+        (lambda book: book.active.cell(1, 1, "機密　不開放檔案清冊"), "table-restricted-title"),
+        (
+            lambda book: setattr(book.active["B3"], "comment", Comment("不開放", "")),
+            "comment-holds-restriction",
+        ),
+        (
+            lambda book: list(
+                map(book.create_sheet().append, [["館藏號", "瀏覽限制"], ["1-1-1", "限閱"]])
+            ),
+            "sheet-holds-restrictions",
+        ),
+    ],
+)
+def test_a_restriction_elsewhere_in_a_workbook(sqlite_archive, slip, code):
+    book = openpyxl.Workbook()
+    for row in (["已解密機密檔案目錄"], ["館藏號", "題名", "全宗名"], ["1-1-1", SECRET, "部"]):
+        book.active.append(row)
+    book.save(file := sqlite_archive.folder / "book.xlsx")
+    assert not sqlite_archive.try_load(file, "imh", dry_run=True).refused
+    slip(book)
+    book.save(file)
+    assert errors(sqlite_archive.try_load(file, "imh")) == [code]
+
+
+def test_ordinary_unknown_columns_are_only_warned_of(sqlite_archive):
+    cells = {
+        "Publication date": "1930",
+        "Classification": "443.6",
+        "公開徵集來源": "捐贈",
+        "已數位化": "否",
+    }
+    assert len(codes(sqlite_archive.load([volume(1, **cells)], "imh"))) == 4
+
+
+@pytest.mark.parametrize(
+    ("heading", "field"), [("副系列瀏覽限制", "副系列-瀏覽限制"), ("圖檔限制", "影像使用限制")]
+)
+def test_the_advice_names_the_field_that_a_heading_means(sqlite_archive, heading, field):
+    [refusal] = sqlite_archive.try_load([folder(1, **{heading: "不開放"})], "nrc").problems()
+    assert refusal.values["field"] == field
+
+
+def test_a_yes_that_means_closed_is_not_read_as_publish(sqlite_archive):
+    report = sqlite_archive.try_load([volume(1, 不公開="是")], "imh", renames={"不公開": "publish"})
+    assert errors(report) == ["inverted-column"]
+
+
+def test_a_restricted_level_left_blank_below_its_row(sqlite_archive):
+    blank = {"系列名": "", "宗名": ""}
+    rows = [
+        volume(1, **{"系列-瀏覽限制": "不開放"}),
+        volume(2, **blank),
+        volume(3, **blank, **OPEN),
+    ]
+    assert problems(sqlite_archive.try_load(rows)) == [("blank-restricted-level", 3, None)]
+
+
+def test_a_skipped_restriction_in_the_wrong_collection_fails_the_load(sqlite_archive):
+    sqlite_archive.load([volume(1)], "imh", collection="econ")
+    report = sqlite_archive.try_load([{"館藏號": "06-21-0001"} | CLOSED], "imh", skip_invalid=True)
+    assert (report.refused, errors(report)[-1]) == (True, "restriction-lost")
+
+
+def test_a_long_title_is_a_twin_despite_one_correction_but_not_with_another_date(sqlite_archive):
+    title = f"{SECRET}暨獎懲名冊"
+    sqlite_archive.load([volume(1, 題名=title, 時間="1930", **CLOSED)])
+    assert sqlite_archive.try_load([volume(2, 題名=title, 頁數="6")]).refused
+    assert codes(sqlite_archive.load([volume(2, 題名=title, 時間="1931")])) == []
+
+
+def test_a_corrected_key_does_not_open_images(sqlite_archive):
+    sqlite_archive.load([folder(1), folder(4, 影像使用限制="限閱")])
+    rows = [folder(1), folder(5, 卷名="第4卷", 影像使用限制="")]
+    assert errors(sqlite_archive.try_load(rows, replace=True)) == ["twin-of-closed-images"]
+
+
+def test_publish_false_withholds(sqlite_archive):
+    report = sqlite_archive.load([volume(1, publish="TRUE"), volume(2, publish="0")], "imh")
+    assert counts(report) == {"added": 2, "withheld": 1}
+    assert errors(sqlite_archive.try_load([volume(3, publish="later")])) == ["unknown-access"]
+
+
+def test_a_first_grade_needs_its_own_declassification(sqlite_archive):
+    sqlite_archive.load([volume(1, 解密="已解密")])
+    sqlite_archive.load([volume(1, 密等="絕對機密")])
+    assert sqlite_archive.record(volume_name(1)).deleted
+
+
+def test_a_declassification_still_to_come_is_told(sqlite_archive):
+    report = sqlite_archive.load([volume(1, 密等="機密", 解密="自2095年1月1日起依第7號函註銷密等")])
+    assert (codes(report), counts(report)) == (["not-yet-declassified"], {"withheld": 1})
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        {"系列名": "台籍人事"},
+        {"系列名": "臺籍人事類"},
+        {"系列名": "臺籍 人事。"},
+        {"系列名": "臺籍人事", "副全宗名": ""},
+        {"系列名": "臺籍人事", "全宗名": "农工商部"},
+        {"系列名": "", "副全宗名": "臺籍人事"},
+    ],
+)
+@pytest.mark.parametrize("whole_sheet", [False, True])
+def test_a_closed_series_has_no_open_twin(closed_series, place, whole_sheet):
+    others = [volume(1), volume(2, 系列名="臺籍人事")] * whole_sheet
+    rows = [row | OPEN for row in (*others, volume(3, 題名=SECRET, **place))]
+    report = closed_series.try_load(rows, skip_invalid=True)
+    assert (report.refused, set(errors(report))) == (True, {"twin-of-withheld"})
+
+
+def test_a_twin_series_in_the_first_load_is_refused_too(sqlite_archive):
+    rows = [volume(1, 系列名="臺籍", **{"系列-瀏覽限制": "不開放"}), volume(2, 系列名="台籍")]
+    assert set(errors(sqlite_archive.try_load(rows))) == {"twin-of-withheld"}
+
+
+@pytest.mark.parametrize(
+    ("cells", "choices"),
+    [({"系列-瀏覽限制": "開放"}, {}), ({}, {"allow": ["open"]}), ({}, {"force": True})],
+)
+def test_a_twin_series_is_opened_explicitly(closed_series, cells, choices):
+    report = closed_series.load([volume(3, 系列名="台籍人事", **cells)], **choices)
+    assert counts(report) == {"added": 1, "opened": 1, "unchanged": 1}
+    assert codes(closed_series.load([volume(4, 系列名="台籍人事")])) == []
+
+
+def test_one_name_in_two_places_makes_no_twins(closed_series):
+    rows = [volume(3, 副全宗名="鐵路", 系列名="臺籍人事"), volume(4, 系列名="臺籍人事費")]
+    assert codes(closed_series.load(rows)) == []
+
+
+@pytest.mark.parametrize(
+    ("rows", "choices"),
+    [
+        ([volume(20, 題名=SECRET)], {}),
+        ([volume(20, 題名=SECRET)], {"allow": ["withdraw", "overwrite"]}),
+        ([volume(1), volume(20, 題名=SECRET, 頁數="11")], {"replace": True}),
+        ([volume(1), volume(20, 題名=f"{SECRET}（一）", 系列名="湖南")], {"replace": True}),
+        ([volume(2, 館藏號="06-21-002", 題名=f"另一{SECRET}")], {}),
+        ([volume(2, 題名=SECRET)], {"collection": "imh2"}),
+        ([volume(1, 題名=SECRET)], {}),
+        ([volume(2, 題名="插入的一列"), volume(3, 題名=SECRET)], {}),
+        ([volume(20, 題名=SECRET, 密等="普通")], {}),
+    ],
+)
+def test_a_withheld_record_has_no_open_twin(closed_record, rows, choices):
+    assert errors(closed_record.try_load(rows, "imh", **choices)) == ["twin-of-withheld"]
+    assert closed_record.load(rows, "imh", **choices | {"allow": ["open"]}).counts["opened"] == 1
+
+
+def test_a_twin_is_known_after_its_withdrawal(archive):
+    archive.load([volume(1), volume(2, 題名=SECRET, **CLOSED)])
+    archive.load([volume(1)], replace=True)
+    assert errors(archive.try_load([volume(20, 題名=SECRET)])) == ["twin-of-withheld"]
+    assert codes(archive.load([volume(21, 題名=SECRET, 頁數="99")])) == []
+    assert archive.load([volume(20, 題名=SECRET, **OPEN)]).counts["opened"] == 1
+
+
+def test_two_rows_that_share_a_title_are_no_twins(closed_record):
+    rows = [volume(2, 題名=SECRET), volume(3, 題名=SECRET)]
+    assert codes(closed_record.load(rows)) == []
+
+
+def test_a_drawing_that_loses_its_scan_number_stays_withheld(sqlite_archive):
+    sqlite_archive.load([folder(1), drawing(1, 9, 藍圖名稱=SECRET, **CLOSED)])
+    report = sqlite_archive.try_load([drawing(1, 9, 藍圖名稱=SECRET, 藍圖影像掃描號="")])
+    assert errors(report) == ["twin-of-withheld"]
+
+
+def test_a_restriction_that_misses_its_record_names_both(archive):
+    archive.load(volumes(2))
+    [told] = archive.load([volume(2, 館藏號="06-21-0020", **CLOSED)]).problems()
+    assert (told.code, told.severity, told.row) == ("twin-stays-public", "warning", 2)
+    assert volume_name(2) in told.message() and volume_name(20) in told.message()
+
+
+def test_an_undo_does_not_bring_back_the_twin_of_what_was_restricted_since(sqlite_archive):
+    archive = sqlite_archive
+    archive.load([volume(1), volume(2, 題名=SECRET)])
+    archive.load([volume(1)], replace=True)
+    archive.load([volume(20, 題名=SECRET, **CLOSED)])
+    assert errors(undo(archive.catalogue, 2)) == ["twin-of-withheld"]
+    assert undo(archive.catalogue, 2, Options(allow=["open"])).counts["opened"] == 1
+
+
+def test_a_skipped_row_with_no_key_withholds_its_record(archive):
+    archive.load([volume(1), volume(2, 題名=SECRET)])
+    archive.load([volume(2, 館藏號="", 題名=SECRET, **CLOSED)], skip_invalid=True)
+    assert not is_served(archive)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        volume(2, 館藏號="", 題名="改過的題名", **CLOSED),
+        volume(2, 館藏號="以下不開放", 題名=""),
+        volume(2, 館藏號="06-21-0020", 題名=SECRET, 瀏覽限制="不開方"),
+        volume(2, 題名=SECRET, 系列名="", **{"系列-瀏覽限制": "不開放"}),
+    ],
+)
+def test_a_skipped_restriction_that_finds_no_record_fails_the_load(sqlite_archive, row):
+    sqlite_archive.load([volume(1), volume(2, 題名=SECRET)])
+    report = sqlite_archive.try_load([row], skip_invalid=True)
+    assert (report.refused, errors(report)[-1]) == (True, "restriction-lost")
+
+
+def test_every_report_counts_and_names_what_it_opens(archive):
+    def opened(report):
+        keys = [each.values["key"] for each in report.problems() if each.code == "opened"]
+        assert report.counts["opened"] == len(keys)
+        return keys
+
+    archive.load([volume(1), volume(2, **CLOSED), volume(3)])
+    archive.load([volume(1), volume(2, **CLOSED)], replace=True)
+    assert opened(archive.load([row | OPEN for row in volumes(4)])) == [volume_name(2)]
+    archive.load([volume(1, **{"系列-瀏覽限制": "不開放"})])
+    assert opened(undo(archive.catalogue)) == list(map(volume_name, (1, 2, 3, 4)))
+
+    archive.write_profile("imh", 'extends = "imh"\nlevels."冊".fields."密等".default = "機密"')
+    assert opened(republish(archive.catalogue)) == []
+    archive.write_profile("imh", 'extends = "imh"')
+    assert len(opened(republish(archive.catalogue))) == 4
+    assert f"opened: {volume_name(2)}\n" in archive.cli("history", 3).stdout
+    assert "4 opened" in archive.cli("history").stdout.splitlines()[0]
+
+
+def test_allowing_one_thing_allows_no_other(closed_record):
+    file = closed_record.folder / "rows.csv"
+    assert closed_record.try_load([volume(20, 題名=SECRET)], replace=True).refused
+
+    def refusal(*flags):
+        result = closed_record.cli("load", file, "--replace", "--json", *flags)
+        found = json.loads(result.stdout)["problems"]
+        return [each["code"] for each in found if each["severity"] == "error"]
+
+    assert refusal("--allow", "open") == ["mass-withdrawal"]
+    assert refusal("--allow", "withdraw") == ["twin-of-withheld"]
+    assert refusal("--allow", "withdraw", "--allow", "open") == []
+
+
+def test_an_image_restriction_outlives_a_blank_and_a_withdrawal(sqlite_archive):
+    archive, scan = sqlite_archive, "/records/nrc/003-010305-0001-0007a"
+    archive.configure(collections={"nrc": {"image_url": "https://scans.example.org/{scan}"}})
+    archive.load([folder(1), folder(2)], feed="files")
+    archive.load([drawing(1, 7)], feed="drawings")
+    assert "scans.example.org" in archive.client.get(scan).text
+    archive.load([folder(1, 影像使用限制="不開放")], feed="files")
+    blank = archive.load([folder(1, 影像使用限制="")], feed="files")
+    assert problems(blank) == [("images-stay-closed", 2, "影像使用限制")]
+    archive.load([folder(2)], feed="files", replace=True)
+    assert "scans.example.org" not in archive.client.get(scan).text
+
+
+TWO_LEVELS = """
+extends = "_archive"
+title = "試編目錄"
+[levels.fonds]
+number = "fid"
+key = "{fid}"
+images = { first = "fid", restriction = "images" }
+fields = { fid = {}, images = {} }
+%s
+[levels.item]
+record = true
+name = "title"
+key = "{id:digits}"
+key_field = "whole"
+fields = { id = {}, title = {}, link = {}, whole = { internal = %s } }
+[crosswalks.oai_dc.item]
+hasFormat = "{link}"
+[crosswalks.ead.item]
+link = "dao/@href"
+"""
+
+
+def test_an_image_restriction_covers_every_link_below_it(sqlite_archive):
+    sqlite_archive.write_profile("own", TWO_LEVELS % ("", "false"))
+    for term, linked in (("開放", True), ("不開放", False)):
+        row = {"fid": "F", "images": term, "id": "1", "title": "甲", "link": "http://a.example/1"}
+        sqlite_archive.load([row], "own")
+        served = (
+            everything_served(sqlite_archive) + sqlite_archive.client.get("/records/own/1").text
+        )
+        assert ("a.example" in served) is linked
+
+
+@pytest.mark.parametrize(
+    ("box", "whole", "setting"),
+    [
+        (
+            '[levels.box]\nnumber = "shelf"\nfields = { shelf = { internal = true } }',
+            "false",
+            "box.number",
+        ),
+        ("", "true", "item.key_field"),
+    ],
+)
+def test_a_profile_that_would_publish_an_internal_field_is_refused(
+    sqlite_archive, box, whole, setting
+):
+    sqlite_archive.write_profile("own", TWO_LEVELS % (box, whole))
+    result = sqlite_archive.cli("profiles", "own")
+    assert result.exit_code == 1
+    assert f"levels.{setting}" in result.stderr and "is internal" in result.stderr
+
+
+def test_a_key_that_its_filter_leaves_empty_is_an_error(sqlite_archive):
+    sqlite_archive.write_profile("own", TWO_LEVELS % ("", "false"))
+    report = sqlite_archive.try_load([{"fid": "F", "id": "未編號", "title": "甲"}], "own")
+    assert problems(report) == [("unusable-key", 2, "id")]

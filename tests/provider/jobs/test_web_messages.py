@@ -1,0 +1,30 @@
+"""An archivist in a browser has no command line."""
+
+import re
+
+from loaders.pipeline.row_stager import OTHER_FEED
+from loaders.validation.columns import UNKNOWN_COLUMN
+from mappings.problems import _ENGLISH, TRANSLATIONS, Problem
+from provider.jobs import web_messages
+
+# No page can come to these.
+ONLY_FROM_COMMANDS = re.compile(
+    r"--(prefix|home|port|set|out|full|since|wait|json)\b|fondsfeed (init|backup|restore)"
+)
+
+
+def test_no_message_on_a_page_names_a_flag_or_a_command():
+    for code, english in _ENGLISH.items():
+        if ONLY_FROM_COMMANDS.search(english):
+            continue
+        problem = Problem("error", code, dict.fromkeys(re.findall(r"\{(\w+)", english), 1))
+        for language in TRANSLATIONS.languages:
+            assert not re.search(r"--\w|`fondsfeed", web_messages.message(problem, language)), code
+
+
+def test_a_flag_becomes_the_forms_choice_and_a_cell_stays_as_typed():
+    assert "使用「欄名對應」" in web_messages.message(UNKNOWN_COLUMN(), "zh")
+    problem = OTHER_FEED(key="--force", owner="{a} \\1", feed="b")
+    assert web_messages.message(problem, "en").startswith("--force belongs")
+    assert web_messages.message(problem, "en").endswith("“{a} \\1” in the box “Feed”")
+    assert web_messages.choices(problem) == {"feed"}
