@@ -1,4 +1,4 @@
-"""Staff accounts: their roles, their passwords, and the limit on guessing those."""
+"""Staff accounts: their roles and their passwords."""
 
 import hashlib
 import re
@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from mappings.problems import ErrorType, Refusal
 from mappings.text import nfkc, xml_safe
+from provider import throttle
 from store import accounts, properties
 from store.accounts import Account
 from store.database import Connection, Store
@@ -43,10 +44,7 @@ ROLES = {
 }
 SESSION_SECRET = "session_secret"
 SHORTEST_PASSWORD = 10
-THROTTLE_MINUTES = 15
 
-_TRIES_AT_A_NAME = 5
-_TRIES_FROM_AN_ADDRESS = 100
 _NAME = re.compile(r"\w[\w.@-]{0,59}")
 
 BAD_NAME = ErrorType(
@@ -61,10 +59,6 @@ SHORT_PASSWORD = ErrorType(
     "a password needs at least {shortest} characters, and must not be the account's name",
 )
 WRONG_LOGIN = ErrorType("wrong-login", "the name or the password is wrong")
-THROTTLED = ErrorType(
-    "login-throttled",
-    "there have been too many tries; wait {minutes} minutes, or have the password reset",
-)
 
 
 def add(
@@ -128,11 +122,7 @@ def authenticate(
         _subject(xml_safe(visitor.mark)), _subject(browser_mark(account))
     )
     subject = f"browser {visitor.mark}" if is_known else _subject(name)
-    limits = {subject: _TRIES_AT_A_NAME}
-    if visitor.address and not is_known:
-        limits[f"from {visitor.address}"] = _TRIES_FROM_AN_ADDRESS
-    if not (attempt := attempts.admit(passing, limits, THROTTLE_MINUTES * 60)):
-        raise Refusal(THROTTLED(minutes=THROTTLE_MINUTES))
+    attempt = throttle.admit(passing, subject, None if is_known else visitor.address)
     matches = check_password_hash(account.password_hash if account else _decoy(), _plain(password))
     if not (account and account.enabled and matches):
         raise Refusal(WRONG_LOGIN())
@@ -174,8 +164,8 @@ def _changing(store: Store, wait: float) -> Iterator[Connection]:
 
 
 def _role(role: str) -> str:
-    for name, each in ROLES.items():
-        if role in (name, each.zh):
+    for name, known in ROLES.items():
+        if role in (name, known.zh):
             return name
     raise Refusal(NO_SUCH_ROLE(roles=", ".join(f"{n} ({role.zh})" for n, role in ROLES.items())))
 
@@ -196,9 +186,7 @@ def _plain(password: str) -> str:
 
 @cache
 def _decoy() -> str:
-    """Return a hash to check against, so that an unknown name is refused no faster than a known
-    one.
-    """
+    """Return a hash to check against, so that an unknown name is refused no faster."""
     return _hash("", _new_key())
 
 

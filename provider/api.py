@@ -70,10 +70,7 @@ class Archive:
         full: bool = False,
     ) -> Report:
         """Mirror a partner's OAI-PMH list into a collection, from where the last harvest ended."""
-        from loaders.harvest.run import (
-            HarvestRequest,
-            harvest,  # slow to import
-        )
+        from loaders.harvest.run import HarvestRequest, harvest  # slow to import
 
         if prefix not in HARVESTED_PREFIXES:
             raise Refusal(NO_SUCH_PREFIX(prefix=prefix, prefixes=", ".join(HARVESTED_PREFIXES)))

@@ -52,7 +52,7 @@ class Home:
             ProfileFiles(self.path / PROFILES_FOLDER),
             Site(settings.repository_id, settings.base_url),
             tuple(settings.formats or all_formats()),
-            {name: each.title for name, each in settings.collections.items() if each.title},
+            {name: chosen.title for name, chosen in settings.collections.items() if chosen.title},
             search=settings.search,
         )
 

@@ -174,7 +174,7 @@ def _faults(
 def _has_name(level: Level, sources: Sequence[dict[str, str]]) -> bool:
     assert level.title
     listed = level.number and level.number.codes
-    return bool(listed) or any(each.get(level.title.name) for each in (level.defaults, *sources))
+    return bool(listed) or any(row.get(level.title.name) for row in (level.defaults, *sources))
 
 
 def _disagreements(

@@ -186,9 +186,9 @@ class _Reader:
             )
         )
         dates = [
-            _date(*each)
-            for each in zip_longest(_entries(fields.get(DATE, "")), *ends, fillvalue="")
-            if any(each)
+            _date(*parts)
+            for parts in zip_longest(_entries(fields.get(DATE, "")), *ends, fillvalue="")
+            if any(parts)
         ]
         fields[DATE] = join_entries(typed for typed, _ in dates)
         if NORMAL_DATE not in self._names:
@@ -197,7 +197,7 @@ class _Reader:
 
     def _named(self, roots: Mapping[int, None]) -> Iterator[tuple[int, FeedName]]:
         found = {root: self._outline[root].fields for root in roots}
-        names = {root: each.get(IDENTIFIER) or name_of(each) for root, each in found.items()}
+        names = {root: top.get(IDENTIFIER) or name_of(top) for root, top in found.items()}
         counts, seen = Counter(names.values()), Counter[str]()
         for root, text in names.items():
             if text and counts[text] == 1:

@@ -9,8 +9,8 @@ from mappings.access import marks
 from mappings.problems import ErrorType, Problem, WarningType
 from mappings.profile import Profile
 from mappings.profile.field_types import FIELD_TYPES
+from mappings.profile.field_types.base import FieldType, LongTextField
 from mappings.profile.field_types.number import plain_number
-from mappings.profile.field_types.text import FieldType, LongTextField
 from mappings.profile.fields import Field
 from mappings.text import nearest, nfkc, strip_name_marks
 

@@ -148,7 +148,7 @@ class Columns:
         return MISSPELT_COLUMN(field=near.path) if near and not near.is_access else UNKNOWN_COLUMN()
 
     def _field_to_suggest(self, folded_heading: str, access_field: str) -> str:
-        """Return the access field at the level that a heading names, or else its images' field."""
+        """Return the field to suggest for an unread access column, judging by its heading."""
         levels = self.profile.levels.values()
         images = [level.image_restriction for level in levels if level.image_restriction]
         if images and re.search("圖|影像|image", folded_heading):

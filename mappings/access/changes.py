@@ -4,25 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from mappings.access import images
-from mappings.access.state import (
-    BROWSING,
-    CLASSIFICATION,
-    CLOSED,
-    DECLASSIFICATION,
-    DRAFT,
-    NAMES,
-    OPEN,
-    PUBLICATION_STATUS,
-    PUBLISHED,
-    UNCLASSIFIED,
-    restrictions,
-)
+from mappings.access import images, state
 from mappings.profile.levels import Level
 
 # What a harvest sets on a record that it may not publish. No source's mark gives this value, so
 # no later mark can lift it.
-HELD_BACK = {BROWSING: "限閱"}
+HELD_BACK = {state.BROWSING: "限閱"}
 
 # The internal field that lists what a finding aid marks internal, one to a line: each element's
 # name, and after TEXT_PART a digest of each paragraph. In a row from the reader, the same is listed
@@ -31,9 +18,12 @@ INTERNAL_PARTS = "Internal parts"
 EXTERNAL_PART, TEXT_PART = "+", "#"
 
 # The fields that a finding aid's marks set, each with its closed and its open value.
-_MARKS = {BROWSING: (CLOSED, OPEN), PUBLICATION_STATUS: (DRAFT, PUBLISHED)}
+_MARKS = {
+    state.BROWSING: (state.CLOSED, state.OPEN),
+    state.PUBLICATION_STATUS: (state.DRAFT, state.PUBLISHED),
+}
 # A blank never clears these, because that could lift a restriction.
-_KEPT_IF_BLANK = NAMES - {DECLASSIFICATION}
+_KEPT_IF_BLANK = state.NAMES - {state.DECLASSIFICATION}
 
 
 def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, str]:
@@ -44,21 +34,21 @@ def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, st
     """
     fields = {name: value for name, value in stated.items() if value}
     if stored:
-        blocking = restrictions(stored)
+        blocking = state.restrictions(stored)
         for name in stored.keys() - fields.keys():
             if name not in stated or name in _KEPT_IF_BLANK or name in blocking:
                 fields[name] = stored[name]
-        grade = stated.get(CLASSIFICATION)
-        regraded = grade and grade not in (stored.get(CLASSIFICATION), UNCLASSIFIED)
-        if regraded and not stated.get(DECLASSIFICATION):
+        grade = stated.get(state.CLASSIFICATION)
+        regraded = grade and grade not in (stored.get(state.CLASSIFICATION), state.UNCLASSIFIED)
+        if regraded and not stated.get(state.DECLASSIFICATION):
             # An earlier declassification says nothing of this grade.
-            fields.pop(DECLASSIFICATION, None)
+            fields.pop(state.DECLASSIFICATION, None)
     return fields
 
 
 def blanked_restrictions(stored: Mapping[str, str], stated: Mapping[str, str]) -> list[str]:
     """Return the fields that withhold the unit, and whose cells the row leaves empty."""
-    return [name for name in restrictions(stored) if stated.get(name) == ""]
+    return [name for name in state.restrictions(stored) if stated.get(name) == ""]
 
 
 def blank_opens_images(level: Level, stored: Mapping[str, str]) -> bool:
@@ -69,17 +59,17 @@ def blank_opens_images(level: Level, stored: Mapping[str, str]) -> bool:
 def guarded(level: Level) -> set[str]:
     """Return the names of the fields that decide what the public sees of a unit."""
     images = [level.image_restriction.name] if level.image_restriction else []
-    return {*NAMES, INTERNAL_PARTS, *images}
+    return {*state.NAMES, INTERNAL_PARTS, *images}
 
 
 def access_cells(stated: Mapping[str, str]) -> dict[str, str]:
-    return {name: stated[name] for name in NAMES if name in stated}
+    return {name: stated[name] for name in state.NAMES if name in stated}
 
 
 def fields_kept_on_withdrawal(level: Level, fields: Mapping[str, str]) -> dict[str, str]:
     """Return what a withdrawn unit keeps: its restrictions, and enough to stand above children."""
     identity = (level.number, level.title, level.parent, level.order, level.label)
-    kept = {field.name for field in (*identity, *level.key_parts.values()) if field} | NAMES
+    kept = {field.name for field in (*identity, *level.key_parts.values()) if field} | state.NAMES
     if level.image_restriction and images.closes(level, fields):
         kept.add(level.image_restriction.name)
     return {name: value for name, value in fields.items() if name in kept}
@@ -87,12 +77,12 @@ def fields_kept_on_withdrawal(level: Level, fields: Mapping[str, str]) -> dict[s
 
 def opens(stated: Mapping[str, str]) -> bool:
     """Tell whether these cells say explicitly that the unit is open."""
-    return any(access_cells(stated).values()) and not restrictions(stated)
+    return any(access_cells(stated).values()) and not state.restrictions(stated)
 
 
 def lifts(restricted: Mapping[str, str], stated: Mapping[str, str]) -> bool:
     """Tell whether these cells would lift every restriction of a unit with those fields."""
-    return opens(stated) and not restrictions(merged(access_cells(restricted), stated))
+    return opens(stated) and not state.restrictions(merged(access_cells(restricted), stated))
 
 
 def restricted_by_skipped(
@@ -101,7 +91,7 @@ def restricted_by_skipped(
     """Return a unit's fields after its skipped rows, whose cells may restrict but never open."""
     for cells in skipped:
         changed = merged(stored, access_cells(cells))
-        if restrictions(changed) and not restrictions(stored):
+        if state.restrictions(changed) and not state.restrictions(stored):
             stored = changed
         field = level.image_restriction
         if field and images.closes(level, cells) and not images.closes(level, stored):
@@ -127,7 +117,7 @@ def after_marks(
     A source can lift only a restriction that its own mark set, and only by an explicit mark.
     """
     cells, opened, mark_gone = dict(stated), False, False
-    for name in restrictions(stored):
+    for name in state.restrictions(stored):
         mark, cells[name] = stated.get(name), stored[name]
         closed_value, open_value = _MARKS.get(name, ("", ""))
         if stored[name] != closed_value or (mark and mark != open_value):
@@ -166,7 +156,7 @@ def fields_with_new_text(
         name
         for name, value in stated.items()
         if name in level.public
-        and name not in NAMES
+        and name not in state.NAMES
         and not set(value.splitlines()) <= set(stored.get(name, "").splitlines())
     ]
 

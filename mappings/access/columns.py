@@ -9,14 +9,7 @@ import re
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
-from mappings.access.state import (
-    BROWSING,
-    CLASSIFICATION,
-    DECLASSIFICATION,
-    DRAFT,
-    PUBLICATION_STATUS,
-    PUBLISHED,
-)
+from mappings.access import state
 from mappings.folding import fold
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import nearest, nfkc
@@ -45,12 +38,12 @@ _HARMLESS_HEADING = (
 )
 # What a heading speaks of, by the field to suggest for it.
 _HEADING_WORDS = {
-    DECLASSIFICATION: "解密|declassif",
-    CLASSIFICATION: r"密[等級別件]|[機保涉祕秘]密|[極部][祕秘]|^[密祕秘]$|安全等級"
+    state.DECLASSIFICATION: "解密|declassif",
+    state.CLASSIFICATION: r"密[等級別件]|[機保涉祕秘]密|[極部][祕秘]|^[密祕秘]$|安全等級"
     r"|classif(y|ied)|secre(t\b|cy)|confiden(t\b|tial)|security",
-    PUBLICATION_STATUS: r"發[布佈表]|上[網架線]|下架|刊登|[掲揭]載|公[布佈表]|草稿|下書き"
+    state.PUBLICATION_STATUS: r"發[布佈表]|上[網架線]|下架|刊登|[掲揭]載|公[布佈表]|草稿|下書き"
     r"|publi[sc]\w* ?(stat|flag)|\b(un|is)?publish(ed|able|ing)?\b|\bdrafts?\b|\brelease[d]?$",
-    BROWSING: r"[公開]開|開[放示]|[瀏流劉閱][覽讀]|[取存調使利應][用取閱].?[限權可]"
+    state.BROWSING: r"[公開]開|開[放示]|[瀏流劉閱][覽讀]|[取存調使利應][用取閱].?[限權可]"
     r"|限[制閱印]|[制權]限|[管受]限|管制|隱[私藏]|個資|敏感|對外|內部|可見"
     r"|[顯表]示(與否|可否|設定)|[是可]否(顯示|提供)|非表示"
     r"|封[存閉]|アクセス|プライバシ"
@@ -138,12 +131,16 @@ def field_spoken_of(heading: str) -> str | None:
     for name, words in _HEADING_WORDS.items():
         if _pattern(words).search(text):
             return name
-    return BROWSING if any(nearest(word, _OFTEN_MISSPELT, 0.85) for word in text.split()) else None
+    return (
+        state.BROWSING
+        if any(nearest(word, _OFTEN_MISSPELT, 0.85) for word in text.split())
+        else None
+    )
 
 
 def is_restriction(cell: str) -> bool:
     """Tell whether a whole cell is a word that restricts, and not a sentence that has one."""
-    is_own_value = cell.strip().capitalize() in ("密", DRAFT)
+    is_own_value = cell.strip().capitalize() in ("密", state.DRAFT)
     return is_own_value or _read(cell[:_LONGEST_VALUE]) is _Reading.RESTRICTION
 
 
@@ -155,7 +152,7 @@ def may_hold_restriction(row_text: str) -> bool:
 def field_meant_by(cell: str) -> str | None:
     """Return the access field in which a cell of an ordinary column belongs, if it restricts."""
     if (word := _IN_ORDINARY_COLUMN.search(cell)) and is_restriction(cell):
-        return CLASSIFICATION if word[0].endswith("密") else BROWSING
+        return state.CLASSIFICATION if word[0].endswith("密") else state.BROWSING
     return None
 
 
@@ -168,7 +165,7 @@ def label_before(title: str) -> str:
 def announces_restriction(title: str) -> bool:
     """Tell whether the title of a table or a sheet says that its rows are restricted."""
     words = re.split(r"[\s()\[\]【】:_-]+", nfkc(title))
-    starts = (field_meant_by(word[:3]) == BROWSING for word in words)
+    starts = (field_meant_by(word[:3]) == state.BROWSING for word in words)
     return is_restriction(title) or any(starts) or any(field_meant_by(word) for word in words)
 
 
@@ -179,7 +176,7 @@ def yes_may_mean_closed(heading: str) -> bool:
 def publication_status(cell: str) -> str:
     """Read a yes or a no in a `publish` column. Any other cell is returned as it is."""
     word = _folded(cell)
-    return PUBLISHED if word in _YES else DRAFT if word in _NO else cell
+    return state.PUBLISHED if word in _YES else state.DRAFT if word in _NO else cell
 
 
 @lru_cache(8192)

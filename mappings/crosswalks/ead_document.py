@@ -31,11 +31,11 @@ class EadDocument:
     def __init__(self, profile: Profile) -> None:
         settings = read_settings(profile)
         lines = {level: read_lines(profile, level, settings) for level in profile.levels.values()}
-        self._describe = {level: compile_description(each) for level, each in lines.items()}
+        self._describe = {level: compile_description(own) for level, own in lines.items()}
         # A finding aid's own notes can run to pages, too many to repeat in every component.
         self._describe_ancestor = self._describe | {
-            level: compile_description([line for line in each if line.path.startswith("did/")])
-            for level, each in lines.items()
+            level: compile_description([line for line in own if line.path.startswith("did/")])
+            for level, own in lines.items()
             if level.parent
         }
         self._level_names = settings.levels

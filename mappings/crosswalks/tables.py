@@ -38,5 +38,5 @@ def lines_for(profile: Profile, prefix: str, level: Level) -> Iterator[tuple[lis
         for name, value in crosswalk.get(table, {}).items()
     }
     for key, value in found.values():
-        for each in value if isinstance(value, list) else [value]:
-            yield key, each
+        for item in value if isinstance(value, list) else [value]:
+            yield key, item

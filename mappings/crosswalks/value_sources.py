@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from mappings.crosswalks.computed_values import COMPUTED, GroupValues, ReadValues
 from mappings.personal_names import split_position
 from mappings.profile import Profile
-from mappings.profile.field_types.text import FieldType
+from mappings.profile.field_types.base import FieldType
 from mappings.profile.fields import Field
 from mappings.profile.levels import Level
 from mappings.units import Unit

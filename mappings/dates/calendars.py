@@ -66,7 +66,10 @@ class ImpossibleDate(ValueError):
 
 
 def span_of(written: Written) -> Span | None:
-    """None where the year is unknown."""
+    """Return the Gregorian days that a written date covers, or None if its year is unknown.
+
+    Raises `ImpossibleDate` if the calendar or the era has no such date.
+    """
     year, month, day, era = written.year or 0, written.month or 0, written.day or 0, written.era
     if month > 12 or day > 31:
         raise ImpossibleDate
@@ -107,10 +110,13 @@ def _gregorian(year: int, month: int, day: int) -> Span:
 
 
 def _lunar(year: int, month: int, day: int) -> Span:
-    """A negative month is a leap month."""
+    """Return the Gregorian days that a Chinese lunar date covers.
+
+    A negative month is a leap month. A month or day of 0 is unknown.
+    """
     months = _lunar_months(year)
     if not month:
-        # Known by the Western year that holds nearly all of it, and found by its true days.
+        # Show a lunar year as the Western year that it mostly overlaps; search by its true days.
         last = max(last for _, last in months.values())
         return Span(str(year), str(year), months[1][0].isoformat(), last.isoformat(), True)
     if month not in months:

@@ -14,7 +14,7 @@ _WORD = re.compile(r"元[年月]|[正冬臘]月|月初(?=[\d十])")
 
 
 def in_digits(text: str) -> str:
-    """`民國卅六年正月初十` as `民國36年1月10`. What is not a number stays as it is."""
+    """Rewrite Chinese numerals as digits: `民國卅六年正月初十` becomes `民國36年1月10`."""
     text = _LETTER_AS_ZERO.sub("〇", text).translate(_TENS).translate(_FIGURES)
     for _ in range(2):  # 正月初一 holds two words that share their 月
         text = _WORD.sub(lambda word: _WORDS[word[0]], text)

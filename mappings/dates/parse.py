@@ -45,13 +45,19 @@ UNKNOWN = Written(0, 0, 0)
 
 
 def plain(text: str) -> str:
-    """Narrow, in lower case and in digits, with a space only between two numbers."""
+    """Normalise a typed date to half-width, lower-case text with digits and single spaces.
+
+    Outer brackets are dropped, and simplified characters in date words become traditional.
+    """
     text = " ".join(nfkc(text).lower().translate(_VARIANTS).strip("[]()〔〕 ").split())
     return text if text.isascii() else in_digits(text)
 
 
 def read_written(text: str, short_years: ShortYears = None) -> Written | None:
-    """The parts of a `plain` date. Its year may be missing or short: see `standing_alone`."""
+    """Parse one date, normalised by `plain`, into its parts. Return None if it is unreadable.
+
+    The year may be missing or short: see `standing_alone`.
+    """
     if _UNKNOWN.fullmatch(text):
         return UNKNOWN
     text, circa = _CIRCA.subn("", _CLOCK.sub("", text))
@@ -72,7 +78,10 @@ def is_western(year: int | None) -> bool:
 
 
 def standing_alone(written: Written | None, short_years: ShortYears) -> Written | None:
-    """The date, if it says which year it means."""
+    """Return the date if its year is unambiguous or marked as unknown, and otherwise None.
+
+    A short year is read as 民國 if `short_years` says so.
+    """
     if not written or written.year is None:
         return None
     if written.era or is_western(written.year) or (written.year == 0 and not written.decade):

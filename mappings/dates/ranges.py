@@ -1,4 +1,4 @@
-"""A typed date or range: where it parts, what its second end inherits, and what it covers."""
+"""Reading a typed date or range: splitting it into two ends, and finding the days covered."""
 
 import re
 from functools import lru_cache
@@ -39,7 +39,10 @@ def read_date(text: str, short_years: ShortYears = None) -> ParsedDate:
 
 @lru_cache(maxsize=1 << 14)
 def read_range(start: str, end: str, short_years: ShortYears = None) -> ParsedDate:
-    """For a pair of columns. Either may be empty, unknown or itself a range."""
+    """Parse a start column and an end column as one range.
+
+    Either cell may be empty, unknown or itself a range.
+    """
     start, end = start.strip(), end.strip()
     if start == end or _ONLY_ZEROS.fullmatch(end):
         return read_date(start or end, short_years)
@@ -50,7 +53,7 @@ def read_range(start: str, end: str, short_years: ShortYears = None) -> ParsedDa
         return _dating(typed, typed, _simple_end(start), _simple_end(end))
     first, last = read_date(start, short_years), read_date(end, short_years)
     if first.fault or last.fault:
-        joined = read_date(typed, short_years)  # the second may lean on the first: 9月
+        joined = read_date(typed, short_years)  # an end like 9月 takes the start's year
         fault = joined.fault and (first.fault or joined.fault)
         return joined._replace(fault=fault)
     return _dating(typed, f"{first.tidy}～{last.tidy}", _as_end(first), _as_end(last))
@@ -82,7 +85,7 @@ def _end(written: Written) -> _End:
 
 
 def _read_ends(text: str, short_years: ShortYears) -> tuple[str, _End, _End]:
-    """The tidied text and its two ends."""
+    """Split a typed date or range, and return the tidied text, the first end and the last end."""
     if _ONLY_ZEROS.fullmatch(text):
         return _SURE_MARK.sub("～", text), _End(), _End()
     if len(text) <= _LONGEST:
@@ -129,7 +132,7 @@ def _read_pair(left: str, right: str, short_years: ShortYears) -> tuple[_End, _E
 
 
 def _leaning_on_second(first: Written, last: Written) -> Written:
-    """`12-15 Dec. 1945` and `Oct.-Dec. 1945`."""
+    """Complete a range's first end from the second, as in `12-15 Dec. 1945` or `Oct.-Dec. 1945`."""
     if first.year is None:
         return first._replace(year=last.year)
     if first.month is None and last.day and not is_western(first.year):
@@ -138,7 +141,7 @@ def _leaning_on_second(first: Written, last: Written) -> Written:
 
 
 def _leaning_on_first(first: Written, last: Written, text: str) -> Written | None:
-    """The second end, with the era, year and month that it leaves out."""
+    """Complete a range's second end with the era, year and month of the first, where left out."""
     if last.era or last.year == 0 or is_western(last.year):
         return last._replace(lunar=last.lunar or (first.lunar and last.era == first.era))
     if not first.year:

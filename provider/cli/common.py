@@ -48,7 +48,10 @@ def open_archive() -> Archive:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """Yield a progress callback that draws a bar on a terminal, and always says when it waits."""
+    """Yield a progress callback that draws a bar if standard error is a terminal.
+
+    A wait for the store's lock is reported with or without a terminal.
+    """
     with _terminal_bar() if sys.stderr.isatty() else nullcontext() as draw:
 
         def show(step: str, subject: str, share: float | None) -> None:

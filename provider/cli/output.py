@@ -61,7 +61,7 @@ def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
 
 
 def counts_in_words(counts: Mapping[str, int]) -> str:
-    """Word a load's counts. `opened` is there only when it is not 0, so that it stands out."""
+    """Return a load's counts as a phrase. `opened` is left out when 0, so that it stands out."""
     shown = (name for name in COUNTS if name != "opened" or counts.get(name))
     return ", ".join(f"{counts.get(name, 0)} {name}" for name in shown)
 

@@ -46,7 +46,7 @@ def demo(port: int) -> None:
         home, greeting = create_demo(Path(folder), server.address(listener))
         _run(home, listener, 2, None, greeting)
     finally:
-        if os.getpid() == owner:  # each worker leaves through here too
+        if os.getpid() == owner:  # only the parent cleans up; forked workers also get here
             shutil.rmtree(folder)
 
 

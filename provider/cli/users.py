@@ -10,7 +10,10 @@ from store.accounts import all_accounts
 
 
 def _password() -> str:
-    """Never an argument, which other users of the machine could read."""
+    """Ask for a password at the terminal, or read one from standard input.
+
+    A password is never an argument, which other users of the machine could read.
+    """
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     typed: str = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)

@@ -1,1 +1,1 @@
-"""Files made from the catalogue. `exports.export`, `readiness` and `template` are the ways in."""
+"""Files made from the catalogue. Start at `kinds.export`, `readiness` or `template`."""

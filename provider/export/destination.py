@@ -16,7 +16,7 @@ from mappings.problems import ErrorType, Refusal
 DestinationType = Literal["file", "folder", "zip"]
 Create = Callable[[str, bool], AbstractContextManager[IO[bytes]]]
 
-# In the home: the digest of each export written, by which an untouched one is known again.
+# A file in the home that lists each export's digest, so that an unedited export can be replaced.
 LEDGER_FILE = "exports.log"
 _FILE_MANAGERS_LITTER = (".DS_Store", "Thumbs.db")
 
@@ -41,7 +41,11 @@ class Files(NamedTuple):
 def writing(
     out: Path, shape: DestinationType, ledger: Path | None, *, private: bool = False
 ) -> Iterator[Files]:
-    """With no ledger, nothing is replaced. `private` keeps other users from reading it."""
+    """Yield the `Files` that an export writes to, and move the result to `out` on success.
+
+    An existing `out` is replaced only if it is an empty folder or `ledger` lists its digest.
+    `private` removes access for users other than the owner and the group.
+    """
     target = Path(os.path.realpath(out))
     _check_replaceable(out, shape, ledger)
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -54,7 +58,7 @@ def writing(
         if private:
             new.chmod(new.stat().st_mode & 0o750)
         if ledger:
-            # A home that cannot be written to can still export; it only cannot replace.
+            # Record the digest. With a read-only home this export works, but cannot be replaced.
             with suppress(OSError), ledger.open("a", encoding="ascii") as lines:
                 print(_digest(new), file=lines)
         _check_replaceable(out, shape, ledger)  # again, for the export may have taken long
@@ -100,7 +104,10 @@ def _creator(new: Path, shape: DestinationType) -> Iterator[Create]:
 
 @contextmanager
 def _workshop(out: Path, target: Path) -> Iterator[Path]:
-    """A hidden folder beside the target. What a killed export left there, the next one clears."""
+    """Yield a locked, hidden working folder beside the target, and remove the folder afterwards.
+
+    Anything that a killed export left there is cleared first.
+    """
     name = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]
     folder = target.with_name(f".fondsfeed-{name}")
     try:
@@ -138,7 +145,10 @@ def _check_replaceable(out: Path, shape: DestinationType, ledger: Path | None) -
 
 
 def _digest(path: Path) -> str | None:
-    """Of a file, or of a folder's names and contents. None for what no export could be."""
+    """Return the digest of a file, or of a folder's file names and contents.
+
+    Return None for a path that cannot be an export, such as a folder with subfolders.
+    """
     if path.is_file():
         return _file_digest(path).hex()
     if not path.is_dir():

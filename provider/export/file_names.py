@@ -10,7 +10,10 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECA
 
 
 def safe_name(name: str, owner: str = "", *, taken: bool = False) -> str:
-    """The name itself where that will do, else its look-alike with a digest. No plain one has ~."""
+    """Return a safe file name: `name` itself if safe and not `taken`, or else `look-alike~digest`.
+
+    An unchanged name never contains `~`, so the two forms cannot collide.
+    """
     if not taken and _PLAIN.fullmatch(name) and not _WINDOWS_DEVICE.match(name):
         return name
     readable = re.sub(r"^-|[^\w-]", "_", name[:40])
@@ -18,7 +21,10 @@ def safe_name(name: str, owner: str = "", *, taken: bool = False) -> str:
 
 
 def distinct_names(names: Iterable[str], longest: int = 120) -> dict[str, str]:
-    """For a few names at once, such as those of the collections."""
+    """Map each name to a safe file or sheet name, distinct from the others even ignoring case.
+
+    Each name is compared with all before it, so pass only a few, such as the collections' names.
+    """
     found: dict[str, str] = {}
     for name in names:
         taken = name.lower() in map(str.lower, found) or name.lower() == "history"  # Excel's own

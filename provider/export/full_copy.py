@@ -69,11 +69,11 @@ def _conclude(job: ExportRun) -> None:
 
 
 class _Above(NamedTuple):
-    """What a row says of its ancestors."""
+    """The ancestors' part of an exported row: their cells, and the last load to change one."""
 
     cells: list[str]
     last_load: int
-    undescribed: list[StoredUnit]  # in a nesting profile, where only a row can name them
+    undescribed: list[StoredUnit]  # ancestors with no row of their own, in a nesting profile
 
 
 class _CollectionRows:

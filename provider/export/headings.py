@@ -14,7 +14,7 @@ NO_CLEAR_HEADING = ErrorType(
 
 
 def heading_of(profile: Profile, level: Level, field: Field) -> str:
-    """The field's name, led by its level's where other levels share it."""
+    """Return a heading that names only this field, prefixed with the level's name if necessary."""
     declared = {fold_heading(name): text for name, text in profile.text.columns.items()}
     for name in filter(None, (field.path, *field.text.aliases, field.text.en)):
         for heading in (name, f"{level.name}-{name}"):

@@ -1,4 +1,4 @@
-"""`export`: each kind, and the shape that a path gives it."""
+"""Running an export: the table of kinds, and choosing a file, folder or zip from the path."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from loaders.store_errors import as_refusals
 from mappings.problems import ErrorType, Refusal
-from provider.export import full_copy, public
+from provider.export import ead, full_copy, marc, union
 from provider.export.destination import LEDGER_FILE, DestinationType, Files, writing
 from provider.export.run import ExportReport, ExportRequest, ExportRun
 from provider.home import Home
@@ -19,15 +19,15 @@ ONLY_UTF8 = ErrorType("only-utf-8", "the {kind} export is always in UTF-8; leave
 
 class Exporter(NamedTuple):
     write: Callable[[ExportRun, Files, DestinationType], None]
-    suffixes: tuple[str, ...]  # those that ask for a single file
+    suffixes: tuple[str, ...]  # the path suffixes that ask for a single file
     offers_big5: bool = False
-    private: bool = False  # it holds what is restricted or internal
+    private: bool = False  # the export includes restricted rows and internal fields
 
 
 KINDS = {
-    "union": Exporter(public.write_union, (), offers_big5=True),
-    "ead": Exporter(public.write_ead, (".xml", ".ead")),
-    "marc": Exporter(public.write_marc, (".xml", ".marcxml", ".mrx")),
+    "union": Exporter(union.write_union, (), offers_big5=True),
+    "ead": Exporter(ead.write_ead, (".xml", ".ead")),
+    "marc": Exporter(marc.write_marc, (".xml", ".marcxml", ".mrx")),
     "csv": Exporter(full_copy.write_csv_copy, (".csv", ".txt"), offers_big5=True, private=True),
     "xlsx": Exporter(full_copy.write_xlsx_copy, (".xlsx",), private=True),
 }

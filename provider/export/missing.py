@@ -14,7 +14,7 @@ _SOURCES = re.compile(r"\{([^{}]*)\}")
 
 
 def missing_with_fields(entry: Entry, profile: Profile, level: Level) -> list[tuple[str, str]]:
-    """Each required element that a published `oai_dc` record has not, with its fields."""
+    """List the required elements that an `oai_dc` entry lacks, each with the fields to fill in."""
     return [
         (name, _fields(profile, level, name)) for name in union.missing_elements(dublin_core(entry))
     ]

@@ -1,4 +1,4 @@
-"""Reading back what harvesters are given, so that no export or check can disagree with it."""
+"""Reading published entries back, so that exports and checks agree with what harvesters get."""
 
 from lxml import etree
 
@@ -8,7 +8,7 @@ from store.published.oai_queries import Entry
 
 
 def dublin_core(entry: Entry) -> dict[str, list[str]]:
-    """A live `oai_dc` entry's elements."""
+    """Return an `oai_dc` entry's values by element name. The entry must not be a tombstone."""
     root = etree.fromstring(envelope.metadata_of(entry.body), etree.XMLParser(huge_tree=True))
     elements: dict[str, list[str]] = {}
     for element in root:

@@ -28,11 +28,14 @@ UNMAPPED = ErrorType("unmapped-element", "no {element}: the profile maps no fiel
 BAD_DATES = WarningType("bad-dates", "{field}: the date is unreadable, impossible or backwards")
 UNLISTED_VALUES = WarningType("unlisted-values", "{field}: the value is outside its code table")
 
-_Reason = tuple[ProblemType, str, str]  # with its element and its field
+_Reason = tuple[ProblemType, str, str]  # problem type, element name, field name
 
 
 class Tally(NamedTuple):
-    """Of a collection's public records. Fonds are not counted."""
+    """How many public records a collection has, and how many are ready for the union catalogue.
+
+    Fonds are not counted.
+    """
 
     collection: str
     title: str
@@ -59,7 +62,7 @@ class Cause:
     _findings: Findings
 
     def findings(self) -> Iterator[Finding]:
-        """By file and row."""
+        """Yield the units that have this problem, ordered by file and row."""
         return map(Finding._make, self._findings.of(self._number))
 
 
@@ -70,7 +73,7 @@ class Readiness(NamedTuple):
 
 
 def tallies(catalogue: Catalogue, connection: Connection) -> list[Tally]:
-    """Only the counts, which take one query for each collection."""
+    """Count each collection's public and ready records, without looking for the causes."""
     return [
         _tally(catalogue, catalogue.tree(connection, name))
         for name in catalogue.collections(connection)
@@ -78,7 +81,10 @@ def tallies(catalogue: Catalogue, connection: Connection) -> list[Tally]:
 
 
 def check(catalogue: Catalogue, collection: str | None = None) -> list[Readiness]:
-    """Reads every public unit of one snapshot. Nothing restricted or internal is in the result."""
+    """Check collections for the union catalogue, and return each one's counts and problems.
+
+    Every public unit of one snapshot is read. Nothing restricted or internal is in the result.
+    """
     findings, numbers = Findings(), dict[tuple[str, _Reason], int]()
     results = []
     with as_refusals(), catalogue.store.reading() as connection:
@@ -161,7 +167,10 @@ def _bad_dates(level: Level, fields: Mapping[str, str], tree: Tree) -> Iterator[
 
 
 def _unlisted_level(unit: Unit, field: Field, typed: str) -> list[str]:
-    """A level's number or name is listed under those of its ancestors."""
+    """Return `[typed]` if the code table lacks this level number or name, and otherwise `[]`.
+
+    Only the part of the table under the unit's ancestors is searched.
+    """
     assert field.codes
     listed = field.codes.under([unit.part(name) or "" for name in field.under])
     return [] if typed in (listed if field is unit.level.number else listed.values()) else [typed]

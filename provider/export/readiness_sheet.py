@@ -36,7 +36,7 @@ _LONGEST_VALUE = 500
 def write_readiness(
     home: Home, results: Sequence[Readiness], out: Path, language: Language = "en"
 ) -> None:
-    """`out` ends in `.xlsx` or `.csv`."""
+    """Write the readiness results as a spreadsheet. `out` must end in `.xlsx` or `.csv`."""
     suffix = out.suffix.lower()
     if suffix not in (".xlsx", ".csv"):
         wrong = WRONG_SUFFIX(suffix=suffix or "-", choices="NAME.xlsx, NAME.csv")

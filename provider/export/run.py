@@ -4,21 +4,30 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from loaders.catalogue import NO_SUCH_COLLECTION
+from loaders.catalogue import NO_SUCH_COLLECTION, REPUBLISH_DUE
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Progress
-from mappings.problems import ErrorType, Refusal
+from mappings.formats import all_formats
+from mappings.problems import ErrorType, Refusal, WarningType
 from mappings.site import UNION_SET
 from mappings.text import xml_safe
 from provider.home import Home
 from store.database import Connection
-from store.published import exports, oai_queries
+from store.published import exports, oai_queries, publications
 from store.published.exports import ExportRow
 
 ExportEncoding = Literal["utf-8", "big5"]
 
 NO_SUCH_SET = ErrorType(
     "no-such-set", "there is no set “{spec}” in what is to be exported; ListSets names them"
+)
+FORMAT_OFF = ErrorType(
+    "format-off",
+    "the records are not published as {prefix}, which this export is made from; have it among "
+    "`formats` in fondsfeed.toml, and run `fondsfeed republish`",
+)
+FORMAT_NOT_OFFERED = WarningType(
+    "format-not-offered", "{collection} is left out, for its profile does not offer {prefix}"
 )
 
 
@@ -37,8 +46,8 @@ class ExportReport:
     written: int = 0
     left_out: int = 0
     withdrawn: int = 0
-    collections: dict[str, str] = field(default_factory=dict)  # with their profiles
-    report: Report = field(default_factory=Report)  # its problems: warnings, and what was left out
+    collections: dict[str, str] = field(default_factory=dict)  # collection name to profile name
+    report: Report = field(default_factory=Report)  # warnings, and the records left out
 
 
 class ExportRun:
@@ -74,6 +83,32 @@ class ExportRun:
         """Whether any of these setSpecs, parted by spaces, lies in the chosen set."""
         spec = self.request.spec
         return not spec or any(f"{part}:".startswith(f"{spec}:") for part in sets.split())
+
+    def offering(self, prefix: str) -> list[str]:
+        """Check that the export can be made, and return its collections that have the format."""
+        connection, catalogue, spec = self.connection, self.catalogue, self.request.spec
+        if prefix not in catalogue.published_formats(connection):
+            raise Refusal(FORMAT_OFF(prefix=prefix))
+        if spec and spec != UNION_SET:
+            known = publications.set_name(connection, spec) or oai_queries.has_entries(
+                connection, "oai_dc", spec
+            )
+            if not known:
+                raise Refusal(NO_SUCH_SET(spec=spec))
+        if due := [
+            name for name in catalogue.due_for_republish(connection) if name in self.collections
+        ]:
+            self.outcome.report.add(REPUBLISH_DUE(names=", ".join(due)))
+        found = []
+        compile_crosswalk = all_formats()[prefix].record or all_formats()[prefix].whole_fonds
+        assert compile_crosswalk
+        for name, profile in self.outcome.collections.items():
+            published = oai_queries.has_entries(connection, prefix, name)
+            if published or compile_crosswalk(catalogue.profile(connection, profile)):
+                found.append(name)
+            else:
+                self.outcome.report.add(FORMAT_NOT_OFFERED(collection=name, prefix=prefix))
+        return found
 
     def _one_collection(self, names: list[str]) -> str | None:
         name, spec = self.request.collection, self.request.spec

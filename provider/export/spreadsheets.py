@@ -17,7 +17,7 @@ Rows = Iterable[Sequence[str | int]]
 
 EXCEL_ROWS = 1_048_576
 EXCEL_CELL = 32_767
-_BYTES_OF_MARKUP = 55  # around a cell's text
+_BYTES_OF_MARKUP = 55  # the size of the XML around one cell's text
 
 TOO_MUCH_FOR_EXCEL = ErrorType(
     "too-much-for-a-workbook",
@@ -31,7 +31,10 @@ CELL_TOO_LONG_FOR_EXCEL = ErrorType(
 
 
 def write_csv(file: IO[bytes], rows: Rows, encoding: ExportEncoding = "utf-8") -> None:
-    """UTF-8 gets a byte-order mark, without which Excel misreads it."""
+    """Write rows as CSV in UTF-8 or Big5, with no cell that a spreadsheet would run as a formula.
+
+    UTF-8 gets a byte-order mark, without which Excel misreads the file.
+    """
     big5 = encoding == "big5"
     inert = _inert_in_big5 if big5 else as_inert_cell
     text = io.TextIOWrapper(file, "cp950" if big5 else "utf-8-sig", newline="")
@@ -63,7 +66,10 @@ class Workbook:
         self._bytes = 0
 
     def add_sheet(self, name: str, rows: Rows, widths: Sequence[int] = ()) -> Any:
-        """The first row is the header. Refuses what Excel would cut short."""
+        """Add a sheet of rows, the first being the header, and return the sheet.
+
+        Raises `Refusal` if a cell or the workbook is too large for Excel, or to be loaded again.
+        """
         sheet = self.book.add_worksheet(name)
         sheet.freeze_panes(1, 0)
         header: Sequence[str | int] = ()
@@ -91,7 +97,10 @@ class Workbook:
 
 
 def cell_text(cell: str) -> str:
-    """XlsxWriter would take text that starts with `<r>` for markup of its own."""
+    """Escape a cell's text so that it is read neither as a formula nor as XlsxWriter markup.
+
+    XlsxWriter would take text that starts with `<r>` for markup of its own.
+    """
     text = as_inert_cell(cell)
     return "&#60;" + text[1:] if text.startswith("<r>") else text
 
@@ -102,7 +111,10 @@ def _utf16_length(text: str) -> int:
 
 @contextmanager
 def workbook(file: IO[bytes], scratch: Path) -> Iterator[Workbook]:
-    """Rows wait in `scratch`, not in memory, and so must be written in order."""
+    """Yield a new workbook, and write it to `file` when the block ends.
+
+    Rows wait in `scratch`, not in memory, and so must be written in order.
+    """
     import xlsxwriter
 
     options = {"constant_memory": True, "tmpdir": str(scratch), "use_zip64": True}

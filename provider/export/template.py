@@ -15,12 +15,15 @@ from provider.export.headings import heading_of
 from provider.export.kinds import WRONG_SUFFIX
 from provider.export.spreadsheets import EXCEL_ROWS, Workbook, cell_text, workbook
 
-REQUIRED_MARK = "*"  # which a load ignores in a heading
+REQUIRED_MARK = "*"  # ends a required column's heading; a load ignores the mark
 _CODES_SHEET = "codes"
 
 
 def write_template(profile: Profile, out: Path, ledger: Path | None = None) -> None:
-    """`ledger` is the home's, if there is a home; with none, no file is replaced."""
+    """Write an empty XLSX workbook with a profile's columns and drop-downs.
+
+    `ledger` is the home's list of earlier exports. Without a ledger, no file is replaced.
+    """
     if out.suffix.lower() != ".xlsx":
         raise Refusal(WRONG_SUFFIX(suffix=out.suffix or "-", choices="NAME.xlsx").at(str(out)))
     with (
@@ -67,7 +70,7 @@ def _fill(book: Workbook, profile: Profile) -> None:
 
 
 def _columns(profile: Profile) -> Iterator[tuple[Level, Field]]:
-    """The declared fields, and a way to restrict each record below the fonds."""
+    """Yield the template's columns: the declared fields, and the field that restricts a record."""
     for level in profile.levels.values():
         restrictable = level.is_record and (level.depth or level is profile.bottom)
         for field in level.fields.values():
@@ -76,7 +79,10 @@ def _columns(profile: Profile) -> Iterator[tuple[Level, Field]]:
 
 
 def _is_required(level: Level, field: Field) -> bool:
-    """Whether someone must type it: no default, code table, key or form supplies it."""
+    """Tell whether a field must be typed in: it is needed, and nothing else supplies its value.
+
+    A default, a code table, the key or a form may supply the value.
+    """
     text = field.text
     listed = field is level.title and level.number and level.number.codes
     supplied = text.default or text.system or listed or field is level.key_field

@@ -16,7 +16,7 @@ from provider.web.public.displays import collection_title
 
 
 class CollectionView:
-    """A collection, for the length of one request."""
+    """What the pages show of one collection: its title, profile and counts."""
 
     def __init__(self, connection: Connection, stored: StoredCollection) -> None:
         catalogue = current_home().catalogue

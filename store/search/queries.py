@@ -80,8 +80,8 @@ def find(connection: Connection, query: Query, scope: Scope, limit: int) -> list
     """Return the ids of the first hits. Those that lack the value to sort by come last."""
     search = [_Search(connection, table, query) for table in _tables(scope)]
     if query.order is None:
-        return sorted(unit_id for each in search for unit_id in each.first(limit))[:limit]
-    rows = sorted(row for each in search for row in each.sorted(query.order, limit))
+        return sorted(unit_id for part in search for unit_id in part.first(limit))[:limit]
+    rows = sorted(row for part in search for row in part.sorted(query.order, limit))
     valued = [row for row in rows if row[1] is not None]
     valued.sort(key=lambda row: row[1], reverse=query.order.descending)
     return [row[0] for row in valued + [row for row in rows if row[1] is None]][:limit]

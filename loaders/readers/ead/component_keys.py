@@ -115,7 +115,7 @@ class ComponentKeys:
     @cached_property
     def _repeated(self) -> set[int]:
         found = (self._outline[node].fields for node in self._outline.descendants(self._top))
-        counts = Counter(hash(slug(each.get(IDENTIFIER, "")).casefold()) for each in found)
+        counts = Counter(hash(slug(fields.get(IDENTIFIER, "")).casefold()) for fields in found)
         return {number for number, count in counts.items() if count > 1}
 
     def _children(self, parent: int, parent_key: str) -> Iterator[tuple[int, Component]]:

@@ -4,23 +4,22 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 
-from loaders.readers.ead.outline import (
-    CONTAINER,
-    DATE,
-    IDENTIFIER,
-    KEY,
-    PARENT,
-    POSITION,
-    SOURCE_ID,
-    TITLE,
-)
+from loaders.readers.ead import outline
 from mappings import access, provenance
 from mappings.access.changes import INTERNAL_PARTS
 from mappings.units import Fields
 
 HARVESTED_SETS = "Harvested sets"
 BOOKKEEPING = frozenset(
-    {KEY, PARENT, POSITION, SOURCE_ID, provenance.FIELD, HARVESTED_SETS, INTERNAL_PARTS}
+    {
+        outline.KEY,
+        outline.PARENT,
+        outline.POSITION,
+        outline.SOURCE_ID,
+        provenance.FIELD,
+        HARVESTED_SETS,
+        INTERNAL_PARTS,
+    }
 )
 
 # Ever looser likenesses, each as a hash; 0 where a unit lacks what one compares.
@@ -38,7 +37,14 @@ def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
     Each but the last includes the identifier, since a key may show that and must not outlast it.
     """
     code, title, date, box, source_id = (
-        fields.get(name, "") for name in (IDENTIFIER, TITLE, DATE, CONTAINER, SOURCE_ID)
+        fields.get(name, "")
+        for name in (
+            outline.IDENTIFIER,
+            outline.TITLE,
+            outline.DATE,
+            outline.CONTAINER,
+            outline.SOURCE_ID,
+        )
     )
     content = frozenset(
         field
@@ -119,7 +125,7 @@ class Matcher:
         scores = []
         for new, names in below.items():
             telling = (holders[name] for name in names if len(holders[name]) <= _ALIKE_AT_MOST)
-            for old, shared in Counter(old for each in telling for old in each).items():
+            for old, shared in Counter(old for owners in telling for old in owners).items():
                 if (share := shared / max(len(names), sizes[old])) >= 0.5:
                     scores.append((-share, new, old))
         for _, new, old in sorted(scores):

@@ -49,13 +49,13 @@ class Outline:
 
     def shape(self) -> OutlineShape:
         """Return the tree's structure as plain lists, from which `of_shape` rebuilds it."""
-        return list(self._tickets), [(node, list(each)) for node, each in self._children.items()]
+        return list(self._tickets), [(node, list(ids)) for node, ids in self._children.items()]
 
     @classmethod
     def of_shape(cls, spool: Spool, shape: OutlineShape) -> "Outline":
         outline = cls(spool)
         outline._tickets.extend(shape[0])
-        outline._children = {node: array("q", each) for node, each in shape[1]}
+        outline._children = {node: array("q", children) for node, children in shape[1]}
         return outline
 
     def add(self) -> int:

@@ -267,7 +267,7 @@ class _Parser:
         """
         rank = _NAMING[element.tag]
         text = collapsed("".join(text for text, _ in self._name_parts))
-        in_own_did = [each.element.tag for each in self._open[-2:]] == ["archdesc", "did"]
+        in_own_did = [opened.element.tag for opened in self._open[-2:]] == ["archdesc", "did"]
         if text and (in_own_did or rank not in (1, 2)) and is_reference_code(element):
             hidden = any(dropped for _, dropped in self._name_parts)
             draft.names.setdefault(rank, FeedName(text, rank < 2 and not hidden, rank >= 2))

@@ -42,7 +42,7 @@ def read(file: InputFile) -> Iterator[Source]:
 
 
 def every_column(profile: Profile) -> list[str]:
-    """Return all the fields that XML can state, so that what it no longer says is cleared."""
+    """Return every field that XML can state, so that a reload empties those that it lacks."""
     unstated = (access.CLASSIFICATION, access.DECLASSIFICATION)
     return [name for name in profile.top.fields if name not in unstated]
 

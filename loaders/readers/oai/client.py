@@ -72,7 +72,7 @@ class OaiClient(Scythe):
         if url.scheme not in _SCHEMES or not url.host or not 0 <= (url.port or 0) < 1 << 16:
             raise Refusal(BAD_ADDRESS())
         own = [part for part in url.query.split(b"&") if part and _name(part) not in _OAI_ARGUMENTS]
-        public = b"&".join(each for each in own if not _SECRET.search(_name(each)))
+        public = b"&".join(part for part in own if not _SECRET.search(_name(part)))
         bare = url.copy_with(userinfo=b"", query=None, fragment=None)
         # The only form of the address that is ever shown, stored or published.
         self.base_url = str(bare.copy_with(query=public or None))

@@ -26,7 +26,7 @@ _MOST_DIGITS = 30
 
 @dataclass
 class _Sheet:
-    formats: dict[str, str]  # by style
+    formats: dict[str, str]  # number formats, by style name
     cells_before: int  # in earlier sheets
     rows: list[list[str]] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
@@ -116,7 +116,7 @@ def read_ods(archive: ZipFile) -> list[Grid]:
 
 
 def _common_styles(archive: ZipFile) -> list[etree._Element]:
-    """LibreOffice keeps the formats that a user has written here."""
+    """Return the shared styles in `styles.xml`, where LibreOffice keeps a user's own formats."""
     if "styles.xml" not in archive.namelist():
         return []
     parser = etree.XMLParser(resolve_entities=False)

@@ -1,4 +1,4 @@
-"""XLSX workbooks. Calamine reads the values; a scan of the XML finds what it does not tell."""
+"""Reading XLSX workbooks: calamine gives the values, and an XML scan adds what calamine loses."""
 
 import posixpath
 import re
@@ -32,11 +32,14 @@ CellPosition = tuple[int, int]
 
 @dataclass
 class _Scan:
-    """What calamine would give as empty, as a bare time, with a day added or with zeros lost."""
+    """The errors, formats and other details in one sheet's XML that correct calamine's values.
+
+    Calamine alone gives some cells as empty, as a bare time, with a day added or with zeros lost.
+    """
 
     name: str
     hidden: bool
-    formats: dict[bytes, str]  # by style
+    formats: dict[bytes, str]  # number formats, by style index
     epoch: datetime
     height: int = 0
     width: int = 0
@@ -125,7 +128,7 @@ def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
         scan = _Scan(sheet.get("name", ""), hidden, formats, epoch)
         for xml in _whole_cells(archive, member):
             scan.take(xml)
-            # Calamine would set memory aside for the whole rectangle, and abort without it.
+            # Check the size first: calamine allocates the whole rectangle, and aborts if it cannot.
             WORKBOOK_CELLS.check(cells + scan.height * scan.width)
         cells += scan.height * scan.width
         scans.append(scan)
@@ -154,7 +157,7 @@ def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
 
 
 def _whole_cells(archive: ZipFile, member: str) -> Iterator[bytes]:
-    """A sheet's XML in pieces that cut no cell, with no namespace prefixes."""
+    """Yield a sheet's XML in pieces that never split a cell, with namespace prefixes removed."""
     pending, prefixed = b"", None
     with archive.open(member) as stream:
         while chunk := stream.read(MIB):

@@ -3,9 +3,9 @@
 To add one, write a subclass of `FieldType` in a module here, and list it below.
 """
 
+from mappings.profile.field_types.base import FieldType, LongTextField
 from mappings.profile.field_types.date import DateField
 from mappings.profile.field_types.number import NumberField
-from mappings.profile.field_types.text import FieldType, LongTextField
 
 FIELD_TYPES: dict[str, FieldType] = {
     "text": FieldType(),

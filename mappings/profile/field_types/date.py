@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from mappings.dates import ParsedDate, date_problem, read_date, read_range
 from mappings.problems import Problem
+from mappings.profile.field_types.base import FieldType
 from mappings.profile.field_types.number import THOUSANDS, WHOLE_FLOAT
-from mappings.profile.field_types.text import FieldType
 from mappings.text import nfkc
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from mappings.problems import Problem, WarningType
-from mappings.profile.field_types.text import FieldType
+from mappings.profile.field_types.base import FieldType
 from mappings.text import nfkc
 
 if TYPE_CHECKING:

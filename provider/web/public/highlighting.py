@@ -11,7 +11,10 @@ _LEAD = 24  # characters kept before a match, where a text is cut
 
 
 def highlighted(text: str, words: Collection[str], length: int | None = None) -> Markup:
-    """Escaped, with `<mark>`s. `words` are folded. `length` cuts it around the first match."""
+    """Return text as escaped HTML, with each of the search words wrapped in `<mark>`.
+
+    `words` must already be folded. `length` cuts the text to an excerpt around the first match.
+    """
     marked = set(_matched_places(fold(text), words)) if words else set()
     start, end = 0, len(text)
     if length and end > length:

@@ -15,7 +15,10 @@ _TOKEN = re.compile(r'"((?:[^"]|"")+)"(?!\S)|“([^”]+)”(?!\S)|(\S+)')
 
 
 def read(typed: str, slots: frozenset[Slot] | None = None) -> Condition | None:
-    """An operator with nothing to work on is a word like any other."""
+    """Parse a search box's text into a condition, or return None if the text has no words.
+
+    An operator with nothing to work on is searched for like any other word.
+    """
     tokens = _TOKEN.findall(FORBIDDEN_IN_XML.sub(" ", typed))
     steps: list[tuple[str, Condition]] = []
     operator, negated = "", False
@@ -33,7 +36,10 @@ def read(typed: str, slots: frozenset[Slot] | None = None) -> Condition | None:
 
 
 def combined(steps: Iterable[tuple[str, Condition]]) -> Condition:
-    """OR joins a step to the one before it, and binds more tightly than AND."""
+    """Combine (operator, condition) steps into one condition.
+
+    OR joins a step to the step before, and binds more tightly than AND.
+    """
     groups: list[list[Condition]] = []
     for operator, condition in steps:
         if operator == "OR" and groups:
@@ -44,13 +50,13 @@ def combined(steps: Iterable[tuple[str, Condition]]) -> Condition:
 
 
 def as_phrase(text: str) -> str:
-    """What to type in order to find exactly this."""
+    """Return the search-box text that finds exactly `text`, quoted if necessary."""
     plain = text not in _OPERATORS and not re.search(r'[\s"“]', text)
     return text if plain else '"' + " ".join(text.replace('"', '""').splitlines()) + '"'
 
 
 def words(condition: Condition, wanted: bool = True) -> Iterator[tuple[str, bool]]:
-    """Each word, and whether it is wanted rather than excluded."""
+    """Yield each word of a condition, with True if the word is wanted and False if excluded."""
     match condition:
         case Word(text):
             yield text, wanted

@@ -7,11 +7,11 @@ from flask.typing import ResponseReturnValue
 
 from loaders.store_errors import as_refusals
 from mappings.problems import ErrorType, Problem, Refusal
-from provider import accounts
+from provider import accounts, throttle
 from provider.accounts import Account
 from provider.context import current_home
 from provider.web.language import gettext
-from provider.web.staff import throttle
+from provider.web.staff import visitors
 from provider.web.staff.auth import (
     PREFIX,
     account,
@@ -39,7 +39,7 @@ def sign_in() -> ResponseReturnValue:
         found = _authenticate(given("name"))
     except Refusal as refusal:
         page = render_template("staff/sign_in.html", problem=refusal.problem)
-        return page, 429 if refusal.problem.code == accounts.THROTTLED.code else 401
+        return page, 429 if refusal.problem.code == throttle.THROTTLED.code else 401
     end_session()
     _log_in(found)
     wanted = request.args.get("next", "")
@@ -106,13 +106,13 @@ def _change_accounts(action: str, name: str) -> str:
 
 
 def _authenticate(name: str) -> Account:
-    typed, visitor = request.form.get("password", ""), throttle.visitor(name)
+    typed, visitor = request.form.get("password", ""), visitors.visitor(name)
     return accounts.authenticate(current_home().store, current_jobs().passing, name, typed, visitor)
 
 
 def _log_in(found: Account) -> None:
     begin_session(found)
-    throttle.remember_browser(found)
+    visitors.remember_browser(found)
 
 
 def _new_password() -> str:

@@ -104,7 +104,7 @@ class Control:
         return []
 
     def offered(self) -> dict[str, Choices]:
-        """Return the choices on offer now, by class."""
+        """Return the drop-down's choices by group heading, given the levels chosen above it."""
         if not self.above:
             return {"": self.constant_choices()} | self.lists()
         path = "/".join(control.cell() for control in self.above)

@@ -1,4 +1,4 @@
-"""Plain text: the field type that every other one extends."""
+"""`FieldType`, which is plain text and which every other type extends."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -1,0 +1,43 @@
+"""Finding aids as EAD files, made from what harvesters are given."""
+
+from itertools import chain
+
+from mappings.problems import ErrorType, Refusal
+from provider.export.destination import DestinationType, Files
+from provider.export.record_files import XML_DECLARATION, RecordFiles
+from provider.export.run import ExportRun
+from provider.oai import datestamps
+
+NOT_ONE_FONDS = ErrorType(
+    "not-one-fonds",
+    "one file holds one finding aid, and this export is not exactly one; name a folder or a .zip, "
+    "or choose a fonds with --set",
+)
+
+
+def write_ead(job: ExportRun, files: Files, shape: DestinationType) -> None:
+    collections, fonds = job.offering("oai_ead"), RecordFiles(job, files, tops_only=True)
+    outcome, spec = job.outcome, job.request.spec
+    for collection in collections:
+        for stored, listing, entry, *_ in chain.from_iterable(
+            job.scan(collection, "oai_ead", tops_only=True)
+        ):
+            if not (listing and entry):
+                continue
+            sets = listing.past_sets if entry.deleted else listing.sets
+            # A set below the fonds chooses the whole finding aid that it is part of.
+            holds_set = spec and any(spec.startswith(f"{part}:") for part in sets.split())
+            if not (job.selects(sets) or holds_set):
+                continue
+            if entry.deleted:
+                fonds.withdraw(stored, "withdrawn")
+            elif shape == "file" and outcome.written:
+                raise Refusal(NOT_ONE_FONDS())
+            else:
+                pieces = datestamps.metadata(job.connection, entry, "oai_ead", job.now)
+                large = listing.records_below > 10_000
+                fonds.write(stored, chain([XML_DECLARATION], pieces, [b"\n"]), large=large)
+    if shape != "file":
+        fonds.list_withdrawn()
+    elif outcome.withdrawn or not outcome.written:
+        raise Refusal(NOT_ONE_FONDS())

@@ -1,0 +1,72 @@
+"""The union catalogue's DACatalog files, made from what harvesters are given."""
+
+from datetime import UTC, datetime
+
+from mappings.formats import dacatalog
+from mappings.problems import ErrorType, Refusal, WarningType
+from mappings.site import UNION_SET, quote_key
+from mappings.units import Unit
+from provider.export.destination import DestinationType, Files
+from provider.export.missing import missing_with_fields
+from provider.export.published import dublin_core, in_union
+from provider.export.record_files import RecordFiles
+from provider.export.run import ExportRun
+
+NO_LINK = ErrorType(
+    "no-link",
+    "the union catalogue needs a link back to each record of {collection}; in fondsfeed.toml, set "
+    '`base_url`, or `record_url = "https://…/{{key}}"` under [collections."{collection}"]',
+)
+LEFT_OUT = WarningType("left-out", "{key} is left out, for it has no {lacking}")
+RESTRICTED_SINCE = ErrorType(
+    "restricted-since-published",
+    "the profile of {collection} now withholds records that are still published; run `fondsfeed "
+    "republish` first",
+)
+
+
+def write_union(job: ExportRun, files: Files, shape: DestinationType) -> None:
+    collections, records = job.offering("oai_dc"), RecordFiles(job, files)
+    today = datetime.fromtimestamp(job.now, UTC).date()
+    for collection in collections:
+        tree = job.catalogue.tree(job.connection, collection)
+        for batch in job.scan(collection, "oai_dc"):
+            tree.prepare(held.unit.parent_key for held in batch if held.entry)
+            for stored, listing, entry, file, row in batch:
+                if not (listing and entry):
+                    continue
+                dropped = in_union(listing.past_sets) and not in_union(listing.sets)
+                if dropped and job.selects(f"{listing.sets} {listing.past_sets}"):
+                    records.withdraw(stored, "withdrawn" if entry.deleted else "not ready")
+                if entry.deleted or not job.selects(f"{listing.sets} {UNION_SET}"):
+                    continue
+                unit = tree.unit(stored)
+                if unit.withheld:
+                    raise Refusal(RESTRICTED_SINCE(collection=collection))
+                if in_union(listing.sets):
+                    xml = dacatalog.render(
+                        unit,
+                        dublin_core(entry),
+                        link=_link(job, unit),
+                        generated=today,
+                        encoding=job.request.encoding,
+                    )
+                    records.write(stored, [xml])
+                elif not unit.is_fonds:
+                    lacking = ", ".join(
+                        f"{element} ({fields})" if fields else element
+                        for element, fields in missing_with_fields(entry, unit.profile, unit.level)
+                    )
+                    problem = LEFT_OUT(key=f"{collection}/{unit.key}", lacking=lacking)
+                    job.outcome.report.add(problem.at(file, row))
+                    job.outcome.left_out += 1
+    records.list_withdrawn()
+
+
+def _link(job: ExportRun, unit: Unit) -> str:
+    settings = job.home.settings.collections.get(unit.collection.name)
+    if settings and settings.record_url:
+        return settings.record_url.replace("{key}", quote_key(unit.key))
+    if not unit.page:
+        raise Refusal(NO_LINK(collection=unit.collection.name))
+    return unit.page
