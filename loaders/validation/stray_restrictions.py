@@ -9,7 +9,7 @@ from mappings import access
 from mappings.access.columns import (
     UnreadColumn,
     field_meant_by,
-    label_before,
+    labels_in,
     may_hold_access_values,
     may_hold_restriction,
 )
@@ -53,7 +53,8 @@ class CellGuard:
             for at, heading, fields in self._ordinary
         ]
         if title:
-            cells.append((title.name, label_before(statement.values.get(title.name, "")), True))
+            labels = labels_in(statement.values.get(title.name, ""))
+            cells += [(title.name, label, True) for label in labels]
         for heading, cell, is_remark in cells:
             field = field_meant_by(cell)
             if not field or statement.values.get(field) or statement.values.get(access.BROWSING):

@@ -156,10 +156,9 @@ def field_meant_by(cell: str) -> str | None:
     return None
 
 
-def label_before(title: str) -> str:
-    """Return the bracketed label with which a title starts, as in 【不開放】人事案, or ""."""
-    label = re.match(r"[【\[(（]([^】\])）]+)", title)
-    return label[1] if label else ""
+def labels_in(title: str) -> list[str]:
+    """Return the bracketed labels in a title, as in 【不開放】人事案 or 人事案（不開放）."""
+    return re.findall(r"[【\[(（]([^】\])）]+)", title)
 
 
 def announces_restriction(title: str) -> bool:

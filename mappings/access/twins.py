@@ -22,9 +22,11 @@ from mappings.units import Unit
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _KEY_PART = re.compile(r"0*([0-9]+|[^\W\d_]+)")
+_LEADING_NUMBER = re.compile(r"^[0-9]{1,3}(?=[^0-9]{2})")
 _NUMERALS = re.compile("[0-9〇一二三四五六七八九十百甲乙丙丁上中下]+")
 # In bytes of UTF-8. A shorter value, or a description with less in all, is often a coincidence.
 _TELLING_VALUE, _TELLING_TITLE, _TELLING_DESCRIPTION = 12, 24, 36
+_TELLING_AMONG_SIBLINGS = 18  # a title; 會議紀錄 and the like are shorter
 _SIMILAR_TITLES = 0.7
 
 
@@ -83,7 +85,7 @@ def match_keys(
     found = [MatchKey("key", fold_key(key))] if level.keys else []
     title = title_of(level, fields)
     if title and only_holds_records(profile, level):
-        found += [MatchKey("level", name) for name in (title, _without_suffix(title)) if name]
+        found += [MatchKey("level", name) for name in dict.fromkeys((title, _bare(title)))]
     elif title:
         found.append(MatchKey("title", title))
     return found + [MatchKey("internal", title + text) for text in changes.internal_texts(fields)]
@@ -157,8 +159,10 @@ class TwinDescriptions:
     def twins_of(self, one: TwinDescription) -> Iterator[TwinDescription]:
         """Yield those with its key, and those that agree in every field which both fill."""
         yield from self._by_key.get(one.key, ())
-        if len(one.title.encode()) >= _TELLING_TITLE:
-            others = chain.from_iterable(self._by_key.values())
+        if (size := len(one.title.encode())) >= _TELLING_AMONG_SIBLINGS:
+            others: Iterable[TwinDescription] = chain.from_iterable(self._by_key.values())
+            if size < _TELLING_TITLE:
+                others = (other for other in others if are_namesakes(one, other))
             yield from (other for other in others if _differ_by_one_correction(one, other))
         for names, descriptions in self._by_fields.items():
             shared = tuple(sorted(names & one.details.keys()))
@@ -174,6 +178,14 @@ class TwinDescriptions:
                 may_be_same = same_kind or other.collection == one.collection
                 if may_be_same and (telling or other.fonds == one.fonds):
                     yield other
+
+
+def are_namesakes(one: TwinDescription, other: TwinDescription) -> bool:
+    """Tell whether two units have one parent, and one title that is not a mere word or number."""
+    if len(one.title.encode()) < _TELLING_VALUE or one.title != other.title:
+        return False
+    parents = [(unit.collection, [step.key for step in unit.path[:-1]]) for unit in (one, other)]
+    return one.key != other.key and parents[0] == parents[1]
 
 
 def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: bool) -> bool:
@@ -243,13 +255,18 @@ def _differ_by_one_correction(one: TwinDescription, other: TwinDescription) -> b
     return one.fonds == other.fonds and differing <= 1 and not other_dates
 
 
-def _without_suffix(name: str) -> str:
-    """Drop an ending that only says what kind of thing a name is, as in 湖北省 or 人事類."""
-    return name[:-1] if len(name) > 2 and name[-1] in fold("省市縣類檔卷案門目s") else ""
+def _bare(name: str) -> str:
+    """Drop a number before a name, and an ending that only says its kind: 16湖北省 is 湖北."""
+    name = _LEADING_NUMBER.sub("", name)
+    return name[:-1] if len(name) > 2 and name[-1] in fold("省市縣類檔卷案門目s") else name
 
 
 def _is_same_name(one: str, other: str) -> bool:
-    return one in (other, _without_suffix(other)) or other == _without_suffix(one)
+    numbers = [_LEADING_NUMBER.findall(name) for name in (one, other)]
+    if all(numbers) and numbers[0] != numbers[1]:
+        return False
+    one, other = (_LEADING_NUMBER.sub("", name) for name in (one, other))
+    return one in (other, _bare(other)) or other == _bare(one)
 
 
 def _is_telling(values: Iterable[str]) -> bool:

@@ -55,7 +55,13 @@ def check_move(
     if any(draft.level is restricted.level and changes.opens(draft.values) for draft in above):
         return []
     problem = MOVE_LIFTS(level=claim.level.name, name=restricted.name, above=restricted.level.name)
-    return [problem.as_warning() if intake.transaction.options.allows("open") else problem]
+    if intake.transaction.options.allows("open"):
+        return [problem.as_warning()]
+    # Skipping the row is not enough: if the level was renamed, its new rows would be public.
+    new_places = (draft for draft in above if draft.level is restricted.level)
+    if any(not tree.find(draft.key) for draft in new_places):
+        intake.transaction.is_rejected = True
+    return [problem]
 
 
 def check_ancestors_moves(intake: CollectionLoad, claims: Sequence[UnitDraft]) -> list[Problem]:

@@ -30,6 +30,21 @@ class TreeBefore(Tree):
         return {unit.key: unit for unit in self.reverted(super().fetch(keys).values())}
 
 
+class TreeBeforeUndoing(TreeBefore):
+    """The same, in which a unit that an undo has emptied has the fields that it last had."""
+
+    def reverted(self, stored: Collection[StoredUnit]) -> list[StoredUnit]:
+        return [
+            self._refilled(unit) if unit.fields == "{}" else unit
+            for unit in super().reverted(stored)
+        ]
+
+    def _refilled(self, unit: StoredUnit) -> StoredUnit:
+        states = (change.before for change in history.changes_of_unit(self.connection, unit))
+        last = next((state for state in states if state and state.fields != "{}"), None)
+        return unit._replace(fields=last.fields) if last else unit
+
+
 def last_description(connection: Connection, stored: StoredUnit) -> dict[str, str]:
     """Return a unit's fields; for a withdrawn one, with those that it had until then."""
     fields = stored.field_values

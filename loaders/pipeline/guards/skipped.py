@@ -61,7 +61,9 @@ def _withhold_twin(intake: CollectionLoad, row: SkippedRestriction) -> None:
     if any((unit.key, unit.level) == (row.key, row.level) for unit in elsewhere):
         raise Refusal(RESTRICTION_LOST().at(intake.sources[row.source].table.file, row.row))
     has_children = tree.profile.can_have_children(tree.level(row.level))
-    if row.key:
+    if not twins and all(key.kind == "key" for key in wanted):
+        is_settled = False  # it describes nothing, and may be a heading over the rows below it
+    elif row.key:
         is_settled = not exposed
     elif twins:
         is_settled = len(exposed) <= 1

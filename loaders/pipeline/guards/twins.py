@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards import index
-from loaders.pipeline.guards.past import TreeBefore, last_description
+from loaders.pipeline.guards.past import TreeBefore, TreeBeforeUndoing, last_description
 from loaders.pipeline.unit_writer import Edit, UnitWriter
 from mappings import access
 from mappings.access import changes, images, twins
@@ -34,6 +34,12 @@ LEAVES_RESTRICTION = ErrorType(
     "this moves {unit} out from under a restriction, at {twin}, which publishes it; restrict it "
     "too. To publish it, write 開放 under {column} "
     '(in EAD, audience="external"), or use --allow open',
+)
+RETURNS_OPEN = ErrorType(
+    "undone-restriction",
+    "{unit} was withheld until its load was undone, as {twin}, and would now be public; restrict "
+    'it again. To publish it, write 開放 under {column} (in EAD, audience="external"), or use '
+    "--allow open",
 )
 IMAGES_ESCAPE = ErrorType(
     "twin-of-closed-images",
@@ -91,7 +97,8 @@ class TwinGuard:
         self._check_appearing_levels()
         for kind in ("key", "title"):
             self._check_appearing(kind)
-        for kind in ("level", "key", "title"):
+        self._check_repeated()
+        for kind in ("level", "key", "title") if self._change.first_new_id > 1 else ():
             self._check_closing(kind)
         self._candidates.close()
         for held in bulk.batches(self._held_back):
@@ -118,7 +125,7 @@ class TwinGuard:
             is_restricted = access.is_restricted(fields, level.defaults)
             if is_restricted or (parent and parent[1].withheld):
                 closes = is_restricted and not access.is_restricted(old_fields, level.defaults)
-                if has_older and (closes or not before):
+                if closes or not before:
                     candidates += _rows(_CLOSING, keys, stored)
                 continue
             if stored.feed and stored.parent_key not in self._walked_parents:
@@ -129,6 +136,8 @@ class TwinGuard:
                 # A level with no row of its own appears only with the records below it.
                 own = (key for key in keys if (stored.feed if key.kind == "level" else has_older))
                 candidates += _rows(_APPEARING, own, stored)
+            if before and before.fields == "{}" and (old := self._withheld_before(stored)):
+                self._settle(self._as_now(stored), [old], RETURNS_OPEN)
             if not before and self._withdrawn:
                 self._check_replacing(stored, fields)
             if before and level.parent and stored.feed and before.parent_key != stored.parent_key:
@@ -219,6 +228,22 @@ class TwinGuard:
                     )
                     alike = (old for old in alike if old.description.title == one.description.title)
                 self._settle(one, (old for old in alike if old.stored.id != one.stored.id))
+                for old in found.values() if kind == "title" else ():
+                    namesake = twins.are_namesakes(one.description, old.description)
+                    if namesake and self._is_first_time(_APPEARING, one):
+                        self._report(TWIN_PUBLISHED(unit=one.label, twin=old.label), one)
+
+    def _check_repeated(self) -> None:
+        """Find a record that the load has twice, withheld and not, under two forms of one key."""
+        for role in (_APPEARING, _CLOSING):
+            for _, listed in self._groups(role, "key"):
+                ours = [self._as_now(unit) for unit in listed if self._is_named(unit)]
+                for one in ours:
+                    same = (
+                        seen for seen in ours if seen.description.title == one.description.title
+                    )
+                    if not one.is_withheld and one.stored.load_id == self._change.load_id:
+                        self._settle(one, (seen for seen in same if seen.is_withheld))
 
     def _check_closing(self, kind: str) -> None:
         for own_ids, listed in self._groups(_CLOSING, kind, public=True):
@@ -357,7 +382,7 @@ class TwinGuard:
     def _open_trees(self, collection: str) -> tuple[Tree, TreeBefore]:
         is_ours = collection == self._tree.collection.name
         tree = self._tree if is_ours else self._change.catalogue.tree(self._connection, collection)
-        return tree, TreeBefore(tree, self._change.load_id)
+        return tree, TreeBeforeUndoing(tree, self._change.load_id)
 
     def _as_now(self, stored: StoredUnit) -> _Seen:
         return self._seen(self._trees(stored.collection)[0], stored, stored.field_values)

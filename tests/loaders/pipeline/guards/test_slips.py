@@ -169,7 +169,7 @@ def test_a_long_title_is_a_twin_despite_one_correction_but_not_with_another_date
     title = f"{SECRET}暨獎懲名冊"
     sqlite_archive.load([volume(1, 題名=title, 時間="1930", **CLOSED)])
     assert sqlite_archive.try_load([volume(2, 題名=title, 頁數="6")]).refused
-    assert codes(sqlite_archive.load([volume(2, 題名=title, 時間="1931")])) == []
+    assert codes(sqlite_archive.load([volume(2, 題名=title, 時間="1931")])) == ["twin-published"]
 
 
 def test_a_corrected_key_does_not_open_images(sqlite_archive):
@@ -257,7 +257,7 @@ def test_a_twin_is_known_after_its_withdrawal(archive):
     archive.load([volume(1), volume(2, 題名=SECRET, **CLOSED)])
     archive.load([volume(1)], replace=True)
     assert errors(archive.try_load([volume(20, 題名=SECRET)])) == ["twin-of-withheld"]
-    assert codes(archive.load([volume(21, 題名=SECRET, 頁數="99")])) == []
+    assert codes(archive.load([volume(21, 題名=SECRET, 頁數="99", 宗名="河工")])) == []
     assert archive.load([volume(20, 題名=SECRET, **OPEN)]).counts["opened"] == 1
 
 
@@ -413,3 +413,54 @@ def test_a_key_that_its_filter_leaves_empty_is_an_error(sqlite_archive):
     sqlite_archive.write_profile("own", TWO_LEVELS % ("", "false"))
     report = sqlite_archive.try_load([{"fid": "F", "id": "未編號", "title": "甲"}], "own")
     assert problems(report) == [("unusable-key", 2, "id")]
+
+
+@pytest.mark.parametrize("name", ["16 臺籍人事", "03.台籍人事類"])
+def test_a_number_before_a_closed_levels_name_does_not_open_it(closed_series, name):
+    report = closed_series.try_load([volume(3, 系列名=name, 題名=SECRET)], "imh")
+    assert "twin-of-withheld" in errors(report)
+
+
+def test_a_renamed_closed_level_fails_the_load_and_not_just_its_old_rows(closed_series):
+    rows = [volume(2, 系列名="職員"), volume(3, 系列名="職員", 題名=SECRET)]
+    assert closed_series.try_load(rows, "imh", skip_invalid=True).refused
+
+
+@pytest.mark.parametrize("column", ["瀏覽限制", "系列-瀏覽限制"])
+def test_a_restriction_is_remembered_after_its_load_is_undone(sqlite_archive, column):
+    archive, row = sqlite_archive, volume(2, 題名=SECRET)
+    archive.load([row | {column: "不開放"}], "imh")
+    undo(archive.catalogue)
+    assert "undone-restriction" in errors(archive.try_load([row], "imh"))
+    archive.load([row | {column: "開放"}], "imh")
+    assert is_served(archive)
+
+
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_a_record_twice_in_one_load_under_two_forms_of_its_key(sqlite_archive, is_stored):
+    closed = volume(2, 題名=SECRET, **CLOSED)
+    if is_stored:
+        sqlite_archive.load([closed], "imh")
+    copy = closed | {"館藏號": "6-21-2", "瀏覽限制": ""}
+    assert errors(sqlite_archive.try_load([closed, copy], "imh")) == ["twin-of-withheld"]
+
+
+@pytest.mark.parametrize("title", [f"{SECRET}（不開放）", f"{SECRET}【限閱】第1冊"])
+def test_a_label_anywhere_in_a_title_is_a_misplaced_restriction(sqlite_archive, title):
+    report = sqlite_archive.try_load([volume(2, 題名=title)], "imh")
+    assert errors(report) == ["misplaced-restriction"]
+
+
+def test_a_namesake_beside_a_withheld_record_is_refused_unless_its_date_differs(sqlite_archive):
+    archive = sqlite_archive
+    archive.load([volume(2, 題名=SECRET, 頁數="10", 時間="1920", **CLOSED)], "imh")
+    report = archive.try_load([volume(3, 題名=SECRET, 頁數="11", 時間="1920")], "imh")
+    assert errors(report) == ["twin-of-withheld"]
+    report = archive.load([volume(3, 題名=SECRET, 頁數="11", 時間="1921")], "imh")
+    assert "twin-published" in [code for code, _, _ in problems(report)]
+
+
+def test_a_divider_that_restricts_the_rows_below_cannot_be_skipped(sqlite_archive):
+    divider = dict.fromkeys(volume(1), "") | {"館藏號": "以下不開放"}
+    rows = [volume(1), divider, volume(2, 題名=SECRET)]
+    assert sqlite_archive.try_load(rows, "imh", skip_invalid=True).refused
