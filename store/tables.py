@@ -221,6 +221,16 @@ code_tables = Table(
     Column("terms", Text),  # null goes back to the profile's own
 )
 
+# Every version of each profile that was made on a page. The latest stands before any file.
+profiles = Table(
+    "profiles",
+    metadata,
+    Column("name", SortedText, primary_key=True),
+    _id("load_id"),
+    Column("toml", Text),  # null gives way to the file of this name
+    Column("plan", Text),
+)
+
 
 def _documents(name: str) -> Table:
     """Make a table of search documents. Each engine adds an inverted index, `<name>_pairs`."""

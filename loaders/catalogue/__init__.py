@@ -12,9 +12,10 @@ from mappings.folding import folding_version
 from mappings.formats import all_formats
 from mappings.problems import ErrorType, Refusal, WarningType
 from mappings.profile import Profile
-from mappings.profile.files import ProfileFiles
+from mappings.profile.files import NO_SUCH_PROFILE, ProfileFiles, profile_from_text
 from mappings.site import Collection, Site
 from store import code_tables, properties, units
+from store import profiles as stored_profiles
 from store.collections import StoredCollection, all_collections
 from store.database import Connection, Store
 
@@ -56,7 +57,16 @@ class Catalogue:
         return self.store.reading()
 
     def profile(self, connection: Connection, name: str) -> Profile:
-        return self.profiles.read(name, code_tables.current(connection, name))
+        """Return a profile. One that is kept in the store stands before a file of its name."""
+        if name not in (names := self.profile_names(connection)):
+            raise Refusal(NO_SUCH_PROFILE(name=name, names=", ".join(names)))
+        codes = code_tables.current(connection, name)
+        if text := stored_profiles.current(connection, name):
+            return profile_from_text(name, text, codes)
+        return self.profiles.read(name, codes)
+
+    def profile_names(self, connection: Connection) -> list[str]:
+        return sorted({*self.profiles.names(), *stored_profiles.names(connection)})
 
     def title(self, collection: str, profile: Profile) -> str:
         usual = profile.title if collection == profile.name else f"{profile.title}（{collection}）"
@@ -67,14 +77,14 @@ class Catalogue:
             stored = all_collections(connection)
             if collection not in stored:
                 raise Refusal(NO_SUCH_COLLECTION(name=collection, names=", ".join(stored) or "-"))
-            if (name := stored[collection].profile) not in self.profiles.names():
+            if (name := stored[collection].profile) not in self.profile_names(connection):
                 raise Refusal(PROFILE_GONE(collection=collection, profile=name))
             profile = self.profile(connection, name)
         return Tree(connection, Collection(collection, self.site), profile)
 
     def collections(self, connection: Connection) -> dict[str, StoredCollection]:
         """Return the collections, except those that are empty and whose profile was deleted."""
-        profiles = self.profiles.names()
+        profiles = self.profile_names(connection)
         return {
             name: stored
             for name, stored in all_collections(connection).items()

@@ -84,7 +84,8 @@ class InputFile:
 
     @cached_property
     def _profiles(self) -> list[Profile]:
-        names = [self.chosen_profile] if self.chosen_profile else self.catalogue.profiles.names()
+        chosen = self.chosen_profile
+        names = [chosen] if chosen else self.catalogue.profile_names(self.connection)
         return [self.catalogue.profile(self.connection, name) for name in names]
 
     def _guess_profile(self, table: Table) -> str:

@@ -1,9 +1,12 @@
 """Finding profiles on disk, and joining each with the files that it extends."""
 
+import json
+import tomllib
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from mappings.config_errors import config_error, read_toml
+from mappings.config_errors import config_error, config_errors_at, read_toml
 from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
 
@@ -47,7 +50,11 @@ class ProfileFiles:
         return [path for folder in self._folders if (path := folder / f"{name}.toml").is_file()]
 
     def _document(self, path: Path, extended_by: tuple[Path, ...]) -> dict[str, Any]:
-        own = read_toml(path)
+        return self._extended(read_toml(path), path, extended_by)
+
+    def _extended(
+        self, own: dict[str, Any], path: Path, extended_by: tuple[Path, ...] = ()
+    ) -> dict[str, Any]:
         bases = own.pop("extends", [])
         chain = (*extended_by, path)
         document: dict[str, Any] = {}
@@ -59,6 +66,21 @@ class ProfileFiles:
                 raise config_error(str(path), ["extends"], cause)
             document = _merged(document, self._document(found[0], chain))
         return _merged(document, own)
+
+
+def profile_from_text(name: str, text: str, codes: dict[str, Any] | None = None) -> Profile:
+    """Check a profile that is in no file. It extends only built-in ones, which every host has."""
+    return _from_text(name, text, json.dumps(codes or {}))
+
+
+@lru_cache(64)
+def _from_text(name: str, text: str, codes: str) -> Profile:
+    with config_errors_at(name):
+        own = tomllib.loads(text)
+    document = ProfileFiles()._extended(own, Path(name))
+    if replaced := json.loads(codes):
+        document["codes"] = document.get("codes", {}) | replaced
+    return Profile(name, name, document)
 
 
 def _merged(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

@@ -91,7 +91,7 @@ class JobRun:
         """Return all that a preview rests on: the latest load, the profiles and the settings."""
         catalogue, fingerprints = self._home.catalogue, [self._home.settings.model_dump_json()]
         with self._home.store.reading() as connection:
-            for name in catalogue.profiles.names():
+            for name in catalogue.profile_names(connection):
                 with suppress(Refusal):
                     profile = catalogue.profile(connection, name)
                     fingerprints.append(catalogue.fingerprint(name, profile))

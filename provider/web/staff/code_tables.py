@@ -17,7 +17,7 @@ def code_list() -> ResponseReturnValue:
     catalogue = current_home().catalogue
     with catalogue.reading() as connection:
         used = {stored.profile for stored in staff.all_collections(connection).values()}
-        names = sorted(catalogue.profiles.names(), key=lambda name: name not in used)
+        names = sorted(catalogue.profile_names(connection), key=lambda name: name not in used)
         profiles = [catalogue.profile(connection, name) for name in names]
         found = [
             (profile, staff.changed_code_tables(connection, profile.name))
@@ -32,9 +32,9 @@ def code_list() -> ResponseReturnValue:
 @route("/codes/<profile_name>", "manage", "GET", "POST")
 def code_table(profile_name: str) -> ResponseReturnValue:
     catalogue, name = current_home().catalogue, given("table")
-    if profile_name not in catalogue.profiles.names():
-        abort(404)
     with catalogue.reading() as connection:
+        if profile_name not in catalogue.profile_names(connection):
+            abort(404)
         profile = catalogue.profile(connection, profile_name)
         edited = name in staff.changed_code_tables(connection, profile_name)
     table = profile.codes.get(name) or abort(404)

@@ -52,7 +52,7 @@ def ticked_permissions() -> list[Permission]:
 
 def upload_choices(connection: Connection) -> Json:
     return {
-        "profiles": current_home().catalogue.profiles.names(),
+        "profiles": current_home().catalogue.profile_names(connection),
         "collections": list(staff.all_collections(connection)),
     }
 

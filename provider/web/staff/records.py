@@ -33,7 +33,7 @@ def tree_of(connection: Connection, collection: str) -> Tree:
     catalogue = current_home().catalogue
     if collection in staff.all_collections(connection):
         return catalogue.tree(connection, collection)
-    if collection != xml_safe(collection) or collection not in catalogue.profiles.names():
+    if collection != xml_safe(collection) or collection not in catalogue.profile_names(connection):
         abort(404)
     return catalogue.tree(connection, collection, catalogue.profile(connection, collection))
 
@@ -68,7 +68,7 @@ def collection_list() -> ResponseReturnValue:
         collections = [
             (view, staff.count_records(connection, name)) for name, view in stored.items()
         ]
-        names = [name for name in catalogue.profiles.names() if name not in stored]
+        names = [name for name in catalogue.profile_names(connection) if name not in stored]
         unused = [catalogue.profile(connection, name) for name in names]
     return render_template("staff/collections.html", collections=collections, unused=unused)
 

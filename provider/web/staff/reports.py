@@ -52,7 +52,8 @@ def downloads() -> ResponseReturnValue:
     catalogue = current_home().catalogue
     with catalogue.reading() as connection:
         titles = _titles(connection)
-        profiles = [catalogue.profile(connection, name) for name in catalogue.profiles.names()]
+        names = catalogue.profile_names(connection)
+        profiles = [catalogue.profile(connection, name) for name in names]
     return render_template("staff/downloads.html", titles=titles, profiles=profiles)
 
 
@@ -79,9 +80,9 @@ def export() -> ResponseReturnValue:
 @route("/downloads/template/<name>.xlsx", "manage")
 def template(name: str) -> ResponseReturnValue:
     catalogue = current_home().catalogue
-    if name not in catalogue.profiles.names():
-        abort(404)
     with catalogue.reading() as connection:
+        if name not in catalogue.profile_names(connection):
+            abort(404)
         profile = catalogue.profile(connection, name)
     with tempfile.TemporaryDirectory() as folder:
         write_template(profile, path := Path(folder, f"{name}.xlsx"))
