@@ -1,0 +1,84 @@
+"""Holding a changed profile to the access rules, before anything is published with it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from loaders.catalogue.tree import Tree
+from loaders.pipeline.transaction import Rejected, Transaction
+from mappings.access import profile_changes
+from mappings.problems import ErrorType, Problem, WarningType
+from mappings.profile import Profile
+from store import units
+
+REVEALS_FIELD = ErrorType(
+    "profile-reveals-field",
+    "“{name}” was not published, and is with this profile; hide it again, or use --allow open",
+)
+UNREAD_RESTRICTION = ErrorType(
+    "profile-unread-restriction",
+    "“{name}” said which records are closed, and with this profile it does not, so new records "
+    "would all be public; read it as before, or use --allow open",
+)
+OPENS_UNITS = ErrorType(
+    "profile-opens-units",
+    "this profile makes public what is withheld in {collection} (units: {count}, such as {key}); "
+    "put the restriction back, or use --allow open",
+)
+FIELD_GONE = WarningType(
+    "profile-field-gone",
+    "this profile has no field “{name}”, which is filled in {collection} (units: {count}); those "
+    "values are kept, and no longer published",
+)
+KEYS_DIFFER = WarningType(
+    "profile-keys-differ",
+    "this profile makes keys in another way, so a file's rows will be new records beside the old "
+    "ones; load the whole catalogue with --replace to withdraw those",
+)
+
+
+def check(change: Transaction, old: Profile, new: Profile, collections: list[str]) -> None:
+    """Refuse a profile that publishes what the old one did not. With `--allow open`, warn."""
+    revealed = dict.fromkeys(profile_changes.columns_revealed(old, new))
+    openings = [
+        UNREAD_RESTRICTION(name=name) for name in profile_changes.restrictions_unread(old, new)
+    ]
+    for collection in collections:
+        old_tree = change.catalogue.tree(change.connection, collection, old)
+        new_tree = change.catalogue.tree(change.connection, collection, new)
+        for problem in _effects_on_units(old_tree, new_tree, revealed):
+            if problem.severity == "error":
+                openings.append(problem)
+            else:
+                change.report.add(problem)
+    openings += [REVEALS_FIELD(name=name) for name in revealed]
+    if collections and _key_templates(old) != _key_templates(new):
+        change.report.add(KEYS_DIFFER())
+    is_allowed = change.options.allows("open")
+    for problem in openings:
+        change.report.add(problem.as_warning() if is_allowed else problem)
+    if openings and not is_allowed:
+        raise Rejected
+
+
+def _effects_on_units(old: Tree, new: Tree, revealed: dict[str, None]) -> Iterator[Problem]:
+    """Compare each stored unit under both profiles, and add newly public fields to `revealed`."""
+    collection, opened, example = old.collection.name, 0, ""
+    gone: Counter[str] = Counter()
+    for batch in units.from_id(old.connection, collection, 1):
+        for tree in (old, new):
+            tree.prepare(stored.parent_key for stored in batch)
+        for stored in batch:
+            fields = stored.field_values
+            before, after = old.unit(stored, fields), new.unit(stored, fields)
+            if before.withheld and not after.withheld:
+                opened, example = opened + 1, example or stored.key
+            revealed |= dict.fromkeys(profile_changes.fields_revealed(before, after, fields))
+            gone.update(fields.keys() & before.level.public - after.level.fields.keys())
+    if opened:
+        yield OPENS_UNITS(collection=collection, count=opened, key=example)
+    for name, count in sorted(gone.items()):
+        yield FIELD_GONE(name=name, collection=collection, count=count)
+
+
+def _key_templates(profile: Profile) -> list[list[str]]:
+    return [[key.text for key in level.keys] for level in profile.levels.values()]
