@@ -29,12 +29,14 @@ def load_files(
     """Load files, all of them or nothing."""
 
     def work(change: Transaction) -> None:
-        load_sources(change, _sources(change, list(paths), reading or ReadOptions()))
+        load_sources(change, file_sources(change, list(paths), reading or ReadOptions()))
 
     return run(catalogue, "load", options or Options(), work)
 
 
-def _sources(change: Transaction, paths: Sequence[Path], reading: ReadOptions) -> Iterator[Source]:
+def file_sources(
+    change: Transaction, paths: Sequence[Path], reading: ReadOptions
+) -> Iterator[Source]:
     @cache
     def fonds_keys(collection: str) -> FondsKeys:
         check_collection_name(collection)

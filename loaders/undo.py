@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from loaders.catalogue import Catalogue
+from loaders.forms import profiles
 from loaders.forms.code_tables import revert as revert_code_table
 from loaders.pipeline import transaction
 from loaders.pipeline.guards.silence import parts_opened_by_undo
@@ -13,6 +14,7 @@ from loaders.validation.keys import CONTEXT_MARK
 from mappings import access
 from mappings.problems import ErrorType, Refusal
 from store import code_tables, history, units
+from store import profiles as stored_profiles
 from store.history import Change
 from store.units import StoredUnit, UnitState
 
@@ -38,7 +40,11 @@ def undo(
 
 def _undo(change: Transaction, load_id: int | None) -> None:
     connection = change.connection
-    latest = (history.last_editing_load(connection), code_tables.last_load(connection))
+    latest = (
+        history.last_editing_load(connection),
+        code_tables.last_load(connection),
+        stored_profiles.last_load(connection),
+    )
     if load_id is None and (load_id := max(filter(None, latest), default=None)) is None:
         raise Refusal(NOTHING_TO_UNDO())
     undone = history.get_load(connection, load_id)
@@ -48,10 +54,12 @@ def _undo(change: Transaction, load_id: int | None) -> None:
     if "code_table" in undone.summary:
         revert_code_table(change, undone)
         return
-    if next(history.changes_of_load(connection, load_id), None) is None:
+    edited_units = next(history.changes_of_load(connection, load_id), None) is not None
+    if not profiles.revert(change, undone) and not edited_units:
         raise Refusal(NOTHING_TO_UNDO())
     change.summary |= {"undoes": load_id, "feeds": undone.summary["feeds"]}
-    editors = {name: change.editor(name) for name in undone.summary["collections"]}
+    edited = undone.summary["collections"] if edited_units else []
+    editors = {name: change.editor(name) for name in edited}
     still_needed = {
         unit_id
         for batch in history.changes_of_load(connection, load_id)
@@ -71,6 +79,7 @@ def _undo(change: Transaction, load_id: int | None) -> None:
     for editor in editors.values():
         _refuse_cycles(editor, load_id)
         change.publish(editor)
+    profiles.publish_the_rest(change)
 
 
 def _needed_by_others(editor: UnitWriter, change: Change) -> list[int]:

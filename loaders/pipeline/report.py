@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from loaders.catalogue.differences import Difference
+from loaders.pipeline.samples import Sample
 from mappings.problems import Problem
 from mappings.translation import Language
 from store.temp.queues import DiskList
@@ -36,6 +37,7 @@ class Report:
         self.undoes: int | None = None
         self.new_collections: list[str] = []
         self.republish_due: list[str] = []
+        self.samples: list[Sample] = []  # of the new records, in a dry run
         self._problems = DiskList()
         self._differences = DiskList()
         self._files: dict[str | None, int] = {}

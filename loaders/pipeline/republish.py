@@ -30,6 +30,7 @@ def republish(
 
 def render_anew(change: Transaction, collections: Iterable[str], *, restamp: bool = False) -> None:
     counts = change.report.counts
+    counted_before = counts["added"] + counts["changed"]
     for name in collections:
         editor = change.editor(name)
         for keys in units.keys_of(change.connection, name):
@@ -38,4 +39,4 @@ def render_anew(change: Transaction, collections: Iterable[str], *, restamp: boo
         change.mark_current(name, editor.tree.profile)
         change.publish(editor, restamp=restamp)
         counts["unchanged"] += publications.count_records(change.connection, name)
-    counts["unchanged"] -= counts["added"] + counts["changed"]
+    counts["unchanged"] -= counts["added"] + counts["changed"] - counted_before

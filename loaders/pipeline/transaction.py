@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args
 
 from loaders.catalogue import Catalogue
 from loaders.catalogue.differences import differences
+from loaders.pipeline import samples
 from loaders.pipeline.guards import index
 from loaders.pipeline.guards.openings import Openings
 from loaders.pipeline.guards.twins import TwinGuard
@@ -99,6 +100,7 @@ class Transaction:
         self.load_id = history.next_load_id(connection)
         self.started = catalogue.store.now(connection)
         self.summary: dict[str, Any] = {"files": [], "collections": [], "feeds": []}
+        self.published: set[str] = set()  # the collections that it has rendered
         self._editors: dict[str, UnitWriter] = {}
         self._is_finished = False
         self.first_new_id = units.next_id(connection)
@@ -165,6 +167,7 @@ class Transaction:
         if stage:
             self.report.counts.update(stage.count_untouched(), skipped=stage.count_skipped())
         self._list_top_sets(name, profile)
+        self.published.add(name)
         stored = all_collections(connection)[name]
         if stored.fingerprint != self.catalogue.fingerprint(name, profile):
             # Its records are now a mix, which even putting the old profile back would not mend.
@@ -180,6 +183,9 @@ class Transaction:
             for change in batch:
                 for difference in differences(self._editors[change.unit.collection].tree, change):
                     report.add_difference(difference)
+        if self.options.dry_run:
+            trees = {name: editor.tree for name, editor in self._editors.items()}
+            report.samples = samples.new_records(connection, self.load_id, trees)
         if self._editors:
             properties.put(connection, "formats", self.catalogue.published_formats(connection))
         if publications.any_public(connection):

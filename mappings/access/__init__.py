@@ -7,6 +7,7 @@ columns     telling that a column which is not read may hold restrictions
 twins       telling that a unit is a withheld one under another key or spelling
 images      whether a unit's images may be linked
 internal    refusing a profile that would publish an internal field
+profile_changes   what a changed profile would publish that the old one kept back
 """
 
 from mappings.access.state import (

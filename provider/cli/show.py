@@ -5,14 +5,15 @@ import sys
 import click
 from lxml import etree
 
+from loaders.forms.profiles import FILE_NOT_USED, all_stored
 from mappings import access
 from mappings.formats import all_formats
 from mappings.problems import Refusal
 from mappings.profile import Profile
 from mappings.profile.fields import Field
-from mappings.profile.files import ProfileFiles
-from provider.cli.common import home_path, open_archive
-from provider.home import PROFILES_FOLDER
+from mappings.profile.files import ProfileFiles, profile_from_text
+from provider.cli.common import home_path, open_archive, open_home
+from provider.home import PROFILES_FOLDER, SETTINGS_FILE
 
 
 @click.command()
@@ -35,20 +36,36 @@ def show(key: str, prefix: str) -> None:
 @click.argument("name", required=False)
 def profiles(name: str | None) -> None:
     """List and check the profiles, or show the fields of one."""
-    files = ProfileFiles(home_path() / PROFILES_FOLDER)
+    files, stored = ProfileFiles(home_path() / PROFILES_FOLDER), _stored_profiles()
+
+    def read(name: str) -> Profile:
+        return _checked(
+            profile_from_text(name, stored[name]) if name in stored else files.read(name)
+        )
+
+    for shadowed in sorted(stored.keys() & files.names()):
+        click.echo(FILE_NOT_USED(name=shadowed), err=True)
     if name:
-        _print_fields(_checked(files.read(name)))
+        _print_fields(read(name))
         return
     mistakes = 0
-    for listed in files.names():
+    for listed in sorted({*files.names(), *stored}):
         try:
-            profile = _checked(files.read(listed))
+            profile = read(listed)
         except Refusal as refusal:
             click.echo(refusal.problem, err=True)
             mistakes += 1
         else:
             click.echo(f"{listed:<12}{profile.title}  ({' › '.join(profile.levels)})")
     click.get_current_context().exit(1 if mistakes else 0)
+
+
+def _stored_profiles() -> dict[str, str]:
+    """Return the TOML of each profile that the store keeps. The command also runs with no home."""
+    if not (home_path() / SETTINGS_FILE).exists():
+        return {}
+    with open_home().catalogue.reading() as connection:
+        return {name: version.toml or "" for name, version in all_stored(connection).items()}
 
 
 def _checked(profile: Profile) -> Profile:

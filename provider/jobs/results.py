@@ -56,6 +56,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
         "sizes": sizes,
         "named": sorted(named),
         "rows_at_fault": report.rows_at_fault,
+        "samples": [sample._asdict() for sample in report.samples],
     }
 
 

@@ -85,9 +85,9 @@ def test_an_older_store_is_upgraded_on_opening(tmp_path):
 
 
 def as_format_0003(store):
-    """Take away all that format 0004 added."""
+    """Take away all that later formats added."""
     with store.writing("test") as connection:
-        for table in ("match_keys", "openings", "departures", "checksums"):
+        for table in ("match_keys", "openings", "departures", "checksums", "profiles"):
             connection.exec_driver_sql(f"DROP TABLE {table}")
         connection.exec_driver_sql("DELETE FROM facts WHERE name = 'match key versions'")
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0003'")

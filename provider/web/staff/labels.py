@@ -30,6 +30,7 @@ _TERMS = {
     "undo": Message("label", "Undo"),
     "republish": Message("label", "Republish"),
     "codes": Message("label", "Code table"),
+    "profile": Message("label", "Profile"),
     "export": Message("label", "Export"),
     "check": Message("label", "Readiness"),
     "create": Message("label", "New"),
@@ -96,6 +97,8 @@ def when(seconds: int) -> str:
 
 
 def load_kind(kind: str, summary: Mapping[str, Any]) -> str:
+    if kind == "republish" and "profile" in summary:
+        return term("profile")
     return term("codes" if kind == "republish" and "code_table" in summary else kind)
 
 
@@ -104,6 +107,9 @@ def load_subject(summary: Mapping[str, Any]) -> str:
         return gettext("Load {number}", number=summary["undoes"])
     if "code_table" in summary:
         return " / ".join(summary["code_table"])
+    if "profile" in summary:
+        profile_name = term("profile") + gettext(": ") + summary["profile"]
+        return gettext(", ").join([*summary["files"][1:], profile_name])
     if form := summary.get("form"):
         return term(form["action"]) + gettext(": ") + str(form["name"])
     return gettext(", ").join(summary["files"] or summary["collections"])
