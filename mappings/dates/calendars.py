@@ -1,42 +1,12 @@
-"""Eras and calendars: from a year, month and day as written to the days that they cover."""
+"""Calendars: from a year, month and day as written to the days that they cover."""
 
 from calendar import monthrange
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from mappings.dates.eras import MEIJI, Era
 
-class Era(NamedTuple):
-    first_year: int
-    years: int
-    lunar: bool = False
-    first_day: str = "0000"
-    last_day: str = "9999"
-    step: int = 1
-
-
-MINGUO = Era(1912, 200)
-ERAS = {
-    "順治": Era(1644, 18, lunar=True),
-    "康熙": Era(1662, 61, lunar=True),
-    "雍正": Era(1723, 13, lunar=True),
-    "乾隆": Era(1736, 60, lunar=True),
-    "嘉慶": Era(1796, 25, lunar=True),
-    "道光": Era(1821, 30, lunar=True),
-    "咸豐": Era(1851, 11, lunar=True),
-    "同治": Era(1862, 13, lunar=True),
-    "光緒": Era(1875, 34, lunar=True),
-    "宣統": Era(1909, 3, lunar=True),
-    "民國": MINGUO,
-    "民": MINGUO,
-    "民國前": Era(1911, 300, step=-1),
-    "民前": Era(1911, 300, step=-1),
-    "明治": Era(1868, 45, last_day="1912-07-30"),
-    "大正": Era(1912, 15, first_day="1912-07-30", last_day="1926-12-25"),
-    "昭和": Era(1926, 64, first_day="1926-12-25", last_day="1989-01-07"),
-    "平成": Era(1989, 31, first_day="1989-01-08", last_day="2019-04-30"),
-    "令和": Era(2019, 100, first_day="2019-05-01"),
-}
 _JAPAN_TURNED_GREGORIAN = 1873
 
 
@@ -50,7 +20,10 @@ class Written(NamedTuple):
     lunar: bool = False
     leap: bool = False
     decade: bool = False
-    circa: bool = False
+    circa: bool = False  # or narrowed by a word that gives no days: spring, early
+    years: int = 1  # more for a century or a whole reign
+    cycle: int | None = None  # the year's 干支, from 0 for 甲子
+    order: Literal["day first", "month first", "either"] | None = None  # of 21/3/1921
 
 
 class Span(NamedTuple):
@@ -65,35 +38,71 @@ class ImpossibleDate(ValueError):
     pass
 
 
-def span_of(written: Written) -> Span | None:
-    """Return the Gregorian days that a written date covers, or None if its year is unknown.
+class AmbiguousDate(ValueError):
+    pass
 
-    Raises `ImpossibleDate` if the calendar or the era has no such date.
-    """
-    year, month, day, era = written.year or 0, written.month or 0, written.day or 0, written.era
-    if month > 12 or day > 31:
-        raise ImpossibleDate
+
+class InconsistentDate(ValueError):
+    pass
+
+
+def western_year(written: Written) -> int:
+    """Return the Western year that mostly overlaps a date's own year, or 0 if that is unknown."""
+    year, era = written.year or 0, written.era
+    if era and not year and written.cycle is not None:
+        reign = range(era.first_year, era.first_year + era.years * era.step, era.step)
+        matches = [year for year in reign if _cycle(year) == written.cycle]
+        if len(matches) != 1:
+            raise AmbiguousDate if matches else ImpossibleDate
+        return matches[0]
     if era:
         if not 1 <= year <= era.years:
             raise ImpossibleDate
         year = era.first_year + (year - 1) * era.step
+    if written.cycle is not None and written.cycle != _cycle(year):
+        raise InconsistentDate
+    return year
+
+
+def _cycle(year: int) -> int:
+    return (year - 1984) % 60  # 1984 was a 甲子 year
+
+
+def span_of(written: Written) -> Span | None:
+    """Return the Gregorian days that a written date covers, or None if its year is unknown.
+
+    Raises `ImpossibleDate` if the calendar or the era has no such date, `AmbiguousDate` if it has
+    two, and `InconsistentDate` if the year's number and its 干支 differ.
+    """
+    month, day, era = written.month or 0, written.day or 0, written.era
+    if month > 12 or day > 31:
+        raise ImpossibleDate
+    year = western_year(written)
     if not year:
         _gregorian(2000, month, day)  # a leap year, so only a day that no year has is refused
         return None
-    if written.decade:
-        first, last = sorted((year, year + 9 * (era.step if era else 1)))
-        return Span(str(first), str(last), f"{first}-01-01", f"{last}-12-31", True)
-    if era is ERAS["明治"] and year < _JAPAN_TURNED_GREGORIAN:
-        # Japan's own lunar calendar, whose days and leap months can differ from China's.
-        return _lunar(year, 0, 0)
-    if written.lunar or written.leap or (era and era.lunar):
-        if era and era.first_day != "0000":
-            raise ImpossibleDate
+    # 1800s may be ten years or a hundred. The 2000s have not yet been a hundred.
+    may_be_century = written.decade and not era and year % 100 == 0 and year < 2000
+    if may_be_century or written.order == "either":
+        raise AmbiguousDate
+    if written.decade or written.years > 1:
+        return _period(year, 10 if written.decade else written.years, era)
+    is_old_japanese = era is MEIJI and year < _JAPAN_TURNED_GREGORIAN
+    if written.lunar or written.leap or is_old_japanese or (era and era.lunar):
+        if era and not era.converts_months:
+            return _lunar(year, 0, 0)
         return _lunar(year, -month if written.leap else month, day)
     span = _gregorian(year, month, day)
     if era and (span.latest < era.first_day or span.earliest > era.last_day):
         raise ImpossibleDate
     return span
+
+
+def _period(year: int, years: int, era: Era | None) -> Span:
+    first, last = sorted((year, year + (years - 1) * (era.step if era else 1)))
+    if era and era.ended:  # 昭和60年代 had five years
+        last = min(last, era.first_year + era.years - 1)
+    return Span(str(first), str(last), f"{first}-01-01", f"{last}-12-31", True)
 
 
 def _gregorian(year: int, month: int, day: int) -> Span:

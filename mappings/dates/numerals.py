@@ -9,16 +9,13 @@ _TENS = str.maketrans({"廿": "2十", "卄": "2十", "念": "2十", "卅": "3十
 _LETTER_AS_ZERO = re.compile("(?<=[一二三四五六七八九])o|(?<=[一二三四五六七八九]o)o")
 _COUNTED = re.compile(r"(?:(\d)?(百)0?)?(?:(\d)?(十))?(\d)?")
 _WITH_UNITS = re.compile(r"\d*[十百][\d十百]*")
-_WORDS = {"元年": "1年", "元月": "1月", "正月": "1月", "冬月": "11月", "臘月": "12月", "月初": "月"}
-_WORD = re.compile(r"元[年月]|[正冬臘]月|月初(?=[\d十])")
+_FIRST = re.compile("元(?=[年月])")
 
 
 def in_digits(text: str) -> str:
-    """Rewrite Chinese numerals as digits: `民國卅六年正月初十` becomes `民國36年1月10`."""
+    """Rewrite Chinese numerals as digits: `民國卅六年元月十日` becomes `民國36年1月10日`."""
     text = _LETTER_AS_ZERO.sub("〇", text).translate(_TENS).translate(_FIGURES)
-    for _ in range(2):  # 正月初一 holds two words that share their 月
-        text = _WORD.sub(lambda word: _WORDS[word[0]], text)
-    return _WITH_UNITS.sub(_count, text)
+    return _WITH_UNITS.sub(_count, _FIRST.sub("1", text))
 
 
 def _count(run: re.Match[str]) -> str:

@@ -1,148 +1,133 @@
-"""Reading a typed date or range: splitting it into two ends, and finding the days covered."""
+"""One date or a range: splitting it into two ends, each of which may complete the other."""
 
 import re
-from functools import lru_cache
-from typing import NamedTuple
 
-from mappings.dates.calendars import ImpossibleDate, Span, Written, span_of
-from mappings.dates.parse import is_western, plain, read_written, standing_alone
-from mappings.dates.parsed_date import Fault, ParsedDate, ShortYears
+from mappings.dates.calendars import Written
+from mappings.dates.parsed_date import ShortYears
+from mappings.dates.reading import End, Reading, end_of, faulty
+from mappings.dates.single_date import is_western, read_written, standing_alone
+from mappings.dates.words import plain
 
-_LONGEST = 120
-_SURE_MARK = re.compile(r"\s*(?:[~～〜∼﹏→]+|起?[至到迄]|\bto\b|から)\s*")
-_MARK = re.compile(_SURE_MARK.pattern + r"|\s*(?:[-‐‑‒–—―−－─﹣ー]+|[/／])\s*")
-_FRAME = re.compile(r"^[自從]|(?:止|まで)$")
-_SIMPLE = r"[12]\d{3}(?:\d{4}|-\d\d-\d\d|/\d\d?/\d\d?|\.\d\d?\.\d\d?|年\d\d?月(?:\d\d?日)?|年)?"
-_SIMPLE_RANGE = re.compile(rf"({_SIMPLE})(?: ?[-~～] ?({_SIMPLE}))?", re.ASCII)
-_DIGITS = re.compile(r"\d+")
-_SHORT_SECOND_YEAR = re.compile(r"\D*(\d\d)(\d\d) ?- ?(\d\d)\D*")
-_ONLY_ZEROS = re.compile(r"[0０\W_年月日]*")
-_HAS_YEAR = re.compile(r"\d{4}")
-
-
-class _End(NamedTuple):
-    span: Span | None = None
-    vague: bool = False  # says something that ISO 8601 cannot: 約, 年代, 不詳, a day with no year
-    fault: Fault | None = None
+SURE_MARK = re.compile(r"\s*(?:[~～〜∼﹏→]+|起?[至到迄]|\b(?:to|through|thru)\b|から)\s*")
+ONLY_ZEROS = re.compile(r"[0０\W_年月日]*")
+_MARK = re.compile(SURE_MARK.pattern + r"|\s*(?:[-‐‑‒–—―−－─﹣ー]+|[/／])\s*")
+_FRAME = re.compile(r"^(?:[自從]|(?:dated )?from )|(?:止|まで)$", re.IGNORECASE)
+_BETWEEN = re.compile(r"\W*between (.+) and (.+)", re.IGNORECASE)
+_STILL_OPEN = ("", "今", "present", "ongoing", "現在")
+_TWO_NUMBERS = re.compile(r"\D*(\d+) ?([-/]) ?(\d\d?)\D*")
+_RANGE_DASH = re.compile(r"[‒–—―─]|\s-|-\s")
+_SLASHED_YEAR = re.compile(r"\d{4}|^\d\d年")
+_TWO_DIGITS = re.compile(r"\D*\d\d\D*")
+_MONTH_THEN_YEAR = re.compile(r".*[a-z]{3}.*\d{4}")
+_LETTER = re.compile("[a-z]")
 
 
-@lru_cache(maxsize=1 << 14)
-def read_date(text: str, short_years: ShortYears = None) -> ParsedDate:
-    if simple := _SIMPLE_RANGE.fullmatch(text):
-        first, last = simple.groups()
-        if last:
-            return _dating(text, f"{first}～{last}", _simple_end(first), _simple_end(last))
-        end = _simple_end(first)
-        return _dating(text, text, end, end)
-    return _dating(text, *_read_ends(text.strip(), short_years))
+def read_date_or_range(text: str, short_years: ShortYears) -> Reading | None:
+    """Read one date, or else a range. Return None if the text is neither."""
+    whole = plain(text)
+    if written := standing_alone(read_written(whole, short_years), short_years):
+        end = _worded_end(written, whole)
+        single = Reading(end, end, text)
+        numbers = written.month is not None and _TWO_NUMBERS.fullmatch(whole)
+        if numbers and written.year == int(numbers[1]):
+            return _month_or_year(single, written, numbers, short_years)
+        return single
+    if between := _BETWEEN.fullmatch(text):
+        reading = read_ends(between[1], between[2], short_years)
+        return reading and reading._replace(tidy=text).as_vague()
+    for mark in _MARK.finditer(text):
+        left, right = text[: mark.start()], text[mark.end() :]
+        if mark[0].strip() in "/／" and not _SLASHED_YEAR.search(right):
+            continue
+        if reading := read_ends(left, right, short_years):
+            return reading
+    return None
 
 
-@lru_cache(maxsize=1 << 14)
-def read_range(start: str, end: str, short_years: ShortYears = None) -> ParsedDate:
-    """Parse a start column and an end column as one range.
-
-    Either cell may be empty, unknown or itself a range.
-    """
-    start, end = start.strip(), end.strip()
-    if start == end or _ONLY_ZEROS.fullmatch(end):
-        return read_date(start or end, short_years)
-    if _ONLY_ZEROS.fullmatch(start):
-        return read_date(end, short_years)
-    typed = f"{start}～{end}"
-    if _SIMPLE_RANGE.fullmatch(typed):
-        return _dating(typed, typed, _simple_end(start), _simple_end(end))
-    first, last = read_date(start, short_years), read_date(end, short_years)
-    if first.fault or last.fault:
-        joined = read_date(typed, short_years)  # an end like 9月 takes the start's year
-        fault = joined.fault and (first.fault or joined.fault)
-        return joined._replace(fault=fault)
-    return _dating(typed, f"{first.tidy}～{last.tidy}", _as_end(first), _as_end(last))
-
-
-def _as_end(dating: ParsedDate) -> _End:
-    if not (dating.earliest and dating.latest):
-        return _End(vague=True)
-    start, end = dating.start or dating.end or "", dating.end or dating.start or ""
-    span = Span(start, end, dating.earliest, dating.latest, dating.approximate)
-    return _End(span, vague=dating.iso != (dating.normal or "").replace("/", "～"))
+def _month_or_year(
+    as_month: Reading, written: Written, numbers: re.Match[str], short_years: ShortYears
+) -> Reading | None:
+    """Decide whether the second number of `1930-05` or `1930-35` is a month or a later year."""
+    text, year, mark, digits = as_month.tidy, int(numbers[1]), numbers[2], numbers[3]
+    second = int(digits)
+    is_later = second > (year if written.era else year % 100)
+    is_next = str(year + 1).endswith(digits)
+    if second > 12:
+        if not (is_next or (is_later and mark == "-")):
+            return as_month
+        *_, last_mark = _MARK.finditer(text)
+        return read_ends(text[: last_mark.start()], text[last_mark.end() :], short_years)
+    if written.era:
+        is_ambiguous = is_later and mark == "-" and not digits.startswith("0")
+    else:
+        is_ambiguous = bool(_RANGE_DASH.search(text)) or (written.circa and (is_later or is_next))
+    if is_ambiguous:
+        return faulty("ambiguous", text)
+    if is_next and not written.era and (mark == "-" or len(digits) == 2):
+        return as_month._replace(doubt="month or year")  # ISO 8601 says a month
+    return as_month
 
 
-@lru_cache(maxsize=1 << 16)
-def _simple_end(text: str) -> _End:
-    numbers = (text[:4], text[4:6], text[6:]) if len(text) == 8 and text.isdigit() else None
-    year, month, day, *_ = (*map(int, numbers or _DIGITS.findall(text)), 0, 0)
-    return _end(Written(year, month, day))
-
-
-def _end(written: Written) -> _End:
-    try:
-        span = span_of(written)
-    except ImpossibleDate:
-        return _End(fault="impossible")
-    if span and written.circa:
-        span = span._replace(approximate=True)
-    return _End(span, written.circa or written.decade)
-
-
-def _read_ends(text: str, short_years: ShortYears) -> tuple[str, _End, _End]:
-    """Split a typed date or range, and return the tidied text, the first end and the last end."""
-    if _ONLY_ZEROS.fullmatch(text):
-        return _SURE_MARK.sub("～", text), _End(), _End()
-    if len(text) <= _LONGEST:
-        whole = plain(text)
-        years = _SHORT_SECOND_YEAR.fullmatch(whole)
-        if not (years and int(years[3]) > max(12, int(years[2]))):  # 1930-35, but not 1930-05
-            written = standing_alone(read_written(whole, short_years), short_years)
-            if written:
-                end = _worded_end(written, whole)
-                return text, end, end
-        for mark in _MARK.finditer(text):
-            left, right = text[: mark.start()], text[mark.end() :]
-            if mark[0].strip() in "/／" and not _HAS_YEAR.search(right):
-                continue
-            if ends := _read_pair(left, right, short_years):
-                return f"{left}～{right}", *ends
-    unreadable = _End(fault="unreadable")
-    return _SURE_MARK.sub("～", text), unreadable, unreadable
-
-
-def _worded_end(written: Written, text: str) -> _End:
-    end = _end(written)
-    return end if end.span or _ONLY_ZEROS.fullmatch(text) else end._replace(vague=True)
-
-
-def _read_pair(left: str, right: str, short_years: ShortYears) -> tuple[_End, _End] | None:
+def read_ends(left: str, right: str, short_years: ShortYears) -> Reading | None:
+    """Read two texts as the ends of a range. Either may be empty, for an open end."""
+    tidy = f"{left}～{right}"
     left, right = plain(_FRAME.sub("", left)), plain(_FRAME.sub("", right))
     first, last = read_written(left, short_years), read_written(right, short_years)
-    if not left or right in ("", "今"):
+    if not left or right in _STILL_OPEN:
         only = standing_alone(first or last, short_years)
         if not only:
             return None
-        end, open_end = _worded_end(only, left or right), _End(vague=True)
-        return (end, open_end) if left else (open_end, end)
+        end, open_end = _worded_end(only, left or right), End(vague=True)
+        return Reading(end, open_end, tidy) if left else Reading(open_end, end, tidy)
     if not first or not last:
         return None
-    if right.isascii() and any(name.isalpha() for name in right) and last.month:
-        first = _leaning_on_second(first, last)
+    if right.isdigit() and len(right) <= 2 and _MONTH_THEN_YEAR.fullmatch(left):
+        return faulty("ambiguous", tidy)  # March 1905-06
+    if first.year is None or _LETTER.search(right):
+        first, last = _leaning_on_second(first, last)
     first = standing_alone(first, short_years)
     if not first:
         return None
     last = standing_alone(_leaning_on_first(first, last, right), short_years)
-    return (_worded_end(first, left), _worded_end(last, right)) if last else None
+    if not last:
+        return None
+    first, last = _settled_by(first, last), _settled_by(last, first)
+    return Reading(_worded_end(first, left), _worded_end(last, right), tidy)
 
 
-def _leaning_on_second(first: Written, last: Written) -> Written:
+def _worded_end(written: Written, text: str) -> End:
+    end = end_of(written)
+    return end if end.span or ONLY_ZEROS.fullmatch(text) else end._replace(vague=True)
+
+
+def _settled_by(written: Written, other: Written) -> Written:
+    """Settle what is ambiguous in one end by the other: `1/2/1943` by `18/9/1942`."""
+    if written.order == "either" and other.order == "day first":
+        return written._replace(order=other.order)
+    if written.order == "either" and other.order == "month first":
+        return written._replace(month=written.day, day=written.month, order=other.order)
+    if written.decade and (other.year or 0) % 100 and (other.decade or other.years == 10):
+        return written._replace(decade=False, years=10)  # 1890s-1900s counts in decades
+    return written
+
+
+def _leaning_on_second(first: Written, last: Written) -> tuple[Written, Written]:
     """Complete a range's first end from the second, as in `12-15 Dec. 1945` or `Oct.-Dec. 1945`."""
+    if first.year is None and first.day and last.day and last.month is None:  # March 3-5, 1921
+        last = last._replace(month=first.month)
+    if not last.month or last.era:
+        return first, last
     if first.year is None:
-        return first._replace(year=last.year)
-    if first.month is None and last.day and not is_western(first.year):
-        return last._replace(day=first.year)
-    return first
+        return first._replace(year=last.year), last
+    if first.month is None and last.day and not first.era and not is_western(first.year):
+        return last._replace(day=first.year), last
+    return first, last
 
 
 def _leaning_on_first(first: Written, last: Written, text: str) -> Written | None:
     """Complete a range's second end with the era, year and month of the first, where left out."""
-    if last.era or last.year == 0 or is_western(last.year):
+    is_unknown = last.year == 0 and text != "00"
+    if last.era or is_unknown or is_western(last.year):
         return last._replace(lunar=last.lunar or (first.lunar and last.era == first.era))
     if not first.year:
         return last
@@ -154,8 +139,8 @@ def _leaning_on_first(first: Written, last: Written, text: str) -> Written | Non
         parts = [*known[: -len(given)], *given]
     elif first.era:
         parts = [*given]
-    elif 10 <= last.year <= 99 and len(given) == 1:
-        parts = [first.year // 100 * 100 + last.year]
+    elif len(given) == 1 and _TWO_DIGITS.fullmatch(text):
+        parts = [_year_ending_in(last.year, first.year)]
     else:
         return last
     year, month, day, *_ = (*parts, None, None)
@@ -172,27 +157,7 @@ def _leaning_on_first(first: Written, last: Written, text: str) -> Written | Non
     )
 
 
-def _dating(typed: str, tidy: str, first: _End, last: _End) -> ParsedDate:
-    if fault := first.fault or last.fault:
-        return ParsedDate(typed, tidy, typed, fault=fault)
-    vague = first.vague or last.vague
-    opening, closing = first.span or last.span, last.span or first.span
-    if not opening or not closing:
-        return ParsedDate(typed, tidy, typed if vague else "")
-    start, end = opening.start, closing.end
-    if opening.earliest > closing.latest:
-        return ParsedDate(typed, tidy, typed, start, end, fault="backwards")
-    if start[:4] > end[:4]:  # a lunar year's last month lies in the next Western year
-        end = closing.latest[:4]
-    normal = start if start == end else f"{start}/{end}"
-    return ParsedDate(
-        typed,
-        tidy,
-        typed if vague else normal.replace("/", "～"),
-        start if first.span else None,
-        end if last.span else None,
-        normal,
-        opening.earliest,
-        closing.latest,
-        opening.approximate or closing.approximate,
-    )
+def _year_ending_in(digits: int, after: int) -> int:
+    """Return the year that two digits stand for: 1935 in `1930~35`, and 2002 in `1998~02`."""
+    year = after // 100 * 100 + digits
+    return year + 100 if after - year >= 80 else year

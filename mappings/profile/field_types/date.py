@@ -33,6 +33,9 @@ class DateField(FieldType):
             return whole[1]
         if len(value) == len("19,470,826") and THOUSANDS.fullmatch(value):
             return value.replace(",", "")
+        years = profile.text.short_years
+        if value != cell and any(read_date(typed, years).fault for typed in field.split(value)):
+            return cell  # an unread date is published exactly as typed
         return value
 
     def check(self, value: str, field: "Field", profile: "Profile") -> list[Problem]:

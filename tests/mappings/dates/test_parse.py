@@ -86,7 +86,6 @@ FAULTS = {
         "360826",
         "8月26日",
         "抗戰時期",
-        "01/02/1947",
         "9999",
     ],
     "impossible": [
@@ -220,7 +219,8 @@ def test_any_two_days_in_any_forms(one, other, first_way, second_way, mark):
 PIECES = [
     *"0129-/.~ 年月日至十廿元閏約?²٣",
     *("00", "12", "30", "1930", "0000", "2999", "1000", "民國", "民前", "光緒", "明治", "年代"),
-    *("農曆", "不詳", "Dec"),
+    *("農曆", "不詳", "Dec", "(", ")", "[", "]", ", ", "丙午", "臘月", "初", "世紀", "s", "–"),
+    *("洪武", "昭", "bulk ", " and ", "春", "19"),
 ]
 soup = st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(max_size=12)
 

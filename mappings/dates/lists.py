@@ -1,0 +1,58 @@
+"""Lists of dates, such as `1921, 1925-1927, undated`, read as their first day to their last."""
+
+import re
+from collections.abc import Iterator
+
+from mappings.dates.parsed_date import ShortYears
+from mappings.dates.ranges import read_date_or_range, read_ends
+from mappings.dates.reading import Reading
+
+_SEPARATOR = re.compile(
+    r"(\s*(?:[,;，；]?\s*\b(?:and|or|et)\b|[,;，；、&+及與与或])\s*)", re.IGNORECASE
+)
+_MOST_PIECES = 5  # in one item: 一九四七、八、二六至一九四八、一、二
+
+_Item = tuple[str, Reading | None]
+
+
+def read_list(text: str, short_years: ShortYears) -> Reading | None:
+    """Read a list of dates and ranges. Return None unless there are several, and all are read."""
+    items = list(_items(text, short_years))
+    if len(items) < 2:
+        return None
+    readings = []
+    for index, (_, alone) in enumerate(items):
+        reading = alone or _completed(items, index, short_years)
+        if not reading or reading.fault:
+            return reading
+        readings.append(reading)
+    ends = [(end.span, end) for item in readings for end in (item.first, item.last) if end.span]
+    if not ends:
+        return readings[0]._replace(tidy=text)
+    _, first = min(ends, key=lambda known: known[0].earliest)
+    _, last = max(ends, key=lambda known: known[0].latest)
+    doubt = next((reading.doubt for reading in readings if reading.doubt), None)
+    return Reading(first, last, text, doubt).as_vague()
+
+
+def _items(text: str, short_years: ShortYears) -> Iterator[_Item]:
+    """Split a list, taking the longest date each time, since `Aug. 26, 1947` has a comma too."""
+    parts = _SEPARATOR.split(text.rstrip(" ,;，；、"))  # pieces, with their separators between
+    start = 0
+    while start < len(parts):
+        for stop in reversed(range(start + 1, min(len(parts) + 1, start + 2 * _MOST_PIECES), 2)):
+            item = "".join(parts[start:stop])
+            if reading := read_date_or_range(item, short_years):
+                break
+        yield item, reading
+        start = stop + 1
+
+
+def _completed(items: list[_Item], index: int, short_years: ShortYears) -> Reading | None:
+    """Read an item that leans on a neighbour: `1969 January, March` or `9, 11 Mar. 1979`."""
+    text = items[index][0]
+    before = [item for item, reading in items[:index] if reading][-1:]
+    after = [item for item, reading in items[index:] if reading][:1]
+    pairs = [(item, text) for item in before] + [(text, item) for item in after]
+    readings = (read_ends(*pair, short_years) for pair in pairs if text)
+    return next((reading for reading in readings if reading and not reading.fault), None)

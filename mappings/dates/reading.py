@@ -1,0 +1,64 @@
+"""What the steps of the grammar hand to each other: the two ends of a date, with their days."""
+
+from typing import NamedTuple
+
+from mappings.dates.calendars import (
+    AmbiguousDate,
+    ImpossibleDate,
+    InconsistentDate,
+    Span,
+    Written,
+    span_of,
+    western_year,
+)
+from mappings.dates.parsed_date import Doubt, Fault
+
+
+class End(NamedTuple):
+    span: Span | None = None
+    vague: bool = False  # says something that ISO 8601 cannot: 約, 年代, 不詳, a day with no year
+    fault: Fault | None = None
+    nominal_year: int = 0  # 1906 for the last month of 光緒32年 too, which fell in 1907
+
+
+class Reading(NamedTuple):
+    """The first and last ends of a date. A single date is both."""
+
+    first: End
+    last: End
+    tidy: str
+    doubt: Doubt | None = None
+
+    @property
+    def fault(self) -> Fault | None:
+        if fault := self.first.fault or self.last.fault:
+            return fault
+        first, last = self.first.span, self.last.span
+        return "backwards" if first and last and first.earliest > last.latest else None
+
+    def as_vague(self) -> "Reading":
+        """Mark the date as saying more than its ISO form, so that its text is published."""
+        return self._replace(first=self.first._replace(vague=True))
+
+
+def faulty(fault: Fault, text: str) -> Reading:
+    return Reading(End(fault=fault), End(fault=fault), text)
+
+
+def end_of(written: Written) -> End:
+    """Return the days that a written date covers, or the reason why it covers none."""
+    try:
+        span = span_of(written)
+    except ImpossibleDate:
+        return End(fault="impossible")
+    except AmbiguousDate:
+        return End(fault="ambiguous")
+    except InconsistentDate:
+        return End(fault="inconsistent")
+    if not span:
+        return End(vague=written.circa)
+    if written.circa:
+        span = span._replace(approximate=True)
+    lost_month = bool(written.month) and len(span.start) == len("YYYY")
+    vague = written.circa or written.decade or written.years > 1 or lost_month
+    return End(span, vague, None, western_year(written))
