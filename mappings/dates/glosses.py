@@ -78,9 +78,11 @@ def _reconciled(readings: list[Reading]) -> Reading:
     return date.as_vague() if is_vague else date
 
 
-def _precision(reading: Reading) -> int:
+def _precision(reading: Reading) -> tuple[int, bool]:
     span = reading.first.span
-    return len(span.start) if span and span.start == span.end else 0
+    if not span or reading.first != reading.last:
+        return 0, False
+    return len(span.start), span.start == span.end
 
 
 def _agrees(date: Reading, gloss: Reading) -> bool:
