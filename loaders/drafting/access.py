@@ -1,0 +1,51 @@
+"""Finding the columns that may say what is public. No word of the archive's own is guessed open."""
+
+from loaders.drafting import vocabulary
+from loaders.drafting.survey import SurveyedColumn
+from mappings.access import own_words
+from mappings.access.columns import field_spoken_of, is_restriction
+
+
+def find_access(column: SurveyedColumn) -> None:
+    """Give a column an access role, if its heading or its cells call for one."""
+    plan, words = column.plan, list(column.typed)
+    if own_words.is_standard(column.heading, words):
+        plan.role = "access_field"
+    elif _is_access_column(column):
+        plan.role, plan.empty_words = "access", []
+        plan.open_words = own_words.known_to_open(column.heading, words)
+    elif not (column.score("title") or own_words.concerns_images(column.heading)):
+        plan.has_restricting_remarks = any(map(is_restriction, column.distinct))
+
+
+def _is_access_column(column: SurveyedColumn) -> bool:
+    if own_words.concerns_images(column.heading) or column.holds_addresses:
+        return False
+    if column.share(own_words.is_access_word) >= 0.5:
+        # Words for "open" alone, under a heading of another meaning, restrict nothing.
+        is_explained = column.score("rights", "subject", "type", "title") >= vocabulary.WHOLE
+        return not is_explained or any(map(is_restriction, column.distinct))
+    if not field_spoken_of(column.heading):
+        return False
+    return not _has_other_meaning(column)
+
+
+def _has_other_meaning(column: SurveyedColumn) -> bool:
+    """Tell whether a heading that speaks of access is about something else, as 內部備註 is."""
+    if own_words.concerns_reuse(column.heading):
+        return True
+    if column.score("date") and column.date_share() > 0.8:
+        return not own_words.may_be_embargo(column.heading)
+    is_remark = column.score("note") and vocabulary.looks_private(column.heading)
+    is_number = column.score("identifier") and column.variety > 0.9 and column.holds_codes
+    return bool(is_remark or is_number or column.score("subject") >= vocabulary.WHOLE)
+
+
+def hide_restricted_images(columns: list[SurveyedColumn]) -> None:
+    """Hide the images' addresses, if a column may restrict some of the images."""
+    if any(
+        own_words.concerns_images(column.heading) and set(column.distinct) - own_words.OPEN_WORDS
+        for column in columns
+    ):
+        for column in columns:
+            column.plan.hidden |= column.plan.role == "image"

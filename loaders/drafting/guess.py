@@ -1,0 +1,202 @@
+"""Guessing a plan from a table's headings and values."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from loaders.drafting import access, dates, hierarchy, vocabulary
+from loaders.drafting.plan import Language, Plan
+from loaders.drafting.roles import ROLES
+from loaders.drafting.survey import SurveyedColumn, can_be_key, survey
+from loaders.readers.spreadsheet.reader import read_table
+from loaders.rows import Table
+from mappings.problems import ErrorType, Refusal
+from mappings.text import xml_safe
+
+NO_ROWS = ErrorType(
+    "draft-no-rows", "there are no rows under the headings, so there is nothing to draft from"
+)
+
+_ONE_ITEM = {"zh": "數量：1", "ja": "1点", "en": "1 item"}
+# Roles that a heading alone can give. The others must be borne out by the values.
+_BY_HEADING = (
+    *("other_title", "creator", "contributor", "subject", "person", "place", "period"),
+    *("description", "type", "extent", "dimensions", "medium", "language", "publisher"),
+    *("location", "source", "relation", "rights", "identifier"),
+)
+_ALSO_AS_PART = ("subject", "description", "rights", "dimensions", "creator", "place", "extent")
+_MAY_BE_NUMBERS = ("extent", "dimensions", "location", "identifier", "period")
+_LISTS = ("creator", "contributor", "subject", "person", "place", "type", "language")
+_JAPANESE = re.compile("[ぁ-ヺ]|番号|記号|資料名|所蔵|作成|備考|年月日|和暦|西暦")
+_HAN = re.compile("[一-鿿]")
+
+
+def guess_plan(
+    path: Path,
+    name: str,
+    archive: str = "",
+    *,
+    title: str = "",
+    sheet: str | Sequence[str] | None = None,
+    encoding: str | None = None,
+    file_name: str | None = None,
+) -> Plan:
+    """Read a table, and guess what each column is for. `file_name` is for the messages."""
+    table = read_table(
+        path,
+        knows=vocabulary.is_heading,
+        encoding=encoding,
+        sheet=sheet,
+        name=file_name or xml_safe(path.name),
+    )
+    return plan_for(table, name, archive, title)
+
+
+def plan_for(table: Table, name: str, archive: str = "", title: str = "") -> Plan:
+    columns = survey(table)
+    if not columns[0].cells:
+        raise Refusal(NO_ROWS().at(table.file))
+    language = _language(columns)
+    plan = Plan(
+        name=name,
+        title=title or name,
+        archive=archive,
+        language=language,
+        columns=[column.plan for column in columns],
+        fixed={"subject": title or name, "format": _ONE_ITEM[language]},
+        row_count=len(columns[0].cells),
+        sample_rows=[
+            list(row) for row in zip(*(column.first_cells for column in columns), strict=True)
+        ],
+    )
+    for column in columns:
+        access.find_access(column)
+        column.plan.hidden = column.plan.role == "note" and _is_private(column)
+
+    def free() -> list[SurveyedColumn]:
+        return [
+            column for column in columns if column.plan.role == "note" and not column.plan.hidden
+        ]
+
+    hierarchy.find_parent_column(plan, free())
+    hierarchy.find_level_names(plan, free())
+    _find_title(free(), by_heading=True)
+    if not plan.first("key") and (key := _find_key(free())):
+        hierarchy.find_nested_keys(plan, key)
+    dates.find_dates(plan, free())
+    if not plan.nests:
+        hierarchy.find_levels(free())
+    if not plan.first("title"):
+        _find_title(free(), by_heading=False)
+    for column in free():
+        _place(column, plan)
+    access.hide_restricted_images(columns)
+    return plan
+
+
+def _language(columns: list[SurveyedColumn]) -> Language:
+    headings = " ".join(column.heading for column in columns)
+    values = " ".join(value for column in columns for value in column.tested[:20])
+    if not _HAN.search(headings) and len(_HAN.findall(values)) * 10 < len(values):
+        return "ja" if _JAPANESE.search(headings) else "en"
+    is_japanese = _JAPANESE.search(headings) or len(_JAPANESE.findall(values)) * 30 > len(values)
+    return "ja" if is_japanese else "zh"
+
+
+def _is_private(column: SurveyedColumn) -> bool:
+    if vocabulary.looks_private(column.heading):
+        return True
+    is_for_readers = (
+        column.score("title", "rights", "holder", "identifier") or column.holds_addresses
+    )
+    return not is_for_readers and column.holds_private_values
+
+
+def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
+    """Choose the title by its heading or, failing that, as the most varied short text."""
+
+    def merit(column: SurveyedColumn) -> float:
+        if not column.filled or column.holds_addresses:
+            return 0
+        if vocabulary.mentions(column.heading, "secondary"):
+            return 0
+        spread = column.fullness * (1 + column.variety)
+        if by_heading:
+            score = column.score("title")
+            rank = vocabulary.rank_of_heading(column.heading)
+            is_above = rank is not None and rank < hierarchy.FILE_RANK
+            if not score or is_above or (score < vocabulary.WHOLE and spread < 0.6):
+                return 0
+            return score + 2 * spread - 2 * column.holds_codes
+        if column.holds_codes or column.holds_numbers or column.fullness < 0.5:
+            return 0
+        is_likely = not column.suggestion or column.score("title", "description", "other_title")
+        is_named = vocabulary.mentions(column.heading, "level_endings")
+        earliness = 0.3 / (1 + columns.index(column))
+        return (
+            spread + 2 * bool(is_likely) + 0.4 * is_named + earliness - min(column.width / 300, 1)
+        )
+
+    if (best := max(columns, key=merit, default=None)) and merit(best) > 0:
+        best.plan.role = "title"
+
+
+def _find_key(columns: list[SurveyedColumn]) -> SurveyedColumn | None:
+    """Choose the column that numbers the rows. One with a few gaps or repeats will do."""
+
+    def merit(column: SurveyedColumn) -> float:
+        score, distinctness = column.score("identifier"), column.fullness * column.variety
+        if not all(map(can_be_key, column.distinct)) or column.width > 80:
+            return 0
+        if not score:
+            is_code = column.holds_codes and not (column.suggestion or column.holds_addresses)
+            is_first = column is columns[0] or not column.holds_numbers
+            is_key = (
+                is_code and is_first and column.plan.is_unique and "." not in column.cells[0][-5:]
+            )
+            return float(is_key and (column.holds_numbers or column.date_share() < 0.8))
+        if distinctness < 0.8:
+            return 0
+        # Row numbers change when a row is put in, so any number of the archive's own is better.
+        counts_rows = column.cells == [str(row + 1) for row in range(len(column.cells))]
+        return (
+            2 + score + 2 * column.plan.is_unique - 3.5 * counts_rows - 3 * column.holds_addresses
+        )
+
+    best = max(columns, key=merit, default=None)
+    if not best or merit(best) <= 0:
+        return None
+    best.plan.role = "key"
+    return best
+
+
+def _place(column: SurveyedColumn, plan: Plan) -> None:
+    """Give a column one of the descriptive roles, or leave it a labelled note."""
+    role = column.suggestion.role if column.suggestion else ""
+    is_sure = column.score(role) >= vocabulary.END
+    if column.holds_addresses and role != "rights":
+        is_image = column.holds_images or (role == "image" and is_sure)
+        role = "image" if is_image else "link" if role in ("", "link", "identifier") else "note"
+        column.plan.repeats = "bars" if column.share(lambda cell: "|" in cell) else False
+    elif role == "title":
+        role = "other_title" if column.score(role) >= vocabulary.WHOLE else "note"
+    elif role == "holder" and is_sure and not (plan.first(role) or column.holds_codes):
+        pass
+    elif role not in _BY_HEADING or not _bears_out(column, role):
+        role = "dimensions" if not role and column.holds_measures else "note"
+    column.plan.role = role
+    if role in _LISTS:
+        column.plan.repeats = column.repeats(is_keywords=role == "subject")
+
+
+def _bears_out(column: SurveyedColumn, role: str) -> bool:
+    """Tell whether a column's values suit the role that its heading suggests."""
+    if vocabulary.mentions(column.heading, "secondary") or column.holds_flags:
+        return False
+    if role == "identifier":
+        return column.score(role) >= vocabulary.WHOLE and column.variety > 0.5
+    if column.holds_numbers and role not in _MAY_BE_NUMBERS:
+        return False
+    if ROLES[role].index and (column.holds_codes or column.width > 400):
+        return False
+    return column.score(role) >= vocabulary.END or role in _ALSO_AS_PART

@@ -1,0 +1,163 @@
+"""Finding a table's hierarchy: parents, nested keys, level names, a path or level columns."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from loaders.drafting import vocabulary
+from loaders.drafting.plan import Plan
+from loaders.drafting.survey import SurveyedColumn, can_be_key
+
+_NO_PARENT = ("0", "1", "-1", "root", "ROOT", "top", "none", "無", "なし")
+_PATH_SEPARATORS = (">", "＞", "›", "»", "→", "::", "/", "／", "\\")
+_KEY_SEPARATORS = "/-._:"
+FILE_RANK = 6
+_DEEPEST_PATH = 8
+
+
+def find_parent_column(plan: Plan, columns: list[SurveyedColumn]) -> None:
+    """Find a column that holds other rows' numbers. Those numbers become the keys."""
+    keys = [column for column in columns if column.plan.is_unique]
+    for parent in sorted(columns, key=lambda column: -column.score("parent")):
+        is_named = parent.score("parent")
+        if not (is_named or (parent.holds_codes and not parent.holds_numbers)):
+            continue
+        for key in keys:
+            known = set(key.distinct)
+            named = set(parent.distinct) - (set(_NO_PARENT) - known)
+            if (
+                key is parent
+                or not named
+                or len(named & known) < (0.8 if is_named else 1) * len(named)
+            ):
+                continue
+            if _is_tree(key, parent) and (is_named or 0.5 < parent.fullness < 1):
+                key.plan.role, parent.plan.role = "key", "parent"
+                key.plan.hidden = False
+                parent.plan.empty_words += sorted(set(parent.distinct) - named)
+                plan.tops_are_fonds = sum(cell in known for cell in parent.cells) * 2 >= len(known)
+                plan.tops_are_fonds &= len(known - named) > 0 and _tops_have_children(key, parent)
+                return
+
+
+def _is_tree(key: SurveyedColumn, parent: SurveyedColumn) -> bool:
+    return all(own != above for own, above in zip(key.cells, parent.cells, strict=True))
+
+
+def _tops_have_children(key: SurveyedColumn, parent: SurveyedColumn) -> bool:
+    known, parents = set(key.cells), set(parent.cells)
+    tops = [own for own, above in zip(key.cells, parent.cells, strict=True) if above not in known]
+    return sum(top in parents for top in tops) * 2 >= len(tops)
+
+
+def find_level_names(plan: Plan, columns: list[SurveyedColumn]) -> None:
+    """Find a column that names each row's level, and rank its names from the top down."""
+    for column in sorted(columns, key=lambda column: -column.score("level_name")):
+        is_named = column.score("level_name", "path")
+        if len(column.distinct) > 20 or not column.filled:
+            continue
+        ranks = {name: vocabulary.rank_of(name) for name in column.distinct}
+        if is_named and all(name.isdecimal() and len(name) < 3 for name in ranks):
+            ranks = {name: int(name) for name in ranks}
+        known = sorted({rank for rank in ranks.values() if rank is not None})
+        is_ranked = sum(ranks[cell] is not None for cell in column.filled) > 0.8 * len(
+            column.filled
+        )
+        if not (is_ranked and (is_named or len(known) > 1)):
+            continue
+        column.plan.role = "level_name"
+        first = ranks[column.filled[0]]
+        # A list sorted otherwise does not start at its top.
+        if len(known) > 1 and first == known[0]:
+            plan.ranks = [[name for name in ranks if ranks[name] == rank] for rank in known]
+        return
+
+
+def find_nested_keys(plan: Plan, key: SurveyedColumn) -> None:
+    """Find whether each key is its parent's key and one more part, as with A, A/1 and A/1/2."""
+    known = set(key.distinct)
+    for separator in _KEY_SEPARATORS if key.plan.is_unique else ():
+        top = min((value.count(separator) for value in known), default=0)
+        below = [value for value in known if value.count(separator) > top]
+        if len(below) * 2 > len(known) and all(v.rpartition(separator)[0] in known for v in below):
+            plan.key_separator, plan.top_key_parts, plan.ranks = separator, top + 1, []
+            return
+
+
+def find_levels(columns: list[SurveyedColumn]) -> None:
+    """Find the columns that name the levels above each row, or one that gives them as a path."""
+    by_rank: dict[tuple[int, str], SurveyedColumn] = {}
+    for column in sorted(columns, key=lambda column: (column.holds_codes, -column.fullness)):
+        rank = vocabulary.rank_of_heading(column.heading)
+        if rank is not None and _can_be_level(column, rank):
+            # "Series 1" and "Series 2" are two levels; "Series" and "Series title" are one.
+            by_rank.setdefault((rank, "".join(re.findall(r"\d", column.heading))), column)
+    levels = [by_rank[rank] for rank in sorted(by_rank)] or _numbered_levels(columns)
+    for column in levels:
+        rank = vocabulary.rank_of_heading(column.heading)
+        is_fonds = rank == 0 and column is levels[0]
+        column.plan.role, column.plan.rank = "fonds" if is_fonds else "level", rank or 0
+        column.plan.fill_down = _is_given_once(column)
+    fonds = next((column for column in levels if column.plan.role == "fonds"), None)
+    if not any(column.plan.role == "level" and column.plan.rank < FILE_RANK for column in levels):
+        _find_path([column for column in columns if column not in levels], fonds)
+    elif len(levels) == 1 + bool(fonds):
+        _find_path(levels[-1:], fonds)
+
+
+def _can_be_level(column: SurveyedColumn, rank: int) -> bool:
+    if not column.filled or column.holds_addresses or column.width > 200 or rank > FILE_RANK:
+        return False
+    if column.share(re.compile("[|;]").search) > 0.2:  # a row is in several at once
+        return False
+    if rank == FILE_RANK:
+        return not (column.holds_codes or column.holds_images) and column.variety < 0.7
+    return column.fullness > 0.5 or _is_given_once(column) or rank > 2
+
+
+def _numbered_levels(columns: list[SurveyedColumn]) -> list[SurveyedColumn]:
+    """Find columns such as 分類1 and 分類2, where each value of one lies under one of the last."""
+    numbered = [
+        column
+        for column in columns
+        if column.score("subject", "level_name", "path")
+        and re.search(r"[1-6１-６一二三四五]", column.heading)
+        and column.filled
+    ]
+    if len(numbered) < 2 or numbered[0].fullness < 0.9:
+        return []
+    for upper, lower in pairwise(numbered):
+        pairs = {pair for pair in zip(upper.cells, lower.cells, strict=True) if pair[1]}
+        if len(pairs) > 1.2 * len(lower.distinct) or set(upper.distinct) & set(lower.distinct):
+            return []
+    return numbered
+
+
+def _is_given_once(column: SurveyedColumn) -> bool:
+    """Tell whether each name stands only in the first of its rows, as merged cells do in a CSV."""
+    is_repeated = any(one and one == other for one, other in pairwise(column.cells))
+    return bool(column.cells[0]) and not is_repeated and column.fullness <= 0.5
+
+
+def _find_path(columns: list[SurveyedColumn], fonds: SurveyedColumn | None) -> None:
+    for column in sorted(columns, key=lambda column: -column.score("path")):
+        is_named = column.plan.role == "level" or column.score("path", "parent", "level_name")
+        if column.holds_addresses or column.holds_codes or column.fullness < 0.5:
+            continue
+        if column.share(re.compile(r"\.\w{3,4}$|[|;]|</").search) > 0.1:  # files, lists or markup
+            continue
+        is_plain = not column.suggestion or column.score("subject")
+        for separator in _PATH_SEPARATORS if is_named else _PATH_SEPARATORS[:5] * bool(is_plain):
+            if column.share(re.compile(re.escape(separator)).search) < 0.5:
+                continue
+            paths = [value.rstrip(f"{separator} ").split(separator) for value in column.distinct]
+            firsts = Counter(path[0].strip() for path in paths)
+            plan = column.plan
+            plan.role, plan.separator = "path", separator
+            plan.depth = min(max(map(len, paths)), _DEEPEST_PATH)
+            plan.starts_at_fonds = (
+                sum(map(str.startswith, column.cells, fonds.cells)) > 0.8 * len(column.cells)
+                if fonds
+                else len(firsts) == 1 and can_be_key(next(iter(firsts)))
+            )
+            return

@@ -1,0 +1,95 @@
+"""A plan for a profile: what each column is for, as plain data that a person may change."""
+
+from typing import Annotated, Literal
+
+import pydantic
+
+from loaders.drafting.roles import ROLES
+
+Language = Literal["zh", "ja", "en"]
+Repeats = Literal[False, True, "keywords", "lines", "bars", "slashes"]
+
+
+def _known_role(role: str) -> str:
+    if role not in ROLES:
+        raise ValueError(f"“{role}” is none of {', '.join(ROLES)}")
+    return role
+
+
+RoleName = Annotated[str, pydantic.AfterValidator(_known_role)]
+
+
+class PlannedColumn(pydantic.BaseModel):
+    """One column, and what to make of it."""
+
+    heading: str
+    role: RoleName = "note"
+    also: list[RoleName] = []  # further roles, for a column that fills two fields
+    hidden: bool = False  # stored, and never published
+    samples: list[str] = []
+    repeats: Repeats = False
+    empty_words: list[str] = []  # such as NULL
+    is_unique: bool = False  # every row has a value of its own, which can be a key
+    is_full: bool = False  # every row has a value
+
+    # The column's different values, "" among them, or none if they are too many to list.
+    words: list[str] = []
+    open_words: list[str] = []  # in an access column, every other word withholds its row
+    has_restricting_remarks: bool = False
+
+    rank: int = 0  # among the level columns; those of equal rank keep their order
+    fill_down: bool = False
+    separator: str = "/"  # of a path
+    depth: int = pydantic.Field(default=3, ge=1, le=8)  # of a path
+    starts_at_fonds: bool = False  # a path's first part is the fonds
+
+    def has(self, *roles: str) -> bool:
+        return self.role in roles or any(role in roles for role in self.also)
+
+
+class Plan(pydantic.BaseModel):
+    """All that is needed to write a profile and to show a sample record, without the file."""
+
+    name: str
+    title: str
+    archive: str = ""
+    language: Language = "en"  # of the labels that the profile adds
+    columns: list[PlannedColumn]
+    # For a record with no `subject`, `format` or `rights`. Its `publisher` is `archive`.
+    fixed: dict[Literal["subject", "format", "rights"], str] = {}
+    short_years: Literal["minguo"] | None = None
+
+    # Where rows nest with no parent column: by the level names from the top down, each with its
+    # equals, or else by the parts of their keys.
+    ranks: list[list[str]] = []
+    key_separator: str = ""
+    top_key_parts: int = 1
+    tops_are_fonds: bool = True
+
+    row_count: int = 0
+    sample_rows: list[list[str]] = []  # the first few, in order
+
+    def having(self, *roles: str) -> list[PlannedColumn]:
+        """Return the columns that have one of these roles, and are not hidden."""
+        return [column for column in self.columns if column.has(*roles) and not column.hidden]
+
+    def first(self, *roles: str) -> PlannedColumn | None:
+        return next(iter(self.having(*roles)), None)
+
+    @property
+    def nests(self) -> bool:
+        """Whether rows are each other's parents, in which case level columns are only notes."""
+        by_key = self.key_separator and self.first("key")
+        return bool(self.first("parent") or by_key or (self.ranks and self.first("level_name")))
+
+    @property
+    def makes_keys(self) -> bool:
+        key = self.first("key")
+        return not (key and key.is_unique)
+
+    def digested(self) -> list[PlannedColumn]:
+        """Return the columns from which a row with no number gets its key."""
+        return self.having("title", "date", "year") or self.having(*ROLES.keys() - _NO_TEXT)[:3]
+
+
+_NO_TEXT = {"access", "access_field", "fonds", "level", "path", "parent"}

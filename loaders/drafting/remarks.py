@@ -1,0 +1,72 @@
+"""What a person should know of a plan before loading with it."""
+
+from collections.abc import Iterable, Iterator
+
+from loaders.drafting.plan import Plan, PlannedColumn
+from loaders.drafting.roles import ACCESS_ROLES
+from mappings.problems import Problem, WarningType
+
+INTERNAL = WarningType(
+    "draft-internal", "this column looks private, so it is internal: stored, and never published"
+)
+WORDS_WITHHOLD = WarningType(
+    "draft-words-withhold",
+    "this column may say what is public, and no word is guessed to mean open, so rows with these "
+    "are withheld: {words}",
+)
+REMARKS_WITHHOLD = WarningType(
+    "draft-remarks-withhold",
+    "some cells of this column are restrictions, such as 不開放 or “restricted”, so their rows "
+    "are withheld",
+)
+KEY_MADE = WarningType(
+    "draft-key-made",
+    "no column is unique, so each key is made from {columns}. If one of those cells is corrected, "
+    "the record gets a new identifier, and the old one stays until a load with --replace. Rows "
+    "that are alike in them are numbered in order. A column of unique numbers avoids this",
+)
+KEY_COMPLETED = WarningType(
+    "draft-key-completed",
+    "this column is the key, but it is not unique. A repeated value is numbered in the order of "
+    "the rows, and an empty one is made from {columns}; those records get other identifiers if "
+    "that order or those cells change",
+)
+NESTED_BY_ORDER = WarningType(
+    "draft-nested-by-order",
+    "each row goes under the last row above it that has a higher level, so keep the rows in order, "
+    "and always load the whole table",
+)
+NO_TITLE = WarningType("draft-no-title", "no column looks like a title, so the key stands for it")
+
+_WORDS_SHOWN = 8
+
+
+def remarks_on(plan: Plan) -> list[Problem]:
+    """Return a warning for each guess that hides something, or that has a cost."""
+    found = [remark for column in plan.columns for remark in _on_column(column)]
+    if plan.makes_keys:
+        columns = ", ".join(column.heading for column in plan.digested())
+        key = plan.first("key")
+        made = KEY_COMPLETED(columns=columns) if key else KEY_MADE(columns=columns)
+        found.append(made.at(column=key.heading if key else None))
+    if plan.ranks and not plan.first("parent") and (named := plan.first("level_name")):
+        found.append(NESTED_BY_ORDER().at(column=named.heading))
+    if not plan.first("title"):
+        found.append(NO_TITLE())
+    return found
+
+
+def _on_column(column: PlannedColumn) -> Iterator[Problem]:
+    if column.hidden and column.role not in ACCESS_ROLES:
+        yield INTERNAL().at(column=column.heading)
+    if column.has_restricting_remarks:
+        yield REMARKS_WITHHOLD().at(column=column.heading)
+    closed = [word for word in column.words or column.samples if word not in column.open_words]
+    if column.role == "access" and closed:
+        is_all = column.words and len(closed) <= _WORDS_SHOWN
+        words = _quoted(closed[:_WORDS_SHOWN]) + ("" if is_all else ", …")
+        yield WORDS_WITHHOLD(words=words).at(column=column.heading)
+
+
+def _quoted(words: Iterable[str]) -> str:
+    return ", ".join(f"“{word[:60]}”" for word in words)

@@ -1,0 +1,152 @@
+"""Reading a table, and measuring what kind of values each of its columns holds."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import islice
+
+from loaders.drafting import vocabulary
+from loaders.drafting.plan import PlannedColumn, Repeats
+from loaders.rows import Table
+from loaders.validation.derived import numbered_headings
+from loaders.validation.keys import CONTEXT_MARK, LONGEST_KEY
+from mappings.dates import read_date
+from mappings.dates.parsed_date import ShortYears
+from mappings.profile.field_types.number import E_NOTATION
+from mappings.text import xml_safe
+
+MOST_CELLS = 3_000_000  # the rows after these are not looked at
+MOST_WORDS = 30
+_TESTED = 120  # values of a column, spread evenly over it
+_SHOWN = 3
+_SAMPLE_ROWS = 12
+_FLAGS = frozenset(["true", "false", "yes", "no", "y", "n", "是", "否", "有", "無", "あり", "なし"])
+
+_ADDRESS = re.compile(r"https?://\S+(\s*[|;]+\s*https?://\S+)*")
+_IMAGE = re.compile(r"\.(jpe?g|png|gif|tiff?|jp2|webp)\b|/iiif/|manifest", re.IGNORECASE)
+_CODE = re.compile(r"(?=.*\d)[^\s,，。、]{1,40}|[A-Za-z.]{1,8}( [\w./-]{1,12}){1,3}(?<=\d)")
+_NUMBER = re.compile(r"-?[\d,]+(\.\d+)?")
+_PERSONAL = re.compile(
+    r"[\w.+-]+@[\w-]+\.[a-z]{2,}|(?<![\w./-])(09\d\d-?\d{3}-?\d{3}|\(0\d{1,3}\) ?\d{3,4}-?\d{4})\b"
+)
+_MONEY = re.compile(r"(NT|US|HK)?[$£€¥￥] ?[\d,.]+|[\d,.]+ ?[萬万]?[元円圓]")
+_MEASURE = re.compile(r"\d ?(cm|mm|公分|厘米|in\.|inches)|\d ?[x×] ?\d", re.IGNORECASE)
+_YEAR = re.compile(r"(?<!\d)(1[0-9]|20)\d\d(?!\d)|年|世[紀纪]|century")
+
+
+class SurveyedColumn:
+    """A column's cells, with the plan for it."""
+
+    def __init__(self, heading: str, cells: Sequence[str]) -> None:
+        counts = Counter(cells)
+        empty_words = [word for word in vocabulary.empty_cells() if word in counts]
+        self.heading = heading
+        self.typed = counts
+        self.first_cells = cells[:_SAMPLE_ROWS]
+        self.cells = ["" if cell in empty_words else cell for cell in cells]
+        self.filled = list(filter(None, self.cells))
+        self.distinct = list(dict.fromkeys(self.filled))
+        self.tested = self.filled[:: len(self.filled) // _TESTED + 1]
+        self.suggestion = vocabulary.suggest(heading)
+        self.plan = PlannedColumn(
+            heading=heading,
+            samples=[value[:200] for value in self.distinct[:_SHOWN]],
+            empty_words=empty_words,
+            is_full=len(self.filled) == len(cells),
+            is_unique=len(self.distinct) == len(cells) and all(map(can_be_key, self.distinct)),
+            words=list(counts) if len(counts) <= MOST_WORDS else [],
+        )
+
+    def score(self, *roles: str) -> float:
+        """Return how strongly the heading suggests one of these roles."""
+        return self.suggestion.score if self.suggestion and self.suggestion.role in roles else 0
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """Return the share of the filled cells that pass a test."""
+        return sum(bool(test(value)) for value in self.tested) / max(len(self.tested), 1)
+
+    @property
+    def fullness(self) -> float:
+        return len(self.filled) / max(len(self.cells), 1)
+
+    @property
+    def variety(self) -> float:
+        return len(self.distinct) / max(len(self.filled), 1)
+
+    @cached_property
+    def width(self) -> float:
+        """The mean length of a value, in which a Han character counts as three letters."""
+        return sum(len(value.encode()) for value in self.tested) / max(len(self.tested), 1)
+
+    @cached_property
+    def holds_addresses(self) -> bool:
+        return self.share(_ADDRESS.fullmatch) > 0.9
+
+    @property
+    def holds_images(self) -> bool:
+        return self.share(_IMAGE.search) > 0.7
+
+    @cached_property
+    def holds_codes(self) -> bool:
+        return self.share(lambda cell: _CODE.fullmatch(cell) and _mostly_ascii(cell)) > 0.8
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return self.share(_NUMBER.fullmatch) > 0.9
+
+    @property
+    def holds_flags(self) -> bool:
+        return self.share(lambda cell: cell.casefold() in _FLAGS) > 0.9
+
+    @property
+    def holds_measures(self) -> bool:
+        return self.width < 60 and not self.holds_addresses and self.share(_MEASURE.search) > 0.7
+
+    @property
+    def holds_private_values(self) -> bool:
+        """Whether it holds sums of money, or any mail address or telephone number."""
+        return self.share(_MONEY.fullmatch) > 0.5 or any(
+            _PERSONAL.search(value[:500]) for value in self.distinct[:2000]
+        )
+
+    @property
+    def names_years(self) -> bool:
+        return self.width < 80 and self.share(_YEAR.search) > 0.5
+
+    def date_share(self, short_years: ShortYears = None) -> float:
+        return self.share(lambda cell: len(cell) < 80 and read_date(cell, short_years).earliest)
+
+    def repeats(self, *, is_keywords: bool) -> Repeats:
+        """Tell how a cell parts several values. A comma may be part of a name, as in "Lin, Mei"."""
+        marks: list[tuple[Repeats, str]] = [("bars", "[|｜]"), (True, "[;；\n]")]
+        if is_keywords or not "".join(self.tested).isascii():
+            marks += [("slashes", r"[^\x00-\x7f] ?[/／]"), ("keywords", r"[^\x00-\x7f][、，,]")]
+        if is_keywords and self.share(re.compile(",.*,").search) > 0.3 > self.share(_is_heading):
+            marks += [("keywords", "^[^;|]*,[^;|]*$")]
+        shares = [(self.share(re.compile(mark).search), repeats) for repeats, mark in marks]
+        share, repeats = max(shares, key=lambda pair: pair[0])
+        return repeats if share and not self.holds_addresses else False
+
+
+def _is_heading(subject: str) -> bool:
+    """Tell whether a subject is a controlled heading, whose commas do not part it."""
+    return "--" in subject or ";" in subject or "|" in subject
+
+
+def _mostly_ascii(text: str) -> bool:
+    return sum(not character.isascii() and character.isalpha() for character in text) <= 3
+
+
+def can_be_key(value: str) -> bool:
+    is_usable = value.strip(".") and value[0] != CONTEXT_MARK and len(value) <= LONGEST_KEY
+    return bool(is_usable and value.isprintable() and not E_NOTATION.fullmatch(value))
+
+
+def survey(table: Table) -> list[SurveyedColumn]:
+    rows = islice(table.rows, MOST_CELLS // len(table.columns))
+    by_column = list(zip(*(row.cells for row in rows), strict=True)) or [()] * len(table.columns)
+    return [
+        SurveyedColumn(xml_safe(heading), [xml_safe(cell).strip() for cell in cells])
+        for heading, cells in zip(numbered_headings(table.columns), by_column, strict=True)
+    ]

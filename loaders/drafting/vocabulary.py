@@ -1,0 +1,115 @@
+"""What a heading suggests, by the words in vocabulary.toml."""
+
+import re
+import tomllib
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mappings.folding import fold
+from mappings.text import nfkc
+
+# How well a word fits a heading: as the whole of it, as its end, or as another part.
+WHOLE, END, PART = 3.0, 2.0, 1.0
+
+_GLOSS = re.compile(r"[(\[【].*?[)\]】]|@\w+$")
+_WORD = re.compile(r"[a-zà-ÿ]+|[0-9]+|[^\W_]|[#ー]")
+
+
+class Suggestion(NamedTuple):
+    role: str
+    score: float
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def _spaced(text: str) -> str:
+    """Fold a text, and put a space between its words. Each Han character or kana is a word."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", nfkc(text))
+    return " ".join(_WORD.findall(fold(parted)))
+
+
+@cache
+def _words(listed: str) -> list[str]:
+    return [_spaced(word) for word in listed.split(",") if word.strip()]
+
+
+def _core(heading: str) -> str:
+    """Return a heading without its gloss, its namespace and its number: `dc.title[en] 2`."""
+    words = (_spaced(_GLOSS.sub(" ", nfkc(heading))) or _spaced(heading)).split()
+    while len(words) > 1 and words[0] in _words(_table()["prefixes"]):
+        del words[0]
+    while len(words) > 1 and words[-1].isdigit():
+        del words[-1]
+    return " ".join(words)
+
+
+def _same(one: str, other: str) -> bool:
+    return one.replace(" ", "") == other.replace(" ", "")
+
+
+@lru_cache(4096)
+def suggest(heading: str) -> Suggestion | None:
+    """Return the role whose word fits a heading best. A gloss counts if the rest says nothing."""
+    return _best(_core(heading)) or _best(_spaced(heading))
+
+
+def _best(heading: str) -> Suggestion | None:
+    found = []
+    for role, lists in _table()["roles"].items():
+        words = _words(lists.get("words", ""))
+        for index, word in enumerate(words + _words(lists.get("whole", ""))):
+            preference = 1 / (index + 20)
+            if _same(heading, word):
+                found.append(Suggestion(role, WHOLE + preference))
+            elif index < len(words) and (fit := _fit(word, heading)):
+                found.append(Suggestion(role, fit + min(len(word), 18) / 20 + preference))
+    return max(found, key=lambda suggestion: suggestion.score, default=None)
+
+
+def _fit(word: str, heading: str) -> float:
+    # In "date of creation" the main word is the last before "of".
+    if f" {heading.partition(' of ')[0]}".endswith(f" {word}"):
+        return END
+    return PART if len(word) > 1 and f" {word} " in f" {heading} " else 0
+
+
+def mentions(heading: str, list_name: str) -> bool:
+    """Tell whether a heading holds a word of one of the vocabulary's lists."""
+    spaced = f" {_spaced(heading)} "
+    return any(f" {word} " in spaced for word in _words(_table()[list_name]))
+
+
+def looks_private(heading: str) -> bool:
+    is_technical = heading.startswith("_")
+    return is_technical or (mentions(heading, "private") and not mentions(heading, "not_private"))
+
+
+def rank_of(level_name: str) -> int | None:
+    """Return how deep a named level lies, with 0 for a fonds."""
+    name = _spaced(level_name).removesuffix(" level").removesuffix(f" {fold('級')}")
+    ranks = enumerate(_table()["ranks"])
+    return next((at for at, names in ranks if any(_same(name, w) for w in _words(names))), None)
+
+
+def rank_of_heading(heading: str) -> int | None:
+    """Return the rank of the level whose names a column holds, as 系列名 does."""
+    core = _core(heading)
+    endings = _words(_table()["level_endings"])
+    ranks = (rank_of(core.removesuffix(f" {ending}")) for ending in endings)
+    return next((rank for rank in ranks if rank is not None), None)
+
+
+def is_heading(text: str) -> bool:
+    """Tell whether a cell is a heading that we know, by which a table's header is found."""
+    if len(text) > 40 or len(re.findall("[0-9]", text)) > 2:
+        return False
+    suggestion = suggest(text)
+    return bool(suggestion and suggestion.score >= WHOLE) or rank_of_heading(text) is not None
+
+
+def empty_cells() -> list[str]:
+    return list(_table()["empty_cells"])

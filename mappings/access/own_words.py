@@ -1,0 +1,107 @@
+"""An archive's own words for open and closed. Only a word that its profile lists as open opens."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from mappings.access import state
+from mappings.access.columns import (
+    PUBLISH_HEADING,
+    UnreadColumn,
+    field_spoken_of,
+    is_restriction,
+    publication_status,
+    yes_may_mean_closed,
+)
+from mappings.problems import Refusal
+from mappings.text import fold_heading, nfkc
+
+OPEN_WORDS = frozenset({state.OPEN, state.UNCLASSIFIED, state.PUBLISHED, "已解密"})
+
+_OF_IMAGES = re.compile("原[檔档件]|影像|[圖图]|画像|image", re.IGNORECASE)
+_OF_REUSE = re.compile(
+    r"public.?domain|copyright|licen[cs]e|著作[權权権]|版[權权]|授[權权]|二次利用", re.IGNORECASE
+)
+_OF_EMBARGO = re.compile(
+    "embargo|until|restri|clos|open|release|解密|[開开]放|期限|予定|預定", re.I
+)
+
+
+def value_of(
+    word: str, open_words: Sequence[str], closed_words: Sequence[str] | None
+) -> str | None:
+    """Return the 瀏覽限制 that a cell stands for, or None if it is in neither list.
+
+    With no list of closed words, every word that is not open is closed. A blank that is listed
+    as open stays blank, so that it lifts no restriction.
+    """
+    if _is_among(word, closed_words or ()):
+        return word if word in state.FIELDS[state.BROWSING][1][1:] else state.CLOSED
+    if _is_among(word, open_words):
+        return state.OPEN if word else ""
+    if word in state.FIELDS[state.BROWSING][1]:
+        return word
+    return state.CLOSED if closed_words is None else None
+
+
+def strictest(values: Iterable[str]) -> str:
+    """Return what several columns of one row come to: any that restricts, else any that opens."""
+    return max(values, key=lambda value: (value not in ("", state.OPEN), bool(value)), default="")
+
+
+def _is_among(word: str, words: Iterable[str]) -> bool:
+    folded = nfkc(word).casefold()
+    return any(folded == nfkc(listed).strip().casefold() for listed in words)
+
+
+def is_standard(heading: str, words: Iterable[str]) -> bool:
+    """Tell whether a column is one of the access fields, by its heading and all of its words."""
+    folded, filled = fold_heading(heading), set(words) - {""}
+    if folded == PUBLISH_HEADING:
+        return set(map(publication_status, filled)) <= {state.PUBLISHED, state.DRAFT}
+    return any(
+        folded in (fold_heading(name), fold_heading(english))
+        and (not known or filled <= set(known))
+        for name, (english, known) in state.FIELDS.items()
+    )
+
+
+def known_to_open(heading: str, words: Sequence[str]) -> list[str]:
+    """Return those of a column's words that open a record without anyone's saying so.
+
+    A blank is among them only where it cannot be the mark of a closed row: where every filled
+    cell restricts, or ticks a heading such as "Restricted".
+    """
+    is_negative = yes_may_mean_closed(heading)
+    marks_exceptions = all(
+        is_restriction(word)
+        or word.casefold() == "closed"
+        or (is_negative and publication_status(word) == state.PUBLISHED)
+        for word in words
+        if word
+    )
+    return [word for word in words if word in OPEN_WORDS or (not word and marks_exceptions)]
+
+
+def is_access_word(cell: str) -> bool:
+    """Tell whether a cell would refuse the file, if it filled a column that is not read."""
+    column = UnreadColumn("")
+    try:
+        column.check(cell, 1)
+        column.finish()
+    except Refusal:
+        return True
+    return False
+
+
+def concerns_images(heading: str) -> bool:
+    """Tell whether a heading restricts the originals or their images, and not the description."""
+    return bool(_OF_IMAGES.search(heading) and field_spoken_of(heading))
+
+
+def concerns_reuse(heading: str) -> bool:
+    return bool(_OF_REUSE.search(heading))
+
+
+def may_be_embargo(heading: str) -> bool:
+    """Tell whether the dates under a heading may be the days on which records open."""
+    return bool(_OF_EMBARGO.search(heading))
