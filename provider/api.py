@@ -23,6 +23,8 @@ from provider.home import Home, default_path
 if TYPE_CHECKING:
     from flask import Flask
 
+    from provider.drafts import Draft
+
 FILE_ERROR = ErrorType("file-error", "{cause}")
 NO_SUCH_EXPORT = ErrorType("no-such-export", "there is no export “{kind}”; choose one of: {kinds}")
 
@@ -58,6 +60,34 @@ class Archive:
         paths = map(Path, [files] if isinstance(files, str | Path) else files)
         with _errors():
             return _unless_refused(load_files(self.home.catalogue, paths, reading, options))
+
+    def draft(
+        self,
+        file: PathLike,
+        name: str,
+        *,
+        archive: str | None = None,
+        title: str = "",
+        open_words: Iterable[str] = (),
+        sheet: str | tuple[str, ...] | None = None,
+        encoding: str | None = None,
+        overwrite: bool = False,
+    ) -> "Draft":
+        """Write the profile `name`, with which a table that has headings of its own loads."""
+        from provider.drafts import draft  # slow to import
+
+        with _errors():
+            return draft(
+                self.home,
+                Path(file),
+                name,
+                archive=archive,
+                title=title,
+                open_words=list(open_words),
+                sheet=sheet,
+                encoding=encoding,
+                overwrite=overwrite,
+            )
 
     def harvest(
         self,

@@ -15,6 +15,7 @@ from loaders.pipeline.row_stager import RowStager
 from loaders.pipeline.transaction import Options, Rejected, Transaction
 from loaders.pipeline.unit_writer import Edit, LoadKind
 from loaders.rows import Source
+from loaders.validation.derived import with_derived_cells
 from loaders.validation.table import TableValidator
 from mappings.problems import ErrorType, Refusal
 from mappings.profile.headings import NO_FEED
@@ -55,6 +56,8 @@ def load_sources(change: Transaction, sources: Iterable[Source], *, commit: bool
     loads: dict[str, CollectionLoad] = {}
     for source in sources:  # Read: a source's rows come from its reader as they are asked for.
         load = _collection_load(change, loads, source)
+        if change.kind == "load":
+            source = with_derived_cells(source, load.profile)
         table = TableValidator(source, load.profile, load.stored_fields_of)
         stager = RowStager(load, source, names_describe=table.columns.feed_position is None)
         for rows in table.batches(change.report.add):  # Validate each row by itself.

@@ -16,6 +16,7 @@ _SEPARATORS = {
     "bars": GROUP_SEPARATOR,
     True: re.compile(r"[；;\n]"),
     "keywords": re.compile(r"[；;\n、，,]"),
+    "slashes": re.compile(r"[；;\n/／]"),
     "lines": re.compile(r"\n"),
 }
 

@@ -27,7 +27,7 @@ class FieldSpec(Strict):
     aliases: list[str] = []
     kind: Annotated[str, pydantic.AfterValidator(_known_type)] = "text"
     required: bool = False
-    repeats: Literal[False, True, "keywords", "lines", "bars"] = False
+    repeats: Literal[False, True, "keywords", "lines", "bars", "slashes"] = False
     default: str = ""
     fixed: bool = False
     digits: pydantic.PositiveInt | list[pydantic.PositiveInt] | None = None
@@ -77,6 +77,41 @@ class LevelSpec(Strict):
 class ColumnSpec(Strict):
     split: str | None = pydantic.Field(default=None, min_length=1)
     into: list[str] = []
+    empty: list[str] = []
+    fill_down: bool = False
+    open: list[str] | None = None
+    closed: list[str] | None = None
+    remarks: bool = False
+
+    @property
+    def has_own_words(self) -> bool:
+        return self.open is not None or self.closed is not None
+
+
+class MadeKeySpec(Strict):
+    number: str = ""
+    digest: list[str] = pydantic.Field(min_length=1)
+
+
+class MadeParentSpec(Strict):
+    ranks: list[list[str]] = []
+    separator: str = ""
+    top_parts: pydantic.PositiveInt = 1
+
+
+class DatePartsSpec(Strict):
+    era: str = ""
+    year: str
+    month: str = ""
+    day: str = ""
+
+
+class RowsSpec(Strict):
+    """How to work out a row's key, parent and date, where its table has no column for them."""
+
+    key: MadeKeySpec | None = None
+    parent: MadeParentSpec | None = None
+    date: DatePartsSpec | None = None
 
 
 class ProfileSpec(Strict):
@@ -94,4 +129,5 @@ class ProfileSpec(Strict):
     levels: dict[str, LevelSpec] = pydantic.Field(min_length=1)
     codes: dict[str, CodeTableSpec] = {}
     columns: dict[str, ColumnSpec] = {}
+    rows: RowsSpec = RowsSpec()
     crosswalks: dict[str, dict[str, Any]] = {}
