@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 
 from mappings.dates.parsed_date import ShortYears
-from mappings.dates.ranges import read_date_or_range, read_ends
+from mappings.dates.ranges import ONLY_ZEROS, read_date_or_range, read_ends
 from mappings.dates.reading import Reading
 
 _SEPARATOR = re.compile(
     r"(\s*(?:[,;，；]?\s*\b(?:and|or|et)\b|[,;，；、&+及與与或])\s*)", re.IGNORECASE
 )
+_YEAR_AND_TWO_DIGITS = re.compile(r"\d\d(\d\d)-(0\d|1[0-2])")
 _MOST_PIECES = 5  # in one item: 一九四七、八、二六至一九四八、一、二
 
 _Item = tuple[str, Reading | None]
@@ -18,7 +19,7 @@ _Item = tuple[str, Reading | None]
 def read_list(text: str, short_years: ShortYears) -> Reading | None:
     """Read a list of dates and ranges. Return None unless there are several, and all are read."""
     items = list(_items(text, short_years))
-    if len(items) < 2:
+    if len(items) < 2 or any(ONLY_ZEROS.fullmatch(item) for item, _ in items):  # 1947,000
         return None
     readings = []
     for index, (_, alone) in enumerate(items):
@@ -32,6 +33,9 @@ def read_list(text: str, short_years: ShortYears) -> Reading | None:
     _, first = min(ends, key=lambda known: known[0].earliest)
     _, last = max(ends, key=lambda known: known[0].latest)
     doubt = next((reading.doubt for reading in readings if reading.doubt), None)
+    for item, _ in items:  # A list is no ISO 8601, so its 2000-02 may well end in 2002.
+        if (short := _YEAR_AND_TWO_DIGITS.fullmatch(item)) and short[2] > short[1]:
+            doubt = "month or year"
     return Reading(first, last, text, doubt).as_vague()
 
 
@@ -54,5 +58,5 @@ def _completed(items: list[_Item], index: int, short_years: ShortYears) -> Readi
     before = [item for item, reading in items[:index] if reading][-1:]
     after = [item for item, reading in items[index:] if reading][:1]
     pairs = [(item, text) for item in before] + [(text, item) for item in after]
-    readings = (read_ends(*pair, short_years) for pair in pairs if text)
+    readings = (read_ends(*pair, short_years) for pair in pairs)
     return next((reading for reading in readings if reading and not reading.fault), None)

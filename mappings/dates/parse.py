@@ -6,6 +6,7 @@ from functools import lru_cache
 from mappings.dates.calendars import Span, Written
 from mappings.dates.eras import MINGUO
 from mappings.dates.glosses import read_compound
+from mappings.dates.numerals import in_digits
 from mappings.dates.parsed_date import Doubt, ParsedDate, ShortYears
 from mappings.dates.ranges import ONLY_ZEROS, SURE_MARK, read_date_or_range
 from mappings.dates.reading import End, end_of
@@ -13,8 +14,9 @@ from mappings.dates.reading import End, end_of
 _LONGEST = 200
 _SIMPLE = (
     r"[12]\d{3}(?:\d{4}|-\d\d-\d\d|/\d\d?/\d\d?|\.\d\d?\.\d\d?|年\d\d?月(?:\d\d?日)?|年)?"
-    r"|民國\d{1,3}年(?:\d\d?月(?:\d\d?日)?)?"
+    r"|民國?\d{1,3}(?:年(?:\d\d?月(?:\d\d?日)?)?|\.\d\d?\.\d\d?|/\d\d?/\d\d?)"
 )
+_SIMPLE_DATE = re.compile(_SIMPLE, re.ASCII)
 _SIMPLE_RANGE = re.compile(rf"({_SIMPLE})(?: ?[-~～] ?({_SIMPLE}))?", re.ASCII)
 _ISO_MONTH = re.compile(r"[12]\d[2-9]\d-(?:0[1-9]|1[0-2])", re.ASCII)  # never two years, as 1908-09
 _DIGITS = re.compile(r"\d+")
@@ -29,8 +31,9 @@ def read_date(text: str, short_years: ShortYears = None) -> ParsedDate:
             return _dating(text, f"{first}～{last}", _simple_end(first), _simple_end(last))
         end = _simple_end(first)
         return _dating(text, text, end, end)
-    if _ISO_MONTH.fullmatch(text):
-        end = _simple_end(text)
+    digits = in_digits(text) if text.startswith("民國") else text
+    if _ISO_MONTH.fullmatch(text) or _SIMPLE_DATE.fullmatch(digits):
+        end = _simple_end(digits)
         return _dating(text, text, end, end)
     bare = text.strip()
     if ONLY_ZEROS.fullmatch(bare):

@@ -16,7 +16,7 @@ _BETWEEN = re.compile(r"\W*between (.+) and (.+)", re.IGNORECASE)
 _STILL_OPEN = ("", "今", "present", "ongoing", "現在")
 _TWO_NUMBERS = re.compile(r"\D*(\d+) ?([-/]) ?(\d\d?)\D*")
 _RANGE_DASH = re.compile(r"[‒–—―─]|\s-|-\s")
-_SLASHED_YEAR = re.compile(r"\d{4}|^\d\d年")
+_END_AFTER_SLASH = re.compile(r"\d{4}|^\d\d年|^[A-Za-z]{3}")
 _TWO_DIGITS = re.compile(r"\D*\d\d\D*")
 _MONTH_THEN_YEAR = re.compile(r".*[a-z]{3}.*\d{4}")
 _LETTER = re.compile("[a-z]")
@@ -37,7 +37,7 @@ def read_date_or_range(text: str, short_years: ShortYears) -> Reading | None:
         return reading and reading._replace(tidy=text).as_vague()
     for mark in _MARK.finditer(text):
         left, right = text[: mark.start()], text[mark.end() :]
-        if mark[0].strip() in "/／" and not _SLASHED_YEAR.search(right):
+        if mark[0].strip() in "/／" and not _END_AFTER_SLASH.search(right):
             continue
         if reading := read_ends(left, right, short_years):
             return reading
@@ -91,6 +91,8 @@ def read_ends(left: str, right: str, short_years: ShortYears) -> Reading | None:
     last = standing_alone(_leaning_on_first(first, last, right), short_years)
     if not last:
         return None
+    if first.decade and not first.era:
+        first = first._replace(decade=False, years=10)  # 1900s starts in 1900, whatever it means
     first, last = _settled_by(first, last), _settled_by(last, first)
     return Reading(_worded_end(first, left), _worded_end(last, right), tidy)
 

@@ -10,22 +10,25 @@ from mappings.dates.words import BRANCHES, STEMS, month_named
 _UNKNOWN = re.compile(
     r"(?:年代|年月日?|日期|時間)?(?:不詳|未詳|不明|未知)|無(?:日期|年月日?|年代|時間)?"
     r"|[年月日]+[欠缺]|sans date|ongedateerd|undatiert|sin fecha|not dated"
-    r"|(?:undated|(?:date )?unknown|no date)\.?|n\.? ?d\.?|s\.? ?d\.?|n/a|\?+"
+    r"|(?:undated|(?:date )?unknown(?: date)?|no date)\.?|n\.? ?d\.?|s\.? ?d\.?|n/a|\?+"
 )
-# Words that say what happened on the date, or on which day of the week, and do not change it.
+# Words that do not change a date: what happened on it, its day of the week, its period's name.
 _LABEL = re.compile(
     r"^(?:dated |copyright |© ?|[p℗](?=\d{4})|(?:mon|tues|wednes|thurs|fri|satur|sun)day,? )"
+    r"|^\w{2,4}時代[ ・]?(?=\d\d世紀)"
     r"|(?:刊行?|出版|[發発发]行|印刷?|[刊刻抄]本|届|作成|拍?攝|撮影|星期[1-6日天])$"
 )
 # Words that make a date uncertain, or narrow it without giving days. The whole date is kept.
 _CIRCA = re.compile(
-    r"^(?:大?約|推定|circa|about|around|vers|probably|approx(?:imately|\.)?|ca?\.?(?= ?\d)|ca\.)"
-    r"|\b(?:early|mid|late|spring|summer|autumn|fall|winter)\b(?: of\b|[-,])?"
+    r"^(?:大?約|推定|circa\.?|about|around|vers|probably|approx(?:imately|\.)?|ca?\.?(?= ?\d)|ca\.)"
+    r"|\b(?:early|mid|late|spring|summer|autumn|fall|winter)\b(?: of\b|[-,/])?"
     r"|(?:左右|前後|前后|頃|ごろ|[カか?]| ca\.?| circa)$"
     rf"|(?<=[\d年{BRANCHES}])[春夏秋冬][季天]?$"
     r"|(?<=[年代紀月])(?:[初中末前後晚早]期|[上中下]旬|[初中末]葉?|底|[前後]半)$"
 )
-_CLOCK = re.compile(r"(?<=\d)(?:t| (?:[上下]午 ?)?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:z| ?[ap]m)?$")
+_CLOCK = re.compile(
+    r"(?<=\d)(?:t| (?:[上下]午 ?)?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:z|\+\d\d:?\d\d| ?[ap]m)?$"
+)
 _SPACE = re.compile(r"(?<!\d) | (?!\d)")
 _LUNAR = re.compile("[農陰舊]曆")
 _PREFIX = re.compile(
@@ -45,10 +48,10 @@ _DECADE = re.compile(r"(\d{1,3}0)(?:年代|['’]?s\.?)", re.ASCII)
 _CENTURY = re.compile(r"(1[1-9]|2[01])(?:(?:st|th)-?c(?:entury|ent\.?|\.)|世紀(?:(\d0)年代)?)")
 _DIGITS_UNKNOWN = re.compile(r"((?:1[4-9]|20)\d)[-?xu_]|(1\d|20)[-?xu_]{2}", re.ASCII)
 _YEAR_LAST = re.compile(r"(?:(\d\d?)([-/.]))?(\d\d?)((?(2)\2|[-/.]))([12]\d{3})\.?", re.ASCII)
-_DAY_AND_YEAR = re.compile(r"(\d\d?)(?:st|nd|rd|th)?,(\d{4})\.?", re.ASCII)
+_DAY_AND_YEAR = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[, ](\d{4})\.?", re.ASCII)
 _NAMED_MONTH = re.compile(
     r"(?:(\d{4})[-,/.]?)?(?:(\d\d?)(?:st|nd|rd|th|er)?[-/.]?)?([a-z]{3,10})\.?"
-    r"(?:[-/]?(\d\d?)(?:st|nd|rd|th)?(?!\d))?(?:[-,/ ]?(\d{4}))?\.?",
+    r"(?:[-/]?(\d\d?)(?:st|nd|rd|th)?(?!\d))?(?:[-,/. ]?(\d{4}))?\.?",
     re.ASCII,
 )
 UNKNOWN = Written(0, 0, 0)
@@ -64,6 +67,8 @@ def read_written(text: str, short_years: ShortYears = None) -> Written | None:
     text = _LABEL.sub("", _CLOCK.sub("", text))
     # In 193? the mark stands for a digit.
     text, circa = (text, 0) if _DIGITS_UNKNOWN.fullmatch(text) else _CIRCA.subn("", text)
+    if circa:
+        text = " ".join(text.split())  # the numbers on each side of a word must stay apart
     text, lunar = _LUNAR.subn("", _SPACE.sub("", text).strip(","))
     prefix = _PREFIX.match(text)
     era = _era(prefix) if prefix else None
