@@ -16,16 +16,17 @@ _UNKNOWN = re.compile(
 _LABEL = re.compile(
     r"^(?:dated |copyright |© ?|[p℗](?=\d{4})|(?:mon|tues|wednes|thurs|fri|satur|sun)day,? )"
     r"|^\w{2,4}時代[ ・]?(?=\d\d世紀)"
-    r"|(?:刊行?|出版|[發発发]行|印刷?|[刊刻抄]本|届|作成|拍?攝|撮影|星期[1-6日天])$"
+    r"|(?:刊行?|出版|[發発发][行兌]|印刷?|[刊刻抄]本|届|作成|拍?攝|撮影|星期[1-6日天])$"
 )
 # Words that make a date uncertain, or narrow it without giving days. The whole date is kept.
 _CIRCA = re.compile(
     r"^(?:大?約|推定|circa\.?|about|around|vers|probably|approx(?:imately|\.)?|ca?\.?(?= ?\d)|ca\.)"
     r"|\b(?:early|mid|late|spring|summer|autumn|fall|winter)\b(?: of\b|[-,/])?"
-    r"|(?:左右|前後|前后|頃|ごろ|[カか?]| ca\.?| circa)$"
+    r"|(?:左右|前後|前后|頃|ごろ|[カか?]| ca\.?| circa){1,2}$"
     rf"|(?<=[\d年{BRANCHES}])[春夏秋冬][季天]?$"
     r"|(?<=[年代紀月])(?:[初中末前後晚早]期|[上中下]旬|[初中末]葉?|底|[前後]半)$"
 )
+_LEFT_BLANK = re.compile(r"(?:(?<=\d年) ?月 ?|(?<=\d月) ?)日$")  # 明治21年 月 日
 _CLOCK = re.compile(
     r"(?<=\d)(?:t| (?:[上下]午 ?)?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:z|\+\d\d:?\d\d| ?[ap]m)?$"
 )
@@ -64,7 +65,7 @@ def read_written(text: str, short_years: ShortYears = None) -> Written | None:
     """
     if _UNKNOWN.fullmatch(text):
         return UNKNOWN
-    text = _LABEL.sub("", _CLOCK.sub("", text))
+    text = _LEFT_BLANK.sub("", _LABEL.sub("", _CLOCK.sub("", text)))
     # In 193? the mark stands for a digit.
     text, circa = (text, 0) if _DIGITS_UNKNOWN.fullmatch(text) else _CIRCA.subn("", text)
     if circa:
