@@ -22,6 +22,10 @@ from store.history import Load
 from store.profiles import ProfileVersion
 from store.temp.queues import RenderItem
 
+__all__ = ["ProfileVersion"]
+
+Sources = Callable[[Transaction], Iterable[Source]]
+
 NAME_TAKEN = ErrorType(
     "profile-name-taken", "there is already a profile or a collection “{name}”; choose another name"
 )
@@ -76,7 +80,7 @@ def keep(
     catalogue: Catalogue,
     revision: Revision,
     options: Options,
-    sources: Callable[[Transaction], Iterable[Source]] | None = None,
+    sources: Sources | None = None,
 ) -> Report:
     """Store a profile, republish its collections and load any sources, all of it or nothing."""
 
@@ -87,7 +91,11 @@ def keep(
         elif not stored or stored.load_id != revision.follows:
             raise Refusal(CHANGED_MEANWHILE(name=name))
         if not stored or (stored.toml, stored.plan) != (revision.toml, revision.plan):
+            old = catalogue.profile(change.connection, name) if stored else None
             _replace(change, name, revision.toml, revision.plan)
+            if old and not sources:
+                new = catalogue.profile(change.connection, name)
+                guard.check_without_table(change, old, new, may_refuse=bool(revision.toml))
         if sources:
             load_sources(change, sources(change), commit=False)
         publish_the_rest(change)

@@ -23,6 +23,13 @@ def restrictions_unread(old: Profile, new: Profile) -> Iterator[str]:
             yield heading
 
 
+def restrictions_reread(old: Profile, new: Profile) -> Iterator[str]:
+    """Yield the access columns that are new, or whose words have new meanings."""
+    for heading, column in new.text.columns.items():
+        if _restricts(new, heading) and column != old.text.columns.get(heading):
+            yield heading
+
+
 def fields_revealed(old: Unit, new: Unit, stored: Iterable[str]) -> list[str]:
     """Return those of a unit's stored fields that only the new profile makes public.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from loaders.catalogue.tree import Tree
 from loaders.pipeline.transaction import Rejected, Transaction
 from mappings.access import profile_changes
-from mappings.problems import ErrorType, Problem, WarningType
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.profile import Profile
 from store import units
 
@@ -34,6 +34,15 @@ KEYS_DIFFER = WarningType(
     "this profile makes keys in another way, so a file's rows will be new records beside the old "
     "ones; load the whole catalogue with --replace to withdraw those",
 )
+NEEDS_TABLE = ErrorType(
+    "profile-needs-table",
+    "the stored records were opened or closed by the earlier reading of “{name}”, and would stay "
+    "as they are; send the table together with this change",
+)
+READ_NEXT_TIME = WarningType(
+    "profile-read-next-time",
+    "part of this change is to how a table is read, and takes effect when it is next loaded",
+)
 
 
 def check(change: Transaction, old: Profile, new: Profile, collections: list[str]) -> None:
@@ -60,6 +69,18 @@ def check(change: Transaction, old: Profile, new: Profile, collections: list[str
         raise Rejected
 
 
+def check_without_table(
+    change: Transaction, old: Profile, new: Profile, *, may_refuse: bool
+) -> None:
+    """Tell of changes that only loading the table again would bring to the stored records."""
+    for name in profile_changes.restrictions_reread(old, new):
+        if may_refuse:
+            raise Refusal(NEEDS_TABLE(name=name))
+        change.report.add(NEEDS_TABLE(name=name).as_warning())
+    if any(old.document.get(table) != new.document.get(table) for table in ("columns", "rows")):
+        change.report.add(READ_NEXT_TIME())
+
+
 def _effects_on_units(old: Tree, new: Tree, revealed: dict[str, None]) -> Iterator[Problem]:
     """Compare each stored unit under both profiles, and add newly public fields to `revealed`."""
     collection, opened, example = old.collection.name, 0, ""
@@ -80,5 +101,6 @@ def _effects_on_units(old: Tree, new: Tree, revealed: dict[str, None]) -> Iterat
         yield FIELD_GONE(name=name, collection=collection, count=count)
 
 
-def _key_templates(profile: Profile) -> list[list[str]]:
-    return [[key.text for key in level.keys] for level in profile.levels.values()]
+def _key_templates(profile: Profile) -> object:
+    templates = [[key.text for key in level.keys] for level in profile.levels.values()]
+    return templates, profile.document.get("rows", {}).get("key")

@@ -20,6 +20,8 @@ NO_FILE = ErrorType("no-upload", "choose a file to load")
 BAD_RENAME = ErrorType("bad-rename", "“{line}” should read COLUMN=FIELD")
 
 _NAME_BYTES = 200
+# What was allowed for one profile is not allowed for the next.
+_NOT_KEPT = ("survey", "basis", "force")
 
 
 @route("/", "search")
@@ -53,15 +55,33 @@ def upload() -> ResponseReturnValue:
         abort(400)
     if job and (job_pages.state(job) in ("running", "applied") or given("run") != str(job.run)):
         return job_pages.to_page(job)
-    files = [file for file in request.files.getlist("files") if file.filename]
     task = _task()
     try:
         task["reading"]["renames"] = _renames(task["map"])
-        if not (files or job):
+        if not (sent_files() or job):
             raise Refusal(NO_FILE())
     except Refusal as refusal:
         return _upload_page(task, refusal.problem, job), 422
-    control = current_jobs()
+    revision = job and job.task.get("revision")
+    if revision and task["reading"]["profile"] in (None, revision["name"]):
+        task["revision"], task["reading"]["profile"] = revision, revision["name"]
+    return preview(task, job)
+
+
+def sent_files() -> list[FileStorage]:
+    return [file for file in request.files.getlist("files") if file.filename]
+
+
+def task_for(revision: Json, earlier: Json | None = None) -> Json:
+    """Return the task that keeps a profile and loads with it, with an earlier task's choices."""
+    task = {name: value for name, value in (earlier or _task()).items() if name not in _NOT_KEPT}
+    reading = task["reading"] | {"profile": revision["name"], "renames": {}}
+    return task | {"revision": revision, "reading": reading, "map": "", "allow": []}
+
+
+def preview(task: Json, job: Job | None = None) -> ResponseReturnValue:
+    """Preview the load of the files that were sent, or else of those that the job has."""
+    files, control = sent_files(), current_jobs()
     control.of(account().name)  # which clears away old uploads
     old = job.task["files"] if job else {}
     job = job or control.create(account().name, task)

@@ -1,0 +1,99 @@
+"""Surveying an upload for the page of its columns, with what was chosen for them before."""
+
+from pathlib import Path
+
+from loaders.catalogue import Catalogue, Connection
+from loaders.drafting import ROLES, Plan, PlannedColumn, guess_plan
+from loaders.drafting.roles import LEVEL_ROLES
+from loaders.forms import profiles
+from mappings.problems import Refusal
+from mappings.profile.headings import knows
+from mappings.text import fold_heading
+from store.collections import all_collections
+from store.transient.jobs import Json
+
+_FITS = 0.75  # the share of a table's headings that a profile must know
+_UNNAMED = "catalogue"
+
+
+def survey(catalogue: Catalogue, path: Path, task: Json, archive: str) -> Json:
+    """Return what the page of columns starts from.
+
+    That is a `plan`, the `earlier` plan whose choices it keeps, and the load that it `follows`.
+    """
+    reading, earlier, follows = task["reading"], None, None
+    with catalogue.reading() as connection:
+        name = _free_name(catalogue, connection, reading["collection"] or path.stem)
+        if revision := task.get("revision"):
+            earlier, follows = revision["plan"], revision["follows"]
+        elif stored := profiles.latest(connection, task.get("survey", "")):
+            earlier, follows = stored.plan, stored.load_id
+    plan = guess_plan(
+        path, name, archive, title=path.stem, sheet=reading["sheet"], encoding=reading["encoding"]
+    )
+    if earlier:
+        plan = carried_over(Plan.model_validate(earlier), plan)
+    return {"plan": plan.model_dump(), "earlier": earlier, "follows": follows}
+
+
+def profile_used(connection: Connection, reading: Json, guesses: dict[str, str]) -> str:
+    """Return the profile that an upload was read with, or "" if none was found for it."""
+    collection = all_collections(connection).get(reading["collection"] or "")
+    chosen = reading["profile"] or (collection and collection.profile)
+    return chosen or next(iter(guesses.values()), "")
+
+
+def fits_no_profile(catalogue: Catalogue, plan: Json) -> bool:
+    headings = [column["heading"] for column in plan["columns"]]
+    with catalogue.reading() as connection:
+        for name in catalogue.profile_names(connection):
+            profile = catalogue.profile(connection, name)
+            if sum(knows(profile, heading) for heading in headings) >= _FITS * len(headings):
+                return False
+    return True
+
+
+def carried_over(earlier: Plan, guessed: Plan) -> Plan:
+    """Return the earlier plan, with a new table's values and with any columns that it adds.
+
+    A column that the new table lacks stays, since stored records have values in it.
+    """
+    plan = earlier.model_copy(deep=True)
+    positions = {fold_heading(column.heading): at for at, column in enumerate(guessed.columns)}
+    taken = [positions.pop(fold_heading(column.heading), None) for column in plan.columns]
+    for column, position in zip(plan.columns, taken, strict=True):
+        if position is not None:
+            _take_values(column, guessed.columns[position])
+    for position in positions.values():
+        added = guessed.columns[position]
+        if ROLES[added.role].single or added.role in LEVEL_ROLES:
+            added.role, added.also = "note", []  # a guess must not rekey or move stored records
+        plan.columns.append(added)
+        taken.append(position)
+    plan.row_count = guessed.row_count
+    plan.sample_rows = [
+        [earlier.sample_rows[0][own] if at is None else row[at] for own, at in enumerate(taken)]
+        for row in guessed.sample_rows
+    ]
+    return plan
+
+
+def _take_values(column: PlannedColumn, seen: PlannedColumn) -> None:
+    column.samples = seen.samples
+    column.is_full &= seen.is_full
+    column.has_restricting_remarks |= seen.has_restricting_remarks
+    if column.words:
+        column.words = list(dict.fromkeys(column.words + seen.words)) if seen.words else []
+
+
+def _free_name(catalogue: Catalogue, connection: Connection, wanted: str) -> str:
+    """Return the wanted name if a new profile can have it, and else one that it can."""
+    name, number = "-".join(wanted.split()), 0
+    while True:
+        try:
+            profiles.check_new_name(catalogue, connection, name)
+        except Refusal:
+            number += 1
+            name = _UNNAMED if number == 1 else f"{_UNNAMED}-{number}"
+        else:
+            return name
