@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from loaders.forms import code_tables, save
+from loaders.files import file_sources
+from loaders.forms import code_tables, profiles, save
 from loaders.forms.submission import Submission
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import STALE_PREVIEW, Options
@@ -18,8 +19,9 @@ from provider.api import Archive, LoadRefused
 from provider.export.readiness_sheet import write_readiness
 from provider.export.run import ExportRequest
 from provider.home import Home
-from provider.jobs import results
+from provider.jobs import results, surveys
 from provider.jobs.control import PIECE, RESULT, UPLOAD
+from provider.settings import Settings
 from store import history
 from store.errors import StoreError
 from store.transient import jobs
@@ -54,6 +56,7 @@ class JobRun:
             "undo": lambda options: self._archive.undo(self._task["load"], options),
             "republish": self._archive.republish,
             "codes": self._codes,
+            "profile": self._keep_profile,
             "form": self._form,
         }
         state, report = "refused", Report()
@@ -61,10 +64,15 @@ class JobRun:
             with as_refusals():
                 if not (change := changes.get(self._task["kind"])):
                     state, report = "written", self._write()
+                elif "survey" in self._task:
+                    state = "surveyed"
+                    self._outcome["survey"] = self._survey(self._uploads()[0])
                 elif "basis" in self._task:
                     state, report = "applied", self._apply(change)
                 else:
                     state, report = "previewed", self._preview(change)
+                    if self._task["kind"] == "load" and self._offer_columns(report):
+                        state, report = "surveyed", Report()
         except Refusal as refusal:
             report.refuse(refusal.problem)
         except OSError as error:
@@ -117,14 +125,51 @@ class JobRun:
                 progress = {"step": step, "subject": subject, "share": share}
                 jobs.note_progress(self._passing, self._job, progress)
 
-    def _load(self, options: Options) -> Report:
+    def _uploads(self) -> list[Path]:
         paths = [self._folder / name for name in self._task["files"]]
         for path, stream in zip(paths, self._task["files"].values(), strict=True):
             with path.open("wb") as file:
                 file.writelines(jobs.read_stream(self._passing, self._job.id, stream))
+        return paths
+
+    def _load(self, options: Options) -> Report:
+        paths = self._uploads()
         guesses = self._outcome["guesses"] = {}
         reading = ReadOptions(**self._task["reading"], on_guess=guesses.__setitem__)
+        if "revision" in self._task:
+            return self._keep_profile(options, lambda change: file_sources(change, paths, reading))
         return self._archive.load(paths, reading, options)
+
+    def _keep_profile(self, options: Options, sources: profiles.Sources | None = None) -> Report:
+        revision = profiles.Revision(**self._task["revision"])
+        return profiles.keep(self._home.catalogue, revision, options, sources)
+
+    def _survey(self, path: Path) -> Json:
+        name = self._home.settings.name
+        archive = "" if name == Settings.model_fields["name"].default else name
+        return surveys.survey(self._home.catalogue, path, self._task, archive)
+
+    def _offer_columns(self, report: Report) -> bool:
+        """Note whose columns the preview offers to change. Return whether they must be described.
+
+        `columns_of` names a profile that was made on a page, or is "" for a new one.
+        """
+        catalogue, task = self._home.catalogue, self._task
+        with catalogue.reading() as connection:
+            used = surveys.profile_used(connection, task["reading"], self._outcome["guesses"])
+            if "revision" in task or (used and profiles.latest(connection, used)):
+                self._outcome["columns_of"] = used
+                return False
+        if not report.refused:
+            return False
+        at_fault = {problem.file for problem in report.problems() if problem.severity == "error"}
+        name = max(task["files"], key=lambda name: name in at_fault)
+        with suppress(Refusal):  # the file is no table, and the report says what is wrong with it
+            survey = self._survey(self._folder / name)
+            self._outcome["columns_of"] = ""
+            if not used and surveys.fits_no_profile(catalogue, survey["plan"]):
+                self._outcome["survey"] = survey
+        return "survey" in self._outcome
 
     def _codes(self, options: Options) -> Report:
         task, catalogue = self._task, self._home.catalogue

@@ -10,6 +10,7 @@ from provider.web.staff import (
     history,
     job_pages,
     labels,
+    profiles,
     records,
     reports,
     search,
@@ -17,7 +18,18 @@ from provider.web.staff import (
 )
 
 # Each adds its routes to the gate's blueprint as it is imported.
-_PAGES = (code_tables, editing, history, job_pages, accounts, records, upload, reports, search)
+_PAGES = (
+    code_tables,
+    editing,
+    history,
+    job_pages,
+    accounts,
+    profiles,
+    records,
+    upload,
+    reports,
+    search,
+)
 
 
 def register(app: Flask) -> None:

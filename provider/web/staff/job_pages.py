@@ -65,12 +65,14 @@ def job_page(job_id: int) -> ResponseReturnValue:
         progress = job.progress or {"step": "starting"}
         step = labels.term(progress["step"])
         return {"ended": bool(outcome), "step": step, "share": progress.get("share")}
+    if state(job) == "surveyed":
+        return redirect(url_for(".columns", job_id=job.id), 303)
     sizes = {name: size for name in results.LISTS if (size := outcome.get("sizes", {}).get(name))}
     shown = given("list") if given("list") in sizes else next(iter(sizes), "")
     lines = results.page(current_jobs().passing, job, shown, asked_page()) if shown else []
     with current_home().catalogue.reading() as connection:
         latest = history.latest_load_id(connection)
-        if shown in ("changes", "withdrawn") and job.task["kind"] != "codes":
+        if shown in ("changes", "withdrawn") and job.task["kind"] not in ("codes", "profile"):
             _add_names(connection, lines)
         return render_template(
             "staff/job.html",
@@ -104,6 +106,8 @@ def job_action(job_id: int) -> ResponseReturnValue:
         return redirect(url_for(".home"), 303)
     if action == "apply" and state(job) == "previewed":
         current_jobs().start(job, task | {"basis": job.outcome["basis"]})
+    elif action == "survey" and "columns_of" in job.outcome and state(job) != "applied":
+        current_jobs().start(job, task | {"survey": job.outcome["columns_of"]})
     elif action == "again" and state(job) != "applied":
         allowed = [*task.get("allow", ()), *ticked_permissions()]
         current_jobs().start(job, task | {"allow": allowed})

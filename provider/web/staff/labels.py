@@ -38,6 +38,7 @@ _TERMS = {
     "delete": Message("label", "Delete"),
     "running": Message("label", "Running"),
     "previewed": Message("label", "To confirm"),
+    "surveyed": Message("label", "Columns to describe"),
     "refused": Message("label", "Refused"),
     "applied": Message("label", "Done"),
     "written": Message("label", "Ready"),
