@@ -1,13 +1,17 @@
 """MARCXML, by the MARC 21 analog of each line of the EAD crosswalk."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
-from mappings.crosswalks.computed_values import holding_archive
+from mappings.crosswalks.computed_values import GroupValues, holding_archive, names_on_path
+from mappings.crosswalks.date_spans import UNITDATE, DateSpan, date_spans
+from mappings.crosswalks.ead_attributes import uri
 from mappings.crosswalks.ead_lines import EadLine, read_lines, read_settings
-from mappings.crosswalks.value_sources import NO_GROUP, repetitions
 from mappings.formats.base import STAMP_DIGITS, Format, Render, schema_location
+from mappings.formats.marc_fields import RECORD_LIMIT, DataField, fitted_xml, one_line
+from mappings.formats.marc_indicators import indicators, nonfiling_characters
 from mappings.profile import Profile
+from mappings.profile.levels import Level
+from mappings.site import Site
 from mappings.text import escape
 from mappings.units import Unit
 
@@ -15,167 +19,236 @@ NAMESPACE = "http://www.loc.gov/MARC21/slim"
 SCHEMA = "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd"
 
 _START = f'<record xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)}>'
-_INDICATORS = {
-    **{"100": "1 ", "110": "2 ", "245": "00", "246": "3 ", "535": "1 ", "700": "1 ", "710": "2 "},
-    **{"600": "14", "610": "24", "630": "04", "650": " 4", "651": " 4", "655": " 4"},
-    **{"656": " 7", "657": " 7", "773": "0 ", "856": "4 "},
-}
 # Their subfields come from several lines and make one statement, in this order.
-_STATEMENTS = {"245": "af", "300": "abc", "351": "cab", "541": "acde", "852": "abcefj"}
+_STATEMENTS = {"245": "afg", "300": "abc", "351": "cab", "541": "acde", "852": "abcefjz"}
 # A record has one title and one main entry; further ones are added entries.
 _ADDED_ENTRY = {"100": "700", "110": "710"}
+_WITH_ROLE = ("100", "110", "700", "710", "720")
 _LANGUAGE_TAGS = ("041", "546")
-
-
-@dataclass(slots=True)
-class _Field:
-    tag: str
-    subfields: list[tuple[str, str]]
+# Bytes in ISO 2709 of the leader, the terminators and the control fields, less their two codes.
+_FRAME = 24 + 2 + 4 * 13 + 16 + 40
 
 
 class _Record:
+    """The data fields of one record, as its lines add to them."""
+
     def __init__(self) -> None:
-        self.fields: list[_Field] = []
         self.languages: list[str] = []
-        self.has_main_entry = False
-        self._statements: dict[str, _Field] = {}
+        self._fields: list[DataField] = []
+        self._statements: dict[str, DataField] = {}
+        self._has_main_entry = False
         self._seen: set[tuple[str, str, str, str]] = set()
 
-    def add(self, tag: str, code: str, text: str, role: str = "") -> None:
-        if (tag, code, text, role) in self._seen:
+    def add(self, tag: str, code: str, text: str, role: str = "", *, family: bool = False) -> None:
+        if self._is_repeated(tag, code, text, role):
             return
-        self._seen.add((tag, code, text, role))
         if tag in _ADDED_ENTRY:
-            tag = _ADDED_ENTRY[tag] if self.has_main_entry else tag
-            self.has_main_entry = True
+            tag = _ADDED_ENTRY[tag] if self._has_main_entry else tag
+            self._has_main_entry = True
         if statement := self._statements.get(tag):
-            taken = next(
-                (subfield for subfield in statement.subfields if subfield[0] == code), None
-            )
-            if not taken:
+            if not self.has(tag, code):
                 statement.subfields.append((code, text))
                 return
-            if tag == "245" and code != "a":
-                statement.subfields.remove(taken)
-                statement.subfields.append((code, f"{taken[1]}; {text}"))
+            if tag in ("245", "300") and code != "a":
+                self._extend(tag, code, f"; {text}")
                 return
             tag = "246" if tag == "245" else tag
-        field = _Field(tag, [(code, text), ("e", role)] if role else [(code, text)])
-        self.fields.append(field)
+        subfields = [(code, text), ("e", role)] if role else [(code, text)]
+        field = DataField(tag, indicators(tag, text, family=family), subfields)
+        self._fields.append(field)
         if tag in _STATEMENTS:
             self._statements.setdefault(tag, field)
+
+    def add_location(self, code: str, text: str, label: str = "") -> None:
+        """Add to the one 852. A second value for a subfield that is not repeatable is a note."""
+        if not self.has("852", code):
+            self.add("852", code, text)
+        elif code == "c":  # two boxes may each have a folder 1
+            self._extend("852", code, f", {text}")
+        elif not self._is_repeated("852", code, text, ""):
+            if code not in "bez":
+                code, text = "z", f"{label}：{text}" if label else text
+            if self.has("852", code):
+                self._extend("852", code, f"; {text}")
+            else:
+                self._statements["852"].subfields.append((code, text))
 
     def has(self, tag: str, code: str) -> bool:
         return tag in self._statements and code in dict(self._statements[tag].subfields)
 
-    def as_xml(self) -> str:
-        text = ""
-        for field in sorted(self.fields, key=lambda field: field.tag):
+    def fields(self, title_languages: Sequence[str]) -> Iterator[DataField]:
+        for field in self._fields:
             tag, subfields = field.tag, field.subfields
-            first, second = tuple(_INDICATORS.get(tag, "  "))
-            if tag == "245" and self.has_main_entry:
-                first = "1"
             if len(subfields) > 1 and (order := _STATEMENTS.get(tag)):
-                subfields.sort(key=lambda each: (order + each[0]).index(each[0]))
-            elif second == "7":
-                subfields.append(("2", "local"))
-            text += f'<datafield tag="{tag}" ind1="{first}" ind2="{second}">'
-            for code, value in subfields:
-                text += f'<subfield code="{code}">{escape(value)}</subfield>'
-            text += "</datafield>"
-        return text
+                subfields.sort(key=lambda subfield: (order + subfield[0]).index(subfield[0]))
+            if tag == "245":
+                skipped = nonfiling_characters(subfields[0][1], title_languages)
+                yield field._replace(indicators=f"{self._has_main_entry:d}{skipped}")
+            elif tag == "300" and subfields[0][0] != "a":
+                # A 300 must have an extent. These fields hold its other parts without one.
+                for code, text in subfields:
+                    other_tag, other_code = ("340", "b") if code == "c" else ("500", "a")
+                    yield DataField(other_tag, "  ", [(other_code, text)])
+            elif field.indicators[1] == "7":
+                yield field._replace(subfields=[*subfields, ("2", "local")])
+            else:
+                yield field
+
+    def _is_repeated(self, tag: str, code: str, text: str, role: str) -> bool:
+        repeated = (tag, code, text, role) in self._seen
+        self._seen.add((tag, code, text, role))
+        return repeated
+
+    def _extend(self, tag: str, code: str, more: str) -> None:
+        subfields = self._statements[tag].subfields
+        subfields[:] = [(own, text + more if own == code else text) for own, text in subfields]
+
+
+_AddValue = Callable[[_Record, Unit, GroupValues, str], None]
+
+
+def agency(profile: Profile, site: Site) -> str:
+    """Return the code of the agency whose numbers are in 001: its ISIL, or the repository's id."""
+    return profile.text.agency_code or site.repository_id
+
+
+def identifying_fields(collection: str, key: str, agency_code: str) -> str:
+    """Write 001, 003 and 005, which a record shares with the notice of its withdrawal."""
+    return (
+        f'<controlfield tag="001">{escape(one_line(f"{collection}/{key}"))}</controlfield>'
+        f'<controlfield tag="003">{escape(agency_code)}</controlfield>'
+        f'<controlfield tag="005">{STAMP_DIGITS}</controlfield>'
+    )
 
 
 def _compile(profile: Profile) -> Render | None:
     if not profile.crosswalk("ead"):
         return None
     settings = read_settings(profile)
+    lines = {level: read_lines(profile, level, settings) for level in profile.levels.values()}
     plans = {
-        level: [
-            (line.source.needs, _filler(line))
-            for line in read_lines(profile, level, settings)
-            if line.marc
-        ]
-        for level in profile.levels.values()
+        level: [(line, _adder(line)) for line in own if line.marc] for level, own in lines.items()
+    }
+    dates = {level: [line for line in own if line.path == UNITDATE] for level, own in lines.items()}
+    languages = {
+        level: [line for line in own if line.marc[:3] in _LANGUAGE_TAGS]
+        for level, own in lines.items()
     }
 
     def render(unit: Unit) -> str:
-        record = _Record()
+        record, agency_code = _Record(), agency(profile, unit.collection.site)
         if holder := holding_archive(unit):
-            record.add("852", "a", holder)
-        for needs, fill in plans[unit.level]:
-            if needs is None or needs in unit.values:
-                fill(unit, record)
+            record.add_location("a", holder)
+        for line, add in plans[unit.level]:
+            for entry, value in line.values(unit):
+                add(record, unit, entry, value)
         if not record.has("245", "a"):
             record.add("245", "a", unit.name)
-        record.fields += _links(unit, record.languages)
-        return f"{_START}{_control_fields(unit, record.languages)}{record.as_xml()}</record>"
+        fields = [
+            *record.fields(record.languages or _nearest_languages(unit.parent, languages)),
+            *_numbers_and_links(unit, agency_code, record.languages),
+        ]
+        room = RECORD_LIMIT - _FRAME - len(_control_number(unit, agency_code).encode())
+        # Mixed materials under archival control, in Unicode, without ISBD's punctuation: a
+        # subunit, a collection or a lone item.
+        rank = "d" if unit.parent else "c" if unit.is_fonds else "m"
+        entered = unit.created.replace("-", "")[2:]
+        years = _years(date_spans(unit, dates[unit.level]))
+        language = record.languages[0] if record.languages else "und"
+        return (
+            f"{_START}<leader>00000np{rank}aa22000007c 4500</leader>"
+            f"{identifying_fields(unit.collection.name, unit.key, agency_code)}"
+            f'<controlfield tag="008">{entered}{years}xx {" " * 17}{language} d</controlfield>'
+            f"{fitted_xml(fields, room)}</record>"
+        )
 
     return render
 
 
-def _filler(line: EadLine) -> Callable[[Unit, _Record], None]:
+def _adder(line: EadLine) -> _AddValue:
+    """Make the function that adds one of a line's values to a record."""
     tag, code = line.marc.split("$")
-    read, group = line.source.read, line.source.group
-    role = line.attributes.get("role") if tag in (*_ADDED_ENTRY, *_ADDED_ENTRY.values()) else None
-    measure = line.attributes.get("unit") if line.marc == "300$a" else None
+    family = line.path.endswith("/famname")
+
+    def language(record: _Record, unit: Unit, entry: GroupValues, value: str) -> None:
+        record.languages += filter(None, [line.language(unit, entry, value)])
+        record.add("546", "a", value)
+
+    def location(record: _Record, unit: Unit, entry: GroupValues, value: str) -> None:
+        # $a is the archive, so a place within it is $b whatever the line says.
+        own_code = "b" if code == "a" and line.path == "did/physloc" else code
+        record.add_location(own_code, line.self_explaining(unit, entry, value), line.label)
+
+    def date(record: _Record, unit: Unit, entry: GroupValues, value: str) -> None:
+        record.add(tag, "g" if line.attribute("type", unit, entry) == "bulk" else code, value)
+
+    def link(record: _Record, _unit: Unit, _entry: GroupValues, value: str) -> None:
+        record.add(tag, code, uri(value))
+
+    def note(record: _Record, unit: Unit, entry: GroupValues, value: str) -> None:
+        record.add(tag, code, line.self_explaining(unit, entry, value))
+
+    def term(record: _Record, unit: Unit, entry: GroupValues, value: str) -> None:
+        role = line.attribute("role", unit, entry) if tag in _WITH_ROLE else ""
+        record.add(tag, code, value, role, family=family)
+
+    if tag in _LANGUAGE_TAGS:
+        return language
+    if tag == "852":
+        return location
     # A note keeps the words that explain its value; elsewhere the tag explains it.
-    worded = tag == "351" or (tag[0] == "5" and tag != "541")
-
-    def fill(unit: Unit, record: _Record) -> None:
-        for entry in repetitions(unit, group) if group else (NO_GROUP,):
-            for value in read(unit, entry):
-                if tag in _LANGUAGE_TAGS:
-                    record.languages += filter(None, [line.language(unit, entry, value)])
-                    record.add("546", "a", value)
-                elif measure:
-                    record.add(tag, code, " ".join([value, *measure.read(unit, entry)]))
-                elif worded:
-                    before, after = line.before.read(unit, entry), line.after.read(unit, entry)
-                    record.add(tag, code, f"{'、'.join(before)}{value}{'、'.join(after)}")
-                else:
-                    record.add(tag, code, value, "、".join(role.read(unit, entry)) if role else "")
-
-    return fill
+    if tag in ("250", "300", "351") or (tag[0] == "5" and tag != "541"):
+        return note
+    return {"245$f": date, "856$u": link}.get(line.marc, term)
 
 
-def _links(unit: Unit, languages: Sequence[str]) -> Iterator[_Field]:
+def _nearest_languages(unit: Unit | None, lines: dict[Level, list[EadLine]]) -> list[str]:
+    """Return the codes of a unit's languages or, if it names none, of its nearest ancestor's."""
+    if unit is None:
+        return []
+    if "languages" not in unit.cache:
+        unit.cache["languages"] = [
+            code
+            for line in lines[unit.level]
+            for entry, value in line.values(unit)
+            if (code := line.language(unit, entry, value))
+        ] or _nearest_languages(unit.parent, lines)
+    codes: list[str] = unit.cache["languages"]
+    return codes
+
+
+def _numbers_and_links(unit: Unit, agency_code: str, languages: list[str]) -> Iterator[DataField]:
+    yield DataField("035", "  ", [("a", _control_number(unit, agency_code))])
+    yield DataField("040", "  ", [("a", agency_code), ("c", agency_code)])
     if languages:
-        yield _Field("041", [("a", code) for code in dict.fromkeys(languages)])
+        yield DataField("041", "  ", [("a", code) for code in dict.fromkeys(languages)])
     host = unit.parent
     while host and not host.level.is_record:
         host = host.parent
     if host:
         # Such a host may be only context, with no record for $w to name.
-        number = [] if host.level.text.own_row else [("w", _control_number(host))]
-        yield _Field("773", [("t", host.name), *number])
+        number = [] if host.level.text.own_row else [("w", _control_number(host, agency_code))]
+        yield DataField("773", "0 ", [("t", host.name), *number])
+    for series in dict.fromkeys(names_on_path(unit.parent)):
+        if not host or series != host.name:
+            yield DataField("490", "0 ", [("a", series)])
     if page := unit.page:
-        yield _Field("856", [("u", page)])
+        yield DataField("856", "4 ", [("u", page)])
 
 
-def _control_number(unit: Unit) -> str:
-    return f"{unit.collection.name}/{unit.key}"
+def _control_number(unit: Unit, agency_code: str) -> str:
+    return f"({agency_code}){unit.collection.name}/{unit.key}"
 
 
-def _control_fields(unit: Unit, languages: Sequence[str]) -> str:
-    # Mixed materials under archival control, in Unicode: a collection, a subunit or a lone item.
-    rank = "d" if unit.parent else "c" if unit.is_fonds else "m"
-    entered = unit.created.replace("-", "")[2:]
-    fixed = f"{entered}{_years(unit)}xx {' ' * 17}{languages[0] if languages else 'und'} d"
-    return (
-        f"<leader>00000np{rank}aa22000007u 4500</leader>"
-        f'<controlfield tag="001">{escape(_control_number(unit))}</controlfield>'
-        f'<controlfield tag="005">{STAMP_DIGITS}</controlfield>'
-        f'<controlfield tag="008">{fixed}</controlfield>'
-    )
-
-
-def _years(unit: Unit) -> str:
+def _years(spans: Sequence[DateSpan]) -> str:
     """Write positions 06 to 14 of the 008: the type of date, and two years."""
-    days = [day for dating in unit.datings() for day in (dating.earliest, dating.latest) if day]
-    if not days:
+    known = [span for span in spans if span.start or span.end]
+    if not known:
         return "nuuuuuuuu"
-    first, last = min(days)[:4], max(days)[:4]
+    first = min(span.start[:4] for span in known) or "uuuu"
+    last = max(span.end[:4] or "9999" for span in known)
+    if all(span.bulk for span in known):
+        return f"k{first}{last}"
     return f"s{first}    " if first == last else f"i{first}{last}"
 
 

@@ -4,13 +4,21 @@ from collections.abc import Iterator
 from itertools import chain
 
 from mappings.formats import marc21
-from mappings.formats.base import STAMP_DIGITS, schema_location
-from mappings.text import escape
+from mappings.formats.base import schema_location
+from mappings.formats.marc_fields import SHORTENED
+from mappings.problems import WarningType
 from provider.export.destination import DestinationType, Files
 from provider.export.file_names import distinct_names
 from provider.export.record_files import XML_DECLARATION
 from provider.export.run import ExportRun
 from provider.oai import datestamps
+
+RECORD_SHORTENED = WarningType(
+    "marc-record-shortened",
+    "{key} is over the 99,999 bytes that a MARC record may have in ISO 2709, and is shortened to "
+    "fit; the ead and mods exports have all of it",
+)
+_SHORTENED = SHORTENED.as_xml().encode()
 
 
 def write_marc(job: ExportRun, files: Files, shape: DestinationType) -> None:
@@ -28,17 +36,21 @@ def write_marc(job: ExportRun, files: Files, shape: DestinationType) -> None:
 
 
 def _marc_records(job: ExportRun, collection: str) -> Iterator[bytes]:
+    profile = job.catalogue.profile(job.connection, job.outcome.collections[collection])
+    agency = marc21.agency(profile, job.catalogue.site)
     for stored, listing, entry, *_ in chain.from_iterable(job.scan(collection, "marc21")):
         if not (listing and entry):
             continue
         if not entry.deleted and job.selects(listing.sets):
             job.outcome.written += 1
-            yield b"".join(datestamps.metadata(job.connection, entry, "marc21", job.now)) + b"\n"
+            xml = b"".join(datestamps.metadata(job.connection, entry, "marc21", job.now))
+            if _SHORTENED in xml:
+                job.outcome.report.add(RECORD_SHORTENED(key=f"{collection}/{stored.key}"))
+            yield xml + b"\n"
         elif entry.deleted and job.request.since is not None and job.selects(listing.past_sets):
             job.outcome.withdrawn += 1
             deletion = (  # the leader's d is MARC's own word for a withdrawal
-                "<record><leader>00000dp aa22000007u 4500</leader>"
-                f'<controlfield tag="001">{escape(f"{collection}/{stored.key}")}</controlfield>'
-                f'<controlfield tag="005">{STAMP_DIGITS}</controlfield></record>\n'
+                "<record><leader>00000dp aa22000007c 4500</leader>"
+                f"{marc21.identifying_fields(collection, stored.key, agency)}</record>\n"
             )
             yield datestamps.stamped(deletion.encode(), entry.stamp or job.now)

@@ -1,0 +1,175 @@
+"""Where in MODS each line of the EAD and Dublin Core crosswalks goes."""
+
+from collections.abc import Callable
+
+from mappings.crosswalks.computed_values import GroupValues
+from mappings.crosswalks.date_spans import span_of
+from mappings.crosswalks.ead_lines import EadLine
+from mappings.crosswalks.ead_paths import LINK
+from mappings.crosswalks.languages import language_code
+from mappings.formats.mods_record import ModsRecord, element, is_address, name, parent, title_info
+from mappings.units import Unit
+
+AddValue = Callable[[ModsRecord, Unit, GroupValues, str], None]
+
+_NAME_TYPES = {"persname": "personal", "corpname": "corporate", "famname": "family", "name": ""}
+_SUBJECTS = {
+    "subject": "topic",
+    "function": "topic",
+    "geogname": "geographic",
+    "occupation": "occupation",
+}
+# EAD's notes, with the Library of Congress's type for each. Any other is a note with no type.
+_NOTE_TYPES = {
+    "accruals": "accrual method",
+    "acqinfo": "acquisition",
+    "altformavail": "additional physical form",
+    "appraisal": "action",
+    "bibliography": "bibliography",
+    "bioghist": "biographical/historical",
+    "custodhist": "ownership",
+    "dao": "additional physical form",
+    "did/langmaterial": "language",
+    "originalsloc": "original location",
+    "prefercite": "preferred citation",
+    "processinfo": "action",
+}
+_CONDITIONS = {"accessrestrict": "restriction on access", "userestrict": "use and reproduction"}
+_PHYSICAL_NOTES = ("did/physdesc", "did/physdesc/physfacet", "phystech")
+EXTENTS = ("did/physdesc/extent", "did/physdesc/dimensions")
+
+_DC_DATES = {
+    "date": "dateCreated",
+    "created": "dateCreated",
+    "issued": "dateIssued",
+    "modified": "dateModified",
+}
+_DC_RELATIONS = {
+    "relation": "",
+    "source": "original",
+    "isPartOf": "host",
+    "hasPart": "constituent",
+    "hasFormat": "otherFormat",
+    "isFormatOf": "otherFormat",
+    "references": "references",
+    "isReferencedBy": "isReferencedBy",
+}
+_DC_SUBJECTS = {
+    "subject": "topic",
+    "coverage": "geographic",
+    "spatial": "geographic",
+    "temporal": "temporal",
+}
+_DC_PHYSICAL = {"extent": "extent", "format": "form", "medium": "form"}
+DC_CONDITIONS = {
+    "rights": "use and reproduction",
+    "license": "use and reproduction",
+    "accessRights": "restriction on access",
+}
+
+
+def ead_adder(line: EadLine) -> AddValue:
+    """Make the function that adds one value of an EAD line to a record."""
+    # Fixed words before a value are its label already.
+    path, label = line.path, "" if line.before.text else line.label
+    block, last = path.partition("/")[0], path.rpartition("/")[2]
+
+    def title(record: ModsRecord, _unit: Unit, _entry: GroupValues, value: str) -> None:
+        record.add_title(value, alternative=path != "did/unittitle")
+
+    def creator(record: ModsRecord, unit: Unit, entry: GroupValues, value: str) -> None:
+        role = line.attribute("role", unit, entry) or "creator"
+        record.add("name", name(value, _NAME_TYPES.get(last, ""), role))
+
+    def subject(record: ModsRecord, _unit: Unit, _entry: GroupValues, value: str) -> None:
+        if line.marc == "656$a":
+            record.add_subject(element("occupation", value))
+        elif last in _NAME_TYPES:
+            record.add_subject(name(value, _NAME_TYPES[last]))
+        else:
+            record.add_subject(
+                element(_SUBJECTS[last], value) if last in _SUBJECTS else title_info(value)
+            )
+
+    def identifier(record: ModsRecord, unit: Unit, entry: GroupValues, value: str) -> None:
+        kind = line.attribute("type", unit, entry) or "local"
+        record.add_text("identifier", value, type=kind, displayLabel=label)
+
+    def language(record: ModsRecord, unit: Unit, entry: GroupValues, value: str) -> None:
+        record.add_language(value, line.language(unit, entry, value))
+
+    def container(record: ModsRecord, unit: Unit, entry: GroupValues, value: str) -> None:
+        record.containers.append(line.self_explaining(unit, entry, value))
+
+    def link(record: ModsRecord, unit: Unit, entry: GroupValues, value: str) -> None:
+        record.add_link(value, displayLabel=line.attribute("title", unit, entry))
+
+    def scale(record: ModsRecord, _unit: Unit, _entry: GroupValues, value: str) -> None:
+        record.add_subject(parent("cartographics", element("scale", value)))
+
+    def text(top: str, child: str = "", **attributes: str) -> AddValue:
+        def add(record: ModsRecord, unit: Unit, entry: GroupValues, value: str) -> None:
+            worded = line.self_explaining(unit, entry, value)
+            record.add(top, element(child or top, worded, **attributes))
+
+        return add
+
+    by_analog = {"246$a": title, "250$a": text("originInfo", "edition"), "255$a": scale}
+    by_path = {
+        "did/unittitle": title,
+        "did/unitid": identifier,
+        "did/langmaterial/language": language,
+        "did/container": container,
+        "did/physloc": text("location", "shelfLocator"),
+        "did/abstract": text("abstract", displayLabel=label),
+        LINK: link,
+        **dict.fromkeys(EXTENTS, text("physicalDescription", "extent")),
+        **dict.fromkeys(_PHYSICAL_NOTES, text("physicalDescription", "note", displayLabel=label)),
+    }
+    if found := by_analog.get(line.marc) or by_path.get(path):
+        return found
+    if last == "genreform":
+        return text("genre")
+    if path.startswith("did/origination"):
+        return creator
+    if block == "controlaccess" != last:
+        return subject
+    if block == "scopecontent":
+        return text("abstract", type="scope and content", displayLabel=label)
+    if block in _CONDITIONS:
+        return text("accessCondition", type=_CONDITIONS[block], displayLabel=label)
+    note_type = _NOTE_TYPES.get(path) or _NOTE_TYPES.get(block, "")
+    return text("note", type=note_type, displayLabel=label)
+
+
+def add_dublin_core(record: ModsRecord, term: str, value: str, unit: Unit) -> None:
+    """Add one value of a Dublin Core term, much as the Library of Congress maps it."""
+    if term in ("title", "alternative"):
+        record.add_title(value, alternative=term == "alternative")
+    elif term in ("creator", "contributor"):
+        record.add("name", name(value, role=term))
+    elif term in _DC_SUBJECTS:
+        # Simple Dublin Core's `coverage` is a place or a time.
+        is_time = term == "coverage" and span_of(value, unit).start
+        record.add_subject(element("temporal" if is_time else _DC_SUBJECTS[term], value))
+    elif term in _DC_DATES:
+        record.add_date(span_of(value, unit), _DC_DATES[term])
+    elif term == "available":
+        record.add("originInfo", element("dateOther", value, type=term))
+    elif term == "publisher":
+        record.add("originInfo", element(term, value))
+    elif term in _DC_PHYSICAL:
+        record.add("physicalDescription", element(_DC_PHYSICAL[term], value))
+    elif term in _DC_RELATIONS:
+        record.add_related(value, _DC_RELATIONS[term])
+    elif term in DC_CONDITIONS:
+        record.add_text("accessCondition", value, type=DC_CONDITIONS[term])
+    elif term == "language":
+        record.add_language(value, language_code(value))
+    elif term == "identifier":
+        record.add_text(term, value, type="uri" if is_address(value) else "local")
+    elif term == "bibliographicCitation":
+        record.add_text("note", value, type="preferred citation")
+    else:
+        top = {"type": "genre", "description": "note"}.get(term, term)
+        record.add_text(top, value)
