@@ -57,7 +57,7 @@ def configurations(results: Results, folder: Path, small: Loaded) -> None:
     added = (small.size - store_bytes(home)) / small.rows / 1000
     results.amount("Size of the index", added, "KB a record")
     cost, baseline = between_baselines(home := new_home(folder / "imh"), small.file)
-    results.ratio(f"{title}, all five formats and the index", cost.seconds, baseline)
+    results.ratio(f"{title}, all formats and the index", cost.seconds, baseline)
     _store_size(results, home, small.rows)
     rows = min(small.rows, 50_000)
     file = generate.write_csv(folder / "nrc.csv", generate.nrc_rows(rows))

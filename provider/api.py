@@ -130,7 +130,7 @@ class Archive:
     def export(
         self, kind: str, out: PathLike, request: ExportRequest | None = None
     ) -> ExportReport:
-        """Write `union`, `ead`, `marc`, `csv` or `xlsx` to a folder, a `.zip` or a file."""
+        """Write `union`, `ead`, `marc`, `mods`, `csv` or `xlsx` to a folder, a `.zip` or a file."""
         if kind not in export_kinds.KINDS:
             raise Refusal(NO_SUCH_EXPORT(kind=kind, kinds=", ".join(export_kinds.KINDS)))
         with _errors():

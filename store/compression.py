@@ -1,27 +1,44 @@
-"""Compressing stored XML. A Zstandard frame cannot be mistaken for XML, so both can be kept."""
+"""Compressing stored XML. The first byte tells how a value was stored, so all ways can be mixed."""
 
 import threading
+from functools import cache
+from pathlib import Path
 
 import zstandard
 
-_MAGIC = zstandard.FRAME_HEADER[0]
+_PLAIN_FRAME = zstandard.FRAME_HEADER[:1]  # as earlier releases wrote them
+# Precedes a frame that needs the dictionary. XML cannot start with this byte.
+_WITH_DICTIONARY = b"\x01"
+# Markup that most records repeat, and that one record is too short to learn from itself. Stores
+# cannot be read without these very bytes: a better one needs a new file and a new first byte.
+_DICTIONARY = Path(__file__).with_name("compression_dictionary_1.txt")
+
+
+@cache
+def _dictionary() -> bytes:
+    return b"".join(_DICTIONARY.read_bytes().splitlines())  # whatever a checkout does to line ends
 
 
 class _Codecs(threading.local):
     def __init__(self) -> None:
-        self.compress = zstandard.ZstdCompressor(level=1).compress
-        self.decompress = zstandard.ZstdDecompressor().decompress
+        shared = zstandard.ZstdCompressionDict(_dictionary(), zstandard.DICT_TYPE_RAWCONTENT)
+        self.compress = zstandard.ZstdCompressor(level=1, dict_data=shared).compress
+        self.decompress = zstandard.ZstdDecompressor(dict_data=shared).decompress
+        self.decompress_plain = zstandard.ZstdDecompressor().decompress
 
 
 _codecs = _Codecs()
 
 
-def compress(xml: bytes, over: int = 600) -> bytes:
-    return _codecs.compress(xml) if len(xml) > over else xml
+def compress(xml: bytes, over: int = 200) -> bytes:
+    return _WITH_DICTIONARY + _codecs.compress(xml) if len(xml) > over else xml
 
 
 def decompress(stored: bytes) -> bytes:
-    return _codecs.decompress(stored) if stored and stored[0] == _MAGIC else stored
+    first = stored[:1]
+    if first == _WITH_DICTIONARY:
+        return _codecs.decompress(stored[1:])
+    return _codecs.decompress_plain(stored) if first == _PLAIN_FRAME else stored
 
 
 def try_decompress(stored: bytes) -> bytes:

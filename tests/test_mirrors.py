@@ -16,7 +16,7 @@ from tests.support.slips import Slips, markers_in
 
 SERIES = ["湖北", "湖南", "四川"]
 NUMBERS = range(1, 11)
-PREFIXES = ["oai_dc", "ead", "oai_ead", "marc21"]
+PREFIXES = ["oai_dc", "ead", "oai_ead", "marc21", "oai_mods"]
 ACCESS = {False: "開放", True: "不開放"}
 
 

@@ -1,5 +1,6 @@
-"""The table `[crosswalks.ead]`, read and checked. EAD and MARC 21 are both written from it."""
+"""The table `[crosswalks.ead]`, read and checked. EAD, MARC 21 and MODS are written from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -12,7 +13,13 @@ from mappings.crosswalks.ead_paths import LINK, PATHS, Elements, element_for_att
 from mappings.crosswalks.languages import language_code
 from mappings.crosswalks.phrases import compile_phrase
 from mappings.crosswalks.tables import ALL, check_tables, lines_for
-from mappings.crosswalks.value_sources import ValueSource, combined, compile_source
+from mappings.crosswalks.value_sources import (
+    NO_GROUP,
+    ValueSource,
+    combined,
+    compile_source,
+    repetitions,
+)
 from mappings.profile import Profile
 from mappings.profile.fields import Field
 from mappings.profile.levels import Level
@@ -66,6 +73,38 @@ class EadLine:
     attributes: dict[str, ValueSource]
     marc: str
     text: EadLineSpec
+
+    @property
+    def label(self) -> str:
+        """The name of the field that gives the line's value, if one does."""
+        return self.subject[0].label if self.subject else ""
+
+    def values(self, unit: Unit) -> Sequence[tuple[GroupValues, str]]:
+        """Return the line's values, each with the repetition of the group that it is from."""
+        source = self.source
+        if source.needs is not None and source.needs not in unit.values:
+            return ()
+        entries = repetitions(unit, source.group) if source.group else (NO_GROUP,)
+        return [(entry, value) for entry in entries for value in source.read(unit, entry)]
+
+    def attribute(self, name: str, unit: Unit, entry: GroupValues) -> str:
+        source = self.attributes.get(name)
+        return "、".join(source.read(unit, entry)) if source else ""
+
+    def self_explaining(self, unit: Unit, entry: GroupValues, value: str) -> str:
+        """Return a value with the words that EAD puts around it or in its attributes.
+
+        So a container reads `box 7`, and a bare count reads `72 頁` or `原件：1`.
+        """
+        if self.path == "did/container":
+            kind = self.attribute("type", unit, entry)
+            value = value if value.casefold().startswith(kind.casefold()) else f"{kind} {value}"
+        elif measure := self.attribute("unit", unit, entry):
+            value = f"{value} {measure}"
+        elif self.path == "did/physdesc/extent" and value.isdigit():
+            value = "：".join(filter(None, [self.attribute("type", unit, entry), value]))
+        before, after = self.before.read(unit, entry), self.after.read(unit, entry)
+        return f"{'、'.join(before)}{value}{'、'.join(after)}" if before or after else value
 
     def language(self, unit: Unit, entry: GroupValues, name: str) -> str:
         """Return the ISO code of a named language, or else the one that the line's `langcode`

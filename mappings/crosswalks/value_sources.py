@@ -9,6 +9,7 @@ from mappings.profile import Profile
 from mappings.profile.field_types.base import FieldType
 from mappings.profile.fields import Field
 from mappings.profile.levels import Level
+from mappings.resource_types import MEDIUM, resource_types
 from mappings.units import Unit
 
 NO_GROUP: GroupValues = {}
@@ -87,7 +88,10 @@ def _choice(text: str, level: Level, profile: Profile) -> ValueSource:
     if name == "@title" and level.title and level.title.is_public and not level.title.separator:
         name = level.title.name
     if not name.startswith("@"):
-        source = _field(_find(name, level), level, profile)
+        field = _find(name, level)
+        if filters == ["medium"] and not field.is_public:
+            return constant("")  # a profile that hides the genre need not rewrite `dc:type` too
+        source = _field(field, level, profile)
     elif name in COMPUTED:
         source = ValueSource(COMPUTED[name], tuple(_behind(name, level)))
     else:
@@ -166,10 +170,17 @@ def _filtered(source: ValueSource, name: str, profile: Profile) -> ValueSource:
         )
     if name == "inherited":
         return _inherited(source)
+    if name == "medium" and name not in profile.codes:
+        return replace(source, read=lambda unit, entry: _media(read(unit, entry), unit))
     change = _change(source, name, profile)
     return replace(
         source, read=lambda unit, entry: [new for old in read(unit, entry) if (new := change(old))]
     )
+
+
+def _media(genres: Sequence[str], unit: Unit) -> list[str]:
+    """Return the union catalogue's term for each kind of resource that the genres name."""
+    return [MEDIUM[kind] for genre in genres for kind in resource_types(genre, unit.title)]
 
 
 def _change(source: ValueSource, name: str, profile: Profile) -> Callable[[str], str | None]:
@@ -180,7 +191,7 @@ def _change(source: ValueSource, name: str, profile: Profile) -> Callable[[str],
         return _FILTERS[name]
     if name in profile.codes:
         return profile.codes[name].terms.get
-    known = ", ".join(f":{text}" for text in (*_FILTERS, "several", "inherited", "typed"))
+    known = ", ".join(f":{text}" for text in (*_FILTERS, "several", "inherited", "typed", "medium"))
     raise ValueError(f"“:{name}” is neither a code table nor one of {known}")
 
 

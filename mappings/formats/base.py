@@ -4,12 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mappings.profile import Profile
+from mappings.site import Site
 from mappings.text import escape_attribute
 from mappings.units import Unit
 
 # Stands for the record's datestamp as `yyyymmddhhmmss.0`, which is put in when it is served.
 # XML cannot hold this character, so no text can be mistaken for it.
 STAMP_DIGITS = "\x02"
+# Where `fondsfeed serve` answers. In a home with no `base_url` it stands for the site's address,
+# until a request tells the real one.
+LOCAL_ROOT = "http://127.0.0.1:8000/"
 
 # A record's root element, standing alone, with no XML declaration.
 Render = Callable[[Unit], str]
@@ -38,3 +42,20 @@ def schema_location(namespace: str, schema: str) -> str:
         'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
         f' xsi:schemaLocation="{namespace} {escape_attribute(schema)}"'
     )
+
+
+def with_schema_under(root_url: str, metadata_format: Format, xml: bytes) -> bytes:
+    """Make records that name their schema at `LOCAL_ROOT` name it at `root_url`."""
+    namespace, schema = metadata_format.namespace, metadata_format.schema
+    if "://" in schema:
+        return xml
+    # With the tag's closing bracket, which a record's text never holds unescaped.
+    local, actual = (
+        f"{schema_location(namespace, root + schema)}>".encode() for root in (LOCAL_ROOT, root_url)
+    )
+    return xml.replace(local, actual)
+
+
+def root_beside(base_url: str) -> str:
+    """Return the absolute address of the web pages that stand beside an OAI-PMH endpoint."""
+    return ("://" in base_url and Site(base_url=base_url).root_url) or LOCAL_ROOT

@@ -3,7 +3,7 @@
 from functools import cache
 
 from mappings.crosswalks import dublin_core
-from mappings.formats.base import Format, Render, schema_location
+from mappings.formats.base import LOCAL_ROOT, Format, Render, schema_location
 from mappings.profile import Profile
 from mappings.units import Unit
 
@@ -16,7 +16,7 @@ def _start(root_url: str | None) -> str:
     return (
         f'<oai_dcterms:dcterms xmlns:oai_dcterms="{NAMESPACE}" xmlns:dc="{dublin_core.NAMESPACE}"'
         ' xmlns:dcterms="http://purl.org/dc/terms/"'
-        f" {schema_location(NAMESPACE, (root_url or '') + SCHEMA)}>"
+        f" {schema_location(NAMESPACE, (root_url or LOCAL_ROOT) + SCHEMA)}>"
     )
 
 

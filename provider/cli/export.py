@@ -23,7 +23,14 @@ from provider.home import PROFILES_FOLDER, SETTINGS_FILE
 from provider.oai.datestamps import datestamp
 
 _ENCODINGS: dict[str, ExportEncoding] = {"utf8": "utf-8", "big5": "big5", "cp950": "big5"}
-_NOUNS = {"union": "record", "ead": "finding aid", "marc": "record", "csv": "row", "xlsx": "row"}
+_NOUNS = {
+    "union": "record",
+    "ead": "finding aid",
+    "marc": "record",
+    "mods": "record",
+    "csv": "row",
+    "xlsx": "row",
+}
 _SHOWN = 20
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -70,7 +77,7 @@ def export(
     since: int | None,
     encoding: ExportEncoding,
 ) -> None:
-    """Write files for the union catalogue, EAD, MARCXML, or your own complete copy.
+    """Write files for the union catalogue, EAD, MARCXML, MODS, or your own complete copy.
 
     The csv and xlsx copies include restricted rows and internal fields.
     """

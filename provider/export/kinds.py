@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from loaders.store_errors import as_refusals
 from mappings.problems import ErrorType, Refusal
-from provider.export import ead, full_copy, marc, union
+from provider.export import ead, full_copy, marc, mods, union
 from provider.export.destination import LEDGER_FILE, DestinationType, Files, writing
 from provider.export.run import ExportReport, ExportRequest, ExportRun
 from provider.home import Home
@@ -28,6 +28,7 @@ KINDS = {
     "union": Exporter(union.write_union, (), offers_big5=True),
     "ead": Exporter(ead.write_ead, (".xml", ".ead")),
     "marc": Exporter(marc.write_marc, (".xml", ".marcxml", ".mrx")),
+    "mods": Exporter(mods.write_mods, (".xml", ".mods")),
     "csv": Exporter(full_copy.write_csv_copy, (".csv", ".txt"), offers_big5=True, private=True),
     "xlsx": Exporter(full_copy.write_xlsx_copy, (".xlsx",), private=True),
 }

@@ -5,7 +5,8 @@ from urllib.parse import unquote
 
 from mappings import envelope
 from mappings.formats import all_formats
-from mappings.site import UNION_SET, Site
+from mappings.formats.base import root_beside, with_schema_under
+from mappings.site import UNION_SET
 from mappings.text import escape, xml_safe
 from provider.home import Home
 from provider.oai import errors, tokens
@@ -88,7 +89,7 @@ class Repository:
             prefixes = [prefix for prefix in prefixes if prefix in (live or entries)]
         if not prefixes:
             raise errors.NoMetadataFormats("This record has no format that is served.")
-        root = Site(base_url=self._base_url).root_url
+        root = root_beside(self._base_url)
         for metadata_format in map(all_formats().__getitem__, prefixes):
             schema = (
                 metadata_format.schema
@@ -179,7 +180,7 @@ class Repository:
             yield from publications.whole_fonds(self._connection, last_unit_id, prefix)
             yield b"</metadata>" + about
         else:
-            yield records
+            yield with_schema_under(root_beside(self._base_url), all_formats()[prefix], records)
         yield b"</record>"
 
     def _stamped(self, xml: bytes, stamp: int | None) -> bytes:

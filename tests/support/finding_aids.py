@@ -50,7 +50,7 @@ def trees(archive, *, ordered=True):
 
 
 def everything_served(archive):
-    prefixes = ("oai_dc", "oai_dcterms", "ead", "oai_ead", "marc21")
+    prefixes = ("oai_dc", "oai_dcterms", "ead", "oai_ead", "marc21", "oai_mods")
     return repr([archive.sets(), *map(archive.harvest, prefixes)])
 
 

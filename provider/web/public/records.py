@@ -12,6 +12,8 @@ from werkzeug.routing import PathConverter
 from loaders.catalogue import Connection, public
 from loaders.catalogue.public import Entry
 from mappings.crosswalks.computed_values import holding_archive
+from mappings.formats import all_formats
+from mappings.formats.base import root_beside, with_schema_under
 from mappings.formats.oai_dc import compile_elements
 from mappings.scans import open_scans
 from mappings.site import quote_key
@@ -20,6 +22,7 @@ from mappings.translation import Message
 from mappings.units import Unit
 from provider.context import current_home
 from provider.oai import datestamps
+from provider.oai.endpoint import base_url
 from provider.web.language import gettext, pgettext, translate
 from provider.web.paging import paging
 from provider.web.public import displays
@@ -104,7 +107,9 @@ def xml(prefix: str, name: str, key: str) -> Response:
         entry = _record(connection, name, key)[1].get(prefix) or abort(404)
         file = on_failure.enter_context(tempfile.TemporaryFile())
         file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
-        file.writelines(datestamps.metadata(connection, entry, prefix, now))
+        root, metadata_format = root_beside(base_url()), all_formats()[prefix]
+        for piece in datestamps.metadata(connection, entry, prefix, now):
+            file.write(with_schema_under(root, metadata_format, piece))
         file.seek(0)
         # A download, since the policy would break a browser's own way of showing XML.
         file_name = f"{quote_key(key)[:100]}.{prefix}.xml"

@@ -57,6 +57,7 @@ def check_every_format(unit):
         texts = {prefix: render(record, prefix) for prefix in offered if prefix != "oai_ead"}
         valid(texts["oai_dc"], "oai_dc.xsd")
         DCTERMS.assertValid(valid(texts["oai_dcterms"]))
+        valid(texts["oai_mods"], "mods-3-7.xsd")
         if "ead" in texts:
             valid(texts["ead"], *EAD)
             valid(texts["marc21"].replace(STAMP_DIGITS, "20240309120000.0"), "MARC21slim.xsd")

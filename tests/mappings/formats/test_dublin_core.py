@@ -106,7 +106,8 @@ def test_qualified_terms():
 
 
 @pytest.mark.parametrize(
-    ("site", "root"), [(Site(), ""), (Site("a.b", "https://a.b/x&y/oai"), "https://a.b/x&y/")]
+    ("site", "root"),
+    [(Site(), "http://127.0.0.1:8000/"), (Site("a.b", "https://a.b/x&y/oai"), "https://a.b/x&y/")],
 )
 def test_qualified_records_say_where_their_schema_is(site, root):
     record = valid(render(imh_volume(site=site), "oai_dcterms"))

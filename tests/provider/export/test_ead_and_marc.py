@@ -76,7 +76,7 @@ def test_marc_has_its_control_fields_and_a_link_to_the_parent(sqlite_archive, tm
     fonds, file = records["nrc/003"], records["nrc/0030103050004"]
     assert (fonds.leader[5:10], file.leader[5:10]) == ("npcaa", "npdaa")
     assert (file["005"].data, file["008"].data[:11]) == ("20231114221420.0", "231114s1947")
-    assert (file["773"]["t"], file["773"]["w"]) == ("資源委員會", "nrc/003")
+    assert (file["773"]["t"], file["773"]["w"]) == ("資源委員會", "(TW-0230)nrc/003")
 
 
 def test_since_gives_what_changed_and_what_went(archive, tmp_path):
@@ -88,6 +88,7 @@ def test_since_gives_what_changed_and_what_went(archive, tmp_path):
     records = valid_marc(exported(archive, "marc", tmp_path / "since.xml", *since))
     volumes = {key: each.leader[5] for key, each in records.items() if "06-21" in key}
     assert (volumes, len(records)) == ({"imh/06-21-0001": "n", "imh/06-21-0002": "d"}, 3)
+    assert {record["003"].data for record in records.values()} == {"TW-IMH"}
     aids = exported(archive, "ead", tmp_path / "aids", *since)
     assert [titles for titles, _, _ in valid_trees(aids)] == [["乙"]]
     assert (aids / "withdrawn.csv").read_text("utf-8").count('"withdrawn"') == 1

@@ -82,7 +82,14 @@ def prefixes(archive):
 
 
 def test_all_are_served_by_default(sqlite_archive):
-    assert set(prefixes(sqlite_archive)) == {"oai_dc", "ead", "oai_ead", "marc21", "oai_dcterms"}
+    assert set(prefixes(sqlite_archive)) == {
+        "oai_dc",
+        "ead",
+        "oai_ead",
+        "marc21",
+        "oai_mods",
+        "oai_dcterms",
+    }
 
 
 @pytest.mark.parametrize(("prefix", "kind"), [("marc21", "marc"), ("oai_ead", "ead")])

@@ -44,7 +44,14 @@ def test_the_union_view_is_the_specifications_table(new_archive):
 def test_each_format_downloads_as_it_is_harvested(sqlite_archive):
     sqlite_archive.load([folder(1)])
     links = page(sqlite_archive, "/records/nrc/003").xpath("//a[@type='text/xml']")
-    assert {link.text for link in links} == {"oai_dc", "oai_dcterms", "ead", "oai_ead", "marc21"}
+    assert {link.text for link in links} == {
+        "oai_dc",
+        "oai_dcterms",
+        "ead",
+        "oai_ead",
+        "marc21",
+        "oai_mods",
+    }
     for link in links:
         with sqlite_archive.client.get(link.get("href")) as response:
             harvested = etree.fromstring(sqlite_archive.record("nrc/003", link.text).xml)

@@ -183,7 +183,7 @@ def test_readiness_and_downloads(office, at_once):
     assert "06-21-0002" in cells[1]
     form = at_once.get("/staff/downloads")
     assert ZipFile(downloaded(form.send(format="union"))).namelist() == ["06-21-0001.xml"]
-    for kind in ("ead", "marc", "xlsx"):
+    for kind in ("ead", "marc", "mods", "xlsx"):
         assert downloaded(form.send(format=kind)).read(2) in (b"PK", b"<?")
     copy = form.send(format="csv", collection="imh", encoding="big5")
     assert "第3冊" in downloaded(copy).read().decode("cp950")
