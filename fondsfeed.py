@@ -15,12 +15,15 @@ from mappings.problems import Problem, Refusal
 from provider.api import Archive, LoadRefused, create_home, open_home
 from provider.export.readiness import Readiness
 from provider.export.run import ExportReport, ExportRequest
+from provider.feeds.saved import Feed
+from provider.status import Status
 
 __all__ = [
     "Archive",
     "Difference",
     "ExportReport",
     "ExportRequest",
+    "Feed",
     "LoadRefused",
     "Options",
     "Problem",
@@ -28,6 +31,7 @@ __all__ = [
     "Readiness",
     "Refusal",
     "Report",
+    "Status",
     "create_home",
     "open_home",
 ]

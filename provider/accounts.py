@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from mappings.problems import ErrorType, Refusal
 from mappings.text import nfkc, xml_safe
@@ -19,7 +19,7 @@ from store.errors import StoreError
 from store.transient import attempts, sessions
 from store.transient.database import TransientStore
 
-Right = Literal["search", "catalogue", "manage", "accounts"]
+Right = Literal["search", "catalogue", "manage", "accounts", "settings"]
 
 
 __all__ = ["Account", "StoreError", "sessions"]
@@ -37,7 +37,7 @@ class Visitor(NamedTuple):
 
 
 ROLES = {
-    "admin": Role("系統管理人員", "Administrator", ("search", "catalogue", "manage", "accounts")),
+    "admin": Role("系統管理人員", "Administrator", get_args(Right)),
     "member": Role("計畫成員", "Project member", ("search", "catalogue", "manage")),
     "assistant": Role("工讀生", "Student assistant", ("search", "catalogue")),
     "other": Role("其他", "Other", ("search",)),

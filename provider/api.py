@@ -1,6 +1,6 @@
 """The Python API, which `fondsfeed` offers and on which the commands and staff jobs are built."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -18,12 +18,16 @@ from provider.export import kinds as export_kinds
 from provider.export import readiness
 from provider.export.readiness import Readiness
 from provider.export.run import ExportReport, ExportRequest
+from provider.feeds import saved
+from provider.feeds.saved import Feed
 from provider.home import Home, default_path
+from provider.status import Status, current_status
 
 if TYPE_CHECKING:
     from flask import Flask
 
     from provider.drafts import Draft
+    from provider.feeds.sync import FeedRun
 
 FILE_ERROR = ErrorType("file-error", "{cause}")
 NO_SUCH_EXPORT = ErrorType("no-such-export", "there is no export “{kind}”; choose one of: {kinds}")
@@ -122,6 +126,35 @@ class Archive:
                 republish.republish(self.home.catalogue, options, restamp=restamp)
             )
 
+    def add_feed(self, feed: Feed, *, wait: float = 5, overwrite: bool = False) -> Feed:
+        """Save a feed for `sync`, and return it as saved."""
+        with _errors():
+            return saved.add(self.home, feed, wait=wait, overwrite=overwrite)
+
+    def remove_feed(self, name: str, *, wait: float = 5) -> None:
+        """Forget a feed. Its records stay."""
+        with _errors():
+            saved.remove(self.home, name, wait=wait)
+
+    def feeds(self) -> list[Feed]:
+        """Return the saved feeds, by name."""
+        with _errors(), self.home.store.reading() as connection:
+            return list(saved.all_feeds(connection).values())
+
+    def sync(
+        self, names: Sequence[str] = (), options: Options | None = None, *, due: bool = False
+    ) -> Iterator["FeedRun"]:
+        """Run the named feeds, or all, and yield how each ended. Nothing is ever forced."""
+        from provider.feeds.sync import sync  # slow to import
+
+        with _errors():
+            yield from sync(self.home, names, options or Options(), due=due)
+
+    def status(self) -> Status:
+        """Tell how the feeds and the store stand, and what needs a person."""
+        with _errors():
+            return current_status(self.home)
+
     def check(self, collection: str | None = None) -> list[Readiness]:
         """Tell, for each collection, which records the union catalogue would not take, and why."""
         with _errors():
@@ -179,7 +212,9 @@ class Archive:
 def open_home(path: PathLike | None = None) -> Archive:
     """Open a home: by default the one that FONDSFEED_HOME names, or else the working directory."""
     with _errors():
-        return Archive(Home(default_path() if path is None else Path(path)))
+        home = Home(default_path() if path is None else Path(path))
+        home.refresh()
+        return Archive(home)
 
 
 def create_home(path: PathLike, **settings: Any) -> Archive:

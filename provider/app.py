@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from flask import Flask, Response, send_from_directory
+from flask import Flask, Response, request, send_from_directory
 
 import mappings.formats
 from loaders.catalogue import REPUBLISH_DUE
@@ -11,6 +11,7 @@ from loaders.store_errors import as_refusals
 from mappings.problems import Refusal
 from provider import middleware
 from provider.home import Home, default_path
+from provider.metrics import metrics
 from provider.oai import endpoint
 from provider.web import layout, public, staff
 from store.errors import StoreError, Unavailable
@@ -24,6 +25,7 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
 
     A database that is only away is no reason to refuse: the app answers 503 until it is back.
     """
+    home.refresh()
     _check_store(home)
     # Freeing one large block makes glibc keep those of a page's size, rather than map them anew.
     bytes(4 * 2**20)
@@ -35,6 +37,16 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     public.register(app)
     staff.register(app)
     app.register_error_handler(StoreError, _unavailable)
+
+    app.add_url_rule("/metrics", view_func=metrics)
+
+    @app.before_request
+    def refresh_settings() -> None:
+        # Only the pages and Identify show them, and a list must not pay for another query.
+        is_oai = request.blueprint == endpoint.blueprint.name
+        may_identify = request.method == "POST" or request.args.get("verb") == "Identify"
+        if may_identify if is_oai else layout.is_page():
+            home.refresh()
 
     @app.get("/healthz")
     def healthz() -> Response:

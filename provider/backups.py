@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from loaders.pipeline.guards.openings import note_restore
@@ -13,7 +13,11 @@ from mappings.problems import ErrorType, Refusal
 from provider.home import Home
 from store import backup as store_backup
 from store.database import Connection, Store
-from store.errors import NotCreated, Unavailable
+from store.errors import NotCreated, StoreError, Unavailable
+from store.transient import notes
+from store.transient.database import TransientStore
+
+LAST_BACKUP = "last backup"
 
 BACKUP_EXISTS = ErrorType(
     "backup-exists", "already exists, and a backup overwrites nothing; choose another name"
@@ -26,6 +30,7 @@ def backup(home: Home, path: Path) -> None:
     if os.path.lexists(path):
         raise Refusal(BACKUP_EXISTS().at(str(path)))
     with home.store.reading() as connection:
+        started = home.store.now(connection)
         if damage := next(find_damage(connection), None):
             raise Refusal(damage)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -40,6 +45,8 @@ def backup(home: Home, path: Path) -> None:
         if Path(f"{unfinished}-wal").exists():  # which only a full disk keeps from being folded in
             raise Unavailable("the backup could not be written out")
         unfinished.rename(path)
+    with suppress(StoreError):  # the backup is good, even if the home cannot be written to
+        notes.put(TransientStore(home.store), LAST_BACKUP, started)
 
 
 def restore(home: Home, path: Path) -> None:

@@ -1,6 +1,7 @@
 """Running the app under gunicorn."""
 
 import socket
+from collections.abc import Callable
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
@@ -29,13 +30,19 @@ def address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def run(app: Flask, listener: socket.socket, workers: int) -> None:
+def run(
+    app: Flask,
+    listener: socket.socket,
+    workers: int,
+    in_each_worker: Callable[[], None] = lambda: None,
+) -> None:
     settings = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "worker_class": "gthread",
         "threads": _THREADS,
         "graceful_timeout": 10,
+        "post_worker_init": lambda worker: in_each_worker(),
         "loglevel": "warning",
         "control_socket_disable": True,  # in newer gunicorns only
     }

@@ -20,6 +20,17 @@ def _matching(pattern: str, advice: str) -> Any:
     return AfterValidator(check)
 
 
+def _secret(pattern: str, example: str) -> Any:
+    """Check a value that a message must not quote."""
+
+    def check(value: str) -> str:
+        if not re.fullmatch(pattern, value):
+            raise ValueError(f"give {example}")
+        return value
+
+    return AfterValidator(check)
+
+
 def _filling(*names: str) -> Any:
     def check(template: str) -> str:
         if unknown := set(re.findall(r"\{(\w*)\}", template)) - set(names):
@@ -65,6 +76,12 @@ class CollectionSettings(Strict):
     image_url: Annotated[AddressTemplate, _filling("scan", "key")] | None = None
 
 
+class AlertSettings(Strict):
+    mail: Email | None = None
+    smtp: Annotated[str, _secret(r"smtps?://\S+", "smtp://HOST:PORT")] = "smtp://localhost"
+    webhook: Annotated[str, _secret(r"https?://\S+", "an http or https address")] | None = None
+
+
 class Settings(Strict):
     repository_id: RepositoryId = "fondsfeed.example.org"
     name: Text = "fondsfeed"
@@ -77,4 +94,7 @@ class Settings(Strict):
     authorities: dict[
         Literal["name", "place", "subject"], Annotated[AddressTemplate, _filling("term")]
     ] = pydantic.Field(default_factory=dict)
+    feed_folders: list[str] = pydantic.Field(default_factory=list)
+    alerts: AlertSettings = pydantic.Field(default_factory=AlertSettings)
+    metrics_token: Annotated[str, _secret(r"\S{16,}", "16 characters or more")] | None = None
     collections: dict[str, CollectionSettings] = pydantic.Field(default_factory=dict)

@@ -4,8 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+import xxhash
+
 from loaders.catalogue.differences import Difference
 from loaders.pipeline.samples import Sample
+from mappings import provenance
 from mappings.problems import Problem
 from mappings.translation import Language
 from store.temp.queues import DiskList
@@ -57,6 +60,16 @@ class Report:
         self.counts.clear()
         if problem:
             self.add(problem)
+
+    def digest(self) -> str:
+        """Return a digest of what the load does, by which it can be held to its preview."""
+        hashed = xxhash.xxh3_128(repr([self.counts[name] for name in COUNTS]).encode())
+        for problem in self.problems():
+            hashed.update(repr((problem.code, problem.values.get("key"))).encode())
+        for difference in self.differences():
+            if difference.field != provenance.FIELD:  # which has the time of the harvest
+                hashed.update(repr(difference).encode())
+        return hashed.hexdigest()
 
     def problems(self) -> Iterator[Problem]:
         """Yield the errors and warnings, by file and row."""

@@ -66,6 +66,7 @@ class Options:
     actor: str = field(default_factory=_user)
     wait: float = 600  # seconds, for another load to end
     after_load: int | None = None  # refuse unless this is still the latest load; 0 for none
+    previewed: str | None = None  # refuse unless the report has this `digest`
     job: int | None = None  # kept in the summary, so that a killed job can tell if it committed
     progress: Progress = lambda step, subject, share: None
 
@@ -183,6 +184,8 @@ class Transaction:
             for change in batch:
                 for difference in differences(self._editors[change.unit.collection].tree, change):
                     report.add_difference(difference)
+        if self.options.previewed and self.options.previewed != report.digest():
+            raise Refusal(STALE_PREVIEW())
         if self.options.dry_run:
             trees = {name: editor.tree for name, editor in self._editors.items()}
             report.samples = samples.new_records(connection, self.load_id, trees)

@@ -39,6 +39,7 @@ def home_path() -> Path:
 def open_home() -> Home:
     home = Home(home_path())
     click.get_current_context().call_on_close(home.store.close)
+    home.refresh()
     return home
 
 

@@ -11,6 +11,7 @@ import click
 from provider.api import Archive
 from provider.cli.common import open_home
 from provider.demo import create_demo
+from provider.feeds import timer
 from provider.home import Home
 
 port_option = click.option(
@@ -25,12 +26,14 @@ port_option = click.option(
     "--workers", type=click.IntRange(min=1), default=2, show_default=True, help="Processes."
 )
 @click.option("--page-size", type=click.IntRange(1, 10_000), help="Records in a list's page.")
-def serve(host: str, port: int, workers: int, page_size: int | None) -> None:
+@click.option("--sync", is_flag=True, help="Also run the saved feeds when they are due.")
+def serve(host: str, port: int, workers: int, page_size: int | None, sync: bool = False) -> None:
     """Serve OAI-PMH at /oai, and the web pages beside it, under gunicorn."""
     from provider import server
 
     with server.listen(host, port) as listener:
-        _run(open_home(), listener, workers, page_size, f"Serving {server.address(listener)}/oai")
+        greeting = f"Serving {server.address(listener)}/oai"
+        _run(open_home(), listener, workers, page_size, greeting, sync=sync)
 
 
 @click.command()
@@ -51,14 +54,20 @@ def demo(port: int) -> None:
 
 
 def _run(
-    home: Home, listener: socket.socket, workers: int, page_size: int | None, greeting: str
+    home: Home,
+    listener: socket.socket,
+    workers: int,
+    page_size: int | None,
+    greeting: str,
+    *,
+    sync: bool = False,
 ) -> None:
     from provider import middleware, server
 
     middleware.log_to_stderr()
     app = Archive(home).wsgi_app(page_size=page_size)
     click.echo(greeting)
-    server.run(app, listener, workers)
+    server.run(app, listener, workers, lambda: timer.start(home) if sync else None)
 
 
 COMMANDS = [serve, demo]

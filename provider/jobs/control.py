@@ -20,6 +20,7 @@ __all__ = ["Job", "Json"]
 KEPT_DAYS = 3
 PIECE = 1 << 20  # bytes of a file in one piece of a stream
 UPLOAD, RESULT = "upload ", "result "  # what the names of streams start with
+CANCELLED = {"state": "cancelled"}
 
 _STARTING_SECONDS = 120
 _INTERRUPTED = {"state": "interrupted"}
@@ -81,9 +82,13 @@ class Jobs:
                 found.append(job)
         return found
 
+    def cancel(self, job: Job) -> None:
+        """End a running job. Its process sees this within a second, on whichever host it is."""
+        jobs.finish(self.passing, job, CANCELLED)
+
     def discard(self, job: Job) -> None:
         jobs.remove(self.passing, job.id)
-        _clear_scratch(job)
+        clear_scratch(job)
 
     def _settled(self, job: Job) -> Job:
         if not job.outcome:
@@ -109,9 +114,9 @@ class Jobs:
 
     def _give_up(self, run: Job) -> None:
         if jobs.finish(self.passing, run, _INTERRUPTED):
-            _clear_scratch(run)
+            clear_scratch(run)
 
 
-def _clear_scratch(job: Job) -> None:
+def clear_scratch(job: Job) -> None:
     for folder in Path(tempfile.gettempdir()).glob(f"{scratch_prefix(job.id)}*"):
         shutil.rmtree(folder, ignore_errors=True)

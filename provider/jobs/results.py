@@ -12,7 +12,6 @@ from loaders.pipeline.report import COUNTS, Report
 from mappings.problems import Problem
 from provider.jobs import web_messages
 from provider.jobs.control import RESULT
-from provider.translations import PAGE_TEXTS
 from store import bulk
 from store.transient import jobs
 from store.transient.database import TransientStore
@@ -31,9 +30,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
 
     def worded(problem: Problem) -> Json:
         named.update(web_messages.choices(problem))
-        location = {"file": problem.file, "row": problem.row, "column": problem.column}
-        words = {name: web_messages.message(problem, name) for name in PAGE_TEXTS.languages}
-        return {"severity": problem.severity, **location, **words}
+        return web_messages.worded(problem)
 
     def pieces(name: str, lines: Iterable[Json]) -> Iterator[bytes]:
         for batch in bulk.batches(lines, PAGE * _PAGES_IN_A_PIECE):

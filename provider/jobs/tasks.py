@@ -58,6 +58,7 @@ class JobRun:
             "codes": self._codes,
             "profile": self._keep_profile,
             "form": self._form,
+            "feed": self._feed,
         }
         state, report = "refused", Report()
         try:
@@ -170,6 +171,20 @@ class JobRun:
             if not used and surveys.fits_no_profile(catalogue, survey["plan"]):
                 self._outcome["survey"] = survey
         return "survey" in self._outcome
+    def _feed(self, options: Options) -> Report:
+        """Run a saved feed. Its source is read anew, and must then do what the preview showed."""
+        from provider.feeds import saved, sync  # slow to import
+
+        with self._home.store.reading() as connection:
+            feed = saved.named(saved.all_feeds(connection), self._task["feed"])
+        options = replace(options, previewed=None if options.dry_run else self._task["previewed"])
+        with self._passing.holding(feed.lock):
+            started = sync.now(self._home)
+            report = sync.run_feed(self._home, feed, options)
+            if report.load_id:
+                sync.note_success(self._home, feed, report, started)
+        self._outcome["previewed"] = report.digest()
+        return report
 
     def _codes(self, options: Options) -> Report:
         task, catalogue = self._task, self._home.catalogue
@@ -191,7 +206,9 @@ class JobRun:
 
     def _write(self) -> Report:
         task, out, report = self._task, self._folder / self._task["name"], Report()
-        if task["kind"] == "check":
+        if task["kind"] == "backup":
+            self._archive.backup(out)
+        elif task["kind"] == "check":
             found = self._archive.check(task["collection"])
             write_readiness(self._home, found, out, task["language"])
         else:

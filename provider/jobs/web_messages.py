@@ -58,6 +58,13 @@ def message(problem: Problem, language: Language) -> str:
     return re.sub(r"\0(\w+)\0", lambda name: str(problem.values[name[1]]), text)
 
 
+def worded(problem: Problem) -> dict[str, object]:
+    """Return a problem as JSON, with its message in each language."""
+    location = {"file": problem.file, "row": problem.row, "column": problem.column}
+    words = {language: message(problem, language) for language in PAGE_TEXTS.languages}
+    return {"severity": problem.severity, **location, **words}
+
+
 def choices(problem: Problem) -> set[str]:
     """Return the names of the form's choices that a problem's message mentions."""
     return {flag[1] for flag in _FLAG.finditer(_without_values(problem, "en"))}

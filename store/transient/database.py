@@ -9,6 +9,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from sqlalchemy import (
     BigInteger,
@@ -61,6 +62,13 @@ jobs = Table(
     Column("outcome", Text),  # null until the run ends
 )
 
+notes = Table(
+    "passing_notes",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+
 pieces = Table(
     "passing_pieces",
     metadata,
@@ -102,8 +110,8 @@ class TransientStore:
                 yield connection
 
     @contextmanager
-    def holding(self, job: int) -> Iterator[None]:
-        """Hold a job's lock.
+    def holding(self, job: int, *, wait: bool = True) -> Iterator[bool]:
+        """Hold a job's or a feed's lock, and yield whether it was to be had.
 
         It ends with its process, and so tells a live job from a killed one.
         """
@@ -111,15 +119,16 @@ class TransientStore:
             path = self._lock_file(job)
             path.touch(mode=0o600)
             with path.open() as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
-                yield
+                yield _flock(lock, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
             return
+        take = func.pg_advisory_lock if wait else func.pg_try_advisory_lock
         with self._store._guarded(), self._engine.connect() as connection:
             try:
                 connection.exec_driver_sql("SET tcp_keepalives_idle = 60")
-                connection.execute(select(func.pg_advisory_lock(job)))
+                is_taken = connection.scalar(select(take(job))) is not False
                 connection.commit()
-                yield
+                yield is_taken
+                connection.execute(select(func.pg_advisory_unlock_all()))
             finally:
                 connection.invalidate()
 
@@ -129,12 +138,9 @@ class TransientStore:
                 return not connection.scalar(select(func.pg_try_advisory_xact_lock_shared(job)))
         try:
             with self._lock_file(job).open() as lock:
-                fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                return not _flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
         except FileNotFoundError:
             return False
-        except BlockingIOError:
-            return True
-        return False
 
     def forget_lock(self, job: int) -> None:
         if self._file:
@@ -162,3 +168,11 @@ class TransientStore:
             connection.close()
             raise
         return connection
+
+
+def _flock(file: IO[str], how: int) -> bool:
+    try:
+        fcntl.flock(file, how)
+    except BlockingIOError:
+        return False
+    return True

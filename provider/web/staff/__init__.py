@@ -7,6 +7,7 @@ from provider.web.staff import (
     auth,
     code_tables,
     editing,
+    feeds,
     history,
     job_pages,
     labels,
@@ -14,11 +15,14 @@ from provider.web.staff import (
     records,
     reports,
     search,
+    settings,
     upload,
 )
 
 # Each adds its routes to the gate's blueprint as it is imported.
 _PAGES = (
+    feeds,
+    settings,
     code_tables,
     editing,
     history,

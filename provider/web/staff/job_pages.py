@@ -10,7 +10,8 @@ from flask.typing import ResponseReturnValue
 
 from loaders.catalogue import Connection, history, staff
 from loaders.pipeline.transaction import Permission
-from mappings.problems import Refusal
+from mappings.problems import ErrorType, Refusal
+from provider.accounts import Right
 from provider.context import current_home
 from provider.export.spreadsheets import write_csv
 from provider.jobs import results
@@ -19,6 +20,10 @@ from provider.web.language import gettext, language
 from provider.web.paging import asked_page
 from provider.web.staff import labels
 from provider.web.staff.auth import account, current_jobs, given, may, route
+
+BAD_MAP_LINE = ErrorType("bad-map-line", "“{line}” should read COLUMN=FIELD")
+
+_RIGHTS: dict[str, Right] = {"form": "catalogue", "backup": "settings"}
 
 
 def begin(task: Json) -> ResponseReturnValue:
@@ -35,7 +40,7 @@ def own_job(job_id: int) -> Job:
     job = current_jobs().get(job_id) if job_id < 2**62 else None
     if not job or job.owner != account().name:
         abort(404)
-    if job.task["kind"] != "form" and not may("manage"):
+    if not may(_RIGHTS.get(job.task["kind"], "manage")):
         abort(403)
     return job
 
@@ -48,6 +53,17 @@ def ticked_permissions() -> list[Permission]:
     """Return what the form's ticks allow. Only those who may manage can allow anything."""
     ticked = request.form.getlist("allow") if may("manage") else []
     return [permission for permission in get_args(Permission) if permission in ticked]
+
+
+def renames(typed: str) -> dict[str, str]:
+    """Read the lines COLUMN=FIELD of a form's box."""
+    found = {}
+    for line in filter(str.strip, typed.replace("＝", "=").splitlines()):
+        column, equals, field = line.rpartition("=")
+        if not equals:
+            raise Refusal(BAD_MAP_LINE(line=line))
+        found[column.strip()] = field.strip()
+    return found
 
 
 def upload_choices(connection: Connection) -> Json:
@@ -94,6 +110,8 @@ def job_page(job_id: int) -> ResponseReturnValue:
 @route("/jobs/<int:job_id>", "catalogue", "POST")
 def job_action(job_id: int) -> ResponseReturnValue:
     job, action = own_job(job_id), given("action")
+    if action == "cancel" and given("run") == str(job.run):
+        current_jobs().cancel(job)
     # With the run, a second click or an old tab cannot confirm a preview that it did not show.
     if not job.outcome or given("run") != str(job.run):
         return to_page(job)
@@ -105,12 +123,15 @@ def job_action(job_id: int) -> ResponseReturnValue:
         flash(gettext("The job and its files are removed."))
         return redirect(url_for(".home"), 303)
     if action == "apply" and state(job) == "previewed":
-        current_jobs().start(job, task | {"basis": job.outcome["basis"]})
+        current_jobs().start(
+            job, task | {"basis": job.outcome["basis"], "previewed": job.outcome.get("previewed")}
+        )
     elif action == "survey" and "columns_of" in job.outcome and state(job) != "applied":
         current_jobs().start(job, task | {"survey": job.outcome["columns_of"]})
     elif action == "again" and state(job) != "applied":
         allowed = [*task.get("allow", ()), *ticked_permissions()]
-        current_jobs().start(job, task | {"allow": allowed})
+        skips = task.get("skip_invalid") or bool(task["kind"] == "feed" and given("skip_invalid"))
+        current_jobs().start(job, task | {"allow": allowed, "skip_invalid": skips})
     return to_page(job)
 
 

@@ -1,0 +1,176 @@
+"""`feed add`, `feed list`, `feed remove`, `sync` and `status`."""
+
+import json
+import time
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from loaders.pipeline.report import COUNTS, problem_as_json
+from loaders.pipeline.transaction import Options
+from loaders.readers.limits import MIB
+from provider.cli.common import dry_run_flag, json_flag, open_archive, wait_option
+from provider.cli.harvest import harvest
+from provider.cli.load import load
+from provider.cli.output import counts_in_words, print_problems
+from provider.feeds.saved import Feed
+from provider.status import FeedStatus
+
+if TYPE_CHECKING:
+    from provider.feeds.sync import FeedRun
+
+# The options of `load` and `harvest` that a feed keeps, with its own names for them.
+_KEPT_OPTIONS = {
+    "--profile": "profile",
+    "--feed": "owner",
+    "--replace": "replace",
+    "--skip-invalid": "skip_invalid",
+    "--encoding": "encoding",
+    "--sheet": "sheets",
+    "--map": "renames",
+    "--prefix": "prefix",
+    "--set": "set_spec",
+    "--full": "full",
+}
+_BORROWED = [
+    option for option in (*load.params, *harvest.params) if option.opts[0] in _KEPT_OPTIONS
+]
+
+
+@click.group()
+def feed() -> None:
+    """Keep the sources that `sync` loads."""
+
+
+@feed.command(params=list(_BORROWED))
+@click.argument("name")
+@click.argument("source")
+@click.option("--collection", metavar="NAME", required=True, help="The collection to fill.")
+@click.option("--every", default="1d", show_default=True, help="Such as 30m, 6h, 2w, or never.")
+@wait_option
+def add(name: str, source: str, collection: str, every: str, wait: float, **given: Any) -> None:
+    """Save a file, a folder, a pattern, a file's URL or an OAI-PMH address, with its options."""
+    context = click.get_current_context()
+    options = {
+        _KEPT_OPTIONS[option.opts[0]]: given[option.name or ""]
+        for option in _BORROWED
+        if context.get_parameter_source(option.name or "") != click.core.ParameterSource.DEFAULT
+    }
+    saved = open_archive().add_feed(Feed(name, source, collection, every, **options), wait=wait)
+    click.echo(f"Saved the feed {saved.name}; `fondsfeed sync {saved.name}` runs it now.")
+
+
+@feed.command("list")
+def list_feeds() -> None:
+    """List the saved feeds."""
+    for saved in open_archive().feeds():
+        click.echo(f"{saved.name}\t{saved.collection}\t{saved.every}\t{saved.shown_source}")
+
+
+@feed.command()
+@click.argument("name")
+@wait_option
+def remove(name: str, wait: float) -> None:
+    """Forget a feed. Its records stay."""
+    open_archive().remove_feed(name, wait=wait)
+    click.echo(f"Removed the feed {name}.")
+
+
+@click.command()
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option("--due", is_flag=True, help="Only those whose interval has passed.")
+@dry_run_flag
+@wait_option
+@json_flag
+def sync(names: tuple[str, ...], due: bool, dry_run: bool, wait: float, as_json: bool) -> None:
+    """Run the saved feeds, each as its own load, and exit with 1 if any failed."""
+    runs = []
+    for run in open_archive().sync(names, Options(dry_run=dry_run, wait=wait), due=due):
+        runs.append(run)
+        if not as_json:
+            print_problems(run.report)
+            click.echo(f"{run.name}: {_in_words(run)}")
+    ok = all(run.ok for run in runs)
+    if as_json:
+        click.echo(json.dumps({"ok": ok, "feeds": list(map(_as_json, runs))}, ensure_ascii=False))
+    click.get_current_context().exit(0 if ok else 1)
+
+
+@click.command()
+@json_flag
+def status(as_json: bool) -> None:
+    """Tell how the feeds and the store stand, and exit with 1 if something needs a person."""
+    found = open_archive().status()
+    if as_json:
+        whole = {
+            "ok": found.ok,
+            "needs": [problem.message() for problem in found.needs()],
+            "feeds": list(map(_feed_as_json, found.feeds)),
+            "republish_due": found.republish_due,
+            "readiness": [tally._asdict() for tally in found.readiness],
+            "last_backup": _time(found.last_backup),
+            "free_bytes": found.free_bytes,
+        }
+        click.echo(json.dumps(whole, ensure_ascii=False))
+    else:
+        for one in found.feeds:
+            _print_feed(one)
+        for tally in found.readiness:
+            click.echo(f"{tally.collection}: {tally.ready} of {tally.records} records are ready")
+        click.echo(f"Last backup: {_time(found.last_backup) or 'never'}")
+        click.echo(f"Free disk: {found.free_bytes // MIB:,} MiB")
+        needs = [f"Needs a person: {problem.message()}" for problem in found.needs()]
+        click.echo("\n".join(needs) or "Nothing needs a person.")
+    click.get_current_context().exit(0 if found.ok else 1)
+
+
+def _in_words(run: "FeedRun") -> str:
+    if run.outcome == "loaded":
+        title = f"load {run.report.load_id}" if run.report.load_id else "dry run"
+        return f"{title}, {counts_in_words(run.report.counts)}"
+    endings = {"held": "held for a person", "left": "left for the next run", "failed": "failed"}
+    return f"{endings[run.outcome]}; nothing was changed"
+
+
+def _as_json(run: "FeedRun") -> dict[str, object]:
+    return {
+        "name": run.name,
+        "ok": run.ok,
+        "outcome": run.outcome,
+        "load": run.report.load_id,
+        **{name: run.report.counts[name] for name in COUNTS},
+        "problems": list(map(problem_as_json, run.report.problems())),
+    }
+
+
+def _feed_as_json(one: FeedStatus) -> dict[str, object]:
+    return {
+        "name": one.feed.name,
+        "ok": one.ok,
+        "state": one.word,
+        "source": one.feed.shown_source,
+        "collection": one.feed.collection,
+        "every": one.feed.every,
+        "last_success": _time(one.state.last_success),
+        "last_failure": _time(one.state.last_failure),
+        "counts": one.state.counts,
+        "problems": [problem["text"] for problem in one.state.problems],
+    }
+
+
+def _print_feed(one: FeedStatus) -> None:
+    past = one.state
+    success, failure = (_time(at) or "never" for at in (past.last_success, past.last_failure))
+    click.echo(f"Feed {one.feed.name}: {one.word}; last success {success}, last failure {failure}")
+    if past.counts:
+        lead = "if allowed" if past.outcome == "held" else f"load {past.load_id}"
+        click.echo(f"  {lead}: {counts_in_words(past.counts)}")
+    for problem in past.problems[:3]:
+        click.echo(f"  {problem['text']}")
+
+
+def _time(seconds: int | None) -> str | None:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds)) if seconds else None
+
+
+COMMANDS = [feed, sync, status]

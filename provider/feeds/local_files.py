@@ -1,0 +1,91 @@
+"""Taking a copy of a feed's files on this machine, unless one is still being written."""
+
+import fcntl
+import glob
+import os
+import shutil
+import signal
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from loaders.readers.limits import limit
+from mappings.problems import ErrorType, Refusal, WarningType
+from mappings.text import xml_safe
+
+FILES = limit(
+    "too-many-feed-files", 100_000, "The feed has more than {most:,} files. Split it into several."
+)
+NO_FILES = ErrorType("no-feed-files", "there is no file here; put it back, or remove the feed")
+OUTSIDE_FOLDERS = ErrorType(
+    "outside-feed-folders",
+    "a path that is entered on a page must lie in one of the folders that `feed_folders` names in "
+    "fondsfeed.toml: {folders}",
+)
+BEING_WRITTEN = WarningType("being-written", "is still being written, and is left for the next run")
+
+_QUIET_SECONDS = 2
+_UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
+
+
+def check_inside(path: str | Path, folders: Sequence[Path]) -> None:
+    """Raise `Refusal` unless the path lies in one of the folders, once links are followed."""
+    real = Path(os.path.realpath(path))
+    if not any(real.is_relative_to(folder.resolve()) for folder in folders):
+        raise Refusal(OUTSIDE_FOLDERS(folders=", ".join(map(str, folders)) or "-"))
+
+
+def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> list[Path]:
+    """Copy a file, a folder's files or a pattern's into `target`, and return the copies.
+
+    A load reads the copies, so that it never sees half of an old file and half of a new one.
+    """
+    before = _listing(source)
+    if not before:
+        raise Refusal(NO_FILES().at(source))
+    FILES.check(len(before), source)
+    for path in before if allowed is not None else ():
+        check_inside(path, allowed or ())
+    age = time.time() - max(modified for _, modified in before.values())
+    time.sleep(min(max(_QUIET_SECONDS - age, 0), _QUIET_SECONDS))
+    if busy := next(filter(_is_being_written, before), None):
+        raise Refusal(BEING_WRITTEN().at(xml_safe(busy.name)))
+    common = os.path.commonpath([path.parent for path in before])
+    copies = [target / path.relative_to(common) for path in before]
+    for path, copy in zip(before, copies, strict=True):
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+    if _listing(source) != before:
+        raise Refusal(BEING_WRITTEN().at(source))
+    return copies
+
+
+def _listing(source: str) -> dict[Path, tuple[int, float]]:
+    """Return each file's size and time. Hidden files and a spreadsheet's lock files are none."""
+    path = Path(source)
+    if path.is_file():
+        found = [path]
+    else:
+        pattern = f"{glob.escape(source)}/*" if path.is_dir() else source
+        found = [
+            file
+            for file in map(Path, sorted(glob.glob(pattern, recursive=True)))  # noqa: PTH207
+            if file.is_file() and file.name[0] != "~" and file.name.lower() not in _SYSTEM_FILES
+        ]
+    return {file: ((status := file.stat()).st_size, status.st_mtime) for file in found}
+
+
+def _is_being_written(path: Path) -> bool:
+    if path.suffix.lower() in _UNFINISHED:
+        return True
+    if not hasattr(fcntl, "F_SETLEASE"):
+        return False
+    # Linux gives a read lease only while no process has the file open for writing.
+    with path.open("rb") as file:
+        try:
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # the usual signal would end us
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        except OSError as error:  # any other: the file is another user's, or on a network
+            return isinstance(error, BlockingIOError)
+    return False

@@ -1,0 +1,139 @@
+"""Running saved feeds, each as its own load, and noting how each ended."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from loaders.files import load_files
+from loaders.harvest.run import HarvestRequest, harvest
+from loaders.pipeline.report import COUNTS, Report
+from loaders.pipeline.transaction import Options
+from mappings.problems import ErrorType, Refusal
+from mappings.text import xml_safe
+from provider.feeds import alerts, download, local_files, saved, state
+from provider.feeds.saved import Feed
+from provider.feeds.state import FeedState, Outcome
+from provider.home import Home
+from provider.jobs import web_messages
+from store.transient.database import TransientStore
+
+FEED_BROKE = ErrorType("feed-broke", "the feed could not be run: {cause}")
+
+_PROBLEMS_KEPT = 10
+
+
+class FeedRun(NamedTuple):
+    """One feed's part of a sync."""
+
+    name: str
+    outcome: Outcome
+    report: Report
+
+    @property
+    def ok(self) -> bool:
+        return self.outcome in ("loaded", "left")
+
+
+def sync(home: Home, names: Sequence[str], options: Options, *, due: bool) -> Iterator[FeedRun]:
+    """Run the named feeds, or all. A feed that another process is running is passed over."""
+    transient = TransientStore(home.store)
+    with home.store.reading() as connection:
+        feeds = saved.all_feeds(connection)
+    unforced = replace(options, force=False, allow=())
+    for feed in [saved.named(feeds, name) for name in dict.fromkeys(names or feeds)]:
+        with transient.holding(feed.lock, wait=False) as is_ours:
+            started = now(home)
+            if is_ours and (not due or state.read(transient, feed.name).is_due(feed, started)):
+                yield _run_unattended(home, feed, unforced, started)
+
+
+def run_feed(home: Home, feed: Feed, options: Options) -> Report:
+    """Load or harvest a feed's source once. Whatever goes wrong is in the report."""
+    options = replace(options, skip_invalid=options.skip_invalid or feed.skip_invalid)
+    contact, report = home.settings.admin_email, Report()
+    try:
+        if feed.is_address and download.is_endpoint(feed, contact):
+            return harvest(home.catalogue, _harvest_request(feed), options)
+        with tempfile.TemporaryDirectory(prefix="fondsfeed-feed-") as folder:
+            if feed.is_address:
+                paths = [download.download(feed, Path(folder), contact)]
+            else:
+                allowed = home.feed_folders if feed.confined else None
+                paths = local_files.copy_files(feed.source, Path(folder), allowed)
+            return load_files(home.catalogue, paths, feed.reading, options)
+    except Refusal as refusal:
+        report.refuse(refusal.problem)
+    except OSError as error:
+        report.refuse(FEED_BROKE(cause=error.strerror or "").at(feed.shown_source))
+    except Exception as error:  # a fault of ours in one feed must not stop the others
+        report.refuse(FEED_BROKE(cause=type(error).__name__).at(feed.shown_source))
+    return report
+
+
+def note_success(home: Home, feed: Feed, report: Report, started: int) -> None:
+    transient = TransientStore(home.store)
+    counts = {name: report.counts[name] for name in COUNTS}
+    last_failure = state.read(transient, feed.name).last_failure
+    loaded = FeedState("loaded", started, now(home), last_failure, report.load_id, counts)
+    state.save(transient, feed.name, replace(loaded, problems=_first_problems(report)))
+
+
+def now(home: Home) -> int:
+    with home.store.reading() as connection:
+        return home.store.now(connection)
+
+
+def _run_unattended(home: Home, feed: Feed, options: Options, started: int) -> FeedRun:
+    report = run_feed(home, feed, replace(options, actor=xml_safe(f"feed {feed.name}")))
+    outcome = _outcome_of(report)
+    if options.dry_run or outcome == "left":
+        return FeedRun(feed.name, outcome, report)
+    if outcome == "loaded":
+        note_success(home, feed, report, started)
+        if report.opened:
+            alerts.send(home, feed.name, "opened", report)
+        return FeedRun(feed.name, outcome, report)
+    transient, counts = TransientStore(home.store), {}
+    if outcome == "held":
+        allowed = replace(options, dry_run=True, force=True, skip_invalid=True)
+        counts = dict(run_feed(home, feed, allowed).counts)
+    old = state.read(transient, feed.name)
+    # A held feed needs a person even if an earlier failure passed by itself.
+    is_told = old.alerted and (outcome == old.outcome or outcome == "failed")
+    failed = replace(old, outcome=outcome, last_run=started, last_failure=now(home), counts=counts)
+    failed = replace(failed, problems=_first_problems(report), alerted=is_told)
+    state.save(transient, feed.name, failed)
+    if not is_told and alerts.send(home, feed.name, outcome, report):
+        state.save(transient, feed.name, replace(failed, alerted=True))
+    return FeedRun(feed.name, outcome, report)
+
+
+def _outcome_of(report: Report) -> Outcome:
+    if not report.refused:
+        return "loaded"
+    if not report.severities["error"]:
+        return "left"
+    errors = (problem for problem in report.problems() if problem.severity == "error")
+    flags = (flag for problem in errors for flag in web_messages.choices(problem))
+    is_held = report.rows_at_fault or any(flag.startswith(("allow", "force")) for flag in flags)
+    return "held" if is_held else "failed"
+
+
+def _first_problems(report: Report) -> list[dict[str, object]]:
+    """Return the first few errors or, if there are none, warnings."""
+    severity = "error" if report.severities["error"] else "warning"
+    found = (problem for problem in report.problems() if problem.severity == severity)
+    return [
+        web_messages.worded(problem) | {"text": str(problem)}
+        for problem in islice(found, _PROBLEMS_KEPT)
+    ]
+
+
+def _harvest_request(feed: Feed) -> HarvestRequest:
+    request = HarvestRequest(
+        url=feed.source, collection=feed.collection, spec=feed.set_spec, full=feed.full
+    )
+    return replace(request, prefix=feed.prefix) if feed.prefix else request

@@ -1,0 +1,39 @@
+"""Running due feeds from inside the server."""
+
+import logging
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+from provider.feeds import saved, state
+from provider.home import Home
+from store.errors import StoreError
+from store.transient.database import TransientStore
+
+_PAUSE_SECONDS = 15
+
+
+def start(home: Home) -> None:
+    """Look for due feeds from now on. Every worker may: a feed's lock lets only one run it."""
+    threading.Thread(target=_watch, args=[home], daemon=True).start()
+
+
+def _watch(home: Home) -> None:
+    transient = TransientStore(home.store)
+    command = [sys.executable, "-m", "provider.cli", "--home", str(home.path), "sync", "--due"]
+    while True:
+        try:
+            with home.store.reading() as connection:
+                feeds, now = saved.all_feeds(connection).values(), home.store.now(connection)
+            if any(
+                state.read(transient, feed.name).is_due(feed, now)
+                and not transient.is_held(feed.lock)
+                for feed in feeds
+            ):
+                # In a process of its own, so that a load takes no time from this one's harvesters.
+                subprocess.run(command, cwd=Path(__file__).parents[2], stdin=subprocess.DEVNULL)
+        except (StoreError, OSError) as error:
+            logging.getLogger("fondsfeed").warning("due feeds cannot be run: %r", error)
+        time.sleep(_PAUSE_SECONDS)

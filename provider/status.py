@@ -1,0 +1,92 @@
+"""How an archive stands, and whether anything needs a person."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from loaders.catalogue import REPUBLISH_DUE
+from loaders.readers.limits import MIB
+from mappings.problems import ErrorType, Problem, Refusal
+from provider.backups import LAST_BACKUP
+from provider.export import readiness
+from provider.export.readiness import Tally
+from provider.feeds import saved, state
+from provider.feeds.saved import Feed
+from provider.feeds.state import FeedState
+from provider.home import Home
+from store.engines import SQLite
+from store.transient import notes
+from store.transient.database import TransientStore
+
+FEED_FAILED = ErrorType("feed-failed", "the feed {name} failed at its last run")
+FEED_HELD = ErrorType(
+    "feed-held", "the feed {name} is held: mend its source, or review it on the staff pages"
+)
+FEED_OVERDUE = ErrorType(
+    "feed-overdue",
+    "the feed {name} has missed two runs; check its timer, and whether a file is left open",
+)
+DISK_LOW = ErrorType("disk-low", "only {free:,} MiB of the disk is free; make room")
+
+_LEAST_FREE_MIB = 256
+
+
+class FeedStatus(NamedTuple):
+    feed: Feed
+    state: FeedState
+    is_overdue: bool
+
+    @property
+    def ok(self) -> bool:
+        return not (self.state.has_failed or self.is_overdue)
+
+    @property
+    def word(self) -> str:
+        """`loaded`, `held`, `failed`, `overdue`, or `new` before its first run."""
+        is_only_late = self.is_overdue and not self.state.has_failed
+        return "overdue" if is_only_late else self.state.outcome or "new"
+
+
+@dataclass(frozen=True)
+class Status:
+    feeds: list[FeedStatus]
+    republish_due: list[str]
+    readiness: list[Tally]
+    last_backup: int | None
+    free_bytes: int  # on the SQLite file's disk, or else the home's
+
+    @property
+    def ok(self) -> bool:
+        return not any(self.needs())
+
+    def needs(self) -> Iterator[Problem]:
+        """Yield what needs a person."""
+        kinds = {"failed": FEED_FAILED, "held": FEED_HELD, "overdue": FEED_OVERDUE}
+        yield from (kinds[one.word](name=one.feed.name) for one in self.feeds if not one.ok)
+        if self.republish_due:
+            yield REPUBLISH_DUE(names=", ".join(self.republish_due))
+        if self.free_bytes < _LEAST_FREE_MIB * MIB:
+            yield DISK_LOW(free=self.free_bytes // MIB)
+
+
+def current_status(home: Home) -> Status:
+    """Read the status from one snapshot. It never waits for a load."""
+    transient, tallies = TransientStore(home.store), []
+    with home.store.reading() as connection:
+        now, feeds = home.store.now(connection), saved.all_feeds(connection).values()
+        due = home.catalogue.due_for_republish(connection)
+        with suppress(Refusal):  # a profile with a mistake, which is then among those due
+            tallies = readiness.tallies(home.catalogue, connection)
+    states = ((feed, state.read(transient, feed.name)) for feed in feeds)
+    backend = home.store.backend
+    folder: Path = backend.path.parent if isinstance(backend, SQLite) else home.path
+    return Status(
+        [FeedStatus(feed, past, past.is_overdue(feed, now)) for feed, past in states],
+        due,
+        tallies,
+        notes.get(transient, LAST_BACKUP),
+        shutil.disk_usage(folder).free,
+    )
