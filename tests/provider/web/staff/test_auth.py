@@ -37,6 +37,11 @@ OPEN_TO = {
     "/staff/readiness": MANAGERS,
     "/staff/downloads": MANAGERS,
     "/staff/downloads/template/<name>.xlsx": MANAGERS,
+    "/staff/jobs/<int:job_id>/columns": MANAGERS,
+    "/staff/profiles": MANAGERS,
+    "/staff/profiles/<name>": MANAGERS,
+    "/staff/profiles/<name>/toml": MANAGERS,
+    "/staff/profiles/<name>/use-file": MANAGERS,
     "/staff/codes": MANAGERS,
     "/staff/codes/<profile_name>": MANAGERS,
     "/staff/accounts": ADMIN,
@@ -75,7 +80,8 @@ def test_every_route_as_each_role(office, role, monkeypatch):
         if role in OPEN_TO[rule]:
             assert status != 403 and status < 500, (rule, method)
             assert sent_to_sign_in == (rule == "/staff/sign-out"), (rule, method)
-            assert status == 200 or method == "POST" or "job_id" in rule, rule
+            is_absent = "job_id" in rule or "/profiles/" in rule
+            assert status == 200 or method == "POST" or is_absent, rule
             assert "static" in rule or response.headers["Cache-Control"] == "no-store"
         else:
             assert status == 403 if role else sent_to_sign_in, (rule, method)
