@@ -1,1 +1,1 @@
-"""Reading tables as archives keep them: CSV, TSV, XLSX, XLS and ODS."""
+"""Reading tables as archives keep them: CSV, workbooks, HTML and JSON, and zips of files."""

@@ -1,17 +1,25 @@
 """The rows below a header: checked for shape, and cut to the columns that have headings."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing
-from itertools import islice
+from datetime import date
+from itertools import chain, islice
 from pathlib import Path
 
 from loaders.readers.limits import CELL_CHARACTERS
-from loaders.readers.spreadsheet.cells import ERROR_VALUES, unwrapped
+from loaders.readers.spreadsheet.cells import ERROR_VALUES, DateCell, unwrapped
+from loaders.readers.spreadsheet.date_cells import date_doubt
+from loaders.readers.spreadsheet.footer import Footer, NumberedCells
 from loaders.readers.spreadsheet.grid import ERROR_CELL, Grid, Merge
 from loaders.readers.spreadsheet.header import TableHeader
 from loaders.readers.spreadsheet.row_lengths import RowLengths
 from loaders.rows import Row, Table
-from mappings.access.columns import UnreadColumn, announces_restriction, field_spoken_of
+from mappings.access.columns import (
+    UnreadColumn,
+    announces_restriction,
+    field_spoken_of,
+    mentions_restriction,
+)
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import fold_heading
 
@@ -19,6 +27,11 @@ NO_HEADING = WarningType(
     "table-no-heading",
     "This column has values, such as “{value}”, but no heading, so they were not read. Give it a "
     "heading.",
+)
+STRUCK_OUT = WarningType(
+    "table-struck-out",
+    "Text in this row is struck out, as in “{value}”, and is read like any other. Delete it if it "
+    "is not to be published.",
 )
 RESTRICTED_TITLE = ErrorType(
     "table-restricted-title",
@@ -38,16 +51,19 @@ def table_of(
     header = _with_mapped_columns(header, renames or {})
     _refuse_restricted_title(grid, header, file, renames or {})
     lengths = grid.unended and RowLengths(header, file, problems, grid.unended, renames)
-    rows = _Body(grid, header, file, problems, lengths)
-    return Table(file, list(header.columns.values()), rows, header.top + 1, problems)
+    rows = _Body(grid, header, file, problems, lengths, renames or {})
+    header_row = header.top + 1 if header.rows else None
+    return Table(file, list(header.columns.values()), rows, header_row, problems)
 
 
 def _refuse_restricted_title(
     grid: Grid, header: TableHeader, file: str, renames: Mapping[str, str]
 ) -> None:
     """Refuse a table whose title or name restricts it, unless each row has an access value."""
-    name = "" if file.isascii() else Path(file).stem  # "restricted.csv" may be any working copy
-    if not (title := next(filter(announces_restriction, (name, grid.name, *header.titles)), None)):
+    name = Path(file.removesuffix(f" [{grid.name}]"))
+    stem = "" if str(name).isascii() else name.stem  # "restricted.csv" may be any working copy
+    titles = filter(announces_restriction, (stem, grid.name, *header.titles))
+    if not (title := next(chain(titles, filter(mentions_restriction, grid.captions)), None)):
         return
     columns = [
         index
@@ -65,7 +81,7 @@ def _refuse_restricted_title(
 def _with_mapped_columns(header: TableHeader, renames: Mapping[str, str]) -> TableHeader:
     headings = set(map(fold_heading, header.columns.values()))
     columns = dict(header.columns)
-    for index in range(max(map(len, (*header.rows, *header.following)))):
+    for index in range(max(map(len, (*header.rows, *header.following)), default=0)):
         if index in columns:
             continue
         if (letters := _letters(index)).lower() in renames.keys() - headings:
@@ -85,29 +101,22 @@ class _Body:
         file: str,
         problems: list[Problem],
         lengths: RowLengths | None,
+        renames: Mapping[str, str],
     ) -> None:
         self.grid, self.header, self.file, self.problems = grid, header, file, problems
-        self.lengths = lengths
+        self.lengths, self.renames = lengths, renames
         self.unheaded: dict[int, UnreadColumn] = {}
 
     def __iter__(self) -> Iterator[Row]:
-        header, needed, faults = self.header, max(self.header.columns) + 1, self.grid.faults
-        first = header.top + len(header.rows)
-        repeats = {"".join(cells) for cells in header.rows}
+        grid, header = self.grid, self.header
+        needed, longest = max(header.columns) + 1, CELL_CHARACTERS.most
         gaps = [index for index in range(needed) if index not in header.columns]
         kept = list(header.columns)
-        longest = CELL_CHARACTERS.most
-        merges = _Merges(merge for merge in self.grid.merges if merge.top >= first)
-        with closing(self.grid.rows()) as rows:
-            for number, cells in enumerate(islice(rows, first, None), first + 1):
+        footer = Footer(kept, grid.merges, self.file, self.problems)
+        with closing(self._filled_rows()) as rows:
+            for number, cells in footer.records(rows) if grid.may_have_notes else rows:
                 # One string answers most questions about a row, at the speed of C.
                 text = "".join(cells)
-                blank = (not text or text.isspace()) and number - 1 not in faults
-                if merges.waiting or merges.open:
-                    cells = merges.filled_down(number - 1, cells)
-                    text = text if text in repeats else "".join(cells)
-                if blank or text in repeats:
-                    continue
                 if len(text) > longest:
                     CELL_CHARACTERS.check(max(map(len, cells)), self.file, number)
                 problems: tuple[Problem, ...] = ()
@@ -116,8 +125,13 @@ class _Body:
                     if not problems and "".join(cells[needed:]).strip():
                         self._report_unheaded(number, cells, range(needed, len(cells)))
                     cells = cells[:needed] + [""] * (needed - len(cells))
-                if faults or "#" in text:
+                if grid.faults or "#" in text:
                     problems += self._errors(number, cells)
+                if number - 1 in grid.struck:
+                    self._report_struck(number, cells)
+                if grid.epoch and DateCell in map(type, cells):
+                    self._report_dates(number, cells, grid.epoch)
+                    cells = list(map(str, cells))
                 if gaps:
                     self._report_unheaded(number, cells, gaps)
                     cells = [cells[index] for index in kept]
@@ -126,6 +140,35 @@ class _Body:
                 yield Row(number, cells, problems)
         for column in self.unheaded.values():
             column.finish()
+
+    def _filled_rows(self) -> Generator[NumberedCells]:
+        """Yield the rows that are not blank and do not repeat the header, with merges filled."""
+        first = self.header.top + len(self.header.rows)
+        repeats = {"".join(cells) for cells in self.header.rows}
+        merges = _Merges(merge for merge in self.grid.merges if merge.top >= first)
+        with closing(self.grid.rows()) as rows:
+            for number, cells in enumerate(islice(rows, first, None), first + 1):
+                text = "".join(cells)
+                blank = (not text or text.isspace()) and number - 1 not in self.grid.faults
+                if merges.waiting or merges.open:
+                    cells = merges.filled_down(number - 1, cells)
+                    text = text if text in repeats else "".join(cells)
+                if not blank and text not in repeats:
+                    yield number, cells
+
+    def _report_struck(self, number: int, cells: list[str]) -> None:
+        for index in sorted(self.grid.struck[number - 1] & self.header.columns.keys()):
+            if cells[index].strip():
+                problem = STRUCK_OUT(value=cells[index][:40])
+                self.problems.append(problem.at(self.file, number, self.header.columns[index]))
+                return
+
+    def _report_dates(self, number: int, cells: list[str], epoch: date) -> None:
+        for index, heading in self.header.columns.items():
+            if isinstance(cell := cells[index], DateCell):
+                name = self.renames.get(fold_heading(heading), heading) if self.renames else heading
+                if name and (problem := date_doubt(cell, name, epoch)):
+                    self.problems.append(problem.at(self.file, number, heading))
 
     def _errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
         found = self.grid.faults.get(number - 1, {})

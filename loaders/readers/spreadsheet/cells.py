@@ -11,10 +11,21 @@ _FORMAT_LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 _ZEROS = re.compile(r"0+(\.0+)?")
 _FIRST_INEXACT_NUMBER = 1e15
 
-MONTH_ONLY = "yyyy-mm"
+# What a date's format shows.
+WHOLE_DATE, MONTH_ONLY, YEAR_ONLY, NO_YEAR = DATE_FORMATS = ("yyyy-mm-dd", "yyyy-mm", "yyyy", "m-d")
+EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
+GB2312_CHARSET = 134  # of the default font, in a workbook made in simplified Chinese
 ERROR_VALUES = frozenset(
     ("#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 )
+
+
+class DateCell(str):
+    """The text of a cell that a workbook holds as a date."""
+
+    __slots__ = ("day", "shown")
+    day: date
+    shown: str
 
 
 def as_inert_cell(text: str) -> str:
@@ -52,26 +63,55 @@ def as_text(value: object, shown: str = "") -> str:
         if abs(value) >= _FIRST_INEXACT_NUMBER:
             return f"{value:.14E}"
         return _with_zeros(f"{value:.15g}", shown) if shown else f"{value:.15g}"
-    if isinstance(value, datetime):
-        if value.time() != time():
-            return value.isoformat(" ", "seconds")
-        value = value.date()
-    if isinstance(value, date) and shown == MONTH_ONLY and value.day == 1:
-        return value.isoformat()[:7]  # 1965/11 was typed; the spreadsheet added the day
-    return str(value)
+    return _date_cell(value, shown) if isinstance(value, date) else str(value)
+
+
+def _date_cell(value: date, shown: str) -> DateCell:
+    """Return the parts of a date that its cell shows. The spreadsheet made up the others."""
+    day = value.date() if isinstance(value, datetime) else value
+    if shown == NO_YEAR:
+        text = f"{day.month}-{day.day}"
+    elif shown in (MONTH_ONLY, YEAR_ONLY):
+        text = day.isoformat()[: len(shown)]
+    elif isinstance(value, datetime) and value.time() != time():
+        text = value.isoformat(" ", "seconds")
+    else:
+        text = day.isoformat()
+    cell = DateCell(text)
+    cell.day, cell.shown = day, shown
+    return cell
 
 
 def telling_format(number_format: str) -> str:
-    """Return a number format if it shows what the value lacks: a month alone, or leading zeros."""
+    """Return a number format if it differs from the value: part of a date, or leading zeros."""
     if _ZEROS.fullmatch(digits := number_format.partition(";")[0].removesuffix("_ ")):
         return "" if digits == "0" else digits
-    codes = _FORMAT_LITERAL.sub("", number_format).lower()
-    return MONTH_ONLY if "m" in codes and not set("dhs") & set(codes) else ""
+    codes = _FORMAT_LITERAL.sub("", number_format).lower().partition(";")[0]
+    if re.search(r"general|standard|[0#?@:hs]", codes):
+        return ""
+    return date_format(year=bool(set("yer") & set(codes)), month="m" in codes, day="d" in codes)
+
+
+def date_format(*, year: bool, month: bool, day: bool) -> str:
+    """Return the format of a date that shows only these parts, or nothing if it shows all."""
+    if day and not year:
+        return NO_YEAR
+    return "" if day else MONTH_ONLY if month else YEAR_ONLY if year else ""
+
+
+def built_in_formats(is_simplified_chinese: bool) -> dict[int, str]:
+    """Return what Excel's own formats show, by number. The East Asian ones vary by language."""
+    formats = dict.fromkeys((27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58), WHOLE_DATE)
+    formats |= {2: "0.00", 16: NO_YEAR, 17: MONTH_ONLY, 55: MONTH_ONLY, 56: NO_YEAR}
+    if is_simplified_chinese:
+        formats |= dict.fromkeys((27, 36, 50, 52, 57), MONTH_ONLY)
+        formats |= dict.fromkeys((28, 29, 51, 53, 54, 58), NO_YEAR)
+    return formats
 
 
 def _with_zeros(number: str, shown: str) -> str:
     whole, point, fraction = number.partition(".")
-    if shown == MONTH_ONLY or not (whole + fraction).isdigit():
+    if shown in DATE_FORMATS or not (whole + fraction).isdigit():
         return number
     before, _, after = shown.partition(".")
     return whole.zfill(len(before)) + point + (fraction and fraction.ljust(len(after), "0"))

@@ -27,19 +27,7 @@ UNCLOSED_QUOTE = ErrorType(
     "A quotation mark opens a cell in this row and does not close at the cell's end. Close it, "
     'write a mark inside a cell as "", or export the file again if it was cut off.',
 )
-NOT_A_TABLE = ErrorType(
-    "table-other-format", "The file is {format}, not a table. Save the catalogue as CSV or XLSX."
-)
 
-_OTHER_FORMATS = {
-    "PDF": rb"%PDF-",
-    "gzip": rb"\x1f\x8b",
-    "RAR": rb"Rar!\x1a",
-    "7z": rb"7z\xbc\xaf",
-    "PNG": rb"\x89PNG",
-    "JPEG": rb"\xff\xd8\xff",
-    "HTML/XML": rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table|meta)",
-}
 _SEPARATORS = ",\t;|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[\r\n]+', re.IGNORECASE)
 _CHUNK_BYTES = 1 << 16
@@ -137,11 +125,6 @@ def read_delimited(
     renames: Mapping[str, str] | None = None,
 ) -> Table:
     TEXT_FILE_MIB.check(path.stat().st_size / MIB)
-    with path.open("rb") as stream:
-        start = stream.read(256)
-    for format_name, signature in _OTHER_FORMATS.items():
-        if re.match(signature, start):
-            raise Refusal(NOT_A_TABLE(format=format_name))
     text = _TextFile(path, file, choose_encoding(path, knows, encoding))
     dialect = _choose_dialect(text, knows)
     grid = Grid(lambda: text.rows(dialect), unended=lambda: text.unended)

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +24,11 @@ GUESSED_ENCODING = WarningType(
     "The file was read as {guess}, though no heading confirms it. If its text looks wrong, give "
     "--encoding.",
 )
+UNDECODABLE_LINE = ErrorType(
+    "line-undecodable",
+    "Line {line} is not valid {encoding}: the file is cut off, damaged or in another encoding. "
+    "Export it again as UTF-8, or give --encoding.",
+)
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,7 +43,7 @@ _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "utf-
 _WIDE = ("utf-16-le", "utf-16-be")
 _SAMPLE_BYTES = 1 << 16
 _WIDE_WORD = re.compile(r"[^\x00-\x7f]{2,}")
-_CELL_BREAK = re.compile(r'[,;|"=\t\r\n]+')
+_CELL_BREAK = re.compile(r'[,;|"=<>\t\r\n]+')
 # Where each keeps its punctuation and its few thousand everyday characters.
 _EVERYDAY = {
     "big5": ((b"\xa1\x40", b"\xc6\x7e"),),
@@ -78,6 +83,23 @@ def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None)
         name, doubts = big5.variety(lambda: _chunks(path))
         problems += doubts
     return Encoding(name, problems)
+
+
+def decoded_blocks(path: Path, encoding: Encoding) -> Generator[str]:
+    """Yield a file's text in blocks. A byte that cannot be decoded raises `Refusal`."""
+    decode, line = encoding.decoder(), 1
+    with path.open("rb") as file:
+        while True:
+            chunk = file.read(_SAMPLE_BYTES)
+            try:
+                text = decode(chunk, not chunk)
+            except UnicodeError as error:
+                line += chunk.count(b"\n", 0, getattr(error, "start", 0))
+                raise Refusal(UNDECODABLE_LINE(line=line, encoding=encoding.name)) from None
+            line += text.count("\n")
+            yield text
+            if not chunk:
+                return
 
 
 def _codec_name(given: str) -> str:
@@ -142,12 +164,12 @@ def _by_statistics(lines: list[bytes]) -> str:
     (best, lead), *others = confidences.items()
     clear = all(lead > 2 * other for _, other in others)
     # One stray pair of bytes is a character in nearly every encoding.
-    if best in _EVERYDAY and ((clear and good + bad >= 6) or best == _most_everyday(sample)):
+    if best in _EVERYDAY and ((clear and good + bad >= 6) or best == most_everyday(sample)):
         return best
     raise Refusal(UNSURE_ENCODING(guess=best))
 
 
-def _most_everyday(sample: bytes) -> str | None:
+def most_everyday(sample: bytes) -> str | None:
     """Return the encoding in which a short sample is mostly everyday characters, if only one is."""
     shares = {}
     for name, ranges in _EVERYDAY.items():

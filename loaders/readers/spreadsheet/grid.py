@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 from mappings.problems import ErrorType, Problem
@@ -25,7 +26,7 @@ class Merge(NamedTuple):
     right: int
 
 
-@dataclass
+@dataclass(eq=False)
 class Grid:
     """A sheet or a text file as rows of text."""
 
@@ -36,3 +37,12 @@ class Grid:
     unended: Callable[[], bool] | None = None
     merges: list[Merge] = field(default_factory=list)
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)  # by row, then column
+    struck: dict[int, set[int]] = field(default_factory=dict)  # columns with struck text, by row
+    comments: list[str] = field(default_factory=list)
+    captions: list[str] = field(default_factory=list)  # text that stands around the table
+    epoch: date | None = None  # the day that a workbook counts its dates from
+    may_have_notes: bool = True  # people may have written totals and notes under the rows
+
+    @classmethod
+    def of_rows(cls, rows: list[list[str]], name: str, hidden: bool = False) -> "Grid":
+        return cls(lambda: (row for row in rows), name, hidden)

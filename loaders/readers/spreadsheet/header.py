@@ -28,7 +28,7 @@ class TableHeader(NamedTuple):
     """A table's heading rows, and the heading that they give each column."""
 
     top: int  # counted from 0
-    rows: list[list[str]]  # as they stand in the file
+    rows: list[list[str]]  # as they stand in the file; none if the headings come from elsewhere
     columns: dict[int, str]  # position and heading
     known: int
     joined: int = 0  # known headings that take their name from more than one row
@@ -37,7 +37,7 @@ class TableHeader(NamedTuple):
 
     @property
     def width(self) -> int:
-        return max(map(len, self.rows))
+        return max(map(len, self.rows), default=max(self.columns) + 1)
 
 
 class _Line(NamedTuple):

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 from lxml import etree
 
 from loaders.readers.limits import CELL_CHARACTERS, COLUMNS, WORKBOOK_CELLS
-from loaders.readers.spreadsheet.cells import MONTH_ONLY, as_text, telling_format
+from loaders.readers.spreadsheet.cells import EPOCH_1900, as_text, date_format, telling_format
 from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
 from mappings.problems import Problem
 
@@ -28,6 +28,9 @@ _MOST_DIGITS = 30
 class _Sheet:
     formats: dict[str, str]  # number formats, by style name
     cells_before: int  # in earlier sheets
+    striking: set[str] = field(default_factory=set)  # the styles that strike text out
+    struck: dict[int, set[int]] = field(default_factory=dict)
+    comments: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)
@@ -44,13 +47,17 @@ class _Sheet:
 
     def add(self, row: etree._Element) -> None:
         cells: list[str] = []
-        column = 0
+        column, struck = 0, set[int]()
+        for comment in row.iter(f"{_OFFICE}annotation"):
+            self.comments.append("\n".join(map(_paragraph, comment.iter(f"{_TEXT}p"))))
         for cell in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
             repeats = _count(cell, f"{_TABLE}number-columns-repeated")
             if text := self._text(cell, column):
                 self.width = max(self.width, column + repeats)
                 WORKBOOK_CELLS.check(self.width)
                 cells += [""] * (column - len(cells)) + [text] * repeats
+                if self.striking and self._is_struck(cell, column):
+                    struck.update(range(column, column + repeats))
             down = _count(cell, f"{_TABLE}number-rows-spanned") - 1
             across = _count(cell, f"{_TABLE}number-columns-spanned") - 1
             for left in range(column, min(column + repeats, len(cells))) if down or across else ():
@@ -60,6 +67,8 @@ class _Sheet:
         if cells or self.height in self.faults:
             WORKBOOK_CELLS.check(self.cells_before + (self.height + repeats) * max(self.width, 1))
             self.rows += [[]] * (self.height - len(self.rows)) + [cells] * repeats
+        if struck:
+            self.struck |= dict.fromkeys(range(self.height, self.height + repeats), struck)
         self.height += repeats
 
     def _text(self, cell: etree._Element, column: int) -> str:
@@ -80,14 +89,22 @@ class _Sheet:
             return cell.get(f"{_OFFICE}boolean-value", shown).upper()
         return cell.get(f"{_OFFICE}string-value") or shown
 
-    def _format(self, cell: etree._Element, column: int) -> str:
+    def _style(self, cell: etree._Element, column: int) -> str:
         of_column = self.column_styles[column] if column < len(self.column_styles) else ""
-        return self.formats.get(cell.get(f"{_TABLE}style-name", of_column), "")
+        return cell.get(f"{_TABLE}style-name", of_column)
+
+    def _format(self, cell: etree._Element, column: int) -> str:
+        return self.formats.get(self._style(cell, column), "")
+
+    def _is_struck(self, cell: etree._Element, column: int) -> bool:
+        spans = (span.get(f"{_TEXT}style-name") for span in cell.iter(f"{_TEXT}span"))
+        return not self.striking.isdisjoint((self._style(cell, column), *spans))
 
     def grid(self, name: str, hidden: bool) -> Grid:
-        return Grid(
-            lambda: (row for row in self.rows), name, hidden, merges=self.merges, faults=self.faults
-        )
+        grid = Grid.of_rows(self.rows, name, hidden)
+        grid.merges, grid.faults, grid.struck = self.merges, self.faults, self.struck
+        grid.comments, grid.epoch = self.comments, EPOCH_1900
+        return grid
 
 
 def read_ods(archive: ZipFile) -> list[Grid]:
@@ -106,9 +123,10 @@ def read_ods(archive: ZipFile) -> list[Grid]:
                 hidden = element.get(f"{_TABLE}style-name") in hiding_styles
                 grids.append(sheet.grid(element.get(f"{_TABLE}name", ""), hidden))
                 cells = sheet.cells_before + len(sheet.rows) * sheet.width
-                sheet = _Sheet(sheet.formats, cells)
+                sheet = _Sheet(sheet.formats, cells, sheet.striking)
             else:
-                sheet.formats = _telling_formats([*_common_styles(archive), *element])
+                styles = [*_common_styles(archive), *element]
+                sheet.formats, sheet.striking = _telling_formats(styles), _striking_styles(styles)
                 hiding = element.iterfind(f"*/*[@{_TABLE}display='false']/..")
                 hiding_styles = {style.get(f"{_STYLE}name") for style in hiding}
             element.clear()
@@ -123,6 +141,17 @@ def _common_styles(archive: ZipFile) -> list[etree._Element]:
     return etree.fromstring(archive.read("styles.xml"), parser).findall(f"{_OFFICE}styles/*")
 
 
+def _striking_styles(styles: list[etree._Element]) -> set[str]:
+    """Return the names of the styles that strike text out, or inherit from one that does."""
+    striking = set()
+    for style in styles:
+        text = style.find(f"{_STYLE}text-properties")
+        line = None if text is None else text.get(f"{_STYLE}text-line-through-style")
+        if line != "none" and (line or style.get(f"{_STYLE}parent-style-name") in striking):
+            striking.add(style.get(f"{_STYLE}name", ""))
+    return striking
+
+
 def _telling_formats(styles: list[etree._Element]) -> dict[str, str]:
     formats = {style.get(f"{_STYLE}name"): _telling_format(style) for style in styles}
     return {
@@ -134,7 +163,8 @@ def _telling_formats(styles: list[etree._Element]) -> dict[str, str]:
 
 def _telling_format(style: etree._Element) -> str:
     if style.tag == f"{_NUMBER}date-style":
-        return MONTH_ONLY if style.find(f"{_NUMBER}day") is None else ""
+        parts = ("year", "month", "day")
+        return date_format(**{part: style.find(_NUMBER + part) is not None for part in parts})
     if style.tag != f"{_NUMBER}number-style" or (number := style.find(f"{_NUMBER}number")) is None:
         return ""
     before, after = (

@@ -1,16 +1,38 @@
-"""The reader of spreadsheets, which tells CSV from each kind of workbook by its content."""
+"""The reader of tables, which tells each kind of file by its content."""
 
-from collections.abc import Callable, Iterator, Mapping
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from loaders.readers.input_file import InputFile
+from loaders.readers.spreadsheet.combined import combine
 from loaders.readers.spreadsheet.csv_file import read_delimited
-from loaders.readers.spreadsheet.workbook import is_workbook, read_workbook
+from loaders.readers.spreadsheet.file_types import TableType, identify
+from loaders.readers.spreadsheet.header import Knows
+from loaders.readers.spreadsheet.json_file import read_json
+from loaders.readers.spreadsheet.markup import read_markup
+from loaders.readers.spreadsheet.sheets import SheetChoice, read_sheets
+from loaders.readers.spreadsheet.workbook import open_workbook
+from loaders.readers.spreadsheet.zip_file import unpack
 from loaders.rows import Source, Table
-from mappings.problems import ErrorType, Refusal
+from mappings.problems import ErrorType, Problem, Refusal
 
 CANNOT_OPEN = ErrorType("table-cannot-open", "The file cannot be read: {cause}.")
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """How to read a file's tables."""
+
+    knows: Knows
+    encoding: str | None
+    sheet: SheetChoice
+    renames: Mapping[str, str] | None
+    takes_bars: Knows = lambda heading: False
 
 
 def accepts(path: Path) -> bool:
@@ -18,35 +40,69 @@ def accepts(path: Path) -> bool:
 
 
 def read(file: InputFile) -> Iterator[Source]:
-    table = read_table(
-        file.path,
-        knows=file.knows,
-        encoding=file.options.encoding,
-        sheet=file.options.sheet,
-        name=file.name,
-        renames=file.renames,
+    options = file.options
+    reading = _Reading(
+        cache(file.knows), options.encoding, options.sheet, file.renames, file.takes_bars
     )
-    yield file.source(table)
+    for table in _tables(file.path, file.name, reading):
+        yield file.source(table)
 
 
 def read_table(
     path: Path,
     *,
-    knows: Callable[[str], bool],
+    knows: Knows,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: SheetChoice = None,
     name: str | None = None,
     renames: Mapping[str, str] | None = None,
 ) -> Table:
-    """Open a CSV file or a workbook as a table. `knows` tells whether a heading names a field."""
+    """Open any file of tables as one table. `knows` tells whether a heading names a field.
+
+    Several sheets, or the tables in a zip, come one after another under all their headings.
+    """
     file = name or str(path)
+    return combine(_tables(path, file, _Reading(cache(knows), encoding, sheet, renames)), file)
+
+
+def _tables(path: Path, file: str, reading: _Reading) -> list[Table]:
+    knows, encoding = reading.knows, reading.encoding
+    sheet, renames = reading.sheet, reading.renames
     try:
         if path.exists() and not path.is_file():  # a pipe could not be read a second time
             raise Refusal(CANNOT_OPEN(cause="not a regular file"))
-        if is_workbook(path):
-            return read_workbook(path, file, cache(knows), sheet, renames)
-        return read_delimited(path, file, cache(knows), encoding, renames)
+        match found := identify(path):
+            case Problem():
+                raise Refusal(found)
+            case TableType.DELIMITED:
+                return [read_delimited(path, file, knows, encoding, renames)]
+            case TableType.JSON:
+                return read_json(path, file, knows, encoding, sheet, renames, reading.takes_bars)
+            case TableType.WORKBOOK:
+                return read_sheets(open_workbook(path), file, knows, sheet, renames)
+            case TableType.HTML | TableType.EXCEL_XML:
+                grids, doubts = read_markup(path, found, knows, encoding)
+                tables = read_sheets(grids, file, knows, sheet, renames)
+                tables[0].problems += [problem.at(file) for problem in doubts]
+                return tables
+            case TableType.ZIP:
+                return [_zipped_tables(path, file, reading)]
     except OSError as error:
         raise Refusal(CANNOT_OPEN(cause=error.strerror or str(error)).at(file)) from error
     except Refusal as refusal:
         raise Refusal(refusal.problem.at(file)) from refusal
+
+
+def _zipped_tables(path: Path, file: str, reading: _Reading) -> Table:
+    """Return the tables in a zip as one. They stay unpacked for as long as its rows are in use."""
+    folder, unread = Path(tempfile.mkdtemp()), list[Problem]()
+    try:
+        members = unpack(path, file, folder, unread.append)
+        tables = [table for member in members for table in _tables(*member, reading)]
+        table = combine(tables, file)
+    except BaseException:
+        shutil.rmtree(folder)
+        raise
+    weakref.finalize(table.rows, shutil.rmtree, folder, ignore_errors=True)
+    table.problems += unread
+    return table

@@ -7,7 +7,14 @@ from typing import Any
 
 import xlrd
 
-from loaders.readers.spreadsheet.cells import as_text, telling_format
+from loaders.readers.spreadsheet.cells import (
+    EPOCH_1900,
+    EPOCH_1904,
+    GB2312_CHARSET,
+    as_text,
+    built_in_formats,
+    telling_format,
+)
 from loaders.readers.spreadsheet.grid import Grid, Merge
 
 
@@ -22,12 +29,24 @@ def read_xls(path: Path) -> list[Grid]:
 
 
 def _grid(book: Any, sheet: Any) -> Grid:
-    rows = [[_text(book, cell) for cell in row] for row in sheet.get_rows()]
-    merges = [Merge(top, left, end - 1, right - 1) for top, end, left, right in sheet.merged_cells]
-    return Grid(lambda: (row for row in rows), sheet.name, bool(sheet.visibility), merges=merges)
+    formats = _telling_formats(book)
+    rows = [[_text(book, cell, formats[cell.xf_index]) for cell in row] for row in sheet.get_rows()]
+    grid = Grid.of_rows(rows, sheet.name, bool(sheet.visibility))
+    grid.merges = [
+        Merge(top, left, end - 1, right - 1) for top, end, left, right in sheet.merged_cells
+    ]
+    grid.comments = [note.text for note in sheet.cell_note_map.values()]
+    grid.epoch = EPOCH_1904 if book.datemode else EPOCH_1900
+    striking = {font.font_index for font in book.font_list if font.struck_out}
+    for row, cells in enumerate(sheet.get_rows() if striking else ()):
+        for column, cell in enumerate(cells):
+            runs = sheet.rich_text_runlist_map.get((row, column), ())
+            if striking & {book.xf_list[cell.xf_index].font_index, *(font for _, font in runs)}:
+                grid.struck.setdefault(row, set()).add(column)
+    return grid
 
 
-def _text(book: Any, cell: Any) -> str:
+def _text(book: Any, cell: Any, shown: str) -> str:
     match cell.ctype:
         case xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
@@ -39,12 +58,16 @@ def _text(book: Any, cell: Any) -> str:
                 moment = datetime(1899, 12, 30) + timedelta(cell.value)
             if 0 <= cell.value < 1:
                 return as_text(moment.time())
-            return as_text(moment, _shown(book, cell))
+            return as_text(moment, shown)
         case xlrd.XL_CELL_NUMBER:
-            return as_text(cell.value, _shown(book, cell))
+            return as_text(cell.value, shown)
     return as_text(cell.value)
 
 
-def _shown(book: Any, cell: Any) -> str:
-    found = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    return telling_format((found and found.format_str) or "")
+def _telling_formats(book: Any) -> list[str]:
+    """Return what each of a workbook's styles shows of a number."""
+    is_chinese = any(font.character_set == GB2312_CHARSET for font in book.font_list[:1])
+    formats = {
+        key: telling_format(found.format_str or "") for key, found in book.format_map.items()
+    } | built_in_formats(is_chinese)
+    return [formats.get(style.format_key, "") for style in book.xf_list]

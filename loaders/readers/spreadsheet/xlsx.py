@@ -7,13 +7,20 @@ from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from functools import reduce
 from pathlib import Path
+from typing import NamedTuple
 from zipfile import ZipFile
 
 from lxml import etree
 from python_calamine import CalamineSheet, CalamineWorkbook
 
 from loaders.readers.limits import LINE_CHARACTERS, MIB, WORKBOOK_CELLS
-from loaders.readers.spreadsheet.cells import as_text, telling_format
+from loaders.readers.spreadsheet.cells import (
+    DATE_FORMATS,
+    GB2312_CHARSET,
+    as_text,
+    built_in_formats,
+    telling_format,
+)
 from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
 from mappings.problems import Problem
 
@@ -25,9 +32,18 @@ _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _VALUE = re.compile(rb"<v>([^<]+)")
 _PLACE = re.compile(rb"([A-Z]+)(\d+)")
 _TEXT_FORMULA = re.compile(rb'<f>(?:"|&quot;)([^"&<]*)(?:"|&quot;)</f>')
-_BUILT_IN_FORMATS = {"2": "0.00", "17": "mmm-yy"}
+_STRIKE = re.compile(rb"""<(?:\w+:)?strike\b(?!\s+val=["'](?:0|false))""")
+_CELL = re.compile(rb"<c (?P<tag>[^>]*)(?<!/)>(?P<content>.*?)</c>", re.DOTALL)
+_LAST_SERIAL = 2_900_000
 
 CellPosition = tuple[int, int]
+
+
+class _Striking(NamedTuple):
+    """The indexes of a workbook's styles and shared strings that strike text out."""
+
+    styles: set[bytes]
+    strings: set[bytes]
 
 
 @dataclass
@@ -41,12 +57,14 @@ class _Scan:
     hidden: bool
     formats: dict[bytes, str]  # number formats, by style index
     epoch: datetime
+    striking: _Striking
     height: int = 0
     width: int = 0
     texts: dict[CellPosition, str] = field(default_factory=dict)
     negatives: dict[CellPosition, float] = field(default_factory=dict)
     shown: dict[int, dict[int, str]] = field(default_factory=dict)  # formats, by row and column
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)
+    struck: dict[int, set[int]] = field(default_factory=dict)
 
     def take(self, xml: bytes) -> None:
         if filled := _FILLED_CELL.findall(xml):
@@ -59,6 +77,19 @@ class _Scan:
             tag_end = xml.find(b">", start)
             if start >= 0 and xml[tag_end - 1 : tag_end] != b"/":
                 self._note(xml[start:tag_end], xml[tag_end : xml.find(_CELL_END, start)])
+        if any(self.striking) or b"<strike" in xml:
+            self._note_struck(xml)
+
+    def _note_struck(self, xml: bytes) -> None:
+        for tag, content in _CELL.findall(xml):
+            attributes, value = dict(_ATTRIBUTE.findall(tag)), _VALUE.search(content)
+            is_struck = (
+                attributes.get(b"s", b"0") in self.striking.styles
+                or (attributes.get(b"t") == b"s" and value and value[1] in self.striking.strings)
+                or _STRIKE.search(content)
+            )
+            if is_struck and (place := _PLACE.fullmatch(attributes.get(b"r", b""))):
+                self.struck.setdefault(int(place[2]) - 1, set()).add(_column_number(place[1]) - 1)
 
     def _note(self, tag: bytes, content: bytes) -> None:
         attributes = dict(_ATTRIBUTE.findall(tag))
@@ -85,7 +116,13 @@ class _Scan:
     def grid(self, sheet: CalamineSheet) -> Grid:
         merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
         return Grid(
-            lambda: self._rows(sheet), self.name, self.hidden, merges=merges, faults=self.faults
+            lambda: self._rows(sheet),
+            self.name,
+            self.hidden,
+            merges=merges,
+            faults=self.faults,
+            struck=self.struck,
+            epoch=self.epoch.date(),
         )
 
     def _rows(self, sheet: CalamineSheet) -> Generator[list[str]]:
@@ -107,6 +144,8 @@ class _Scan:
         if isinstance(value, time) and self.negatives.get(place, -1e6) > -600_000:
             value = self.epoch + timedelta(self.negatives[place])  # a date before 1900
         shown = self.shown.get(place[0], {}).get(place[1], "")
+        if shown in DATE_FORMATS and isinstance(value, float) and 1 <= value < _LAST_SERIAL:
+            value = self.epoch + timedelta(value)  # calamine knows no East Asian date format
         return self.texts.get(place) or as_text(value, shown)
 
 
@@ -118,14 +157,17 @@ def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
     }
     from_1904 = any(pr.get("date1904") in ("1", "true") for pr in book.iterfind("{*}workbookPr"))
     epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
-    formats = _telling_formats(archive)
+    has_styles = "xl/styles.xml" in archive.namelist()
+    styles = _parse(archive, "xl/styles.xml") if has_styles else etree.Element("styleSheet")
+    formats = _telling_formats(styles)
+    striking = _Striking(_striking_styles(styles), _striking_strings(archive))
     scans, cells = [], 0
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         member = next(targets[str(v)] for k, v in sheet.items() if str(k).endswith("}id"))
         if "chartsheets/" in member:
             continue
         hidden = sheet.get("state", "visible") != "visible"
-        scan = _Scan(sheet.get("name", ""), hidden, formats, epoch)
+        scan = _Scan(sheet.get("name", ""), hidden, formats, epoch, striking)
         for xml in _whole_cells(archive, member):
             scan.take(xml)
             # Check the size first: calamine allocates the whole rectangle, and aborts if it cannot.
@@ -133,7 +175,10 @@ def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
         cells += scan.height * scan.width
         scans.append(scan)
     with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as workbook:
-        return [scan.grid(workbook.get_sheet_by_name(scan.name)) for scan in scans]
+        grids = [scan.grid(workbook.get_sheet_by_name(scan.name)) for scan in scans]
+    for grid in grids[:1]:  # comments count for the whole workbook
+        grid.comments = list(_comments(archive))
+    return grids
 
 
 def _parse(archive: ZipFile, member: str) -> etree._Element:
@@ -141,19 +186,52 @@ def _parse(archive: ZipFile, member: str) -> etree._Element:
     return etree.fromstring(archive.read(member), parser)
 
 
-def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
-    if "xl/styles.xml" not in archive.namelist():
-        return {}
-    styles = _parse(archive, "xl/styles.xml")
-    codes = _BUILT_IN_FORMATS | {
-        child.get("numFmtId", ""): child.get("formatCode", "")
+def _telling_formats(styles: etree._Element) -> dict[bytes, str]:
+    font = styles.find("{*}fonts/{*}font")
+    charset = None if font is None else font.find("{*}charset")
+    is_chinese = charset is not None and charset.get("val") == str(GB2312_CHARSET)
+    formats = {str(number): shown for number, shown in built_in_formats(is_chinese).items()} | {
+        child.get("numFmtId", ""): telling_format(child.get("formatCode", ""))
         for child in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     return {
         b"%d" % index: shown
         for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        if (shown := telling_format(codes.get(style.get("numFmtId", ""), "")))
+        if (shown := formats.get(style.get("numFmtId", "")))
     }
+
+
+def _strikes(element: etree._Element) -> bool:
+    return any(strike.get("val") not in ("0", "false") for strike in element.iter("{*}strike"))
+
+
+def _striking_styles(styles: etree._Element) -> set[bytes]:
+    fonts = enumerate(styles.iterfind("{*}fonts/{*}font"))
+    striking = {str(index) for index, font in fonts if _strikes(font)}
+    cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % index for index, style in cell_styles if style.get("fontId") in striking}
+
+
+def _striking_strings(archive: ZipFile) -> set[bytes]:
+    member, found = "xl/sharedStrings.xml", set[bytes]()
+    if member not in archive.namelist() or not _STRIKE.search(archive.read(member)):
+        return found
+    with archive.open(member) as stream:
+        strings = etree.iterparse(stream, tag="{*}si", resolve_entities=False)
+        for index, (_, string) in enumerate(strings):
+            if _strikes(string):
+                found.add(b"%d" % index)
+            string.clear()
+    return found
+
+
+def _comments(archive: ZipFile) -> Iterator[str]:
+    """Yield each comment's text, and then each of its runs, which may part a name from it."""
+    for name in archive.namelist():
+        if re.fullmatch(r"xl/(comments|threadedComments)[^.]*\.xml", name):
+            for text in _parse(archive, name).iter("{*}text"):
+                runs = [str(run) for run in text.itertext()]
+                yield from ("".join(runs), *runs)
 
 
 def _whole_cells(archive: ZipFile, member: str) -> Iterator[bytes]:

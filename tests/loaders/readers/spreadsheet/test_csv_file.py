@@ -33,7 +33,7 @@ def saved(tmp_path):
 def test_each_way_of_saving_gives_the_same_rows(tmp_path, way):
     path = WAYS[way](tmp_path, ROWS)
     assert contents(path) == ROWS
-    assert opened(path).problems == []
+    assert [p.values for p in opened(path).problems] in ([], [{"sheets": "“說明”"}])
 
 
 @needs_shared
@@ -122,7 +122,7 @@ MANY = b"identifier,title\r\n" + b"1,plain\r\n" * 20_000
         ("卷號,題名,備註,密等\n1,a\nb,,機密\n", "table-stray-restriction", 3),
         ("title\nÄrger über Größe\n".encode("cp1252"), "encoding-unsure", None),
         ("%PDF-1.7\n", "table-other-format", None),
-        ("<html><table>", "table-other-format", None),
+        ("<html><table>", "html-cut-off", None),
         (b"PK\x03\x04 cut off", "workbook-unreadable", None),
         (b"\xd0\xcf\x11\xe0 cut off", "workbook-unreadable", None),
         ("卷號,題名\n1," + "x" * 1_000_001, "cell-too-long", 2),

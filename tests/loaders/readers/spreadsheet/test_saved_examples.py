@@ -32,7 +32,10 @@ def test_every_way_gives_the_same_records(new_archive, tmp_path, example):
         report = archive.load(path, name, replace=True, dry_run=True)
         assert (len(columns), +report.counts) == (len(rows[0]), +clean.counts), way
         assert not list(report.differences()), way
-        assert {code for code, *_ in problems(report)} - {"rebuilt-key"} == usual, way
+        assert {code for code, *_ in problems(report)} - {
+            "rebuilt-key",
+            "other-sheets-not-read",
+        } == usual, way
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,108 @@
+"""Finding the records in a JSON object that wraps them, as an API's answer does."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from loaders.readers.spreadsheet.header import Knows
+from loaders.readers.spreadsheet.json_stream import JsonStream
+
+KEY_HEADING = "@key"  # the column for the keys of an object that holds its records by key
+
+_DEEPEST = 4
+_MOST_PARTS = 200  # an object with more is no wrapper
+_MOST_OWN_VALUES = 8  # an object with more may be a record itself
+_USUAL_NAMES = frozenset(
+    ("data", "records", "items", "results", "result", "objects", "rows", "docs", "hits", "@graph")
+)
+
+JsonPath = tuple[str, ...]
+
+
+class RecordList(NamedTuple):
+    """A list of objects or of rows, or an object that holds like objects by key."""
+
+    path: JsonPath
+    size: int  # in characters
+    length: int
+    keys: frozenset[str]  # those of its first record
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.path)
+
+
+@dataclass
+class Survey:
+    """What an object holds."""
+
+    keys: set[str] = field(default_factory=set)
+    lists: list[RecordList] = field(default_factory=list)
+    values: list[tuple[JsonPath, Any]] = field(default_factory=list)  # outside those lists
+
+    def records(self, size: int, knows: Knows) -> RecordList | None:
+        """Return the list that the object wraps, or None if the object is itself a record."""
+        if not self.lists:
+            return None
+        best = max(self.lists, key=lambda found: (sum(map(knows, found.keys)) > 1, found.size))
+        own = [path[0] for path, value in self.values if len(path) == 1 and value]
+        if not best.path or best.path[-1].lower() in _USUAL_NAMES:
+            return best
+        if sum(map(knows, own)) > max(1, sum(map(knows, best.keys))):
+            return None
+        if len(own) <= _MOST_OWN_VALUES:
+            return best
+        return best if best.size * 10 > size * 9 and best.length > len(own) else None
+
+
+def survey(stream: JsonStream, path: JsonPath = ()) -> Survey:
+    """Read through an object, and note its lists of records and its other values."""
+    found, start = Survey(), stream.position
+    first_keys: set[str] = set()
+    count = alike = 0
+    for key in stream.members():
+        count += 1
+        part = _survey_value(stream, (*path, key))
+        first_keys = first_keys or part.keys
+        alike += len(part.keys & first_keys) * 2 > max(len(first_keys), 2)
+        if count > _MOST_PARTS and alike * 10 > count * 9:
+            continue  # records by key: there is no need to remember each
+        found.keys.add(key)
+        found.lists += part.lists
+        found.values += part.values
+    if count > 1 and alike * 10 > count * 9:
+        by_key = RecordList(path, stream.position - start, count, frozenset(first_keys))
+        return Survey(found.keys, [by_key])
+    return found
+
+
+def _survey_value(stream: JsonStream, path: JsonPath) -> Survey:
+    if stream.peek() == "{" and len(path) < _DEEPEST:
+        return survey(stream, path)
+    if stream.peek() != "[":
+        return Survey(values=[(path, stream.value())])
+    start, items = stream.position, (stream.value() for _ in stream.items())
+    first = next(items, None)
+    if not isinstance(first, dict | list):
+        return Survey(values=[(path, value) for value in (first, *items)])
+    length = 1 + sum(1 for _ in items)
+    keys = frozenset(key for key in first if isinstance(key, str))
+    return Survey(lists=[RecordList(path, stream.position - start, length, keys)])
+
+
+def records_at(stream: JsonStream, path: JsonPath) -> Iterator[Any]:
+    """Yield the records of the list that a path of keys leads to."""
+    if path and stream.peek() != "{":
+        stream.skip()
+    elif path:
+        for key in stream.members():
+            if key == path[0] and stream.peek() in ("[", "{"):
+                yield from records_at(stream, path[1:])
+            else:
+                stream.skip()
+    elif stream.peek() == "[":
+        yield from (stream.value() for _ in stream.items())
+    else:
+        for key in stream.members():
+            record = stream.value()
+            yield {KEY_HEADING: key, **(record if isinstance(record, dict) else {"": record})}

@@ -1,0 +1,214 @@
+"""Choosing the sheets that hold the catalogue, and accounting for all the others."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from typing import NamedTuple
+
+from loaders.readers.spreadsheet.body import table_of
+from loaders.readers.spreadsheet.grid import Grid
+from loaders.readers.spreadsheet.header import NO_HEADER, Knows, TableHeader, find_header
+from loaders.rows import Table
+from mappings.access.columns import announces_restriction, is_restriction
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
+from mappings.text import fold_heading
+
+NO_SUCH_SHEET = ErrorType(
+    "sheet-unknown", "There is no sheet “{name}”. Give --sheet one of: {sheets}."
+)
+SEVERAL_SHEETS = ErrorType(
+    "sheet-ambiguous",
+    "Several sheets fit equally well: {sheets}. Choose one with --sheet, or give * there to read "
+    "them all.",
+)
+UNREAD_RESTRICTIONS = ErrorType(
+    "sheet-holds-restrictions",
+    "The sheet “{name}” would not be read, and seems to hold restrictions. Put them into the "
+    "catalogue's own sheet, or load each sheet in turn with --sheet.",
+)
+RESTRICTING_COMMENT = ErrorType(
+    "comment-holds-restriction",
+    "A cell's comment says “{text}”, and comments are not read. Write the restriction in a column "
+    "瀏覽限制, and delete the comment.",
+)
+COMMENTS_NOT_READ = WarningType(
+    "comments-not-read",
+    "Comments on cells, such as “{text}”, were not read. Put what belongs to a record in a column.",
+)
+SHEET_NOT_READ = WarningType(
+    "sheet-not-read",
+    "Only the sheet “{read}” was read. “{name}” looks like a catalogue too: load it with --sheet.",
+)
+OTHER_SHEETS = WarningType(
+    "other-sheets-not-read", "These sheets were not read: {sheets}. To read one, give --sheet."
+)
+CONTINUED = WarningType(
+    "sheet-continues", "The sheet “{name}” has no header, and was read under that of “{first}”."
+)
+
+ALL_SHEETS = "*"
+_TEMPLATE_CODES = "codes"  # the hidden sheet behind the drop-down lists of our own templates
+_CONTINUATION_NAME = re.compile(r"[續续続]|つづき|\bcont(inued|inuation|'?d)?\b", re.IGNORECASE)
+
+SheetChoice = str | Sequence[str] | None
+
+
+class _Sheet(NamedTuple):
+    grid: Grid
+    header: TableHeader
+    continues: str | None = None  # the sheet whose header it takes
+
+    @property
+    def fit(self) -> tuple[bool, int, bool, bool, int]:
+        visible, header = not self.grid.hidden, self.header
+        # Where no heading is known, a catalogue is wider than its instructions.
+        width = 0 if header.known else len(header.columns)
+        return visible and header.known > 1, header.known, bool(header.following), visible, width
+
+
+def sheet_names(choice: SheetChoice) -> list[str]:
+    return [choice] if isinstance(choice, str) else list(choice or ())
+
+
+def read_sheets(
+    grids: list[Grid],
+    file: str,
+    knows: Knows,
+    choice: SheetChoice,
+    renames: Mapping[str, str] | None,
+) -> list[Table]:
+    """Return a table for each sheet that is chosen, or else for the one that fits best."""
+    problems = _check_comments(grids)
+    names = sheet_names(choice)
+    named = [_named(grids, name) for name in names if name != ALL_SHEETS]
+    sheets = _filled_sheets(grids, knows)
+    if ALL_SHEETS in names and sheets:
+        best = max(sheets, key=lambda sheet: sheet.fit)
+        named += [s.grid for s in sheets if s is best or (_is_like(s, best) and not s.grid.hidden)]
+    chosen = [sheet for sheet in sheets if sheet.grid in named] if names else _best(sheets)
+    if not chosen:
+        raise Refusal(NO_HEADER())
+    tables = []
+    for grid, header, continues in chosen:
+        label = f"{file} [{grid.name}]" if len(chosen) > 1 else file
+        tables.append(table_of(grid, header, label, renames))
+        if continues is not None:
+            problems.append(CONTINUED(name=grid.name, first=continues))
+    read = [sheet.grid for sheet in chosen]
+    unread = [sheet for sheet in sheets if sheet.grid not in read]
+    problems += _check_unread(unread, chosen, are_named=bool(names) and ALL_SHEETS not in names)
+    tables[0].problems += [problem.at(file) for problem in problems]
+    return tables
+
+
+def _named(grids: list[Grid], name: str) -> Grid:
+    found = [grid for grid in grids if grid.name == name] or [
+        grid for grid in grids if fold_heading(grid.name) == fold_heading(name)
+    ]
+    if len(found) != 1:
+        raise Refusal(NO_SUCH_SHEET(name=name, sheets=_names(grids)))
+    return found[0]
+
+
+def _filled_sheets(grids: list[Grid], knows: Knows) -> list[_Sheet]:
+    """Return each filled sheet with its header, or with that of an earlier sheet it continues."""
+    sheets: list[_Sheet] = []
+    for grid in grids:
+        if not (header := find_header(grid, knows)):
+            continue
+        headed = (sheet for sheet in reversed(sheets) if sheet.continues is None)
+        if first := next((sheet for sheet in headed if _goes_on(header, sheet.header)), None):
+            rows = (*header.rows, *header.following)
+            header = first.header._replace(top=0, rows=[], following=rows)
+            header = header._replace(titles=(first.grid.name, *header.titles))
+        sheets.append(_Sheet(grid, header, first.grid.name if first else None))
+    return sheets
+
+
+def _goes_on(header: TableHeader, earlier: TableHeader) -> bool:
+    """Tell whether what was taken for a header is a row like those under an earlier header."""
+    if header.known > 1 or len(header.columns) < 2:
+        return False
+    alike = [
+        index
+        for index, cell in header.columns.items()
+        if cell != earlier.columns.get(index)
+        and _shape(cell) in {_shape("".join(row[index : index + 1])) for row in earlier.following}
+    ]
+    # Words alone could be headings: a key or a date must be in its place too.
+    has_number = any("9" in _shape(header.columns[index]) for index in alike)
+    return has_number and len(alike) * 3 >= len(header.columns) * 2
+
+
+def _shape(cell: str) -> str:
+    """Reduce a cell to its pattern: 01-02-003 is 9-9-9, and any text with no digit first is a."""
+    pattern = re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell.strip()))
+    return pattern if "9" in pattern[:3] else pattern and "a"
+
+
+def _best(sheets: list[_Sheet]) -> list[_Sheet]:
+    """Return the sheet that fits best, and any whose name and rows say that it goes on there."""
+    headed = [sheet for sheet in sheets if sheet.continues is None]
+    if not headed:
+        return []
+    best = max(headed, key=lambda sheet: sheet.fit)
+    equals = [sheet.grid for sheet in headed if sheet.fit == best.fit]
+    if len(equals) > 1:
+        raise Refusal(SEVERAL_SHEETS(sheets=_names(equals)))
+    # Under any other name, rows with no header may be ones that were taken out of the catalogue.
+    return [best] + [
+        sheet
+        for sheet in sheets
+        if sheet.continues == best.grid.name
+        and not sheet.grid.hidden
+        and _CONTINUATION_NAME.search(sheet.grid.name)
+    ]
+
+
+def _is_like(sheet: _Sheet, best: _Sheet) -> bool:
+    """Tell whether a sheet looks like a catalogue, as the best one does."""
+    header, known = sheet.header, best.header.known
+    if not known:
+        shared = set(header.columns.values()) & set(best.header.columns.values())
+        return bool(header.following) and len(shared) * 2 >= len(best.header.columns)
+    mostly_known = not sheet.grid.hidden and header.known >= max(2, len(header.columns) / 2)
+    return bool(header.following) and (
+        mostly_known or header.known >= min(known, max(2, known / 2))
+    )
+
+
+def _check_unread(unread: list[_Sheet], chosen: list[_Sheet], are_named: bool) -> list[Problem]:
+    """Name the unread sheets. Unless the user chose, one that may restrict raises `Refusal`."""
+    problems, others = [], []
+    read = "”, “".join(sheet.grid.name for sheet in chosen)
+    for sheet in unread:
+        grid, is_catalogue = sheet.grid, not are_named and _is_like(sheet, chosen[0])
+        if not are_named and announces_restriction(grid.name):
+            raise Refusal(UNREAD_RESTRICTIONS(name=grid.name))
+        if is_catalogue:
+            if _holds_restriction(grid):
+                raise Refusal(UNREAD_RESTRICTIONS(name=grid.name))
+            problems.append(SHEET_NOT_READ(read=read, name=grid.name))
+        elif not (grid.hidden and grid.name == _TEMPLATE_CODES):
+            others.append(grid)
+    return [*problems, OTHER_SHEETS(sheets=_names(others))] if others else problems
+
+
+def _holds_restriction(grid: Grid) -> bool:
+    with closing(grid.rows()) as rows:
+        return any(is_restriction(cell) for row in rows for cell in row if cell)
+
+
+def _check_comments(grids: list[Grid]) -> list[Problem]:
+    """Say that comments are not read. One that restricts raises `Refusal`."""
+    comments = [comment for grid in grids for comment in grid.comments if comment.strip()]
+    for comment in comments:
+        # A comment often opens with its author's name and a colon.
+        for line in re.split(r"[\r\n:：]", comment):
+            if is_restriction(line):
+                raise Refusal(RESTRICTING_COMMENT(text=line.strip()[:40]))
+    return [COMMENTS_NOT_READ(text=" ".join(comment.split())[:40]) for comment in comments[:1]]
+
+
+def _names(grids: list[Grid]) -> str:
+    return ", ".join(f"“{grid.name}”" for grid in grids)
