@@ -146,7 +146,9 @@ def _check_outside(
         if text and (any(map(field_spoken_of, path)) or announces_restriction(text)):
             name = f"{_text('.'.join(path))}: {text[:40]}"
             raise Refusal(OUTSIDE_RESTRICTS(name=name, records=read))
-    paths = [path for path, value in found.values if value] + [other.path for other in others]
+    paths = [path for path, value in found.values if value not in (None, "")] + [
+        other.path for other in others
+    ]
     depth = len(chosen[0].path)
     names = ", ".join(dict.fromkeys(_text(".".join(path[:depth])) for path in paths))
     return [OUTSIDE_NOT_READ(records=read, names=names[:1000])] if names else []
@@ -210,12 +212,16 @@ def _headings(paths: list[JsonPath]) -> list[str]:
 
 
 def _flattened(
-    value: Any, path: JsonPath = (), with_bars: frozenset[JsonPath] = frozenset(), depth: int = 0
+    value: Any,
+    path: JsonPath = (),
+    with_bars: frozenset[JsonPath] = frozenset(),
+    depth: int = 0,
+    in_list: bool = False,
 ) -> dict[JsonPath, str]:
     """Return a value's texts by their paths of keys.
 
-    A list of texts has one on each line. A list of objects is a repeating group: each column has
-    an entry for each object, parted by bars.
+    A list of objects is a repeating group: each column has an entry for each object, parted by
+    bars. Any other list, and any list within a list, has one text on each line.
     """
     if not isinstance(value, dict | list):
         return {path: _text(value)}
@@ -223,17 +229,16 @@ def _flattened(
     cells: dict[JsonPath, str] = {}
     if isinstance(value, dict):
         for key, inner in value.items():
-            cells |= _flattened(inner, (*path, key), with_bars, depth + 1)
+            cells |= _flattened(inner, (*path, key), with_bars, depth + 1, in_list)
         return cells
-    items = [_flattened(item, path, with_bars, depth + 1) for item in value]
-    if len(items) == 1:
-        return items[0]
+    items = [_flattened(item, path, with_bars, depth + 1, in_list=True) for item in value]
     inner_paths = dict.fromkeys(inner for item in items for inner in item)
     COLUMNS.check(len(inner_paths))
     for inner in inner_paths:
         texts = [item.get(inner, "") for item in items]
-        is_group = any(texts) and (inner != path or inner in with_bars)
-        cells[inner] = join_entries(texts) if is_group else "\n".join(filter(None, texts))
+        is_group = not in_list and any(texts) and (inner != path or inner in with_bars)
+        is_parted = is_group and len(texts) > 1
+        cells[inner] = join_entries(texts) if is_parted else "\n".join(filter(None, texts))
     return cells or {path: ""}
 
 

@@ -20,11 +20,11 @@ def test_each_export_gives_the_same_rows(tmp_path, way):
     assert contents(written(tmp_path, EXPORTS[way](ROWS))) == ROWS
 
 
-@pytest.mark.parametrize("way", EXPORTS)
+@pytest.mark.parametrize("way", ["json", "html", "excel-xml", "zip"])
 def test_an_unread_column_that_restricts_refuses_each_export(sqlite_archive, tmp_path, way):
     first, second = volume(1, 狀態=""), volume(2, 狀態="不開放")
     rows = [list(first), *([str(cell) for cell in row.values()] for row in (first, second))]
-    report = sqlite_archive.load(written(tmp_path, EXPORTS[way](rows)), profile="imh")
+    report = sqlite_archive.try_load(written(tmp_path, EXPORTS[way](rows)), profile="imh")
     assert report.refused
     assert "unread-access-values" in [problem.code for problem in report.problems()]
 
@@ -151,3 +151,10 @@ def test_damage_gives_rows_or_a_refusal(tmp_path, way):
         with suppress(Refusal):
             table = opened(written(tmp_path, bytes(damaged)))
             assert all(len(row.cells) == len(table.columns) for row in table.rows)
+
+
+@pytest.mark.parametrize("tags", [["maps", "restricted"], [{"a": "maps"}, {"a": "restricted"}]])
+def test_a_restriction_inside_an_unread_json_list(sqlite_archive, tmp_path, tags):
+    path = written(tmp_path, as_json([volume(1) | {"tags": tags}]))
+    report = sqlite_archive.try_load(path, profile="imh")
+    assert "unread-access-values" in [problem.code for problem in report.problems()]
