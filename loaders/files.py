@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from loaders.catalogue import Catalogue
 from loaders.pipeline.load import check_collection_name, load_sources
@@ -13,6 +14,7 @@ from loaders.readers.ead.component_keys import StoredUnits
 from loaders.readers.ead.fonds_keys import FondsKeys
 from loaders.readers.input_file import InputFile, Reader, ReadOptions
 from loaders.readers.spreadsheet import reader as spreadsheet_reader
+from loaders.readers.spreadsheet.zip_file import is_zip, unpack
 from loaders.rows import Source
 from mappings.text import xml_safe
 
@@ -44,8 +46,22 @@ def file_sources(
             StoredUnits(change.connection, collection), force=change.options.allows("overwrite")
         )
 
+    for path, name in _files(change, paths):
+        file = InputFile(path, name, reading, change.catalogue, change.connection, fonds_keys)
+        yield from next(reader for reader in READERS if reader.accepts(path)).read(file)
+
+
+def _files(change: Transaction, paths: Sequence[Path]) -> Iterator[tuple[Path, str]]:
+    """Yield each file with the name that messages give it. A zip gives its members."""
+
+    def has_own_reader(path: Path) -> bool:
+        return any(reader.accepts(path) for reader in READERS if reader is not spreadsheet_reader)
+
     names = [path.name for path in paths]
     for path in paths:
         name = xml_safe(path.name if names.count(path.name) == 1 else str(path))
-        file = InputFile(path, name, reading, change.catalogue, change.connection, fonds_keys)
-        yield from next(reader for reader in READERS if reader.accepts(path)).read(file)
+        if is_zip(path):
+            with TemporaryDirectory() as folder:
+                yield from unpack(path, name, Path(folder), change.report.add, has_own_reader)
+        else:
+            yield path, name

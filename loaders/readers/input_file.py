@@ -13,7 +13,8 @@ from loaders.readers.ead.outline import PROFILE as ISAD
 from loaders.rows import Source, Table
 from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
-from mappings.profile.headings import knows
+from mappings.profile.fields import GROUP_SEPARATOR
+from mappings.profile.headings import fields_named, knows
 from mappings.text import fold_heading
 from store.collections import all_collections
 from store.database import Connection
@@ -35,7 +36,7 @@ class ReadOptions:
     feed: str | None = None
     replace: bool = False
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: str | Sequence[str] | None = None  # one name or several; * is all that fit
     renames: Mapping[str, str] = field(default_factory=dict)
     on_guess: Callable[[str, str], None] = lambda file, profile: None
 
@@ -72,6 +73,12 @@ class InputFile:
         """Tell whether a heading names a field, in the chosen profile or else in any."""
         is_field = (knows(profile, heading) for profile in self._profiles)
         return fold_heading(heading) in self.renames or any(is_field)
+
+    def takes_bars(self, heading: str) -> bool:
+        """Tell whether only a bar parts the values of the field that a heading names."""
+        name = self.renames.get(fold_heading(heading), heading)
+        fields = [field for profile in self._profiles for field in fields_named(profile, name)]
+        return bool(fields) and all(field.separator is GROUP_SEPARATOR for field in fields)
 
     def source(self, table: Table) -> Source:
         """Return a table as a source, in the chosen profile or else the one that it fits."""

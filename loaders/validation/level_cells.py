@@ -18,7 +18,30 @@ DITTO = ErrorType(
     "“{value}” is not read as the cell above, since rows may come in any order; write the value",
 )
 
-_DITTOS = frozenset(["同上", "仝上", "同前", "〃"])
+_DITTO_MARKS = (
+    *(
+        "同上",
+        "仝上",
+        "同前",
+        "仝前",
+        "同右",
+        "仝右",
+        "同左",
+        "如上",
+        "上同",
+        "同",
+        "仝",
+        "上に同じ",
+    ),
+    *("〃", "〃〃", "々", "ゝ", "″", '"', "＂", "”", "“", "„", "''", "’’", "〞", "-do-", '-"-'),
+    *("ditto", "do.", "idem", "ibid", "same as above", "as above"),
+)
+_DITTOS = frozenset(
+    form.format(spelling)
+    for mark in _DITTO_MARKS
+    for spelling in (mark, mark.capitalize(), mark.upper(), " ".join(mark), "\u3000".join(mark))
+    for form in ("{}", "{}.", "{}。", "({})", "（{}）", "[{}]")
+)
 
 
 class LevelCells:

@@ -95,6 +95,9 @@ class UnreadColumn:
 
     def check(self, cell: str, row: int) -> None:
         """Count a cell. One that is a restriction beyond doubt raises `Refusal` at once."""
+        if "\n" in cell or "|" in cell:  # a list, any of whose values may restrict
+            values = (value.strip()[:_LONGEST_VALUE] for value in re.split(r"[\n|]", cell))
+            cell = next((value for value in values if _read(value) is _Reading.RESTRICTION), cell)
         if not (cell := cell.strip()[:_LONGEST_VALUE]):
             return
         self._filled += 1
@@ -166,6 +169,14 @@ def announces_restriction(title: str) -> bool:
     words = re.split(r"[\s()\[\]【】:_-]+", nfkc(title))
     starts = (field_meant_by(word[:3]) == state.BROWSING for word in words)
     return is_restriction(title) or any(starts) or any(field_meant_by(word) for word in words)
+
+
+def mentions_restriction(note: str) -> bool:
+    """Tell whether a note on a table has a word that restricts, anywhere in it."""
+    words = f"(?<![a-z])(?:{_RESTRICTION}|closed|private|embargo|unpublished)|密[件等]|封存"
+    # A space between the scripts lets a Chinese word follow a Latin one.
+    text = re.sub(r"(?<=[a-z])(?=[^\x00-\x7f])", " ", _folded(note))
+    return bool(_pattern(words).search(text)) or announces_restriction(note)
 
 
 def yes_may_mean_closed(heading: str) -> bool:

@@ -35,7 +35,12 @@ def _say_guess(file: str, profile: str) -> None:
 @allow_option
 @force_flag
 @click.option("--encoding", metavar="NAME", help="A text file's encoding.  [default: detected]")
-@click.option("--sheet", metavar="NAME", help="A workbook's sheet.  [default: the one that fits]")
+@click.option(
+    "--sheet",
+    multiple=True,
+    metavar="NAME",
+    help="A workbook's sheet, or * for all; may be repeated.  [default: the one that fits]",
+)
 @click.option(
     "--map",
     "renames",
@@ -57,7 +62,7 @@ def load(
     allow: tuple[Permission, ...],
     force: bool,
     encoding: str | None,
-    sheet: str | None,
+    sheet: tuple[str, ...],
     renames: dict[str, str],
     wait: float,
     as_json: bool,
@@ -69,7 +74,7 @@ def load(
         feed=feed,
         replace=replace,
         encoding=encoding,
-        sheet=sheet,
+        sheet=sheet or None,
         renames=renames,
         on_guess=_say_guess,
     )
