@@ -58,6 +58,7 @@ EXPORTS = {
     "json-lines": lambda rows: "\r\n".join(map(json.dumps, records(rows))).encode(),
     "json-wrapped": lambda rows: as_json({"total": 2, "result": {"清單": records(rows)}}),
     "json-enveloped": lambda rows: as_json([{"fields": record} for record in records(rows)]),
+    "json-split": lambda rows: as_json({"columns": rows[0], "data": rows[1:]}),
     "json-rows": as_json,
     "json-lines-of-rows": lambda rows: "\n".join(map(json.dumps, rows)).encode(),
     "html": lambda rows: as_html(rows).encode(),

@@ -110,7 +110,8 @@ def identify(path: Path) -> TableType | Problem:
     # Markup is ASCII in every encoding, once the zeros of UTF-16 are gone.
     text = head.replace(b"\0", b"").removeprefix(b"\xef\xbb\xbf").decode("latin-1")
     text = text.lstrip("\xff\xfe \t\r\n")
-    if _JSON_START.match(text):
+    # JSON under a comment is not valid, and its own reader says so best.
+    if _JSON_START.match(re.sub(r"\A(?:(?://|```).*\s+)+", "", text)):
         return TableType.JSON
     if text.startswith("<") and (tag := _FIRST_TAG.search(text)):
         if tag[1] == "Workbook":

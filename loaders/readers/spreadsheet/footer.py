@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from loaders.readers.spreadsheet.grid import Merge
-from mappings.access.columns import mentions_restriction
+from mappings.access.columns import may_hold_restriction, mentions_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import nfkc
 
@@ -99,8 +99,9 @@ class Footer:
         if number in self._merged_across:
             return True
         if after_gap and not self._is_spaced:
-            return bool(_SENTENCE.search(text))
-        return text.endswith("。") and any(cells[: self._columns[0] + 1])
+            return bool(_SENTENCE.search(text)) or may_hold_restriction(text)
+        is_sentence = text.endswith("。") or (text.endswith(".") and text.count(" ") > 4)
+        return (is_sentence or may_hold_restriction(text)) and any(cells[: self._columns[0] + 1])
 
     def _leave_out(self, row: NumberedCells) -> None:
         number, cells = row

@@ -5,7 +5,7 @@ The file is streamed, once to find its columns and again for its rows.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -66,8 +66,10 @@ class _JsonFile:
         with self.stream() as stream:
             return next((stream.peek() not in "[{" for _ in stream.items()), False)
 
-    def lists_at(self, path: JsonPath) -> Records:
+    def lists_at(self, path: JsonPath, headings: Sequence[Any] = ()) -> Records:
         def records() -> Generator[Any]:
+            if headings:
+                yield headings
             with self.stream() as stream:
                 while stream.peek():
                     yield from records_at(stream, path)
@@ -104,11 +106,11 @@ def read_json(
     if best and ALL_SHEETS in names:
         chosen += [other for other in found.lists if other is best or other.keys == best.keys]
     chosen = list(dict.fromkeys(chosen)) or ([best] if best else [])
+    parts = {part.name: source.lists_at(part.path, found.take_headings(part)) for part in chosen}
     if chosen:
         are_named = bool(names) and ALL_SHEETS not in names
         problems += _check_outside(source, found, chosen, are_named)
     tables = []
-    parts = {records.name: source.lists_at(records.path) for records in chosen}
     for name, records in (parts or {"": source.top_values}).items():
         grid, header = _grid(records, knows, takes_bars)
         grid.name = name.rpartition(".")[2]

@@ -2,13 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
 
+from loaders.readers.limits import limit
 from loaders.readers.spreadsheet.header import Knows
 from loaders.readers.spreadsheet.json_stream import JsonStream
 
 KEY_HEADING = "@key"  # the column for the keys of an object that holds its records by key
 
+_OUTSIDE_VALUES = limit(
+    "json-too-many-values",
+    500_000,
+    "The JSON has more than {most:,} values outside its records. Export the records as one list.",
+)
+_HEADER_NAMES = ("columns", "fields", "headers", "header")
 _DEEPEST = 4
 _MOST_PARTS = 200  # an object with more is no wrapper
 _MOST_OWN_VALUES = 8  # an object with more may be a record itself
@@ -26,6 +34,7 @@ class RecordList(NamedTuple):
     size: int  # in characters
     length: int
     keys: frozenset[str]  # those of its first record
+    holds_rows: bool = False  # its items are lists
 
     @property
     def name(self) -> str:
@@ -39,6 +48,15 @@ class Survey:
     keys: set[str] = field(default_factory=set)
     lists: list[RecordList] = field(default_factory=list)
     values: list[tuple[JsonPath, Any]] = field(default_factory=list)  # outside those lists
+
+    def take_headings(self, rows: RecordList) -> list[Any]:
+        """Remove and return the headings that stand beside a list of rows, as pandas writes."""
+        for name in _HEADER_NAMES if rows.holds_rows else ():
+            beside = (*rows.path[:-1], name)
+            if headings := [value for path, value in self.values if path == beside]:
+                self.values = [pair for pair in self.values if pair[0] != beside]
+                return headings
+        return []
 
     def records(self, size: int, knows: Knows) -> RecordList | None:
         """Return the list that the object wraps, or None if the object is itself a record."""
@@ -70,6 +88,7 @@ def survey(stream: JsonStream, path: JsonPath = ()) -> Survey:
         found.keys.add(key)
         found.lists += part.lists
         found.values += part.values
+        _OUTSIDE_VALUES.check(len(found.values) + len(found.lists))
     if count > 1 and alike * 10 > count * 9:
         by_key = RecordList(path, stream.position - start, count, frozenset(first_keys))
         return Survey(found.keys, [by_key])
@@ -84,10 +103,14 @@ def _survey_value(stream: JsonStream, path: JsonPath) -> Survey:
     start, items = stream.position, (stream.value() for _ in stream.items())
     first = next(items, None)
     if not isinstance(first, dict | list):
-        return Survey(values=[(path, value) for value in (first, *items)])
+        values = [(path, value) for value in (first, *islice(items, _OUTSIDE_VALUES.most))]
+        _OUTSIDE_VALUES.check(len(values))
+        return Survey(values=values)
     length = 1 + sum(1 for _ in items)
     keys = frozenset(key for key in first if isinstance(key, str))
-    return Survey(lists=[RecordList(path, stream.position - start, length, keys)])
+    return Survey(
+        lists=[RecordList(path, stream.position - start, length, keys, isinstance(first, list))]
+    )
 
 
 def records_at(stream: JsonStream, path: JsonPath) -> Iterator[Any]:

@@ -93,6 +93,7 @@ def test_excel_xml_indexes_and_formats(tmp_path):
         ('[{"題名": "a"},\n{"題名": "b"}', "json-malformed"),
         ('{"題名": "a"}\n{"題名": "b', "json-malformed"),
         ('[{"題名": "a"}, 5]', "json-not-a-record"),
+        ('// exported\n[{"題名": "a"}]', "json-malformed"),
         ("[]", "table-empty"),
         ('{"a":' * 40 + "1" + "}" * 40, "json-too-deep"),
         ('{"a":' * 5000, "json-too-deep"),
@@ -107,7 +108,7 @@ def test_excel_xml_indexes_and_formats(tmp_path):
             "comment-holds-restriction",
         ),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_refusals(tmp_path, content, code):
     assert refusal(written(tmp_path, content)).code == code

@@ -52,6 +52,7 @@ def test_a_sheet_with_no_header(tmp_path, save):
         [["製表人：甲", "", "審核：乙"]],
         [[], ["Compiled from the old registers"]],
         [["本表依原卷順序編製。"]],
+        [["This list follows the original order."]],
     ],
 )
 def test_totals_and_notes_are_no_records(tmp_path, notes):
@@ -76,7 +77,12 @@ def test_records_that_resemble_notes(tmp_path, rows):
 
 @pytest.mark.parametrize(
     "notes",
-    [[["註：第2卷暫不公開"]], [["Note: 1-2 is closed"]], [["說明："], ["1-2涉機密，勿上網"]]],
+    [
+        [["註：第2卷暫不公開"]],
+        [["Note: 1-2 is closed"]],
+        [["第2卷不開放"]],
+        [["說明："], ["1-2涉機密，勿上網"]],
+    ],
 )
 def test_a_note_that_restricts_refuses_the_file(tmp_path, notes):
     assert refusal(save_text(tmp_path, ROWS + notes)).code == "table-note-restricts"
