@@ -171,6 +171,7 @@ class JobRun:
             if not used and surveys.fits_no_profile(catalogue, survey["plan"]):
                 self._outcome["survey"] = survey
         return "survey" in self._outcome
+
     def _feed(self, options: Options) -> Report:
         """Run a saved feed. Its source is read anew, and must then do what the preview showed."""
         from provider.feeds import saved, sync  # slow to import
