@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from mappings.profile import Profile
 from mappings.profile.fields import Field
 from mappings.profile.headings import fields_named
+from mappings.profile.schema import ColumnSpec
 from mappings.text import fold_heading
 from mappings.units import Unit
 
@@ -53,11 +54,14 @@ def _headings(profile: Profile) -> list[str]:
 
 def _fields(profile: Profile, heading: str) -> list[Field]:
     """Return the fields that a column with this heading fills."""
-    for name, column in profile.text.columns.items():
-        if fold_heading(name) == fold_heading(heading):
-            targets = filter(None, column.into)
-            return [field for target in targets for field in fields_named(profile, target)]
-    return fields_named(profile, heading)
+    column = _declared(profile, heading)
+    targets = filter(None, column.into) if column else [heading]
+    return [field for target in targets for field in fields_named(profile, target)]
+
+
+def _declared(profile: Profile, heading: str) -> ColumnSpec | None:
+    columns = profile.text.columns.items()
+    return next((spec for name, spec in columns if fold_heading(name) == fold_heading(heading)), None)
 
 
 def _is_published(profile: Profile, heading: str) -> bool:
@@ -65,5 +69,7 @@ def _is_published(profile: Profile, heading: str) -> bool:
 
 
 def _restricts(profile: Profile, heading: str) -> bool:
+    if (column := _declared(profile, heading)) and column.remarks:
+        return True
     images = [level.image_restriction for level in profile.levels.values()]
     return any(field.is_access or field in images for field in _fields(profile, heading))

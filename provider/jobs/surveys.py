@@ -6,6 +6,8 @@ from loaders.catalogue import Catalogue, Connection
 from loaders.drafting import ROLES, Plan, PlannedColumn, guess_plan
 from loaders.drafting.roles import LEVEL_ROLES
 from loaders.forms import profiles
+from loaders.pipeline.report import Report
+from loaders.validation.columns import MISSPELT_COLUMN, UNKNOWN_COLUMN
 from mappings.problems import Refusal
 from mappings.profile.headings import knows
 from mappings.text import fold_heading
@@ -41,6 +43,14 @@ def profile_used(connection: Connection, reading: Json, guesses: dict[str, str])
     collection = all_collections(connection).get(reading["collection"] or "")
     chosen = reading["profile"] or (collection and collection.profile)
     return chosen or next(iter(guesses.values()), "")
+
+
+def may_be_misfit(report: Report) -> bool:
+    """Tell whether a profile's first table was refused, or has columns that the profile lacks."""
+    unknown = (UNKNOWN_COLUMN.code, MISSPELT_COLUMN.code)
+    return bool(report.new_collections) and (
+        report.refused or any(problem.code in unknown for problem in report.problems())
+    )
 
 
 def fits_no_profile(catalogue: Catalogue, plan: Json) -> bool:
@@ -88,7 +98,7 @@ def _take_values(column: PlannedColumn, seen: PlannedColumn) -> None:
 
 def _free_name(catalogue: Catalogue, connection: Connection, wanted: str) -> str:
     """Return the wanted name if a new profile can have it, and else one that it can."""
-    name, number = "-".join(wanted.split()), 0
+    name, number = "-".join(wanted.lower().split()), 0
     while True:
         try:
             profiles.check_new_name(catalogue, connection, name)

@@ -39,6 +39,11 @@ NEEDS_TABLE = ErrorType(
     "the stored records were opened or closed by the earlier reading of “{name}”, and would stay "
     "as they are; send the table together with this change",
 )
+LEVELS_NEED_TABLE = ErrorType(
+    "profile-levels-need-table",
+    "this profile has other levels, and only the table tells where each record goes in them; send "
+    "the table together with this change",
+)
 READ_NEXT_TIME = WarningType(
     "profile-read-next-time",
     "part of this change is to how a table is read, and takes effect when it is next loaded",
@@ -73,10 +78,13 @@ def check_without_table(
     change: Transaction, old: Profile, new: Profile, *, may_refuse: bool
 ) -> None:
     """Tell of changes that only loading the table again would bring to the stored records."""
-    for name in profile_changes.restrictions_reread(old, new):
+    problems = [NEEDS_TABLE(name=name) for name in profile_changes.restrictions_reread(old, new)]
+    if list(old.levels) != list(new.levels):
+        problems.append(LEVELS_NEED_TABLE())
+    for problem in problems:
         if may_refuse:
-            raise Refusal(NEEDS_TABLE(name=name))
-        change.report.add(NEEDS_TABLE(name=name).as_warning())
+            raise Refusal(problem)
+        change.report.add(problem.as_warning())
     if any(old.document.get(table) != new.document.get(table) for table in ("columns", "rows")):
         change.report.add(READ_NEXT_TIME())
 

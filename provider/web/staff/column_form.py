@@ -108,8 +108,8 @@ class ColumnForm:
 
     def _read_answers(self) -> None:
         plan = self.plan
-        if self.follows is None:
-            plan.name = given("name")
+        if given("name") not in ("", plan.name):
+            plan.name, self.follows = given("name"), None
         plan.title, plan.archive = given("title"), given("archive")
         plan.fixed = {
             "subject": given("subject") or plan.title,

@@ -10,6 +10,7 @@ from provider.jobs.__main__ import main as run_job
 from store.transient import jobs
 from tests.support.archive import records_of, valid_response, write_csv
 from tests.support.browser import PHONE, browser, new_page  # noqa: F401
+from tests.support.rows import volume
 from tests.support.staff import PASSWORD, add_accounts
 
 HEADINGS = ["登錄號", "品名", "年代", "小記", "捐贈者", "可否上網"]
@@ -103,6 +104,29 @@ def test_closing_a_word_needs_the_table_and_then_withholds(lights, clerk):
     with (lights.folder / "lights.csv").open("rb") as file:
         page.send(closing, action="preview", files=(file, "lights.csv")).act("apply")
     assert not lights.live()
+
+
+def test_opening_a_word_names_the_records_that_it_opens(lights, clerk):
+    preview = upload(lights, clerk).act("survey").send({"word-5-1": "open"}, action="preview")
+    assert "lights/A-02 was withheld, and is public after this" in preview.text
+
+
+def test_a_new_level_needs_the_table_and_a_new_name_makes_a_second_profile(lights, clerk):
+    nested = {"role-3": "level"}
+    page = clerk.get("/staff/profiles/lights")
+    assert "this profile has other levels" in page.send(nested, action="preview").text.lower()
+    upload(lights, clerk).act("survey").send(nested, action="preview").act("apply")
+    assert lights.record("lights/A-01").dc("relation") == ["lights-有水漬"]
+    page = upload(lights, clerk).act("survey")
+    page.send({"name": "flat", "role-3": "note"}, action="preview").act("apply")
+    assert {"lights/A-01", "flat/A-01"} <= lights.live().keys()
+    assert not {"lights/A-02", "flat/A-02"} & lights.live().keys()
+
+
+def test_a_table_that_only_resembles_a_built_in_profile_can_be_described(office, clerk):
+    preview = upload(office, clerk, [volume(1, 燈質="閃白光")])
+    assert preview.state == "previewed"
+    assert "閃白光" in preview.act("survey").text
 
 
 def test_the_downloaded_profile_can_take_the_stored_ones_place(lights, clerk):
