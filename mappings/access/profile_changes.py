@@ -61,7 +61,9 @@ def _fields(profile: Profile, heading: str) -> list[Field]:
 
 def _declared(profile: Profile, heading: str) -> ColumnSpec | None:
     columns = profile.text.columns.items()
-    return next((spec for name, spec in columns if fold_heading(name) == fold_heading(heading)), None)
+    return next(
+        (spec for name, spec in columns if fold_heading(name) == fold_heading(heading)), None
+    )
 
 
 def _is_published(profile: Profile, heading: str) -> bool:

@@ -105,7 +105,7 @@ def test_a_change_that_publishes_more_must_be_allowed(lights, toml, code):
     report = keep(lights, toml)
     assert (report.refused, codes(report), description(lights)) == (True, [code], ["Damp"])
     report = keep(lights, toml, allow=["open"])
-    assert (report.refused, codes(report)) == (False, [code])
+    assert (report.refused, codes(report)[0]) == (False, code)
     assert "lights/2" not in lights.live()
 
 

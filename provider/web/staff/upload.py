@@ -17,7 +17,6 @@ from provider.web.staff import job_pages
 from provider.web.staff.auth import account, current_jobs, given, may, route
 
 NO_FILE = ErrorType("no-upload", "choose a file to load")
-BAD_RENAME = ErrorType("bad-rename", "“{line}” should read COLUMN=FIELD")
 
 _NAME_BYTES = 200
 # What was allowed for one profile is not allowed for the next.
@@ -57,7 +56,7 @@ def upload() -> ResponseReturnValue:
         return job_pages.to_page(job)
     task = _task()
     try:
-        task["reading"]["renames"] = _renames(task["map"])
+        task["reading"]["renames"] = job_pages.renames(task["map"])
         if not (sent_files() or job):
             raise Refusal(NO_FILE())
     except Refusal as refusal:
@@ -113,16 +112,6 @@ def _task() -> Json:
         "force": bool(given("force")),
         "allow": job_pages.ticked_permissions(),
     }
-
-
-def _renames(typed: str) -> dict[str, str]:
-    renames = {}
-    for line in filter(str.strip, typed.replace("＝", "=").splitlines()):
-        column, equals, field = line.rpartition("=")
-        if not equals:
-            raise Refusal(BAD_RENAME(line=line))
-        renames[column.strip()] = field.strip()
-    return renames
 
 
 def _keep(job: Job, files: list[FileStorage]) -> dict[str, str]:

@@ -6,7 +6,7 @@ from urllib.request import urlopen
 import pytest
 from playwright.sync_api import expect
 
-from provider.jobs.__main__ import main as run_job
+from provider.jobs.tasks import JobRun
 from store.transient import jobs
 from tests.support.archive import records_of, valid_response, write_csv
 from tests.support.browser import PHONE, browser, new_page  # noqa: F401
@@ -26,14 +26,15 @@ ANSWERS = {"word-5-0": "open", "word-5-1": "closed", "archive": "海角文史館
 
 
 @pytest.fixture
-def clerk(office, member, monkeypatch):
+def clerk(office, member, monkeypatch, tmp_path_factory):
     """A member whose jobs run at once, without the cost of a process each."""
     control = office.app.extensions["jobs"]
 
     def start(job, task):
         run = jobs.next_run(control.passing, job, task)
-        run_job(office.home, run.id, run.run)
-        return True
+        folder = tmp_path_factory.mktemp("job")
+        outcome = JobRun(office.home, control.passing, run, folder).perform()
+        return jobs.finish(control.passing, run, outcome)
 
     monkeypatch.setattr(control, "start", start)
     return member
@@ -45,7 +46,8 @@ def upload(office, clerk, rows=ROWS):
 
 @pytest.fixture
 def lights(office, clerk):
-    assert upload(office, clerk).send(ANSWERS, action="preview").act("apply").state == "applied"
+    page = upload(office, clerk).send(ANSWERS, action="preview").act("apply")
+    assert page.state == "applied", page.text
     return office
 
 
@@ -70,7 +72,7 @@ def test_own_words_are_asked_for_and_the_sample_needs_no_script(office, clerk):
 def test_a_mended_file_and_a_second_look_keep_the_answers(office, clerk):
     preview = upload(office, clerk).send(ANSWERS | {"role-3": "subject"}, action="preview")
     again = preview.send(having="@name='files'")
-    assert again.state == "previewed" and "霧笛使用日誌" in again.text
+    assert again.state == "previewed" and "霧笛使用日誌" in again.text, again.text
     values = again.act("survey").values()
     assert [values[name] for name in (*ANSWERS, "role-3")] == [*ANSWERS.values(), "subject"]
 
