@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 
 from loaders.catalogue.differences import FEED
+from loaders.pipeline import samples
 from loaders.pipeline.guards.openings import OPENED
 from loaders.pipeline.report import COUNTS, Report
 from mappings.problems import Problem
@@ -54,6 +55,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
         "named": sorted(named),
         "rows_at_fault": report.rows_at_fault,
         "samples": [sample._asdict() for sample in report.samples],
+        "samples_are_all": len(report.samples) < samples.SHOWN,
     }
 
 

@@ -156,19 +156,22 @@ class JobRun:
         `columns_of` names a profile that was made on a page, or is "" for a new one.
         """
         catalogue, task = self._home.catalogue, self._task
+        guesses = self._outcome["guesses"]
         with catalogue.reading() as connection:
-            used = surveys.profile_used(connection, task["reading"], self._outcome["guesses"])
-            if "revision" in task or (used and profiles.latest(connection, used)):
-                self._outcome["columns_of"] = used
-                return False
-        if not report.refused:
+            used = surveys.profile_used(connection, task["reading"], guesses)
+            is_stored = "revision" in task or (used and profiles.latest(connection, used))
+        if is_stored:
+            self._outcome["columns_of"] = used
+        elif guesses and surveys.may_be_misfit(report):
+            self._outcome["columns_of"] = ""
+        if used or not report.refused:
             return False
         at_fault = {problem.file for problem in report.problems() if problem.severity == "error"}
         name = max(task["files"], key=lambda name: name in at_fault)
         with suppress(Refusal):  # the file is no table, and the report says what is wrong with it
             survey = self._survey(self._folder / name)
             self._outcome["columns_of"] = ""
-            if not used and surveys.fits_no_profile(catalogue, survey["plan"]):
+            if surveys.fits_no_profile(catalogue, survey["plan"]):
                 self._outcome["survey"] = survey
         return "survey" in self._outcome
 
