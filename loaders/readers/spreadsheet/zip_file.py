@@ -153,7 +153,7 @@ def _is_table(copy: Path, name: str) -> bool:
     letters = head.replace(b"\0", b"").lower()
     if found is TableType.HTML:
         return b"<table" in letters
-    if suffix in (".json", ".jsonl", ".xml", ".mrc", ".ods"):
+    if suffix in (".json", ".jsonl", ".xml", ".ods"):
         raise BadZipFile(name)  # it is not what its name says, and may have been a catalogue
     is_text = suffix in ("", ".txt")
     if is_text and not _README.search(name) and re.search(rb"[\t,;|].*[\r\n].*[\t,;|]", letters):
