@@ -1,13 +1,15 @@
-"""AtoM's ISAD(G) CSV. Its `legacyId`s link the rows of one file, and are no keys beyond it."""
+"""AtoM's CSV of descriptions, in the ISAD(G) template, which DACS shares, or in RAD's.
+
+Its `legacyId`s link the rows of one file, and are no keys beyond it.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import zip_longest
 
-from loaders.readers.ead.component_fields import normal_date
 from loaders.readers.ead.component_keys import ComponentKeys
 from loaders.readers.ead.fonds_keys import FondsKeys
+from loaders.readers.ead.loss_warnings import LEFT_OUT, loss_warnings
 from loaders.readers.ead.outline import (
     DATE,
     IDENTIFIER,
@@ -22,6 +24,8 @@ from loaders.readers.ead.outline import (
     name_of,
 )
 from loaders.readers.ead.parser import FeedName
+from loaders.readers.other_systems import atom_fields
+from loaders.readers.other_systems.atom_fields import CREATORS
 from loaders.readers.spool import Spool
 from loaders.rows import Row, Source
 from mappings import access
@@ -29,7 +33,7 @@ from mappings.dates import date_problem, read_date
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.profile import Profile
 from mappings.profile.field_types.number import plain_number
-from mappings.profile.fields import join_entries, split_entries
+from mappings.profile.fields import join_entries
 from mappings.profile.headings import fields_named
 from mappings.text import fold_heading
 from mappings.units import Fields
@@ -54,12 +58,17 @@ NOTHING_NAMES_IT = ErrorType(
 )
 
 _LINKS = {"legacyid", "parentid"}
+_OWN_HEADINGS = {"legacyid", "qubitparentslug", "eventactors", "radgeneralmaterialdesignation"}
+_UNUSED = ("slug", "referenceCode", "digitalObjectChecksum")  # AtoM's exports add these
 _ROOT = "1"  # AtoM's own exports give this as the parent of top-level descriptions
 _COMPUTED = (KEY, PARENT, POSITION, DATE, NORMAL_DATE)
 
 
 def is_atom(headings: Sequence[str]) -> bool:
-    return {fold_heading(heading) for heading in headings} >= _LINKS
+    folded = {fold_heading(heading) for heading in headings}
+    return folded >= _LINKS or (
+        {"title", "levelofdescription"} <= folded and not folded.isdisjoint(_OWN_HEADINGS)
+    )
 
 
 def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
@@ -79,7 +88,14 @@ def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
         return source
     reader = _Reader(source, profile, [fold_heading(heading) for heading in headings], names)
     columns = [*source.table.columns, *reader.added]
-    return replace(source, table=replace(source.table, columns=columns, rows=reader.rows(tops)))
+    table = replace(source.table, columns=columns, rows=reader.rows(tops))
+    # Validation is to pass over the columns that the reader has worked into others.
+    worked_in = {
+        column: ""
+        for column, heading, name in zip(source.table.columns, headings, names, strict=True)
+        if not name and atom_fields.is_worked_in(fold_heading(heading))
+    }
+    return replace(source, table=table, renames={**source.renames, **worked_in})
 
 
 class _Reader:
@@ -88,8 +104,11 @@ class _Reader:
     ) -> None:
         self._source, self._folded, self._names = source, folded, names
         self._fields = profile.top.fields
-        dated = DATE in names or not {"eventstartdates", "creationdatesstart"}.isdisjoint(folded)
-        self.added = [name for name in _COMPUTED[: None if dated else 3] if name not in names]
+        dated = DATE in names or any(heading in folded for heading in atom_fields.STARTS)
+        filled = dict.fromkeys(
+            (*_COMPUTED[: None if dated else 3], *atom_fields.fields_filled(folded))
+        )
+        self.added = [name for name in filled if name not in names]
         self._outline = Outline(Spool())
         self._cells = Spool()
         self._tickets: list[int] = []
@@ -130,8 +149,10 @@ class _Reader:
         outline = self._outline
         nodes: dict[str, tuple[int, int, str]] = {}
         parents = []
+        unused: Counter[str] = Counter()
         for row in self._source.table.rows:
             raw = dict(zip(self._folded, map(str.strip, row.cells), strict=True))
+            unused.update(heading for heading in _UNUSED if raw.get(heading.lower()))
             fields, culture = self._fields_of(row.cells, raw), raw.get("culture", "")
             legacy_id, problems = fields.get(SOURCE_ID, ""), [*row.problems, *_date_problems(raw)]
             if first := nodes.get(legacy_id):
@@ -158,6 +179,7 @@ class _Reader:
             parent = plain_number(raw.get("parentid", ""))
             slug = raw.get("qubitparentslug", "")
             parents.append(parent or (slug and f"qubitParentSlug {slug}"))
+        self._source.table.problems.extend(loss_warnings({LEFT_OUT: unused}))
         if "parentid" not in self._folded:
             self._source.table.problems.append(NO_PARENT_COLUMN())
         exported = not {"slug", "referencecode"}.isdisjoint(self._folded)
@@ -175,24 +197,19 @@ class _Reader:
             if name and (cell := cell.strip()):
                 field = self._fields[name]
                 if field.group or field.separator:
-                    entries = _entries(cell)
+                    entries = atom_fields.entries(cell)
                     cell = join_entries(entries) if any(entries) else ""
                 fields[name] = plain_number(cell) if name == SOURCE_ID else cell
-        ends = (
-            _entries(raw.get(new) or raw.get(old, ""))
-            for new, old in (
-                ("eventstartdates", "creationdatesstart"),
-                ("eventenddates", "creationdatesend"),
-            )
-        )
-        dates = [
-            _date(*parts)
-            for parts in zip_longest(_entries(fields.get(DATE, "")), *ends, fillvalue="")
-            if any(parts)
-        ]
-        fields[DATE] = join_entries(typed for typed, _ in dates)
-        if NORMAL_DATE not in self._names:
-            fields[NORMAL_DATE] = join_entries(normal for _, normal in dates)
+        typed = {"eventdates": fields.pop(DATE, ""), "eventactors": fields.pop(CREATORS, "")}
+        events = atom_fields.event_fields({**raw, **typed})
+        if NORMAL_DATE in self._names:
+            events.pop(NORMAL_DATE, None)
+        for name, cell in events.items():
+            fields[name] = " | ".join(filter(None, (fields.get(name), cell)))
+        for name, text in atom_fields.other_values(raw):
+            has_bars = self._fields[name].separator
+            parts = (fields.get(name), join_entries([text]) if has_bars else text)
+            fields[name] = (" | " if has_bars else "\n\n").join(filter(None, parts))
         return {name: value for name, value in fields.items() if value}
 
     def _named(self, roots: Mapping[int, None]) -> Iterator[tuple[int, FeedName]]:
@@ -224,19 +241,8 @@ def _title(outline: Outline, node: int) -> str | None:
     return None if IDENTIFIER in fields else name_of(fields)
 
 
-def _entries(cell: str) -> list[str]:
-    return ["" if entry == "NULL" else entry for entry in split_entries(cell)]
-
-
 def _date_problems(raw: Mapping[str, str]) -> Iterator[Problem]:
     for heading in ("eventStartDates", "eventEndDates"):
-        for entry in filter(None, _entries(raw.get(heading.lower(), ""))):
+        for entry in filter(None, atom_fields.entries(raw.get(heading.lower(), ""))):
             if problem := date_problem(read_date(entry, None)):
                 yield problem.at(column=heading)
-
-
-def _date(typed: str, start: str, end: str) -> tuple[str, str]:
-    """Return a date as it is shown, and in normal form."""
-    ends = dict.fromkeys(text.replace("-00", "") for text in (start, end) if text.strip("0-"))
-    given = "/".join(ends)
-    return typed or given, normal_date(given, typed)

@@ -1,0 +1,245 @@
+"""ArchivesSpace's sheet of archival objects, whose rows go below a resource that it only names."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
+
+from loaders.readers.ead.component_keys import ComponentKeys, StoredUnits, slug
+from loaders.readers.ead.loss_warnings import INTERNAL
+from loaders.readers.ead.outline import (
+    CONTAINER,
+    DATE,
+    IDENTIFIER,
+    KEY,
+    LEVEL,
+    PARENT,
+    POSITION,
+    SOURCE_ID,
+    TITLE,
+    Component,
+    Outline,
+    name_of,
+)
+from loaders.readers.other_systems import archivesspace_codes as codes
+from loaders.readers.other_systems.template_table import Cells, TemplateTable
+from loaders.readers.spool import Spool
+from loaders.rows import Row, Source
+from mappings import access
+from mappings.access.changes import INTERNAL_PARTS
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
+from mappings.profile import Profile
+from mappings.profile.field_types.number import plain_number
+from mappings.text import digest
+from mappings.units import Fields
+from store.units import StoredUnit
+
+BAD_HIERARCHY = ErrorType(
+    "aspace-hierarchy",
+    "“{value}” does not place this row: write 1 for a row directly below the resource, and at "
+    "most one more than in the row above",
+)
+NO_RESOURCE = ErrorType(
+    "aspace-no-resource", "the row names no resource; fill in the column ead or res_uri"
+)
+STAND_IN = WarningType(
+    "aspace-stand-in",
+    "The sheet does not describe its resource, so the fonds {key} is made with only that name. "
+    "Give it a title in a form, or load its finding aid before the sheet.",
+)
+HEADER_ROW = ErrorType(
+    "aspace-header-row",
+    "ArchivesSpace takes a row with text in the first column for a header, but this one stands "
+    "among the records; empty that cell, or delete the row",
+)
+BLANK_PUBLISH = WarningType(
+    "aspace-blank-publish",
+    "Rows with nothing under publish: {count}. They are withheld, as ArchivesSpace would not "
+    "publish them. Write TRUE there to publish one.",
+)
+PUBLISH_UNUSED = WarningType(
+    "aspace-publish-unused",
+    "No row has a value under publish, so that column withholds nothing. Write FALSE there for "
+    "a row that is not to be public.",
+)
+FLAGGED = WarningType(
+    "aspace-restrictions-apply",
+    "Rows whose flag says that restrictions apply: {count}. They are withheld, with all below "
+    "them. If only the materials are restricted, and not their description, write FALSE there.",
+)
+
+_RESOURCE = ("ead#1", "res_uri#1", "collection_id#1")
+_HIERARCHY = "hierarchy#1"
+_IDENTIFIERS = {"unit_id#1": IDENTIFIER, "ref_id#1": SOURCE_ID}
+
+
+def is_archival_objects(names: set[str]) -> bool:
+    return _HIERARCHY in names and not names.isdisjoint((codes.MARKER, *_RESOURCE[:2]))
+
+
+def archival_objects_source(source: Source, profile: Profile, stored: StoredUnits) -> Source:
+    def fields(names: set[str]) -> list[str]:
+        placing = [KEY, PARENT, POSITION, *_IDENTIFIERS.values()]
+        return [*placing, *codes.FIELDS, *codes.access_fields(names)]
+
+    table = TemplateTable(source, profile, codes.code_name, fields)
+    return table.as_source(_Sheet(table, stored).rows())
+
+
+def data_rows(table: TemplateTable) -> Iterator[tuple[Row, Cells]]:
+    """Yield a sheet's rows, without the row of labels below its codes."""
+    for index, row in enumerate(table.source.table.rows):
+        cells = table.cells(row)
+        marker = cells.pop(codes.MARKER, "")
+        is_label = marker.lower().startswith("field name") or "Hierarch" in cells.get(
+            _HIERARCHY, ""
+        )
+        if marker and not is_label:
+            row = row._replace(problems=[*row.problems, HEADER_ROW().at(column="A")])
+        if not (is_label and index == 0):
+            yield row, cells
+
+
+def read_row(table: TemplateTable, cells: Cells, stored: StoredUnit | None) -> Fields:
+    """Return a row's fields, and count its internal notes. Losing its flag opens no note."""
+    parts = stored.field_values.get(INTERNAL_PARTS, "").split() if stored else ()
+    fields = codes.read_codes(cells, parts)
+    internal = (part.rpartition("_") for part in fields.get(INTERNAL_PARTS, "").split())
+    headings = (table.heading(f"{code}#{number}") for code, _, number in internal)
+    table.losses.setdefault(INTERNAL, Counter()).update(headings)
+    return fields
+
+
+class _Sheet:
+    def __init__(self, table: TemplateTable, stored: StoredUnits) -> None:
+        self._table, self._stored = table, stored
+        self._outline = Outline(Spool())
+        self._typed = Spool()
+        self._tickets: dict[int, int] = {}
+        self._row_problems: dict[int, list[Problem]] = {}
+        self._resources: dict[str, int] = {}  # the node of each, by name
+        self._signs: set[int] = set()
+        self._uses_publish = False
+        self._counts: Counter[str] = Counter()
+
+    def rows(self) -> Iterator[Row]:
+        self._read()
+        problems = []
+        for name, top in self._resources.items():
+            key, old = self._fonds(name)
+            if old is None:
+                problems.append(STAND_IN(key=key))
+            # A fonds that is there keeps its description, and --replace must not withdraw it.
+            if old is None or (self._table.source.replace and old.feed == self._table.source.feed):
+                line, fields, _ = self._outline[top]
+                blank = Row(line, [""] * len(self._table.source.table.columns))
+                yield self._table.row(blank, (old.field_values if old else fields) | {KEY: key}, {})
+            yield from self._rows_below(top, key)
+        if self._counts["blank"]:
+            is_used = self._uses_publish
+            problems.append(
+                BLANK_PUBLISH(count=self._counts["blank"]) if is_used else PUBLISH_UNUSED()
+            )
+        if self._counts["flagged"]:
+            problems.append(FLAGGED(count=self._counts["flagged"]))
+        self._table.finish(*problems)
+
+    def _read(self) -> None:
+        """Build the outline. A row that cannot be placed refuses the file: its children would
+        otherwise go below another row, which may not be restricted as it is.
+        """
+        path: list[int] = []
+        resource: list[str] = []
+        for row, cells in data_rows(self._table):
+            named = [cells[name] for name in _RESOURCE if name in cells]
+            if named and set(named).isdisjoint(resource):
+                resource, path = named, [self._resource(named[0], cells, row.number)]
+            if not path:
+                raise Refusal(NO_RESOURCE().at(row=row.number, column="ead"))
+            depth = plain_number(cells.get(_HIERARCHY, ""))
+            if depth not in map(str, range(1, len(path) + 1)):
+                raise Refusal(
+                    BAD_HIERARCHY(value=depth[:40]).at(row=row.number, column="hierarchy")
+                )
+            self._uses_publish |= codes.PUBLISH in cells
+            fields = _identifiers(cells) | codes.read_codes(cells)
+            node = self._outline.add()
+            self._outline[node] = Component(row.number, fields)
+            self._outline.attach(node, path[int(depth) - 1])
+            path[int(depth) :] = [node]
+            self._signs.update(_signs(fields))
+            self._tickets[node] = self._typed.put(list(row.cells))
+            if row.problems:
+                self._row_problems[node] = list(row.problems)
+
+    def _resource(self, name: str, cells: Cells, line: int) -> int:
+        if name not in self._resources:
+            node = self._resources[name] = self._outline.add()
+            fields = {TITLE: name, IDENTIFIER: cells.get(_RESOURCE[2], name), LEVEL: "collection"}
+            self._outline[node] = Component(line, fields)
+        return self._resources[name]
+
+    def _fonds(self, name: str) -> tuple[str, StoredUnit | None]:
+        """Return a resource's key, and its stored unit, which its finding aid may have brought."""
+        key = slug(name) or digest(name)
+        # A finding aid's feed is named by its EAD ID.
+        old = next((unit for unit in self._stored.children(None) if unit.feed == name), None)
+        if old is None or old.feed == self._table.source.feed:
+            old = self._stored.get(key)
+        return (old.key, old) if old and old.feed else (key, None)
+
+    def _may_match(self, unit: StoredUnit) -> bool:
+        """Tell whether a stored unit may be one of these rows, and not one of another sheet's."""
+        source = self._table.source
+        is_named = source.replace or not self._signs.isdisjoint(_signs(unit.field_values))
+        return unit.feed == source.feed and is_named
+
+    def _rows_below(self, top: int, key: str) -> Iterator[Row]:
+        keyed = iter(
+            ComponentKeys(self._outline, top, key, self._stored, self._may_match, whole=False)
+        )
+        next(keyed)  # the resource itself
+        for parent, group in groupby(keyed, lambda pair: pair[1].fields[PARENT]):
+            olds = {unit.key: unit for unit in self._stored.children(parent)}
+            placed = [(node, _placing(component.fields)) for node, component in group]
+            # New rows follow those that an earlier sheet put here.
+            is_new = not any(fields[KEY] in olds for _, fields in placed)
+            last = max(map(_position, olds.values()), default=0) if is_new else 0
+            for node, fields in placed:
+                fields[POSITION] = str(int(fields[POSITION]) + last)
+                yield self._row(
+                    node, fields, olds.get(fields[KEY]) or self._stored.get(fields[KEY])
+                )
+
+    def _row(self, node: int, placing: Fields, old: StoredUnit | None) -> Row:
+        typed = self._typed.get(self._tickets[node])
+        row = Row(self._outline[node].line, typed, self._row_problems.get(node, ()))
+        cells = self._table.cells(row)
+        for name in (*_RESOURCE, _HIERARCHY, codes.MARKER):
+            cells.pop(name, None)
+        fields = _identifiers(cells) | read_row(self._table, cells, old) | placing
+        if codes.PUBLISH in self._table.names and access.PUBLICATION_STATUS not in fields:
+            self._counts["blank"] += 1
+            fields[access.PUBLICATION_STATUS] = access.DRAFT if self._uses_publish else ""
+        self._counts["flagged"] += fields.get(access.BROWSING) == access.CLOSED
+        return self._table.row(row, fields, cells)
+
+
+def _identifiers(cells: Cells) -> Fields:
+    return {field: cells.pop(name) for name, field in _IDENTIFIERS.items() if name in cells}
+
+
+def _placing(fields: Fields) -> Fields:
+    return {name: fields[name] for name in (KEY, PARENT, POSITION)}
+
+
+def _position(unit: StoredUnit) -> int:
+    typed = unit.field_values.get(POSITION, "")
+    return int(typed) if typed.isdecimal() and len(typed) < 18 else 0
+
+
+def _signs(fields: Fields) -> Iterator[int]:
+    """Yield a hash of each thing by which a row may be known again."""
+    yield hash((name_of(fields), fields.get(CONTAINER)))
+    if DATE in fields and CONTAINER in fields:
+        yield hash((fields[DATE], fields[CONTAINER]))
+    yield from (hash((name, fields[name])) for name in _IDENTIFIERS.values() if name in fields)

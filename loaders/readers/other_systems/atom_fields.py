@@ -1,0 +1,145 @@
+"""The columns of AtoM's templates that no one field of `isad` answers to: events, and RAD's."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from itertools import zip_longest
+from typing import NamedTuple
+
+from loaders.readers.ead.component_fields import normal_date
+from loaders.readers.ead.outline import DATE, NORMAL_DATE
+from mappings.profile.fields import join_entries, split_entries
+from mappings.units import Fields
+
+CREATORS, _NAMES, _NOTE = "Creators", "Names", "General note"
+EVENT_FIELDS = (CREATORS, _NAMES, _NOTE)
+
+
+class _Event(NamedTuple):
+    actor: str
+    kind: str
+    date: str
+    start: str
+    end: str
+    place: str
+    note: str
+
+
+# The folded headings of each part of an event: today's, and then those of earlier versions.
+_EVENT_COLUMNS = _ACTORS, _KINDS, _DATES, STARTS, _ENDS, _PLACES, _NOTES = (
+    ("eventactors", "creators"),
+    ("eventtypes", "creationdatestype"),
+    ("eventdates", "creationdates", "creatordates"),
+    ("eventstartdates", "creationdatesstart", "creatordatesstart"),
+    ("eventenddates", "creationdatesend", "creatordatesend"),
+    ("eventplaces",),
+    ("eventdescriptions", "creationdatenotes", "creatordatenotes"),
+)
+EVENT_HEADINGS = frozenset(heading for headings in _EVENT_COLUMNS for heading in headings)
+# An export names the type in its own language. An event with no type is a creation.
+_CREATION = re.compile(
+    "|creation|création|production|creación|producción|criação|produção|creazione|vervaardiging"
+    "|creatie|entstehung|erstellung|創建|创建|建立|產生|作成"
+)
+
+_TITLES, _DETAILS, _RIGHTS = "Other titles", "Material details", "Reproduction conditions"
+# By heading: the field, and the label that the value needs there.
+_OTHER_COLUMNS = {
+    "radGeneralMaterialDesignation": ("Genres", ""),
+    "radOtherTitleInformation": (_TITLES, ""),
+    "radTitleStatementOfResponsibility": (_NOTE, "Statement of responsibility"),
+    "radTitleStatementOfResponsibilityNote": (_NOTE, "Statement of responsibility"),
+    "radTitleAttributionsAndConjectures": (_NOTE, "Attributions and conjectures"),
+    "radTitleContinues": (_NOTE, "Continuation of title"),
+    "radTitleNoteContinuationOfTitle": (_NOTE, "Continuation of title"),
+    "radTitleSourceOfTitleProper": (_NOTE, "Source of title"),
+    "radTitleVariationsInTitle": (_NOTE, "Variations in title"),
+    "radTitleParallelTitles": (_NOTE, "Parallel titles"),
+    "radEdition": (_NOTE, "Edition"),
+    "radEditionStatementOfResponsibility": (_NOTE, "Responsibility for the edition"),
+    "radStatementOfScaleCartographic": (_DETAILS, "Scale"),
+    "radStatementOfScaleArchitectural": (_DETAILS, "Scale"),
+    "radStatementOfProjection": (_DETAILS, "Projection"),
+    "radStatementOfCoordinates": (_DETAILS, "Coordinates"),
+    "radIssuingJurisdiction": (_DETAILS, "Issuing jurisdiction"),
+    "radTitleProperOfPublishersSeries": (_NOTE, "Publisher's series"),
+    "radParallelTitlesOfPublishersSeries": (_NOTE, "Publisher's series"),
+    "radOtherTitleInformationOfPublishersSeries": (_NOTE, "Publisher's series"),
+    "radStatementOfResponsibilityRelatingToPublishersSeries": (_NOTE, "Publisher's series"),
+    "radNumberingWithinPublishersSeries": (_NOTE, "Number in publisher's series"),
+    "radPublishersSeriesNote": (_NOTE, "Publisher's series"),
+    "radNoteOnPublishersSeries": (_NOTE, "Publisher's series"),
+    "radNotePublishersSeries": (_NOTE, "Publisher's series"),
+    "radNoteAccompanyingMaterial": (_NOTE, "Accompanying material"),
+    "radNoteAlphaNumericDesignation": (_NOTE, "Alphanumeric designation"),
+    "radNoteCast": (_NOTE, "Cast"),
+    "radNoteConservation": (_NOTE, "Conservation"),
+    "radNoteCredits": (_NOTE, "Credits"),
+    "radNoteEdition": (_NOTE, "Edition"),
+    "radNoteGeneral": (_NOTE, ""),
+    "radNotePhysicalDescription": ("Physical description", ""),
+    "radNoteRights": (_RIGHTS, ""),
+    "radNoteSignaturesInscriptions": (_NOTE, "Signatures and inscriptions"),
+    "radStandardNumber": (_NOTE, "Standard number"),
+    "copyrightStatus": (_RIGHTS, "Copyright"),
+    "copyrightHolder": (_RIGHTS, "Copyright holder"),
+    "copyrightExpires": (_RIGHTS, "Copyright expires"),
+}
+OTHER_COLUMNS = {heading.lower(): line for heading, line in _OTHER_COLUMNS.items()}
+
+
+def entries(cell: str) -> list[str]:
+    return ["" if entry == "NULL" else entry for entry in split_entries(cell)]
+
+
+def is_worked_in(folded_heading: str) -> bool:
+    return folded_heading in EVENT_HEADINGS or folded_heading in OTHER_COLUMNS
+
+
+def fields_filled(headings: Collection[str]) -> Iterator[str]:
+    """Yield the fields to which a table with these folded headings may add, besides the dates."""
+    if any(heading in headings for heading in (*_KINDS, *_PLACES, *_NOTES)):
+        yield from EVENT_FIELDS
+    yield from (field for heading, (field, _) in OTHER_COLUMNS.items() if heading in headings)
+
+
+def other_values(cells: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Yield the field and the text of each value in RAD's columns and those on copyright."""
+    for heading, cell in cells.items():
+        if cell and heading in OTHER_COLUMNS:
+            field, label = OTHER_COLUMNS[heading]
+            for entry in filter(None, entries(cell)):
+                yield field, f"{label}: {entry}" if label else entry
+
+
+def event_fields(cells: Mapping[str, str]) -> Fields:
+    """Return the creators, names, dates and notes that a row's events give.
+
+    Only the actor of a creation is a creator. Another event's date is the unit's own only where no
+    creation has one.
+    """
+    columns = (entries(next(filter(None, map(cells.get, names)), "")) for names in _EVENT_COLUMNS)
+    events = [_Event(*parts) for parts in zip_longest(*columns, fillvalue="")]
+    values: defaultdict[str, list[str]] = defaultdict(list)
+    dates: dict[bool, list[tuple[str, str]]] = {True: [], False: []}
+    for event in events:
+        is_creation = bool(_CREATION.fullmatch(event.kind.casefold()))
+        shown, normal = _date(event)
+        if event.actor:
+            values[CREATORS if is_creation else _NAMES].append(event.actor)
+        if shown:
+            dates[is_creation].append((shown, normal))
+        details = ", ".join(filter(None, (event.actor, event.place, shown, event.note)))
+        if details and (not is_creation or event.place or event.note):
+            values[_NOTE].append(f"{event.kind or 'Creation'}: {details}")
+    for shown, normal in dates[True] or dates[False]:
+        values[DATE].append(shown)
+        values[NORMAL_DATE].append(normal)
+    return {name: join_entries(texts) for name, texts in values.items()}
+
+
+def _date(event: _Event) -> tuple[str, str]:
+    """Return an event's date as it is shown, and in normal form."""
+    ends = (text.replace("-00", "") for text in (event.start, event.end) if text.strip("0-"))
+    given = "/".join(dict.fromkeys(ends))
+    return event.date or given, normal_date(given, event.date)

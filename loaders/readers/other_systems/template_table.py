@@ -1,0 +1,105 @@
+"""Reading the columns of another system's template, and passing the other columns on."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from loaders.readers.ead.loss_warnings import LEFT_OUT, loss_warnings
+from loaders.rows import Row, Source
+from mappings import access
+from mappings.access.columns import UnreadColumn, yes_may_mean_closed
+from mappings.access.other_systems import strictest
+from mappings.problems import Problem
+from mappings.profile import Profile
+from mappings.profile.headings import fields_named
+from mappings.text import fold_heading
+from mappings.units import Fields
+
+Cells = dict[str, str]  # a row's filled cells, by the template's names for their columns
+REPEATED = "\x1f"  # joins the cells of columns that have one name
+
+
+class TemplateTable:
+    """A table whose own columns are turned into fields.
+
+    A reader pops what it reads from a row's `Cells`, and what is left is named in the report. A
+    column that the template lacks goes on to validation, with its guards, as in any other table.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        profile: Profile,
+        name_of: Callable[[str], str | None],
+        fields_for: Callable[[set[str]], Iterable[str]],
+    ) -> None:
+        """`name_of` gives a heading's name in the template; `fields_for`, the fields to fill."""
+        self.source = source
+        self.losses = {LEFT_OUT: Counter[str]()}
+        self._renames = {fold_heading(heading): name for heading, name in source.renames.items()}
+        typed = source.table.columns
+        headings = [self._renames.get(fold_heading(heading), heading) for heading in typed]
+        self._names = {
+            position: name
+            for position, heading in enumerate(headings)
+            # Validation refuses to read a column such as "hidden" as `publish`.
+            if not (fold_heading(heading) == "publish" and yes_may_mean_closed(typed[position]))
+            and (name := name_of(heading))
+        }
+        self.names = set(self._names.values())
+        self.fields = list(dict.fromkeys(fields_for(self.names)))
+        self._added: dict[
+            int, str
+        ] = {}  # a column of the archive's own, for a field that is filled
+        self._passed: list[int] = []
+        for position, heading in enumerate(headings):
+            if position in self._names or not heading:
+                continue
+            field = next((field.name for field in fields_named(profile, heading)), "")
+            if field in self.fields and fold_heading(heading) != "publish":
+                self._added[position] = field
+            else:
+                self._passed.append(position)
+        self._unread = {name: UnreadColumn(typed[at]) for at, name in self._names.items()}
+        self._headings = {name: typed[at] for at, name in self._names.items()}
+
+    def cells(self, row: Row) -> Cells:
+        cells: Cells = {}
+        for position, name in self._names.items():
+            if cell := row.cells[position].strip():
+                cells[name] = cells[name] + REPEATED + cell if name in cells else cell
+        return cells
+
+    def heading(self, name: str) -> str:
+        return self._headings.get(name, name)
+
+    def row(self, row: Row, fields: Fields, unread: Cells, problems: Sequence[Problem] = ()) -> Row:
+        """Return a row with these fields in place of the template's columns."""
+        for name, cell in unread.items():
+            self._unread[name].check(cell, row.number)
+            self.losses[LEFT_OUT][self._headings[name]] += 1
+        fields = self.with_added(row, fields)
+        cells = [fields.get(name, "").replace(REPEATED, "\n") for name in self.fields]
+        cells += [row.cells[position] for position in self._passed]
+        return Row(row.number, cells, [*row.problems, *problems])
+
+    def with_added(self, row: Row, fields: Mapping[str, str]) -> Fields:
+        """Return the fields, with what the archive's own columns say of them."""
+        merged = dict(fields)
+        for position, name in self._added.items():
+            both = (merged.get(name, ""), row.cells[position].strip())
+            is_access = name in access.NAMES
+            merged[name] = strictest(both) if is_access else " | ".join(filter(None, both))
+        return merged
+
+    def finish(self, *problems: Problem) -> None:
+        """Report on the whole table, once its rows have run out."""
+        self.source.table.problems.extend([*problems, *loss_warnings(self.losses)])
+
+    def as_source(self, rows: Iterable[Row]) -> Source:
+        table = self.source.table
+        passed = [table.columns[position] for position in self._passed]
+        used = set(map(fold_heading, table.columns)) - set(map(fold_heading, passed))
+        renames = {heading: name for heading, name in self._renames.items() if heading not in used}
+        table = replace(table, columns=[*self.fields, *passed], rows=rows)
+        return replace(self.source, table=table, renames=renames)

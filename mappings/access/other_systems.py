@@ -1,0 +1,79 @@
+"""What the flags and marks of other systems' files come to, as values of our access fields."""
+
+import re
+from collections.abc import Iterable
+
+from mappings.access.columns import field_meant_by, is_restriction, publication_status
+from mappings.access.state import CLOSED, DRAFT, NAMES, OPEN, PUBLISHED, UNCLASSIFIED
+
+_OPEN_VALUES = frozenset({OPEN, PUBLISHED, UNCLASSIFIED})
+_OPEN_RIGHTS = re.compile(r"(?i)(.*/)?(open ?(access)?|public|unrestricted|開放|公開|开放|公开)")
+_CLOSED_RIGHTS = re.compile(r"(?i)(.*/)?(closed|private|internal|restricted|embargoed) ?(access)?")
+
+# In these MARC notes the first indicator is 0 for private, 1 for not private, or blank.
+_PRIVACY_NOTES = frozenset({"541", "542", "561", "583"})
+# Where library systems write that a record is hidden from their catalogue: Koha, and FOLIO.
+_SUPPRESSION_FLAGS = re.compile(r"942..n|999fft")
+_SUPPRESSED = re.compile(r"(?i)(suppress|shadow|mask)(ed)?( (from|in) .*| record)?\.?")
+
+
+def strictest(values: Iterable[str]) -> str:
+    """Return the one of an access field's values that opens least. An unknown one comes first."""
+    known = _OPEN_VALUES | {CLOSED, DRAFT}
+    return max(
+        filter(None, values),
+        key=lambda value: (value not in _OPEN_VALUES, value not in known),
+        default="",
+    )
+
+
+def browsing_of_flag(flag: str) -> str:
+    """Read a flag in which yes means restricted. Any other word comes back as it is."""
+    answer = publication_status("no" if flag.lower() == "none" else flag)
+    return {PUBLISHED: CLOSED, DRAFT: OPEN}.get(answer, flag)
+
+
+def is_part_public(flag: str, *, was_internal: bool = False) -> bool:
+    """Tell whether a note or a link with this `publish` flag is public. A blank opens nothing."""
+    return publication_status(flag) == PUBLISHED if flag else not was_internal
+
+
+def browsing_of_rights(rights: str) -> str:
+    """Read Dublin Core's `accessRights`. A statement that is no plain yes or no says nothing."""
+    if is_restriction(rights) or _CLOSED_RIGHTS.fullmatch(rights):
+        return CLOSED
+    return OPEN if _OPEN_RIGHTS.fullmatch(rights) else ""
+
+
+def browsing_of_statement(label: str, text: str) -> str:
+    """Read a labelled value of a DACatalog file, such as 瀏覽限制：不開放.
+
+    Under a label such as 原檔使用限制 it concerns the originals, and says nothing.
+    """
+    if not label and (found := re.fullmatch(r"(\w{2,8})[：:]\s*(.+)", text)):
+        label, text = found.groups()
+    if label in NAMES - {"解密"}:
+        return (OPEN if text == OPEN else "") if text in _OPEN_VALUES else CLOSED
+    return CLOSED if "限制" not in label and field_meant_by(text) else ""
+
+
+def is_local_field(tag: str) -> bool:
+    """Tell whether MARC 21 leaves a tag to each library, so that it may hold anything."""
+    return not tag.isdecimal() or ("9" in tag[:2] and tag != "490")
+
+
+def is_private_field(tag: str, indicators: str) -> bool:
+    """Tell whether a MARC field is local, or is a note that may be private and does not deny it."""
+    return is_local_field(tag) or (tag in _PRIVACY_NOTES and indicators[0] != "1")
+
+
+def browsing_of_subfield(tag: str, indicators: str, code: str, value: str) -> str:
+    """Return the 瀏覽限制 that one MARC subfield gives its record, or "" if it says nothing."""
+    if _SUPPRESSION_FLAGS.fullmatch(tag + indicators + code):
+        return value and (OPEN if browsing_of_flag(value) == OPEN else CLOSED)
+    if (tag, code) == ("355", "a"):  # security classification
+        return "" if value.lower().rstrip(".") in ("unclassified", UNCLASSIFIED) else CLOSED
+    if is_local_field(tag) and _SUPPRESSED.fullmatch(value):
+        return CLOSED
+    is_note = tag in ("500", "506") or is_local_field(tag)
+    return CLOSED if is_note and field_meant_by(value) else ""
