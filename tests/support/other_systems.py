@@ -12,7 +12,9 @@ def marc_record(*lines, leader=LEADER):
     for line in lines:
         tag, rest = line[:3], line[4:]
         parts = [(part[0], part[1:]) for part in rest[3:].split("$")[1:]]
-        fields.append((tag, rest, None) if tag < "010" else (tag, rest[:2].replace("#", " "), parts))
+        fields.append(
+            (tag, rest, None) if tag < "010" else (tag, rest[:2].replace("#", " "), parts)
+        )
     return leader, fields
 
 
@@ -59,7 +61,7 @@ def dacatalog(key, description, encoding="UTF-8"):
 def archival_objects(*rows, ead="papers"):
     """Return a sheet's rows under their codes, with the row of labels first."""
     codes = dict.fromkeys(code for row in rows for code in row)
-    labels = {MARKER: "Field name ", "ead": "EAD ID"} | {code: code.title() for code in codes}
+    labels = {MARKER: "Field name ", "ead": "EAD ID"} | {code: f"Label of {code}" for code in codes}
     return [labels, *({MARKER: "", "ead": ead} | dict.fromkeys(codes, "") | row for row in rows)]
 
 

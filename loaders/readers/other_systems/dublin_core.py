@@ -30,7 +30,11 @@ _MORE_TERMS = {
 _TERMS = {term.lower(): element for term, element in ELEMENT_OF.items()} | {
     term.lower(): element for element, terms in _MORE_TERMS.items() for term in terms.split()
 }
-_OTHER_ELEMENTS = {"contributor.author": "creator", "contributor.creator": "creator", "tags": "subject"}
+_OTHER_ELEMENTS = {
+    "contributor.author": "creator",
+    "contributor.creator": "creator",
+    "tags": "subject",
+}
 # DSpace logs who submitted an item, with an e-mail address, under description.provenance.
 _PRIVATE = re.compile(
     r"description\.provenance|date\.(accessioned|available|updated)"
@@ -44,7 +48,10 @@ _SYSTEM = {
     **dict.fromkeys(("public", "ispublic", "oispublic", "discoverable"), "public"),
     "itemuri": "identifier.uri",
     "itemtype": "type",
-    **{name: name for name in ("tags", "action", "collection", "featured", "file", "files", "filename")},
+    **{
+        name: name
+        for name in ("tags", "action", "collection", "featured", "file", "files", "filename")
+    },
 }
 _DSPACE_AUTHORITY = re.compile(r"::[^:]+(?::[^:]+)*::-?\d+$")
 _DELETING = ("withdraw", "expunge", "delete")
@@ -113,12 +120,12 @@ def _rows(table: TemplateTable) -> Iterator[Row]:
         problems: list[Problem] = []
         stated = _access_fields(table, cells, problems)
         values: defaultdict[str, list[str]] = defaultdict(list)
-        own = (_values(cells.get(name, ""), "identifier", is_dspace)[0] for name in _OWN_IDENTIFIERS)
+        own = (
+            _values(cells.get(name, ""), "identifier", is_dspace)[0] for name in _OWN_IDENTIFIERS
+        )
         identifier = next(filter(None, own), "")
         # An unqualified column comes first: the title before its alternatives.
-        for name in sorted(
-            cells, key=lambda name: name not in ELEMENTS
-        ):
+        for name in sorted(cells, key=lambda name: name not in ELEMENTS):
             if element := _element(name):
                 cell = cells.pop(name).replace(",", ";") if name == "tags" else cells.pop(name)
                 values[element] += _values(cell, element, is_dspace)

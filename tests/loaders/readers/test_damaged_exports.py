@@ -22,7 +22,18 @@ SAMPLES = {
     "rad": b"legacyId,parentId,title,radEdition,eventTypes,eventActors\n1,,A,2nd,Custody|,B|C\n",
     "dublin-core": b"id,collection,dc.title[en],dc.subject,public\n1,2,Harbour,a||b,1\n",
 }
-PIECES = [b"", b"\x00", b"\x1b", b"\x1b$1", b"\x1d", b"\x1e", b"\x1f", b"\xff", b"9", *map(str.encode, ',"|<\n')]
+PIECES = [
+    b"",
+    b"\x00",
+    b"\x1b",
+    b"\x1b$1",
+    b"\x1d",
+    b"\x1e",
+    b"\x1f",
+    b"\xff",
+    b"9",
+    *map(str.encode, ',"|<\n'),
+]
 
 
 @pytest.mark.parametrize("kind", SAMPLES)

@@ -31,7 +31,11 @@ def test_a_record_is_the_same_however_it_is_saved(sqlite_archive):
     assert record.dc("title") == ["臺灣史 : 概要", "Taiwan shi : gai yao", "Works"]
     assert record.dc("creator") == ["林衡道, 1915-1997", "Lin, Hengdao, 1915-1997"]
     assert record.dc("subject") == ["Salt industry--Taiwan--History"]
-    assert [record.dc(name) for name in ("date", "language", "type")] == [["1979"], ["chi"], ["Text"]]
+    assert [record.dc(name) for name in ("date", "language", "type")] == [
+        ["1979"],
+        ["chi"],
+        ["Text"],
+    ]
     prefixed = XML.replace("<", "<m:").replace("<m:/", "</m:").replace("xmlns", "xmlns:m")
     for content in (
         XML.encode("utf-16"),

@@ -44,14 +44,21 @@ def test_keys_outlast_corrections_and_other_sheets(sqlite_archive):
     assert keys_by_title(sqlite_archive)["Letters"] == key
     assert sqlite_archive.load(archival_objects(folder("Letters", "2"))).counts["added"] == 1
     [(title, _, below)] = trees(sqlite_archive)
-    assert (title, [child[0][0] for child in below]) == (["Papers"], ["Diaries", "Letters", "Letters"])
+    assert (title, [child[0][0] for child in below]) == (
+        ["Papers"],
+        ["Diaries", "Letters", "Letters"],
+    )
 
 
 @pytest.mark.parametrize(
     "flags", [{"publish": "FALSE"}, {"publish": ""}, {"publish": "1", "restrictions_flag": "t"}]
 )
 def test_flags_withhold_a_row_with_all_below(sqlite_archive, flags):
-    rows = [row(1, "Maps", publish="TRUE"), row(1, "SECRET", **flags), row(2, "SECRET 2", publish="1")]
+    rows = [
+        row(1, "Maps", publish="TRUE"),
+        row(1, "SECRET", **flags),
+        row(2, "SECRET 2", publish="1"),
+    ]
     assert counts(sqlite_archive.load(archival_objects(*rows))) == {"added": 2, "withheld": 2}
     sqlite_archive.load(archival_objects(row(1, "SECRET"), row(2, "SECRET 2")))
     assert "SECRET" not in everything_served(sqlite_archive)
@@ -85,7 +92,11 @@ def test_a_doubtful_row_refuses_the_sheet(sqlite_archive, cells, code):
 def test_an_accession_is_withheld_unless_its_row_publishes_it(sqlite_archive):
     def accession(number, title, publish="", restricted=""):
         return {
-            **{"accession_title": title, "accession_number_1": "2021", "accession_number_2": number},
+            **{
+                "accession_title": title,
+                "accession_number_1": "2021",
+                "accession_number_2": number,
+            },
             **{"accession_publish": publish, "accession_access_restrictions": restricted},
             **{"accession_provenance": "SECRET donor", "date_1_expression": "1960s"},
         }

@@ -38,7 +38,12 @@ def test_dspace_keeps_its_log_private_and_withdraws(sqlite_archive):
 
 @pytest.mark.parametrize(
     "cells",
-    [{"public": "0"}, {"o:is_public": ""}, {"dcterms:accessRights": "Restricted"}, {"瀏覽限制": "限閱"}],
+    [
+        {"public": "0"},
+        {"o:is_public": ""},
+        {"dcterms:accessRights": "Restricted"},
+        {"瀏覽限制": "限閱"},
+    ],
 )
 def test_a_row_that_is_not_public_is_withheld(sqlite_archive, cells):
     row = {"dc:identifier": "A1", "dc:title": "SECRET"}
@@ -57,6 +62,9 @@ def test_other_columns_are_guarded_and_can_be_mapped(sqlite_archive):
 
 
 def test_rows_with_no_identifier_keep_their_keys_in_any_order(sqlite_archive):
-    rows = [{"title": title, "creator": "Li", "dc.identifier.issn": "0378-5955"} for title in ("Harbour", "Salt")]
+    rows = [
+        {"title": title, "creator": "Li", "dc.identifier.issn": "0378-5955"}
+        for title in ("Harbour", "Salt")
+    ]
     assert codes(sqlite_archive.load(rows)) == ["made-keys"]
     assert counts(sqlite_archive.load(rows[::-1])) == {"unchanged": 2}
