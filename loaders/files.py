@@ -9,17 +9,19 @@ from loaders.catalogue import Catalogue
 from loaders.pipeline.load import check_collection_name, load_sources
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Transaction, run
+from loaders.readers import dacatalog
 from loaders.readers.ead import reader as ead_reader
 from loaders.readers.ead.component_keys import StoredUnits
 from loaders.readers.ead.fonds_keys import FondsKeys
 from loaders.readers.input_file import InputFile, Reader, ReadOptions
+from loaders.readers.marc import reader as marc_reader
 from loaders.readers.spreadsheet import reader as spreadsheet_reader
 from loaders.readers.spreadsheet.zip_file import is_zip, unpack
 from loaders.rows import Source
 from mappings.text import xml_safe
 
 # The first that accepts a file reads it. Spreadsheets come last, and explain any other file.
-READERS: list[Reader] = [ead_reader, spreadsheet_reader]
+READERS: list[Reader] = [marc_reader, ead_reader, dacatalog, spreadsheet_reader]
 
 
 def load_files(

@@ -10,6 +10,7 @@ from loaders.catalogue import Catalogue
 from loaders.readers.atom import atom_source, is_atom
 from loaders.readers.ead.fonds_keys import FondsKeys
 from loaders.readers.ead.outline import PROFILE as ISAD
+from loaders.readers.other_systems.templates import is_template_heading, template_source
 from loaders.rows import Source, Table
 from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
@@ -72,7 +73,9 @@ class InputFile:
     def knows(self, heading: str) -> bool:
         """Tell whether a heading names a field, in the chosen profile or else in any."""
         is_field = (knows(profile, heading) for profile in self._profiles)
-        return fold_heading(heading) in self.renames or any(is_field)
+        return (
+            fold_heading(heading) in self.renames or any(is_field) or is_template_heading(heading)
+        )
 
     def takes_bars(self, heading: str) -> bool:
         """Tell whether only a bar parts the values of the field that a heading names."""
@@ -82,6 +85,8 @@ class InputFile:
 
     def source(self, table: Table) -> Source:
         """Return a table as a source, in the chosen profile or else the one that it fits."""
+        if from_template := template_source(self, table):
+            return from_template
         options, profile = self.options, self.chosen_profile or self._guess_profile(table)
         collection = options.collection or profile
         feed = collection if options.feed is None else options.feed
