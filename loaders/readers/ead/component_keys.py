@@ -26,6 +26,7 @@ from loaders.readers.ead.outline import (
     Component,
     Outline,
     name_of,
+    unspaced,
 )
 from mappings.text import digest
 from mappings.units import Fields
@@ -61,12 +62,12 @@ class StoredUnits:
             yield from batch
 
     def child_names(self, key: str) -> set[str]:
-        names = {name_of(unit.field_values) for unit in self.children(key) if unit.feed}
-        return names - {""}
+        found = (unit.field_values for unit in self.children(key) if unit.feed)
+        return {unspaced(name_of(fields)) for fields in found} - {""}
 
 
 def child_names(outline: Outline, node: int) -> set[str]:
-    return {name_of(outline[child].fields) for child in outline.children(node)} - {""}
+    return {unspaced(name_of(outline[child].fields)) for child in outline.children(node)} - {""}
 
 
 class _Old(NamedTuple):

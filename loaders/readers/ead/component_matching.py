@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from loaders.readers.ead import outline
 from mappings import access, provenance
-from mappings.access.changes import INTERNAL_PARTS
+from mappings.access.changes import INTERNAL_PARTS, SOURCE_XML
 from mappings.units import Fields
 
 HARVESTED_SETS = "Harvested sets"
@@ -19,6 +19,7 @@ BOOKKEEPING = frozenset(
         provenance.FIELD,
         HARVESTED_SETS,
         INTERNAL_PARTS,
+        SOURCE_XML,
     }
 )
 
@@ -37,7 +38,7 @@ def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
     Each but the last includes the identifier, since a key may show that and must not outlast it.
     """
     code, title, date, box, source_id = (
-        fields.get(name, "")
+        outline.unspaced(fields.get(name, ""))
         for name in (
             outline.IDENTIFIER,
             outline.TITLE,

@@ -4,7 +4,15 @@ from collections.abc import Collection
 from difflib import SequenceMatcher
 
 from loaders.readers.ead.component_keys import StoredUnits, child_names, slug
-from loaders.readers.ead.outline import DATE, IDENTIFIER, SOURCE_ID, TITLE, Outline, name_of
+from loaders.readers.ead.outline import (
+    DATE,
+    IDENTIFIER,
+    SOURCE_ID,
+    TITLE,
+    Outline,
+    name_of,
+    unspaced,
+)
 from loaders.readers.ead.parser import FeedName
 from mappings.problems import ErrorType, Refusal
 from mappings.text import digest
@@ -62,6 +70,15 @@ class FondsKeys:
         self._keys.add(key)
         return key
 
+    def claim(self, fonds: StoredUnit, file: str) -> str:
+        """Return the key of a stored fonds that a file names outright."""
+        if fonds.key in self._keys:
+            other = self._files.get((fonds.feed or "", fonds.feed or ""), file)
+            raise Refusal(NAMED_TWICE(name=fonds.feed or "", other=other))
+        self._files[fonds.feed or "", fonds.feed or ""] = file
+        self._keys.add(fonds.key)
+        return fonds.key
+
     def retitled(
         self, feed: str, outline: Outline, top: int, titles: Collection[str]
     ) -> str | None:
@@ -118,7 +135,7 @@ class FondsKeys:
         was, now = self.stored.child_names(stored.key), child_names(outline, top)
         other_contents = bool(was and now) and len(was & now) * 2 < min(len(was), len(now))
         other_code = both(IDENTIFIER) and old[IDENTIFIER] != new[IDENTIFIER]
-        other_title = both(TITLE) and old[TITLE] != new[TITLE]
+        other_title = both(TITLE) and unspaced(old[TITLE]) != unspaced(new[TITLE])
         rest = [old[field] != new[field] for field in _TELLING if both(field)]
         # A title alone, as the feed's name, proves little.
         signs = [other_code, other_contents, other_contents and name.is_title]
@@ -127,7 +144,7 @@ class FondsKeys:
 
 
 def _below(outline: Outline, top: int) -> set[str]:
-    return {name_of(outline[node].fields) for node in outline.descendants(top)}
+    return {unspaced(name_of(outline[node].fields)) for node in outline.descendants(top)}
 
 
 def _mostly_shared(was: set[str], now: set[str]) -> bool:

@@ -7,9 +7,7 @@ from mappings.problems import Problem, ProblemType, WarningType
 LEFT_OUT = WarningType(
     "ead-left-out", "These have no place in the profile, and were left out: {counts}."
 )
-FLATTENED = WarningType(
-    "ead-flattened", "These were kept as plain text, without their markup: {counts}."
-)
+MENDED = WarningType("ead-mended", "These are not valid EAD 2002, and were mended: {counts}.")
 INTERNAL = WarningType("ead-internal", "These are marked internal, and were left out: {counts}.")
 UNREAD_ENTITIES = WarningType(
     "ead-unread-entities",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from loaders.readers.spool import Spool
+from mappings.ead_source import component_fields
 from mappings.units import Fields
 
 PROFILE = "isad"
@@ -12,12 +13,12 @@ KEY = "Key"
 PARENT = "Parent key"
 POSITION = "Position"
 SOURCE_ID = "Source id"
-IDENTIFIER = "Identifier"
-TITLE = "Title"
+IDENTIFIER = component_fields.IDENTIFIER
+TITLE = component_fields.TITLE
 DATE = "Dates-Date"
 NORMAL_DATE = "Dates-Normal form"
 CONTAINER = "Containers-Container"
-LEVEL = "Level of description"
+LEVEL = component_fields.LEVEL
 
 OutlineShape = tuple[list[int], list[tuple[int, list[int]]]]
 
@@ -77,6 +78,11 @@ class Outline:
 
     def is_chain(self) -> bool:
         return all(len(children) == 1 for children in self._children.values())
+
+
+def unspaced(text: str) -> str:
+    """Drop the spaces, which do not tell one component from another."""
+    return text.replace(" ", "")
 
 
 def name_of(fields: Fields) -> str:

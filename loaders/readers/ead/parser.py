@@ -7,25 +7,27 @@ import html.entities
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 from xml.parsers import expat
 
-from loaders.readers.ead import outline
-from loaders.readers.ead.component_fields import ComponentFields, is_reference_code, kind_of
 from loaders.readers.ead.encoding import character_names
-from loaders.readers.ead.loss_warnings import FLATTENED, INTERNAL, LEFT_OUT, UNREAD_ENTITIES
-from loaders.readers.ead.mixed_content import MixedContent, collapsed
+from loaders.readers.ead.loss_warnings import INTERNAL, LEFT_OUT, MENDED, UNREAD_ENTITIES
 from loaders.readers.ead.outline import Component, Outline
+from loaders.readers.ead.source_keeper import SourceKeeper
 from loaders.readers.limits import limit
 from loaders.readers.spool import Spool
 from mappings import access
 from mappings.access import marks
 from mappings.access.changes import EXTERNAL_PART, INTERNAL_PARTS, TEXT_PART
 from mappings.access.twins import text_digest
+from mappings.ead_source.component_fields import is_reference_code, kind_of
+from mappings.ead_source.content_rules import DSC_NUMBER, SLOT
+from mappings.ead_source.mixed_content import MixedContent, collapsed
+from mappings.ead_source.stored import EAD3, attribute_name
+from mappings.ead_source.trees import take_out
 from mappings.problems import ErrorType, ProblemType, Refusal
 
 NESTING = limit("xml-too-deep", 200, "Elements are nested more than {most:,} deep.")
@@ -86,6 +88,7 @@ class _Component:
     mark: str = ""  # the 瀏覽限制 that its attributes give; an unknown mark anywhere in it wins
     parts: list[str] = field(default_factory=list)  # its marked elements, for INTERNAL_PARTS
     status_notes: list[Element] = field(default_factory=list)
+    thead: Element | None = None  # the column headings that stand before it
 
 
 class _Open(NamedTuple):
@@ -100,7 +103,9 @@ class _Open(NamedTuple):
 class _Draft:
     outline: Outline
     depth: int
-    describer: ComponentFields = field(default_factory=ComponentFields)
+    keeper: SourceKeeper = field(default_factory=SourceKeeper)
+    top: _Open | None = None  # the archdesc, once it has ended
+    dscs: int = 0  # how many of the archdesc's have components
     names: dict[int, FeedName] = field(default_factory=dict)
     internal: Counter[str] = field(default_factory=Counter)
     unread: Counter[str] = field(default_factory=Counter)
@@ -109,6 +114,11 @@ class _Draft:
 @lru_cache(1024)
 def _local(name: str) -> str:
     return name.rpartition(":")[2].lower()
+
+
+@lru_cache(1024)
+def _attribute(name: str) -> str | None:
+    return None if name.startswith(("xmlns", "xsi:")) else attribute_name(name.lower())
 
 
 def _access_fields(component: _Component, is_internal: bool) -> dict[str, str]:
@@ -126,6 +136,20 @@ def _access_fields(component: _Component, is_internal: bool) -> dict[str, str]:
         INTERNAL_PARTS: "\n".join(sorted(component.parts)),
     }
     return {name: value for name, value in fields.items() if value}
+
+
+def _note_place(
+    draft: _Draft, component: _Component, element: Element, holder: Element, *, is_top_level: bool
+) -> None:
+    """Give a public component the column headings before it, and mark the dsc that it opens."""
+    if len(holder) and (last := holder[-1]).tag == "thead":
+        take_out(holder, {last}.__contains__)
+        component.thead = last
+    if is_top_level and holder.tag == "dsc" and holder.find(SLOT) is None:
+        SubElement(holder, SLOT)
+        if draft.dscs:
+            element.set(DSC_NUMBER, str(draft.dscs))
+        draft.dscs += 1
 
 
 class _Parser:
@@ -180,8 +204,8 @@ class _Parser:
             raise NESTING.refusal(row=self._line)
         element = Element(tag)
         for key, value in written.items():
-            if not key.startswith(("xmlns", "xsi:")):
-                element.set(_local(key), value)
+            if local := _attribute(key):
+                element.set(local, value)
         mark = marks.browsing_value(element.attrib) if written else ""
         marked = mark not in ("", access.OPEN)
         if address := self._addresses.get(written.get("entityref", "")):
@@ -192,12 +216,21 @@ class _Parser:
             if tag == "ead":
                 self._draft = _Draft(Outline(self._spool), len(self._open))
                 component = _Component(-1, self._line)
+                if "ead3.archivists.org" in written.get("xmlns", ""):
+                    self._draft.keeper.version = EAD3
         elif tag in _COMPONENTS and (tag == "archdesc" or len(draft.outline)):
             node = draft.outline.add()
             if node:
                 draft.outline.attach(node, max(component.node, 0))
+            is_top_level = component.node <= 0
             component, dropped = _Component(node, self._line, mark=mark), False
+            if node == 1:
+                draft.keeper.numbered = tag != "c"
+            if node and not (internal or marked):
+                _note_place(draft, component, element, holder, is_top_level=is_top_level)
         else:
+            if tag == "control" and holder.tag == "ead":
+                draft.keeper.version = EAD3
             self._grow(component, _ELEMENT_WEIGHT)
             if mark and not dropped:
                 part = "" if marked else EXTERNAL_PART
@@ -240,24 +273,25 @@ class _Parser:
             raise DESCRIPTION_CHARACTERS.refusal(row=self._line)
 
     def _end(self, _: str) -> None:
-        element, component, internal, part, _dropped = self._open.pop()
+        element, component, internal, part, _dropped = closed = self._open.pop()
         if (draft := self._draft) is None:
             return
         if part is not None:
-            digests = map(text_digest, MixedContent().paragraphs(deepcopy(element)).split("\n"))
+            digests = map(text_digest, MixedContent().paragraphs(element).split("\n"))
             component.parts += [part + TEXT_PART + digest for digest in digests if digest]
         if element is self._naming:
             self._naming = None
             self._keep_name(draft, element)
         if len(self._open) == draft.depth:
             self._finish(draft, element, component)
-        elif component is not self._open[-1].component:
-            record = element.get("altrender", "")
-            fields = draft.describer.describe(element)
-            fields |= _access_fields(component, internal)
-            if source_id := element.get("id", "").strip():
-                fields[outline.SOURCE_ID] = source_id
+        elif component is self._open[-1].component:
+            return
+        elif component.node:
+            record, own = element.get("altrender", ""), _access_fields(component, internal)
+            fields = draft.keeper.component(component.node, element, component.thead, own)
             draft.outline[component.node] = Component(component.line, fields, record)
+        else:
+            draft.top = closed
 
     def _keep_name(self, draft: _Draft, element: Element) -> None:
         """Note an element's text as a possible name for the feed.
@@ -273,26 +307,21 @@ class _Parser:
             draft.names.setdefault(rank, FeedName(text, rank < 2 and not hidden, rank >= 2))
 
     def _finish(self, draft: _Draft, root: Element, header: _Component) -> None:
-        if not len(draft.outline):
+        if draft.top is None:
             raise Refusal(NO_ARCHDESC().at(row=self._line))
-        top, describer = draft.outline[0], draft.describer
-        kept = {"titleproper": outline.TITLE, "publisher": "Finding aid publisher"}
-        for element in root.iter():
-            if (name := kept.get(element.tag)) and (text := describer.prose.line(element)):
-                describer.left_out[element.tag] += top.fields.setdefault(name, text) != text
-                del element[:]
-            elif (element.text or "").strip() and _NAMING.get(element.tag) != 0:
-                describer.left_out["text in the header or front matter"] += 1
+        archdesc, top, internal, *_ = draft.top
+        top.parts += header.parts
+        own, keeper = _access_fields(top, internal), draft.keeper
         if marks.is_unknown(header.mark):
-            top.fields[access.BROWSING] = header.mark
-        if parts := [*top.fields.get(INTERNAL_PARTS, "").split(), *header.parts]:
-            top.fields[INTERNAL_PARTS] = "\n".join(sorted(parts))
-        draft.outline[0] = top
+            own[access.BROWSING] = header.mark
+        record = archdesc.get("altrender", "")
+        draft.outline[0] = Component(top.line, keeper.fonds(root, archdesc, own), record)
+        keeper.settle_references(draft.outline)
         losses = {
             INTERNAL: draft.internal,
             UNREAD_ENTITIES: draft.unread,
-            LEFT_OUT: describer.left_out,
-            FLATTENED: describer.prose.flattened,
+            LEFT_OUT: keeper.left_out,
+            MENDED: keeper.mended,
         }
         names = draft.names
         eadid = names[0].text if 0 in names else ""

@@ -2,20 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from urllib.parse import unquote
 
-from loaders.readers.ead.component_keys import ComponentKeys
+from loaders.readers.ead.component_keys import ComponentKeys, StoredUnits
 from loaders.readers.ead.encoding import is_ead, text_of
 from loaders.readers.ead.fonds_keys import FondsKeys
-from loaders.readers.ead.loss_warnings import loss_warnings
+from loaders.readers.ead.loss_warnings import LEFT_OUT, loss_warnings
 from loaders.readers.ead.outline import PROFILE, Component
 from loaders.readers.ead.parser import FeedName, FindingAid, read_finding_aids
+from loaders.readers.ead.source_keeper import sealed
 from loaders.readers.input_file import InputFile
 from loaders.readers.spool import Spool
 from loaders.rows import Row, Source, Table
 from mappings import access
+from mappings.ead_source.stored import SOURCE_XML
+from mappings.ead_source.stored import Source as KeptSource
 from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
-from mappings.text import xml_safe
+from mappings.site import Site
+from mappings.text import escape, xml_safe
+from store.units import StoredUnit
 
 NAMELESS = ErrorType(
     "finding-aid-nameless",
@@ -38,7 +44,9 @@ def read(file: InputFile) -> Iterator[Source]:
         file.catalogue.profile(file.connection, file.chosen_profile or PROFILE),
     )
     keys = file.fonds_keys(options.collection or profile.name)
-    return finding_aid_sources(file.path, file.name, profile, keys, options.feed, options.encoding)
+    return finding_aid_sources(
+        file.path, file.name, profile, keys, options.feed, options.encoding, file.catalogue.site
+    )
 
 
 def every_column(profile: Profile) -> list[str]:
@@ -48,27 +56,41 @@ def every_column(profile: Profile) -> list[str]:
 
 
 def finding_aid_sources(
-    path: Path, file: str, profile: Profile, tops: FondsKeys, feed: str | None, encoding: str | None
+    path: Path,
+    file: str,
+    profile: Profile,
+    tops: FondsKeys,
+    feed: str | None,
+    encoding: str | None,
+    site: Site | None = None,
 ) -> Iterator[Source]:
     try:
         if not profile.top.parent:
             raise Refusal(FLAT_PROFILE(profile=profile.name))
         for aid in read_finding_aids(text_of(path, encoding), Spool()):
-            yield _source(aid, file, profile, tops, feed)
+            yield _source(aid, file, profile, tops, feed, site)
     except Refusal as refusal:
         raise Refusal(refusal.problem.at(file)) from None
 
 
 def _source(
-    aid: FindingAid, file: str, profile: Profile, tops: FondsKeys, feed: str | None
+    aid: FindingAid,
+    file: str,
+    profile: Profile,
+    tops: FondsKeys,
+    feed: str | None,
+    site: Site | None,
 ) -> Source:
-    name = aid.name
-    if feed is not None and not (name and name.text == feed):
-        name = FeedName(xml_safe(feed), feed.isascii() and " " not in feed)
-    if name is None:
-        raise Refusal(NAMELESS())
-    top_key = tops.key(name, name.text, aid.outline, 0, file)
+    own = _exported_from(aid, tops.stored, site) if site else None
+    if own and own.feed and feed in (None, own.feed):
+        name, top_key = FeedName(own.feed, False), tops.claim(own, file)
+        _forget_eadid(aid)
+    else:
+        name = _feed_name(aid, feed)
+        top_key = tops.key(name, name.text, aid.outline, 0, file)
     keyer = ComponentKeys(aid.outline, 0, top_key, tops.stored, lambda unit: unit.feed == name.text)
+    if SOURCE_XML not in profile.top.fields:
+        aid.losses[LEFT_OUT][SOURCE_XML] += len(aid.outline)
     columns, done = every_column(profile), [0]
     rows = _rows((description for _, description in keyer), columns, done)
     table = Table(
@@ -77,6 +99,36 @@ def _source(
     return Source(
         table, profile.name, tops.stored.collection, name.text, replace=True, has_marks=True
     )
+
+
+def _feed_name(aid: FindingAid, feed: str | None) -> FeedName:
+    if feed is not None and not (aid.name and aid.name.text == feed):
+        return FeedName(xml_safe(feed), feed.isascii() and " " not in feed)
+    if aid.name is None:
+        raise Refusal(NAMELESS())
+    return aid.name
+
+
+def _exported_from(aid: FindingAid, stored: StoredUnits, site: Site) -> StoredUnit | None:
+    """Return the fonds whose export this is, if it goes by its OAI identifier.
+
+    One does so where its source had no public eadid.
+    """
+    key = unquote(aid.eadid).partition(f":{stored.collection}/")[2]
+    if not key or aid.eadid != site.identifier(stored.collection, key):
+        return None
+    unit = stored.get(key)
+    return unit if unit and unit.parent_key is None else None
+
+
+def _forget_eadid(aid: FindingAid) -> None:
+    """Empty the eadid in the kept XML, where an export had filled it in."""
+    top = aid.outline[0]
+    source = KeptSource.of(top.fields[SOURCE_XML])
+    assert source
+    xml = source.xml.replace(f">{escape(aid.eadid)}<", "><", 1)
+    top.fields[SOURCE_XML] = sealed(source.version, xml, top.fields)
+    aid.outline[0] = top
 
 
 def _rows(found: Iterable[Component], columns: Sequence[str], done: list[int]) -> Iterator[Row]:

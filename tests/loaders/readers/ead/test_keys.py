@@ -173,7 +173,7 @@ def test_atom_rows_make_a_tree_without_the_drafts(sqlite_archive):
 
 def test_an_unreadable_atom_date_is_a_warning(sqlite_archive):
     report = sqlite_archive.load([atom(1, "", "Li", eventStartDates="01/02/1950")])
-    assert codes(report) == ["date-unreadable"]
+    assert codes(report) == ["date-ambiguous"]
 
 
 def test_legacy_ids_restart_in_each_export(sqlite_archive):

@@ -1,7 +1,6 @@
 """The text of EAD's mixed content, as lines and paragraphs."""
 
 import re
-from collections import Counter
 from xml.etree.ElementTree import Element
 
 _SPACE = re.compile(r"[ \t\r\n\x85\u2028\u2029]+")
@@ -25,6 +24,9 @@ _JOINTS = {
     **dict.fromkeys(("title", "physdescstructured", "languageset"), " "),
     "daterange": "-",
 }
+_TITLES = ("unittitle", "titleproper", "subtitle", "title")
+_SET_APART = ("num", "date", "unitdate", "datesingle", "daterange")
+_ENDS_A_WORD = re.compile(r"(?:(?![\u2e80-\uffff])\w|[,.;:)\]])\Z")  # Chinese has no spaces
 DIGITAL_OBJECTS = frozenset({"dao", "daogrp", "daoset"})
 
 
@@ -38,10 +40,7 @@ def has_own_words(element: Element) -> bool:
 
 
 class MixedContent:
-    """Turns mixed content into plain text, and counts the markup that this loses."""
-
-    def __init__(self) -> None:
-        self.flattened: Counter[str] = Counter()
+    """Turns mixed content into plain text."""
 
     def line(self, element: Element) -> str:
         if not len(element):
@@ -60,15 +59,33 @@ class MixedContent:
         tails = [child.tail or "" for child in element]
         if joint and not "".join((element.text or "", *tails)).strip():
             return joint.join(filter(None, (text.strip(f"{_BREAK} \t\n") for text in texts)))
+        if element.tag in _TITLES:
+            return _spaced(element, texts)
         return (element.text or "") + "".join(map(str.__add__, texts, tails))
 
     def _whole(self, element: Element, links: bool) -> str:
         if element.tag in DIGITAL_OBJECTS:
             return " "
-        if element.tag not in _PLAIN:
-            self.flattened[element.tag] += 1
         text = self._inside(element, links=links)
-        if links and (address := element.attrib.pop("href", "").strip()) and address not in text:
+        address = element.get("href", "").strip() if links else ""
+        # An address that starts with # is a component's id, which may be a withheld one's.
+        if address not in text and not address.startswith("#"):
             words = text.strip() or element.get("title", "").strip()
             text = f"{text if text.strip() else words} ({address})" if words else f" {address} "
         return f"{_BREAK}{text}{_BREAK}" if element.tag in _BLOCKS else text
+
+
+def _spaced(title: Element, texts: list[str]) -> str:
+    """Join a title's parts, with a space where a number or a date would touch another word."""
+    joined = title.text or ""
+    for child, text in zip(title, texts, strict=True):
+        tail = child.tail or ""
+        if child.tag in _SET_APART and text.strip():
+            closes = child is title[-1] and not tail.strip()
+            if _ENDS_A_WORD.search(joined[-1:]) or (closes and joined[-1:].isalnum()):
+                text = f" {text}"
+            opens = not joined.strip() and tail[:3].isascii() and tail[:3].isalpha()
+            if opens or tail[:1].isupper() or tail[:1].isdigit():
+                text += " "
+        joined += text + tail
+    return joined

@@ -1,20 +1,28 @@
 """The elements of one component, in either version of EAD, as fields of the profile `isad`."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable
+from copy import deepcopy
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from loaders.readers.ead import outline
-from loaders.readers.ead.mixed_content import (
+from mappings.crosswalks.languages import language_code
+from mappings.ead_source.attribute_rules import normal_date
+from mappings.ead_source.mixed_content import (
     DIGITAL_OBJECTS,
     MixedContent,
     collapsed,
     has_own_words,
 )
-from mappings.crosswalks.ead_attributes import attribute_writer
-from mappings.dates import read_date
+from mappings.ead_source.trees import fill
 from mappings.profile.fields import join_entries
 from mappings.units import Fields
+
+IDENTIFIER = "Identifier"
+TITLE = "Title"
+LEVEL = "Level of description"
+PUBLISHER = "Finding aid publisher"
+OBJECT_ADDRESS = "Digital objects-Digital object URI"
 
 _LINES = {
     "abstract": "Abstract",
@@ -69,34 +77,47 @@ _REPEATING_NOTES = {
     **dict.fromkeys(("odd", "p", "list", "chronlist", "table", "blockquote"), "General note"),
 }
 # AtoM writes these as `odd`, by type. They are internal fields, as they are in its CSV.
-_DESCRIPTION_CONTROL = {
+DESCRIPTION_CONTROL = {
     "statusdescription": "Description status",
     "levelofdetail": "Level of detail",
     "descriptionidentifier": "Description identifier",
     "institutionidentifier": "Institution identifier",
 }
 _OBJECT_NOTE = "Digital object note"
-_ONE_TEXT = {
+ONE_TEXT = {
     *_NOTES.values(),
-    *_DESCRIPTION_CONTROL.values(),
-    *(_OBJECT_NOTE, outline.TITLE, outline.IDENTIFIER, "Identifier type", "Repository"),
+    *(_OBJECT_NOTE, TITLE, IDENTIFIER, "Identifier type", "Repository"),
 }
-_WRAPPERS = frozenset(
+WRAPPERS = frozenset(
     {"did", "dsc", "descgrp", "admininfo", "add", "controlaccess", "physdescset", "dateset"}
     | {"parallelphysdescset"}  # from the drafts of EAD3
 )
 # These name a record in some system, and are not its reference code.
 _SYSTEM_IDENTIFIERS = ("aspace_uri", "ark", "handle", "uri", "url", "uuid", "guid", "alternative")
-# These serve software and layout, and say nothing of the material.
-_MECHANICAL = frozenset(
+GROUPS = {
+    "Dates": ("Date", "Normal form", "Kind of date"),
+    "Other identifiers": ("Other identifier", "Kind of identifier"),
+    "Containers": ("Container", "Kind of container", "Container label"),
+    "Languages": ("Language", "Language code"),
+    "Digital objects": ("Digital object URI", "Digital object title"),
+}
+# Every public field that a finding aid can fill.
+FIELDS = frozenset(
     {
-        *("id", "audience", "altrender", "encodinganalog", "relatedencoding", "tpattern", "parent"),
-        *("type", "localtype", "linktype", "show", "actuate", "render", "era", "calendar", "label"),
-        *("cols", "colname", "colnum", "colwidth", "frame", "align", "numeration", "listtype"),
-        *("dsctype", "daotype", "coverage", "physdescstructuredtype", "from", "to"),
+        *(*_LINES.values(), *_CREATORS.values(), *_REPEATING_NOTES.values(), *ONE_TEXT),
+        *(f"{group}-{name}" for group, names in GROUPS.items() for name in names),
+        *("Other titles", "Extent", "Physical description", "Repository address", "Language note"),
+        *(LEVEL, PUBLISHER),
     }
 )
-_valid_normal = attribute_writer("unitdate", "normal")
+
+
+class Contribution(NamedTuple):
+    """What one element gives to a field, or to a group as one repetition."""
+
+    element: Element
+    name: str
+    texts: tuple[str, ...]  # one for each field of a group; the first is "" if it gives nothing
 
 
 def kind_of(element: Element) -> str:
@@ -107,27 +128,55 @@ def is_reference_code(unitid: Element) -> bool:
     return not kind_of(unitid).lower().startswith(_SYSTEM_IDENTIFIERS)
 
 
-def normal_date(given: str, typed: str) -> str:
-    """Return the source's own normal form if EAD allows it, and else one read from the date."""
-    if _valid_normal(given):
-        return given
-    return (given and read_date(given, None).normal) or read_date(typed, None).normal or ""
+def control_field(element: Element) -> str | None:
+    """Return the internal field that an element fills, if it is of AtoM's description control."""
+    return DESCRIPTION_CONTROL.get(kind_of(element).lower()) if element.tag == "odd" else None
+
+
+def is_script(language: Element, langmaterial: Element) -> bool:
+    """Tell whether a `language` only names a script, as AtoM's do after the languages."""
+    script, name = language.get("scriptcode", ""), "".join(language.itertext()).strip()
+    if not script or language.get("langcode"):
+        return False
+    if not name or name.lower().startswith(script[:3].lower()):
+        return True
+    return not language_code(name) and langmaterial.find(".//language[@langcode]") is not None
+
+
+def header_elements(ead: Element, tag: str) -> list[Element]:
+    """Return the elements of one name in a finding aid's header and front matter."""
+    return [found for part in ead if part.tag != "archdesc" for found in part.iter(tag)]
+
+
+def header_fields(ead: Element) -> Fields:
+    """Return the title and the publisher that a finding aid's header gives."""
+    found = {}
+    for tag, name in (("titleproper", TITLE), ("publisher", PUBLISHER)):
+        if text := next(filter(None, map(MixedContent().line, header_elements(ead, tag))), ""):
+            found[name] = text
+    return found
+
+
+def _spelt_out(token: str) -> str:
+    """Return the words of an attribute that may hold no spaces."""
+    return collapsed(token.replace("_", " "))
 
 
 class ComponentFields:
-    """Turns the components of one finding aid into fields, and counts what it leaves out."""
+    """Turns components into fields, and notes which element gave what. It changes no element."""
 
     def __init__(self) -> None:
         self.prose = MixedContent()
-        self.left_out: Counter[str] = Counter()
+        self.contributions: list[Contribution] = []  # of the last component described
+        self._element = Element("")  # the one being read
         self._values: defaultdict[str, list[str]] = defaultdict(list)
         self._readers: dict[str, Callable[[Element], None]] = {
             **dict.fromkeys(_LINES, self._line),
             **dict.fromkeys((*_NOTES, *_REPEATING_NOTES), self._note),
-            **dict.fromkeys(_WRAPPERS, self._each),
+            **dict.fromkeys(WRAPPERS, self._each),
             **dict.fromkeys(DIGITAL_OBJECTS, lambda element: None),
             **dict.fromkeys(("unitdate", "datesingle", "daterange"), self._date),
-            "unitdatestructured": self._each,
+            "unitdatestructured": self._structured_dates,
             **dict.fromkeys(("extent", "physdesc", "physdescstructured"), self._extent),
             "unittitle": self._title,
             "unitid": self._identifier,
@@ -137,115 +186,115 @@ class ComponentFields:
             "langmaterial": self._languages,
         }
 
+    def reads(self, tag: str) -> bool:
+        """Tell whether a component's child of this name fills any field."""
+        return tag in self._readers
+
     def describe(self, component: Element) -> Fields:
         self._values.clear()
-        level, other = (
-            collapsed(component.attrib.pop(literal, "")) for literal in ("level", "otherlevel")
-        )
+        self.contributions = []
         self._digital_objects(component)
         self._each(component)
-        for element in component.iter():
-            for name in element.attrib.keys() - _MECHANICAL:
-                self.left_out[f"{element.tag}/@{name}"] += 1
         fields = {
-            name: "\n".join(values) if name in _ONE_TEXT else join_entries(values)
+            name: "\n".join(values) if name in ONE_TEXT else join_entries(values)
             for name, values in self._values.items()
             if any(values)
         }
-        if level := (other or level) if level in ("", "otherlevel") else level:
-            fields[outline.LEVEL] = level
+        level = collapsed(component.get("level", ""))
+        if level in ("", "otherlevel"):
+            level = _spelt_out(component.get("otherlevel", ""))
+        if level:
+            fields[LEVEL] = level
         return fields
 
     def _add(self, name: str, text: str) -> None:
+        self.contributions.append(Contribution(self._element, name, (text,)))
         if text:
             self._values[name].append(text)
 
-    def _add_entry(self, group: str, parts: Fields) -> None:
+    def _add_entry(self, group: str, *parts: str) -> None:
         """Add one repetition of a group, unless its first field is empty."""
-        if next(iter(parts.values())):
-            for name, text in parts.items():
-                self._values[f"{group}-{name}"].append(collapsed(text))
+        texts = tuple(map(collapsed, parts))
+        self.contributions.append(Contribution(self._element, group, texts))
+        if texts[0]:
+            for name, text in zip(GROUPS[group], texts, strict=True):
+                self._values[f"{group}-{name}"].append(text)
 
     def _each(self, wrapper: Element) -> None:
         if has_own_words(wrapper):
+            self._element = wrapper
             texts = (wrapper.text, *(child.tail for child in wrapper))
             self._add("General note", collapsed(" ".join(filter(None, texts))))
         for element in wrapper:
-            if kind := wrapper.get("unitdatetype"):
-                element.set("unitdatetype", kind)
-            self._readers.get(element.tag, self._leave_out)(element)
-        wrapper.attrib.pop("unitdatetype", None)
-
-    def _leave_out(self, element: Element) -> None:
-        self.left_out[element.tag] += 1
-        element.clear()
+            self._element = element
+            if read := self._readers.get(element.tag):
+                read(element)
 
     def _line(self, element: Element) -> None:
         self._add(_LINES[element.tag], self.prose.line(element))
 
     def _note(self, note: Element) -> None:
         name = _NOTES.get(note.tag) or _REPEATING_NOTES[note.tag]
-        if note.tag == "odd":
-            name = _DESCRIPTION_CONTROL.get(kind_of(note).lower(), name)
         text = self.prose.paragraphs(note)
         heading, _, rest = text.partition("\n")
         # A note's usual heading gives way to ours. Any other says what follows, and stays.
         usual = name not in self._values and name not in ("General note", "Note")
         if usual and rest and heading == collapsed(note.findtext("head") or ""):
             text = rest
-            self.left_out["head"] += heading != name
         self._add(name, text)
 
     def _title(self, element: Element) -> None:
-        name = "Other titles" if outline.TITLE in self._values else outline.TITLE
+        name = "Other titles" if TITLE in self._values else TITLE
         self._add(name, self.prose.line(element))
         for date in element.iter("unitdate"):
             self._date(date)
 
     def _identifier(self, element: Element) -> None:
-        text = self.prose.line(element) or collapsed(element.attrib.pop("identifier", ""))
-        if text and outline.IDENTIFIER not in self._values and is_reference_code(element):
-            self._add(outline.IDENTIFIER, text)
+        text = self.prose.line(element) or collapsed(element.get("identifier", ""))
+        if text and IDENTIFIER not in self._values and is_reference_code(element):
+            self._add(IDENTIFIER, text)
             self._add("Identifier type", kind_of(element))
         else:
             kind = kind_of(element) or element.get("label", "")
-            parts = {"Other identifier": text, "Kind of identifier": kind}
-            self._add_entry("Other identifiers", parts)
+            self._add_entry("Other identifiers", text, kind)
 
-    def _date(self, element: Element) -> None:
-        ends = [child.attrib.pop("standarddate", "").strip() for child in element.iter()]
-        given = element.attrib.pop("normal", "").strip() or "/".join(filter(None, ends))
+    def _structured_dates(self, element: Element) -> None:
+        for date in element.iter():
+            if date.tag in ("datesingle", "daterange"):
+                self._date(date, element.get("unitdatetype", ""))
+
+    def _date(self, element: Element, kind: str = "") -> None:
+        ends = [child.get("standarddate", "").strip() for child in element.iter()]
+        given = element.get("normal", "").strip() or "/".join(filter(None, ends))
         typed = self.prose.line(element) or given
         if typed and element.tag == "daterange" and len(element) == 1:  # open at one end
             typed = f"{typed}-" if element[0].tag == "fromdate" else f"-{typed}"
-        kind = element.attrib.pop("unitdatetype", "") or kind_of(element)
-        parts = {"Date": typed, "Normal form": normal_date(given, typed), "Kind of date": kind}
-        self._add_entry("Dates", parts)
+        kind = kind or element.get("unitdatetype", "") or kind_of(element)
+        self._add_entry("Dates", typed, normal_date(given, typed), kind)
 
     def _container(self, element: Element) -> None:
-        parts = {
-            "Container": self.prose.line(element),
-            "Kind of container": kind_of(element),
-            "Container label": element.get("label", ""),
-        }
-        self._add_entry("Containers", parts)
+        kind, label = _spelt_out(kind_of(element)), element.get("label", "")
+        self._add_entry("Containers", self.prose.line(element), kind, label)
 
     def _extent(self, element: Element) -> None:
         if element.tag == "physdescstructured":
             measure = [child for child in element if child.tag in ("quantity", "unittype")]
             self._add("Extent", " ".join(map(self.prose.line, measure)).strip())
-            self._parts([child for child in element if child not in measure])
+            self._parts([child for child in element if child not in measure], apart=False)
         elif element.tag == "extent":
-            text, unit = self.prose.line(element), collapsed(element.attrib.pop("unit", ""))
+            text, unit = self.prose.line(element), collapsed(element.get("unit", ""))
             self._add("Extent", f"{text} {unit}".strip() if text and unit not in text else text)
-        elif has_own_words(element):
+        elif has_own_words(element) or not len(element):
             counted = element.find("extent") is not None or not len(element)
             self._add("Extent" if counted else "Physical description", self.prose.line(element))
         else:
-            self._parts(list(element))
+            self._parts(list(element), apart=True)
 
-    def _parts(self, parts: list[Element]) -> None:
+    def _parts(self, parts: list[Element], *, apart: bool) -> None:
+        """Read a physical description's parts. `apart`: each can be replaced by itself."""
         for part in parts:
+            if apart:
+                self._element = part
             if part.tag in ("extent", "dimensions", "physfacet", "genreform"):
                 self._readers[part.tag](part)
             else:
@@ -255,46 +304,59 @@ class ComponentFields:
         # ArchivesSpace lists donors here too.
         names = _LINES if element.get("label", "").lower() in ("source", "subject") else _CREATORS
         whole = has_own_words(element) or any(part.tag not in _CREATORS for part in element)
-        for part in [element] if whole else element:
+        for part in [element] if whole or not len(element) else element:
+            self._element = part
             self._add(names.get(part.tag, names["name"]), self.prose.line(part))
 
     def _repository(self, element: Element) -> None:
         for address in element.findall("address"):
             for line in self.prose.paragraphs(address).split("\n"):
                 self._add("Repository address", line)
-            address.text = " "
-            del address[:]
+        names = [part for part in element if part.tag != "address"]
         if "Repository" in self._values:
-            self._leave_out(element)
+            self._add("Repository", "")
         elif has_own_words(element):
-            self._add("Repository", self.prose.line(element))
+            self._add("Repository", self.prose.line(_without_addresses(element)))
         else:
-            self._add("Repository", ", ".join(filter(None, map(self.prose.line, element))))
+            self._add("Repository", ", ".join(filter(None, map(self.prose.line, names))))
 
     def _languages(self, element: Element) -> None:
-        if has_own_words(element):
-            self._add("Language note", self.prose.line(element))
+        self._add("Language note", self.prose.line(element) if has_own_words(element) else "")
         for note in element.iter("descriptivenote"):
             self._add("Language note", self.prose.line(note))
-        self.left_out["script"] += len(element.findall(".//script"))
+        self._add_entry("Languages", "", "")  # a script goes with the languages
         for language in element.iter("language"):
-            code = language.attrib.pop("langcode", "")
-            parts = {"Language": self.prose.line(language) or code.strip(), "Language code": code}
-            self._add_entry("Languages", parts)
+            if not is_script(language, element):
+                code = language.get("langcode", "")
+                self._add_entry("Languages", self.prose.line(language) or code, code)
 
-    def _digital_objects(self, holder: Element, caption: str = "") -> None:
-        """Add the digital objects inside an element, be they in the did, beside it or in a note."""
+    def _digital_objects(self, holder: Element, caption: str | None = None) -> None:
+        """Add the digital objects inside an element, be they in the did, beside it or in a note.
+
+        `caption` is the title of the group that holds them, if one does.
+        """
         for element in holder:
             if element.tag not in DIGITAL_OBJECTS and element.tag != "daoloc":
-                self._digital_objects(element)
+                if len(element):
+                    self._digital_objects(element, None if caption is None else "")
                 continue
+            if caption is None:
+                self._element = element
             notes = [child for child in element if child.tag in ("daodesc", "descriptivenote")]
             note = " ".join(map(self.prose.line, notes)).strip()
-            titles = [element.attrib.pop(name, "") for name in ("title", "linktitle")]
-            title = collapsed("".join(titles)) or note or caption
-            address = element.attrib.pop("href", "").strip()
-            parts = {"Digital object URI": address, "Digital object title": title}
-            self._add_entry("Digital objects", parts)
+            own_title = collapsed(element.get("title", "") + element.get("linktitle", ""))
+            title = own_title or note or caption or ""
+            address = element.get("href", "").strip()
+            self._add_entry("Digital objects", address, title)
             if note != title or not (address or len(element) > len(notes)):
-                self._add(_OBJECT_NOTE, note or ("" if address else collapsed("".join(titles))))
+                self._add(_OBJECT_NOTE, note or ("" if address else own_title))
+            elif note:
+                self._add(_OBJECT_NOTE, "")
             self._digital_objects(element, title)
+
+
+def _without_addresses(repository: Element) -> Element:
+    copy = deepcopy(repository)
+    for address in copy.findall("address"):
+        fill(address, [" "])
+    return copy

@@ -1,0 +1,194 @@
+"""Keeping each component's public XML, mended, and reading its fields from what is kept.
+
+Because the fields come from the kept XML, loading our own export gives the same of both again.
+"""
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, SubElement
+
+from loaders.readers.ead.outline import SOURCE_ID, Outline
+from mappings import access
+from mappings.crosswalks.languages import language_code
+from mappings.ead_source import references
+from mappings.ead_source.attribute_rules import LINK_TYPES, normal_date
+from mappings.ead_source.component_fields import (
+    FIELDS,
+    TITLE,
+    WRAPPERS,
+    ComponentFields,
+    control_field,
+    header_fields,
+    is_script,
+)
+from mappings.ead_source.content_rules import NUMBERED, SLOT
+from mappings.ead_source.mending import Mender
+from mappings.ead_source.stored import EAD2002, SOURCE_XML, Source, serialise
+from mappings.ead_source.trees import take_out, tidy
+from mappings.units import Fields
+
+_KEPT_WITHOUT_A_FIELD = ("head", "thead", "relations", SLOT)  # of EAD3
+
+
+class SourceKeeper:
+    """Turns the components of one finding aid into fields, their source XML among them."""
+
+    def __init__(self) -> None:
+        self.version = EAD2002
+        self.numbered = False  # the components are c01, c02 and so on
+        self.mended: Counter[str] = Counter()
+        self.left_out: Counter[str] = Counter()
+        self._describer = ComponentFields()
+        self._ids = references.UniqueIds()
+        self._withheld_ids: set[int] = set()
+        self._referring = array("q")  # the nodes that refer to another's ids
+
+    def component(
+        self, node: int, element: Element, thead: Element | None, marks: Fields
+    ) -> Fields:
+        """Return a component's fields. `marks` are those that say what is internal in it."""
+        element.tag = "c"
+        if len(element) > 1 or element.find("did") is None:
+            self._drop_frames(element)
+        if thead is not None:
+            element.insert(0, thead)
+        return self._keep(node, element, element, marks)
+
+    def fonds(self, ead: Element, archdesc: Element, marks: Fields) -> Fields:
+        """Return the top unit's fields. Its source is the whole `ead`, less the components."""
+        self._drop_frames(archdesc)
+        self._arrange_dscs(archdesc)
+        ead.append(archdesc)
+        return self._keep(0, ead, archdesc, marks)
+
+    def settle_references(self, outline: Outline) -> None:
+        """Drop the references to ids that the finding aid lacks or withholds."""
+
+        def is_public(name: str) -> bool:
+            found = name in self._ids
+            self.left_out["reference to no id"] += not found
+            return found and hash(name) not in self._withheld_ids
+
+        for node in self._referring:
+            component = outline[node]
+            source = Source.of(component.fields[SOURCE_XML])
+            assert source
+            if (xml := references.without_dangling(source.xml, is_public)) != source.xml:
+                component.fields[SOURCE_XML] = sealed(source.version, xml, component.fields)
+                outline[node] = component
+        self.mended["repeated id"] += self._ids.renamed
+
+    def _keep(self, node: int, root: Element, component: Element, marks: Fields) -> Fields:
+        for element in (root, component):
+            if element.get("audience", "").strip().lower() != "external":
+                # The unit's own fields say this from now on, and staff may change them.
+                element.attrib.pop("audience", None)
+        internal = self._description_control(root)
+        if self.version == EAD2002:
+            self._mend(root, has_gaps=bool(marks or internal))
+            self._complete(root)
+        else:
+            self._tidy(root)
+        fields = self._describer.describe(component)
+        if root is not component:
+            fields = header_fields(root) | fields
+            title = root.find("eadheader/filedesc/titlestmt/titleproper")
+            if title is not None and not (len(title) or title.text):
+                title.text = fields.get(TITLE, "")
+        xml = self._ids.apply(serialise(root, xlink=self.version == EAD2002))
+        if references.refers_outside(xml):
+            self._referring.append(node)
+        if access.restrictions(marks):
+            self._withheld_ids.update(map(hash, references.ids_in(xml)))
+        fields[SOURCE_XML] = sealed(self.version, xml, fields)
+        if source_id := component.get("id", "").strip():
+            fields[SOURCE_ID] = source_id
+        return fields | internal | marks
+
+    def _description_control(self, root: Element) -> Fields:
+        """Take AtoM's description control out of the XML, and return it as internal fields."""
+        if next(root.iter("odd"), None) is None:
+            return {}
+        texts = defaultdict(list)
+        for note in take_out(root, control_field):
+            if text := self._describer.prose.paragraphs(note):
+                texts[control_field(note) or ""].append(text)
+        return {name: "\n".join(found) for name, found in texts.items()}
+
+    def _mend(self, root: Element, *, has_gaps: bool) -> None:
+        """`has_gaps`: internal elements were removed, so a missing one is no fault."""
+        mender = Mender()
+        mender.mend(root)
+        if mender.left_out:
+            self.left_out.update(mender.left_out)
+        for fault, count in mender.mended.items():
+            if not (has_gaps and " without " in fault):
+                self.mended[fault] += count
+
+    def _complete(self, root: Element) -> None:
+        """Add the attributes that importers look for, where they are certain."""
+        line = self._describer.prose.line
+        for element in root.iter():
+            tag = element.tag
+            if tag == "unitdate" and "normal" not in element.attrib:
+                if normal := normal_date("", line(element)):
+                    element.set("normal", normal)
+            elif tag == "langmaterial":
+                for language in element.iter("language"):
+                    if not is_script(language, element) and (code := language_code(line(language))):
+                        language.attrib.setdefault("langcode", code)
+            elif tag in ("dao", "daogrp", "daoloc"):
+                element.attrib.setdefault("linktype", LINK_TYPES[tag])
+
+    def _tidy(self, root: Element) -> None:
+        """Keep EAD3 as it came, but for its white space and what may be private."""
+        unknown = set(self._unknown(root.find("archdesc") if root.tag == "ead" else root))
+        self.left_out.update(element.tag for element in take_out(root, unknown.__contains__))
+        for element in root.iter():
+            element.text, element.tail = tidy(element.text or ""), tidy(element.tail or "")
+            element.attrib = {
+                name: tidy(value).strip() for name, value in element.items() if name != "publish"
+            }
+            if element.tag in ("c", "dsc", "archdesc", "ead"):
+                # How much space stood around the components is of no account.
+                element.text = element.text.strip()
+                for child in element:
+                    child.tail = (child.tail or "").strip()
+
+    def _unknown(self, wrapper: Element | None) -> Iterator[Element]:
+        for element in () if wrapper is None else wrapper:
+            if element.tag in WRAPPERS:
+                yield from self._unknown(element)
+            elif not (self._describer.reads(element.tag) or element.tag in _KEPT_WITHOUT_A_FIELD):
+                yield element
+
+    def _drop_frames(self, component: Element) -> None:
+        """Drop the column headings that no component follows, and a lower dsc that is empty."""
+        for holder in (component, *component.iter("dsc")):
+            if headings := holder.findall("thead"):
+                self.left_out["thead"] += len(take_out(holder, headings.__contains__))
+        if component.tag == "c" and (dscs := component.findall("dsc")):
+            take_out(component, lambda dsc: dsc in dscs and not "".join(dsc.itertext()).strip())
+
+    def _arrange_dscs(self, archdesc: Element) -> None:
+        """Make the dscs that hold components neighbours, so that any one can be left out."""
+        holders = [dsc for dsc in archdesc.iter("dsc") if dsc.find(SLOT) is not None]
+        if not holders:
+            own = archdesc.findall("dsc")
+            holders = own[-1:] or [SubElement(archdesc, "dsc")]
+            SubElement(holders[0], SLOT)
+        first = next(child for child in archdesc if holders[0] in child.iter("dsc"))
+        if holders != [first]:
+            position = list(archdesc).index(first) + (first is not holders[0])
+            for dsc in reversed(holders):
+                take_out(archdesc, {dsc}.__contains__)
+            archdesc[position:position] = holders
+        if self.numbered:
+            next(archdesc.iter(SLOT)).set(NUMBERED, "")
+
+
+def sealed(version: str, xml: str, fields: Fields) -> str:
+    """Return the value of the field that keeps some XML, from which these fields were read."""
+    public = {name: value for name, value in fields.items() if name in FIELDS}
+    return Source.sealed(version, xml, public).value

@@ -1,0 +1,276 @@
+"""Bringing a unit's source XML into line with its public fields.
+
+The fields decide. An element stays only if all that it gives is still among them, so whatever is
+edited, emptied or hidden here leaves the XML. What no element gives is written by the crosswalk.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import zip_longest
+from xml.etree.ElementTree import Element
+
+from mappings.ead_source.component_fields import (
+    GROUPS,
+    IDENTIFIER,
+    LEVEL,
+    ONE_TEXT,
+    PUBLISHER,
+    TITLE,
+    WRAPPERS,
+    ComponentFields,
+    Contribution,
+    header_elements,
+    header_fields,
+)
+from mappings.ead_source.content_rules import NOTES
+from mappings.ead_source.mixed_content import DIGITAL_OBJECTS, MixedContent
+from mappings.ead_source.trees import add, fill, take_out
+from mappings.profile.fields import join_entries, split_entries
+from mappings.units import Fields
+
+# Writes a component that holds only these fields.
+WriteFields = Callable[[Fields], Element]
+
+_IDENTIFIER_TYPE = "Identifier type"
+_HOLDERS = ("did", "physdesc", "origination", "controlaccess")  # each child is a value of its own
+_NOTES = NOTES | {"note", "didnote"}
+# These say where an element stands, and nothing of the value that it had.
+_INHERITED = ("id", "parent", "encodinganalog")
+
+
+def apply_edits(
+    root: Element, values: Mapping[str, str], shown: Collection[str], write: WriteFields
+) -> bool:
+    """Change a `c` or an `ead` so that it says what the values do. Return False if it cannot.
+
+    `shown` names the fields that may be published, filled or not.
+    """
+    component = root.find("archdesc") if root.tag == "ead" else root
+    if component is None:
+        return False
+    describer = ComponentFields()
+    read, values = describer.describe(component), dict(values)
+    if root.tag == "ead":
+        _edit_header(root, read, values, shown)
+    stale, rest = _compare(component, describer.contributions, values, shown)
+    if any(element is component or element.tag in WRAPPERS for element in stale):
+        return False
+    written = write(rest | {LEVEL: values[LEVEL]} if LEVEL in values else rest)
+    if read.get(LEVEL) != values.get(LEVEL):
+        for name in ("level", "otherlevel"):
+            component.attrib.pop(name, None)
+            if LEVEL in values and name in written.attrib:
+                component.set(name, written.attrib[name])
+    _Replacer(component, stale).put_in(written)
+    return True
+
+
+def _edit_header(ead: Element, read: Fields, values: Fields, shown: Collection[str]) -> None:
+    """Edit the header's title and publisher, and take from `values` what only the header says."""
+    header, title = header_fields(ead), values.get(TITLE, "")
+    old_title = read.get(TITLE) or header.get(TITLE, "")
+    if TITLE not in read and title == old_title:
+        values.pop(TITLE, None)
+    elif title != old_title:
+        # With no eadid, the header is one that a reader supplied, with the unit's title.
+        repeats_it = TITLE not in read or not title or ead.findtext("eadheader/eadid") == ""
+        for element in header_elements(ead, "titleproper"):
+            if TITLE not in shown or (repeats_it and old_title in MixedContent().line(element)):
+                fill(element, [title])
+    publisher = values.pop(PUBLISHER, "")
+    if publisher == header.get(PUBLISHER, "") and PUBLISHER in shown:
+        return
+    elements = header_elements(ead, "publisher")
+    if not publisher:
+        take_out(ead, elements.__contains__)
+        take_out(ead, lambda element: element.tag == "publicationstmt" and not len(element))
+    elif PUBLISHER in header:
+        for element in elements:
+            if MixedContent().line(element) == header[PUBLISHER]:
+                fill(element, [publisher])
+    elif (filedesc := ead.find("*/filedesc")) is not None:
+        if (statement := filedesc.find("publicationstmt")) is None:
+            filedesc.insert(1 + len(filedesc.findall("editionstmt")), Element("publicationstmt"))
+            statement = filedesc.findall("publicationstmt")[0]
+        statement.insert(0, fill(Element("publisher"), [publisher]))
+
+
+def _names(name: str) -> list[str]:
+    """Return the names of a group's fields, or a field's own."""
+    return [f"{name}-{part}" for part in GROUPS[name]] if name in GROUPS else [name]
+
+
+def _entries(name: str, values: Mapping[str, str]) -> list[tuple[str, ...]]:
+    """Return a field's or a group's values in the form of contributions: a text's are its lines."""
+    if name in ONE_TEXT:
+        return [(line.strip(),) for line in values.get(name, "").split("\n") if line.strip()]
+    columns = (split_entries(values.get(field, "")) for field in _names(name))
+    return [entry for entry in zip_longest(*columns, fillvalue="") if any(entry)]
+
+
+def _given(part: Contribution) -> list[tuple[str, ...]]:
+    if not part.texts[0]:
+        return []
+    is_text = part.name in ONE_TEXT
+    return [(line,) for line in part.texts[0].split("\n")] if is_text else [part.texts]
+
+
+def _compare(
+    component: Element,
+    contributions: Sequence[Contribution],
+    values: Mapping[str, str],
+    shown: Collection[str],
+) -> tuple[dict[Element, list[Contribution]], Fields]:
+    """Return the elements that must go, and the values that the others do not give."""
+    by_element: defaultdict[Element, list[Contribution]] = defaultdict(list)
+    by_name: defaultdict[str, list[Contribution]] = defaultdict(list)
+    for part in contributions:
+        by_element[part.element].append(part)
+        by_name[part.name].append(part)
+    gone: set[Element] = set()
+    for name, parts in by_name.items():
+        gone.update(_outdated(name, parts, _entries(name, values), shown))
+    # A digital object inside a note that goes must be written again.
+    gone.update([inner for element in gone for inner in element.iter() if inner in by_element])
+
+    rest = {name: value for name, value in values.items() if name != LEVEL}
+    for name, parts in by_name.items():
+        kept = Counter(
+            entry for part in parts if part.element not in gone for entry in _given(part)
+        )
+        left = []
+        for entry in _entries(name, values):
+            kept[entry] -= 1
+            if kept[entry] < 0:
+                left.append(entry)
+        for index, field in enumerate(_names(name)):
+            column = [entry[index] for entry in left]
+            rest[field] = "\n".join(column) if name in ONE_TEXT else join_entries(column)
+            if not any(column):
+                del rest[field]
+    if IDENTIFIER in rest and _IDENTIFIER_TYPE in values:
+        rest[_IDENTIFIER_TYPE] = values[_IDENTIFIER_TYPE]
+    return {element: by_element[element] for element in component.iter() if element in gone}, rest
+
+
+def _outdated(
+    name: str, parts: list[Contribution], entries: list[tuple[str, ...]], shown: Collection[str]
+) -> list[Element]:
+    """Return the elements whose contributions to one field or group are no longer right."""
+    filled = [part for part in parts if part.texts[0]]
+    # An element that gives no text may still say something in its attributes.
+    is_cleared = bool(filled) and not entries
+    hidden = [index for index, field in enumerate(_names(name)) if field not in shown]
+    outdated = [
+        part
+        for part in parts
+        if not part.texts[0]
+        and (is_cleared or 0 in hidden or any(part.texts[index] for index in hidden))
+    ]
+    if name == _IDENTIFIER_TYPE and not filled:
+        outdated = parts if entries else []
+    elif name in ONE_TEXT:
+        outdated += _between_equal_ends(filled, entries)
+    else:
+        left = Counter(entries)
+        for part in filled:
+            left[part.texts] -= 1
+            if left[part.texts] < 0:
+                outdated.append(part)
+    return [part.element for part in outdated]
+
+
+def _between_equal_ends(
+    parts: list[Contribution], lines: list[tuple[str, ...]]
+) -> list[Contribution]:
+    """Return the notes that remain once those which still start and end the text are set aside."""
+    start, stop = 0, len(parts)
+    while start < stop and lines[: len(own := _given(parts[start]))] == own:
+        lines, start = lines[len(own) :], start + 1
+    while start < stop and lines[-len(own := _given(parts[stop - 1])) :] == own:
+        lines, stop = lines[: -len(own)], stop - 1
+    if lines and start == stop:  # new paragraphs join the note beside them
+        return parts[max(start - 1, 0) :][:1]
+    return parts[start:stop]
+
+
+class _Replacer:
+    """Puts newly written elements where the stale ones stood."""
+
+    def __init__(self, component: Element, stale: Mapping[Element, list[Contribution]]) -> None:
+        self._component = component
+        self._stale = dict(stale)
+        self._parents = {child: parent for parent in component.iter() for child in parent}
+        self._blocks = [block for note in stale if note.tag in _NOTES for block in note]
+
+    def put_in(self, written: Element) -> None:
+        left = [element for element in list(written) if not self._replace(element, written)]
+        take_out(self._component, self._stale.__contains__)
+        emptied = {self._parents[element] for element in self._stale}
+        while emptied := {holder for holder in emptied if self._is_empty(holder)}:
+            take_out(self._component, emptied.__contains__)
+            emptied = {self._parents[holder] for holder in emptied}
+        for element in left:
+            did = self._component.find("did")
+            if element.tag == "did" and did is not None:
+                did.extend(element)
+            else:
+                later = [at for at, child in enumerate(self._component) if child.tag == "dsc"]
+                self._component.insert(later[0] if later else len(self._component), element)
+
+    def _is_empty(self, holder: Element) -> bool:
+        if holder is self._component or holder.tag in ("did", "dsc"):
+            return False
+        return all(child.tag == "head" for child in holder) and not (holder.text or "").strip()
+
+    def _replace(self, new: Element, holder: Element) -> bool:
+        """Put an element, or else its parts, in place of stale ones. Tell whether all is placed."""
+        old = next((old for old in self._stale if self._is_like(old, new, holder)), None)
+        if old is None:
+            if new.tag not in _HOLDERS or not len(new):
+                return False
+            new[:] = [part for part in list(new) if not self._replace(part, new)]
+            return all(part.tag == "head" for part in new)
+        contributions = self._stale.pop(old)
+        new.attrib |= {name: old.attrib[name] for name in _INHERITED if name in old.attrib}
+        if new.tag in _NOTES:
+            new.attrib |= old.attrib
+            self._keep_markup(new, old, contributions[0].texts[0])
+        elif "label" in old.attrib and new.tag not in ("container", "unitid"):
+            new.set("label", old.attrib["label"])
+        parent, new.tail = self._parents[old], old.tail
+        parent[list(parent).index(old)] = new
+        return True
+
+    def _is_like(self, old: Element, new: Element, holder: Element) -> bool:
+        parent = self._parents[old]
+        if old.tag != new.tag:
+            return False
+        if old.tag in DIGITAL_OBJECTS:
+            return parent is self._component or parent.tag == "did"
+        if holder.tag in _HOLDERS[1:] or parent.tag in _HOLDERS[1:]:
+            return parent.tag == holder.tag and parent.get("label", "").lower() not in (
+                "source",
+                "subject",
+            )
+        return True
+
+    def _keep_markup(self, new: Element, old: Element, old_text: str) -> None:
+        """Give a rewritten note its heading again, and each block whose words are unchanged."""
+        prose = MixedContent()
+        children = [child for child in new if child.tag != "head"]
+        texts: list[str | None] = [prose.line(child) for child in children]
+        for block in self._blocks:
+            holder = Element("odd")
+            holder.append(block)
+            take_out(holder, lambda element: element.tag in DIGITAL_OBJECTS)
+            lines = prose.paragraphs(holder).split("\n")
+            for start in range(len(texts) if lines[0] else 0):
+                span = slice(start, start + len(lines))
+                if texts[span] == lines and (block.tag != "head" or not start):
+                    children[span], texts[span] = [block], [None]
+                    break
+        head = old.find("head")
+        if head is not None and prose.line(head) != old_text.partition("\n")[0]:
+            children.insert(0, head)
+        add(fill(new, []), children)

@@ -1,0 +1,111 @@
+"""A unit's source XML as the value of an internal field: `VERSION SEAL <c>…</c>`.
+
+A fonds keeps its whole `ead`, and any other unit its `c`; neither holds the components below it.
+The seal is a digest of the XML and of the fields that were read from it. While it holds, the XML
+is as a reader left it and agrees with the fields, and so can be served without being parsed.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+import xxhash
+
+from mappings.access.changes import SOURCE_XML
+from mappings.ead_source.attribute_rules import XLINK
+from mappings.ead_source.content_rules import SLOT
+from mappings.text import escape, escape_attribute
+
+if TYPE_CHECKING:
+    from mappings.units import Unit
+
+__all__ = ["EAD3", "EAD2002", "SLOT", "SOURCE_XML", "Source", "parse", "serialise", "version"]
+
+EAD2002, EAD3 = "ead2002", "ead3"
+_DEEPEST = 250  # a little more than a reader takes, since mending adds wrappers
+_ROOT = re.compile(r"<(?:c|ead)[ >]")
+
+
+class Source(NamedTuple):
+    """The parts of the field's value."""
+
+    version: str
+    seal: str
+    xml: str
+
+    @classmethod
+    def of(cls, value: str) -> "Source | None":
+        parts = value.split(" ", 2)
+        is_ours = len(parts) == 3 and parts[0] in (EAD2002, EAD3) and _ROOT.match(parts[2])
+        return cls(*parts) if is_ours else None
+
+    @classmethod
+    def sealed(cls, version: str, xml: str, fields: Mapping[str, str]) -> "Source":
+        parts = [version, xml, *(f"{name}\1{text}" for name, text in sorted(fields.items()))]
+        return cls(version, xxhash.xxh3_64_hexdigest("\0".join(parts).encode()), xml)
+
+    @property
+    def value(self) -> str:
+        return " ".join(self)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is a fonds' `ead`."""
+        return self.xml.startswith("<ead")
+
+    def agrees_with(self, fields: Mapping[str, str]) -> bool:
+        return self.sealed(self.version, self.xml, fields).seal == self.seal
+
+
+def version(unit: "Unit") -> str | None:
+    """Return the version of EAD in which a unit's source is kept, if it has any."""
+    source = Source.of(unit.source_xml)
+    return source and source.version
+
+
+def serialise(element: Element, *, xlink: bool = True) -> str:
+    """Write an element with no namespace declarations. `xlink` gives links EAD 2002's prefix."""
+    tag = element.tag
+    start = f"<{tag}"
+    links = XLINK.get(tag, ()) if xlink else ()
+    for name, value in element.items():
+        if name in links:
+            name = "xlink:type" if name == "linktype" else f"xlink:{name}"
+        start += f' {name}="{escape_attribute(value)}"'
+    text = escape(element.text) if element.text else ""
+    for child in element:
+        text += serialise(child, xlink=xlink) + (escape(child.tail) if child.tail else "")
+    return f"{start}>{text}</{tag}>" if text or tag in ("c", "eadid") else f"{start}/>"
+
+
+def parse(xml: str) -> Element | None:
+    """Read what `serialise` wrote. Return None for anything else, as a damaged cell may hold."""
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > _DEEPEST:
+            raise expat.ExpatError
+        builder.start(tag, {attribute_name(name): value for name, value in attributes.items()})
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = builder.data
+    try:
+        parser.Parse(xml, True)
+    except expat.ExpatError:
+        return None
+    return builder.close()
+
+
+def attribute_name(written: str) -> str:
+    """Return an attribute's local name. XLink's `type` is `linktype`, as it is in the DTD."""
+    prefix, _, name = written.rpartition(":")
+    return "linktype" if prefix and name == "type" and prefix != "ead" else name

@@ -1,0 +1,253 @@
+"""A unit's source XML as it is published."""
+
+import re
+from collections.abc import Callable, Sequence
+from copy import copy
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement
+
+from mappings.access import marks
+from mappings.access.state import OPEN
+from mappings.crosswalks.ead_lines import EadLine
+from mappings.ead_source import references, stored
+from mappings.ead_source.component_fields import (
+    FIELDS,
+    LEVEL,
+    PUBLISHER,
+    TITLE,
+    control_field,
+    kind_of,
+)
+from mappings.ead_source.content_rules import DSC_NUMBER, NUMBERED, SLOT
+from mappings.ead_source.edits import apply_edits
+from mappings.ead_source.mending import Mender
+from mappings.ead_source.mixed_content import DIGITAL_OBJECTS
+from mappings.ead_source.stored import EAD2002, Source
+from mappings.ead_source.trees import take_out
+from mappings.profile.levels import Level
+from mappings.text import escape
+from mappings.units import Fields, Unit
+
+_SLOT, _NUMBERED_SLOT = f"<{SLOT}/>", f'<{SLOT} {NUMBERED}=""/>'
+_NO_EADID = "></eadid>"
+_EADID = re.compile("(<eadid[^>]*>)[^<]*")
+_ALTRENDER = re.compile(' altrender="[^"]*"')
+_IMAGES = DIGITAL_OBJECTS | {"extptr", "extptrloc"}
+
+
+class KeptFonds(NamedTuple):
+    """A fonds' own XML, cut where its components go."""
+
+    attributes: str  # of the `ead`
+    parts: list[str]  # before the components of each dsc, and after the last one's
+    numbered: bool
+
+    @property
+    def opening(self) -> str:
+        return f"{self.attributes}>{self.parts[0]}"
+
+    @property
+    def closing(self) -> str:
+        return f"{self.parts[-1]}</ead>"
+
+    def as_record(self, unit: Unit) -> str:
+        """Write the `ead` from its attributes on, named as a harvester knows the record."""
+        inside = _EADID.sub(
+            lambda eadid: eadid[1] + escape(unit.identifier), "".join(self.parts), 1
+        )
+        before, start, after = inside.partition("<archdesc")
+        return f"{self.attributes}>{before}{start}{_identified(after, unit)}</ead>"
+
+
+class KeptComponent(NamedTuple):
+    """A component's own XML."""
+
+    opening: str  # from its attributes to the end of its description
+    thead: str  # the column headings that stand before it
+    dsc: int  # the number of the dsc that it opens, from 0
+
+    def as_record(self, unit: Unit) -> str:
+        """Write the opening for a record, in which no other component is there to refer to."""
+        return references.standing_alone(f"<c{_identified(self.opening, unit)}").removeprefix("<c")
+
+
+class SourceWriter:
+    """Gives back the source XML of one level's units."""
+
+    def __init__(self, level: Level, lines: Sequence[EadLine], write: Callable[[Unit], str]):
+        """`write` gives a unit's `c` by the crosswalk, whose `lines` say what EAD may show."""
+        self._write = write
+        mapped = {field.name for line in lines for field in line.source.fields}
+        self._shown = (mapped | {LEVEL, PUBLISHER}) & level.public
+        self._has_fixed_lines = any(line.source.needs is None for line in lines)
+        self._shows_all = self._shown >= FIELDS and not self._has_fixed_lines
+
+    def public(
+        self, unit: Unit, convert: Callable[[Element], Element] | None = None
+    ) -> Element | None:
+        """Return a unit's source, less what is not public and with what was edited here.
+
+        `convert` turns the crosswalk's EAD 2002 into the source's version. Return None if the unit
+        has no source that can be used.
+        """
+        source = self._source(unit)
+        root = source and stored.parse(source.xml)
+        if source is None or root is None or self._is_current(unit, source):
+            return root
+        # The cell may have been changed in a spreadsheet, so nothing in it is trusted.
+        if _is_internal(root) or any(map(_is_internal, root.findall("archdesc"))):
+            return None
+        take_out(root, lambda element: _is_internal(element) or element.tag == "c")
+        is_2002 = source.version == EAD2002
+        if is_2002:
+            _mend(root)
+        if unit.images_open is False:
+            _close_images(root)
+
+        def write(values: Fields) -> Element:
+            written = self._written(unit, values, root)
+            return convert(written) if convert and not is_2002 else written
+
+        if not apply_edits(root, self._values(unit), self._shown, write):
+            return None
+        if is_2002:
+            _mend(root)
+        return root
+
+    def fonds(self, unit: Unit) -> KeptFonds | None:
+        """Return a top-level unit's XML in EAD 2002, if it has a source."""
+        if "kept" not in unit.cache:
+            xml = self._ead2002(unit)
+            unit.cache["kept"] = _cut_fonds(xml, unit) if xml else None
+        kept: KeptFonds | None = unit.cache["kept"]
+        return kept
+
+    def component(self, unit: Unit) -> KeptComponent | None:
+        """Return a lower unit's XML in EAD 2002, if it has a source."""
+        if not unit.source_xml:
+            return None
+        if "kept" not in unit.cache:
+            xml = self._ead2002(unit)
+            unit.cache["kept"] = _cut_component(xml) if xml else None
+        kept: KeptComponent | None = unit.cache["kept"]
+        return kept
+
+    def lead(self, unit: Unit) -> str:
+        """Return what stands between a component and the one before it."""
+        kept = unit.parent and unit.source_xml and self.component(unit)
+        if not (kept and unit.parent):
+            return ""
+        fonds = self.fonds(unit.parent) if kept.dsc and unit.depth == 1 else None
+        opens_dsc = fonds and kept.dsc < len(fonds.parts) - 1
+        return (fonds.parts[kept.dsc] if fonds and opens_dsc else "") + kept.thead
+
+    def is_numbered(self, unit: Unit) -> bool:
+        """Tell whether the source of a unit's fonds has c01, c02 and so on."""
+        while unit.parent:
+            unit = unit.parent
+        return bool(unit.source_xml and (fonds := self.fonds(unit)) and fonds.numbered)
+
+    def _source(self, unit: Unit) -> Source | None:
+        source = Source.of(unit.source_xml)
+        return source if source and source.is_whole == (unit.parent is None) else None
+
+    def _values(self, unit: Unit) -> Fields:
+        return {name: value for name, value in unit.values.items() if name in self._shown}
+
+    def _is_current(self, unit: Unit, source: Source) -> bool:
+        is_whole = self._shows_all and unit.images_open is not False
+        return is_whole and source.agrees_with(self._values(unit))
+
+    def _ead2002(self, unit: Unit) -> str | None:
+        source = self._source(unit)
+        if source is None or source.version != EAD2002:
+            return None
+        if self._is_current(unit, source):
+            return source.xml
+        root = self.public(unit)
+        return None if root is None else stored.serialise(root)
+
+    def _written(self, unit: Unit, values: Fields, root: Element) -> Element:
+        """Write some of a unit's values by the crosswalk, as a `c`."""
+        partial = copy(unit)
+        partial.values, partial.cache = values, {}
+        written = stored.parse(self._write(partial))
+        assert written is not None
+        if TITLE not in values:  # the crosswalk gives an empty did a title
+            take_out(written, lambda part: part.tag == "unittitle" and part.text == partial.name)
+        if self._has_fixed_lines:  # our own export has their text already
+            said = {_statement(element) for element in root.iter()}
+            repeated = {
+                part
+                for part in (*written, *written.iterfind("did/*"))
+                if _statement(part) in said and part.tag != "did"
+            }
+            take_out(written, repeated.__contains__)
+        return written
+
+
+def _identified(opening: str, unit: Unit) -> str:
+    """Put a unit's OAI identifier in its `altrender`, where a mirror looks for it."""
+    attributes, _, rest = opening.partition(">")
+    return f'{_ALTRENDER.sub("", attributes)} altrender="{unit.identifier}">{rest}'
+
+
+def _statement(element: Element) -> tuple[str, str, str]:
+    return element.tag, kind_of(element), "".join("".join(element.itertext()).split())
+
+
+def _is_internal(element: Element) -> bool:
+    is_status = element.tag == "odd" and kind_of(element).lower() == marks.STATUS_NOTE
+    is_marked = marks.browsing_value(element.attrib) not in ("", OPEN)
+    return is_status or is_marked or bool(control_field(element))
+
+
+def _mend(root: Element) -> None:
+    mender = Mender()
+    mender.mend(root)
+    archdesc = root.find("archdesc")
+    slots = set(root.iterfind(f"archdesc/dsc/{SLOT}"))
+    take_out(root, lambda element: element.tag == SLOT and element not in slots)
+    if archdesc is not None and not slots:
+        SubElement(SubElement(archdesc, "dsc"), SLOT)
+
+
+def _close_images(root: Element) -> None:
+    """Remove every other link to the unit's digital objects, and all that embeds a picture."""
+    addresses = {
+        link.get("href") for image in root.iter() if image.tag in _IMAGES for link in image.iter()
+    }
+    take_out(root, lambda element: element.tag in _IMAGES - DIGITAL_OBJECTS)
+    for element in root.iter():
+        is_object = element.tag in DIGITAL_OBJECTS or element.tag == "daoloc"
+        if not is_object and (element.get("href") in addresses or element.get("show") == "embed"):
+            element.attrib.pop("href", None)
+    take_out(root, lambda element: element.tag in DIGITAL_OBJECTS)
+
+
+def _cut_fonds(xml: str, unit: Unit) -> KeptFonds:
+    attributes, _, inside = xml.removeprefix("<ead").removesuffix("</ead>").partition(">")
+    inside = inside.replace(_NO_EADID, f">{escape(unit.identifier)}</eadid>", 1)
+    parts = inside.replace(_NUMBERED_SLOT, _SLOT).split(_SLOT)
+    return KeptFonds(attributes, parts, _NUMBERED_SLOT in inside)
+
+
+def _cut_component(xml: str) -> KeptComponent:
+    attributes, _, description = xml.removeprefix("<c").removesuffix("</c>").partition(">")
+    thead, number = "", ""
+    if description.startswith("<thead"):
+        end = _end_of_thead(description)
+        thead, description = description[:end], description[end:]
+    before, mark, after = attributes.partition(f' {DSC_NUMBER}="')
+    if mark:
+        number, _, after = after.partition('"')
+        attributes = before + after
+    return KeptComponent(f"{attributes}>{description}", thead, int(number or 0))
+
+
+def _end_of_thead(xml: str) -> int:
+    """Return where the thead that starts some XML ends. Its cells may hold tables of their own."""
+    end = 0
+    while not end or xml.count("<thead", 0, end) > xml.count("</thead>", 0, end):
+        end = xml.index("</thead>", end) + len("</thead>")
+    return end
