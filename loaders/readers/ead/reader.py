@@ -8,7 +8,7 @@ from loaders.readers.ead.component_keys import ComponentKeys, StoredUnits
 from loaders.readers.ead.encoding import is_ead, text_of
 from loaders.readers.ead.fonds_keys import FondsKeys
 from loaders.readers.ead.loss_warnings import LEFT_OUT, loss_warnings
-from loaders.readers.ead.outline import PROFILE, Component
+from loaders.readers.ead.outline import KEY, PARENT, POSITION, PROFILE, SOURCE_ID, TITLE, Component
 from loaders.readers.ead.parser import FeedName, FindingAid, read_finding_aids
 from loaders.readers.ead.source_keeper import sealed
 from loaders.readers.input_file import InputFile
@@ -32,6 +32,8 @@ FLAT_PROFILE = ErrorType(
     "A finding aid needs the profile isad, or one that extends it, and not {profile}. Leave out "
     "--profile, or name another --collection.",
 )
+
+_OF_ISAD = {KEY, PARENT, POSITION, SOURCE_ID, TITLE}
 
 
 def accepts(path: Path) -> bool:
@@ -65,7 +67,7 @@ def finding_aid_sources(
     site: Site | None = None,
 ) -> Iterator[Source]:
     try:
-        if not profile.top.parent:
+        if not (profile.top.parent and profile.top.fields.keys() >= _OF_ISAD):
             raise Refusal(FLAT_PROFILE(profile=profile.name))
         for aid in read_finding_aids(text_of(path, encoding), Spool()):
             yield _source(aid, file, profile, tops, feed, site)

@@ -24,10 +24,21 @@ from mappings.ead_source.component_fields import (
 )
 from mappings.ead_source.content_rules import NUMBERED, SLOT
 from mappings.ead_source.mending import Mender
-from mappings.ead_source.stored import EAD2002, SOURCE_XML, Source, serialise
+from mappings.ead_source.stored import EAD3, EAD2002, SOURCE_XML, Source, serialise
 from mappings.ead_source.trees import take_out, tidy
 from mappings.units import Fields
 
+_ONLY_IN_EAD3 = frozenset(
+    {
+        "part",
+        "unitdatestructured",
+        "physdescstructured",
+        "physdescset",
+        "daoset",
+        "languageset",
+        "didnote",
+    }
+)
 _KEPT_WITHOUT_A_FIELD = ("head", "thead", "relations", SLOT)  # of EAD3
 
 
@@ -85,7 +96,9 @@ class SourceKeeper:
                 # The unit's own fields say this from now on, and staff may change them.
                 element.attrib.pop("audience", None)
         internal = self._description_control(root)
-        if self.version == EAD2002:
+        is_ead3 = self.version == EAD3 or any(part.tag in _ONLY_IN_EAD3 for part in root.iter())
+        version = EAD3 if is_ead3 else EAD2002
+        if version == EAD2002:
             self._mend(root, has_gaps=bool(marks or internal))
             self._complete(root)
         else:
@@ -96,12 +109,12 @@ class SourceKeeper:
             title = root.find("eadheader/filedesc/titlestmt/titleproper")
             if title is not None and not (len(title) or title.text):
                 title.text = fields.get(TITLE, "")
-        xml = self._ids.apply(serialise(root, xlink=self.version == EAD2002))
+        xml = self._ids.apply(serialise(root, xlink=version == EAD2002))
         if references.refers_outside(xml):
             self._referring.append(node)
         if access.restrictions(marks):
             self._withheld_ids.update(map(hash, references.ids_in(xml)))
-        fields[SOURCE_XML] = sealed(self.version, xml, fields)
+        fields[SOURCE_XML] = sealed(version, xml, fields)
         if source_id := component.get("id", "").strip():
             fields[SOURCE_ID] = source_id
         return fields | internal | marks

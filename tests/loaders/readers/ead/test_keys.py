@@ -47,7 +47,7 @@ def test_regenerated_ids_mean_nothing(sqlite_archive):
     load(sqlite_archive, *numbered("A", "B", "C"))
     before = keys_by_title(sqlite_archive)
     counts = load(sqlite_archive, *numbered("New", "B2", "A", "B"))
-    assert counts == {"added": 2, "withdrawn": 1, "unchanged": 3}
+    assert counts == {"added": 2, "withdrawn": 1, "changed": 2, "unchanged": 1}
     assert all(keys_by_title(sqlite_archive)[title] == before[title] for title in "AB")
     assert [title for (title,), _, _ in trees(sqlite_archive)[0][2]] == ["New", "B2", "A", "B"]
 

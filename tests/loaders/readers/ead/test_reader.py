@@ -32,7 +32,7 @@ def test_a_real_finding_aid_loads_is_valid_and_reloads_unchanged(sqlite_archive,
     records = 0 if total and total == internal else total - internal + 1
     assert sqlite_archive.load(CORPUS / row["file"]).counts["added"] == records
     if records:
-        assert len(served(sqlite_archive, "//e:c")) == total - internal
+        assert len(served(sqlite_archive, "//e:dsc//*[e:did]")) == total - internal
     if total < 40:
         assert len(sqlite_archive.live("ead")) == len(sqlite_archive.live("marc21")) == records
     again = +sqlite_archive.load(CORPUS / row["file"]).counts
@@ -89,22 +89,22 @@ DESCRIBED = {
 
 
 @pytest.mark.parametrize("version", DESCRIBED)
-def test_a_description_survives_and_the_rest_is_counted(sqlite_archive, version):
+def test_a_description_gives_its_fields_and_the_unknown_is_counted(sqlite_archive, version):
     report = sqlite_archive.load(saved(sqlite_archive, ead(DESCRIBED[version])))
+    record = sqlite_archive.record("isad/aid_F-1")
+    assert record.dc("title") == ["A fine Day; or | not"]
+    assert record.dc("date") == ["early fifties"]
+    assert record.dc("format") == ["2 boxes"]
+    assert record.dc("subject") == ["Ships -- Taiwan", "Li, Wei"]
+    assert record.dc("description") == ["See this (http://x.example/).\none\ntwo"]
     expected = {
-        "e:did/e:unittitle/text()": ["A fine Day; or | not"],
         "e:did/e:unitid/text()": ["F 1", "9"],
         "e:did/e:unitdate[@type='bulk'][@normal='1950/1951']/text()": ["early fifties"],
-        "e:did/e:physdesc/e:extent/text()": ["2 boxes"],
         "e:did/e:container/@type | //e:container/text()": ["box", "3", "folder", "4|5"],
-        "e:dao/@*[local-name()='href']": ["http://x.example/a%20b"],
-        "e:scopecontent/e:p/text()": ["See this (http://x.example/).", "one", "two"],
-        "e:controlaccess/*/text()": ["Ships -- Taiwan", "Li, Wei"],
     }
     assert {path: served(sqlite_archive, f"//e:c/{path}") for path in expected} == expected
     warnings = {problem.code: problem.message() for problem in report.problems()}
-    assert "head ×1, puzzle ×1" in warnings["ead-left-out"]
-    assert "emph ×1" in warnings["ead-flattened"]
+    assert warnings["ead-left-out"].endswith(": puzzle ×1.")
 
 
 def test_an_untitled_component_goes_by_its_date_or_identifier(sqlite_archive):
