@@ -3,14 +3,13 @@
 import re
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from loaders.readers.ead.component_matching import (
     CONTENT,
+    HashTable,
     Matcher,
-    MatchHashes,
     match_hashes,
     positions,
 )
@@ -70,11 +69,34 @@ def child_names(outline: Outline, node: int) -> set[str]:
     return {unspaced(name_of(outline[child].fields)) for child in outline.children(node)} - {""}
 
 
-class _Old(NamedTuple):
-    position: int
-    key: str
-    source_id: str
-    marks: MatchHashes
+class _StoredSiblings:
+    """What matching needs of a parent's stored children, in their order. They may be very many."""
+
+    def __init__(self, siblings: Iterable[StoredUnit]) -> None:
+        positions, names, hashes = array("q"), [], HashTable()
+        for unit in siblings:
+            fields = unit.field_values
+            typed = fields.get(POSITION, "")
+            positions.append(int(typed) if typed.isdecimal() and len(typed) < 19 else 0)
+            names.append(f"{unit.key}\0{fields.get(SOURCE_ID, '')}")
+            hashes.append(match_hashes(fields, stored=True))
+        order = sorted(range(len(names)), key=positions.__getitem__)
+        self.positions = array("q", map(positions.__getitem__, order))
+        self.hashes = HashTable(map(hashes.row, order))
+        self._names = [names[index] for index in order]
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def key(self, index: int) -> str:
+        return self._names[index].partition("\0")[0]
+
+    def source_id(self, index: int) -> str:
+        return self._names[index].partition("\0")[2]
+
+    @cached_property
+    def keys(self) -> set[str]:
+        return set(map(self.key, range(len(self))))
 
 
 class ComponentKeys:
@@ -121,41 +143,32 @@ class ComponentKeys:
 
     def _children(self, parent: int, parent_key: str) -> Iterator[tuple[int, Component]]:
         outline, nodes = self._outline, self._outline.children(parent)
-        olds = [] if self._is_new else sorted(self._olds(parent_key))
-        news = [
-            array("q", match_hashes(outline[node].fields, stored=False)) for node in nodes if olds
-        ]
+        stored = () if self._is_new else self._stored.children(parent_key)
+        olds = _StoredSiblings(unit for unit in stored if unit.feed and self._owns(unit))
+        news = HashTable(match_hashes(outline[node].fields, stored=False) for node in nodes if olds)
         pairs = Matcher(
             news,
-            [old.marks for old in olds],
+            olds.hashes,
             lambda index: child_names(outline, nodes[index]),
-            lambda index: self._stored.child_names(olds[index].key),
+            lambda index: self._stored.child_names(olds.key(index)),
         ).pairs()
-        kept = [olds[pairs[index]] if index in pairs else None for index in range(len(nodes))]
-        taken = {old.key for old in olds}
+        matches = array("q", (pairs.get(index, -1) for index in range(len(nodes))))
+        del pairs
+        kept = array("q", positions([olds.positions[old] if old >= 0 else None for old in matches]))
         twins: Counter[str] = Counter()
-        for index, position in enumerate(positions([old and old.position for old in kept])):
+        for index, (old, position) in enumerate(zip(matches, kept, strict=True)):
             description = outline[nodes[index]]
             fields = description.fields
-            if old := kept[index]:
-                fields[KEY] = old.key
-                if old.marks[CONTENT] == news[index][CONTENT]:
-                    fields[SOURCE_ID] = old.source_id  # a regenerated id is no change
+            if old >= 0:
+                fields[KEY] = olds.key(old)
+                if olds.hashes.get(old, CONTENT) == news.get(index, CONTENT):
+                    fields[SOURCE_ID] = olds.source_id(old)  # a regenerated id tells nothing new
             else:
                 fields[KEY] = self._by_identifier(fields) or self._by_digest(
-                    fields, parent_key, taken, twins
+                    fields, parent_key, olds.keys, twins
                 )
             fields |= {PARENT: parent_key, POSITION: str(position)}
             yield nodes[index], description
-
-    def _olds(self, parent_key: str) -> Iterator[_Old]:
-        for unit in self._stored.children(parent_key):
-            if unit.feed and self._owns(unit):
-                fields = unit.field_values
-                typed = fields.get(POSITION, "")
-                position = int(typed) if typed.isdecimal() and len(typed) < 19 else 0
-                marks = array("q", match_hashes(fields, stored=True))
-                yield _Old(position, unit.key, fields.get(SOURCE_ID, ""), marks)
 
     def _by_identifier(self, fields: Fields) -> str | None:
         identifier = fields.get(IDENTIFIER, "")

@@ -1,7 +1,8 @@
 """Matching a parent's new children to its stored ones, where no key says which is which."""
 
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise
 
 from loaders.readers.ead import outline
@@ -30,6 +31,8 @@ ChildNames = Callable[[int], Collection[str]]
 CONTENT, _TITLE, _SOURCE_ID, _IDENTIFIER, _IDENTIFIER_IF_NEW = 0, 4, 6, 7, 8
 _GAP = 1 << 20
 _ALIKE_AT_MOST = 50
+_LIKENESSES = _IDENTIFIER_IF_NEW + 1
+_COMPARED_AT_ONCE = 20_000
 
 
 def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
@@ -65,13 +68,37 @@ def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
     )
 
 
+class HashTable:
+    """The match hashes of many siblings, in one array."""
+
+    def __init__(self, rows: Iterable[MatchHashes] = ()) -> None:
+        self._hashes = array("q")
+        for row in rows:
+            self.append(row)
+
+    def __len__(self) -> int:
+        return len(self._hashes) // _LIKENESSES
+
+    def append(self, row: MatchHashes) -> None:
+        self._hashes.extend(row)
+
+    def get(self, index: int, likeness: int) -> int:
+        return self._hashes[index * _LIKENESSES + likeness]
+
+    def row(self, index: int) -> MatchHashes:
+        return self._hashes[index * _LIKENESSES : (index + 1) * _LIKENESSES]
+
+    def column(self, likeness: int) -> Sequence[int]:
+        return self._hashes[likeness::_LIKENESSES]
+
+
 class Matcher:
     """Pairs new siblings with stored ones. Both are known by their indexes in the lists."""
 
     def __init__(
         self,
-        new: Sequence[MatchHashes],
-        old: Sequence[MatchHashes],
+        new: HashTable,
+        old: HashTable,
         below_new: ChildNames,
         below_old: ChildNames,
     ) -> None:
@@ -81,7 +108,7 @@ class Matcher:
         self._free = dict.fromkeys(range(len(old)))
 
     def pairs(self) -> dict[int, int]:
-        for likeness in range(_IDENTIFIER_IF_NEW + 1):
+        for likeness in range(_LIKENESSES):
             if likeness == _SOURCE_ID:
                 # A renamed series is known by what it holds.
                 self._each_alike(_IDENTIFIER, by_children_only=True)
@@ -92,18 +119,29 @@ class Matcher:
 
     def _ids_were_regenerated(self) -> bool:
         pairs = self._pairs.items()
-        return any(self._new[new][_SOURCE_ID] != self._old[old][_SOURCE_ID] for new, old in pairs)
+        return any(
+            self._new.get(new, _SOURCE_ID) != self._old.get(old, _SOURCE_ID) for new, old in pairs
+        )
 
     def _each_alike(self, likeness: int, *, by_children_only: bool = False) -> None:
         if not self._free or len(self._pairs) == len(self._new):
             return
-        olds, news = defaultdict(list), defaultdict(list)
-        for old in self._free:
-            olds[self._old[old][likeness]].append(old)
-        for new, marks in enumerate(self._new):
-            mark = marks[likeness]
-            if new not in self._pairs and mark in olds and (mark or by_children_only):
-                news[mark].append(new)
+        # A very long list is compared a share at a time, to save memory.
+        shares = len(self._free) // _COMPARED_AT_ONCE + 1
+        old_marks, new_marks = self._old.column(likeness), self._new.column(likeness)
+        for share in range(shares):
+            olds, news = defaultdict(list), defaultdict(list)
+            for old in self._free:
+                if old_marks[old] % shares == share:
+                    olds[old_marks[old]].append(old)
+            for new, mark in enumerate(new_marks):
+                if mark in olds and new not in self._pairs and (mark or by_children_only):
+                    news[mark].append(new)
+            self._pair_alike(news, olds, by_children_only=by_children_only)
+
+    def _pair_alike(
+        self, news: dict[int, list[int]], olds: dict[int, list[int]], *, by_children_only: bool
+    ) -> None:
         for mark, alike in news.items():
             if by_children_only or len(alike) > 1 or len(olds[mark]) > 1:
                 self._by_children(alike, olds[mark])
