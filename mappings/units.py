@@ -5,7 +5,9 @@ from typing import Any
 
 from mappings import access
 from mappings.access import images
+from mappings.access.changes import SOURCE_XML
 from mappings.dates import ParsedDate, read_range
+from mappings.normal_dates import with_normal
 from mappings.profile import Profile
 from mappings.profile.field_types.number import scan_page
 from mappings.profile.fields import Field
@@ -30,6 +32,7 @@ class Unit:
         "marked",
         "parent",
         "profile",
+        "source_xml",
         "values",
         "withheld",
     )
@@ -54,6 +57,8 @@ class Unit:
         # For formats to keep what they work out once for all of a unit's descendants.
         self.cache: dict[str, Any] = {}
 
+        # As it was loaded. Only `mappings.ead_source` reads it, and removes what is not public.
+        self.source_xml = fields.get(SOURCE_XML, "") if SOURCE_XML in level.fields else ""
         values = {**level.defaults, **fields}
         restricted = access.is_restricted(fields, level.defaults)
         self.withheld: bool = restricted or bool(parent and parent.withheld)
@@ -178,6 +183,12 @@ class Unit:
         match self.level.date:
             case [start, end] if start.name in self.values or end.name in self.values:
                 return [read_range(self.get(start), self.get(end), short_years)]
+            case [only] if only.group and (normal := self.level.normal_date):
+                return [
+                    with_normal(read_range(typed, "", short_years), entry.get(normal.name, ""))
+                    for entry in self.entries(only.group)
+                    if (typed := entry.get(only.name))
+                ]
             case [only]:
                 return [read_range(value, "", short_years) for value in self.each(only)]
         return []

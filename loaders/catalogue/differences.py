@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from loaders.catalogue.tree import Tree
+from mappings.access.changes import SOURCE_XML
 from store.history import Change
 from store.units import UnitState
 
@@ -29,7 +30,10 @@ def changed_values(before: UnitState | None, after: UnitState) -> dict[str, tupl
 
 
 def differences(tree: Tree, change: Change) -> Iterator[Difference]:
-    for name, (old, new) in changed_values(change.before, change.after).items():
+    changed = changed_values(change.before, change.after)
+    if len(changed) > 1:  # the fields say it more plainly
+        changed.pop(SOURCE_XML, None)
+    for name, (old, new) in changed.items():
         if name == PARENT:
             old, new = _path(tree, old), _path(tree, new)
         yield Difference(change.unit.collection, change.unit.key, name, old, new)

@@ -107,7 +107,9 @@ def own_cells(tree: Tree, entry: Submission, old: StoredUnit | None) -> Fields:
     cells = identity_cells(tree.profile, level, stored) | {
         name: value
         for name, value in entry.cells.items()
-        if name in level.fields and not level.fields[name].text.system
+        if name in level.fields
+        and not level.fields[name].text.system
+        and name != changes.SOURCE_XML
     }
     for field in identity(tree.profile, level):
         if field is not level.title or field in level.key_parts.values():

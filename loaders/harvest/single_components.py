@@ -123,6 +123,7 @@ class ComponentTree:
         return self._keys.get(mark, _CONTEXT + mark)
 
     def _save_context(self, fields: Fields) -> None:
+        fields.pop(changes.SOURCE_XML, None)  # it is only as much as one record's frame needs
         old = self._stored.get(fields[KEY])
         level = self._editor.tree.profile.top
         claim = UnitDraft(

@@ -17,6 +17,11 @@ HELD_BACK = {state.BROWSING: "限閱"}
 INTERNAL_PARTS = "Internal parts"
 EXTERNAL_PART, TEXT_PART = "+", "#"
 
+# The internal field that keeps a unit's public XML from its finding aid, and what a copy of the
+# catalogue has in its place where it is too long for a cell.
+SOURCE_XML = "Source XML"
+SOURCE_NOT_COPIED = "(too long for a cell)"
+
 # The fields that a finding aid's marks set, each with its closed and its open value.
 _MARKS = {
     state.BROWSING: (state.CLOSED, state.OPEN),
@@ -32,6 +37,8 @@ def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, st
     A field with no column stays as it is. An empty cell clears its field, unless that could open
     the unit.
     """
+    if stated.get(SOURCE_XML) == SOURCE_NOT_COPIED:
+        stated = {name: value for name, value in stated.items() if name != SOURCE_XML}
     fields = {name: value for name, value in stated.items() if value}
     if stored:
         blocking = state.restrictions(stored)

@@ -10,6 +10,8 @@ from mappings.crosswalks.ead_lines import read_lines, read_settings
 from mappings.crosswalks.languages import language_code
 from mappings.crosswalks.phrases import compile_phrase
 from mappings.crosswalks.value_sources import NO_GROUP
+from mappings.ead_source import references
+from mappings.ead_source.writer import SourceWriter
 from mappings.formats.base import schema_location
 from mappings.profile import Profile
 from mappings.text import escape
@@ -38,22 +40,28 @@ class EadDocument:
             for level, own in lines.items()
             if level.parent
         }
+        self.sources = SourceWriter(profile.top, lines[profile.top], self._bare_component)
         self._level_names = settings.levels
         self._numbered = not profile.top.parent and profile.bottom.depth <= _DEEPEST_NUMBERED
         self._header: dict[str, Callable[[Unit], str]] = {}
         for name, phrase in settings.header:
             with config_errors_at(profile.file, "crosswalks", "ead", "header", name):
                 self._header[name] = _text_of(phrase, profile)
-        self._start = (
+        self._root = (
             f'<ead xmlns="{NAMESPACE}" xmlns:xlink="http://www.w3.org/1999/xlink"'
-            f' {schema_location(NAMESPACE, SCHEMA)} relatedencoding="MARC21">'
+            f" {schema_location(NAMESPACE, SCHEMA)}"
+        )
+        self._start = (
+            f'{self._root} relatedencoding="MARC21">'
             '<eadheader countryencoding="iso3166-1" dateencoding="iso8601"'
             f' langencoding="iso639-2b"><eadid{_agency(profile.text.agency_code)}>'
         )
 
     def record(self, unit: Unit) -> str:
         """Write one unit inside the chain of its ancestors."""
-        start, end = self._component(unit)
+        if not unit.parent and (fonds := self.sources.fonds(unit)):
+            return references.standing_alone(self._root + fonds.as_record(unit))
+        start, end = self._component(unit, alone=True)
         if unit.parent:
             above, below = self._chain(unit.parent)
         else:
@@ -62,11 +70,17 @@ class EadDocument:
 
     def around(self, unit: Unit) -> tuple[str, str]:
         """Write what stands before and after a unit's children in its fonds' finding aid."""
+        if not unit.parent and (fonds := self.sources.fonds(unit)):
+            return self._root + fonds.opening, fonds.closing
         start, end = self._component(unit)
         if unit.parent:
             return start, end
         header = f"{self._start}{escape(unit.identifier)}{self._rest_of_header(unit)}"
         return f"{header}{start}<dsc>", f"</dsc>{end}</ead>"
+
+    def lead(self, unit: Unit) -> str:
+        """Write what its source has before a component: column headings, or a new dsc."""
+        return self.sources.lead(unit) if unit.depth <= _DEEPEST_NUMBERED else ""
 
     def _chain(self, unit: Unit) -> tuple[str, str]:
         """Write what stands between the eadid and this unit's child, and what follows the child."""
@@ -81,15 +95,36 @@ class EadDocument:
             unit.cache["ead"] = found
         return found
 
-    def _component(self, unit: Unit, *, as_ancestor: bool = False) -> tuple[str, str]:
+    def _component(
+        self, unit: Unit, *, as_ancestor: bool = False, alone: bool = False
+    ) -> tuple[str, str]:
+        """Write a component's start and description, and its end. `alone`: it is a record."""
+        start, end = self._tags(unit)
+        if unit.parent and not as_ancestor and (kept := self.sources.component(unit)):
+            return start + (kept.as_record(unit) if alone else kept.opening), end
         describe = (self._describe_ancestor if as_ancestor else self._describe)[unit.level]
-        name = unit.level_name
-        level = _level(self._level_names.get(name, name))
+        level = self._level(unit)
         if unit.level.parent:
             # Siblings may look alike here, so a mirror needs to be told which one is the ancestor.
             level += f' altrender="{unit.identifier}"'
-        tag = "archdesc" if not unit.parent else f"c{unit.depth:02}" if self._numbered else "c"
-        return f"<{tag} {level}>{describe(unit)}", f"</{tag}>"
+        return f"{start} {level}>{describe(unit)}", end
+
+    def _tags(self, unit: Unit) -> tuple[str, str]:
+        """Return a component's start tag, up to its attributes, and its end tag."""
+        if not unit.parent:
+            return "<archdesc", "</archdesc>"
+        numbered = self._numbered or self.sources.is_numbered(unit)
+        if numbered and unit.depth <= _DEEPEST_NUMBERED:
+            return f"<c{unit.depth:02}", f"</c{unit.depth:02}>"
+        if numbered and unit.depth == _DEEPEST_NUMBERED + 1:  # a c12 holds no c, but a dsc
+            return "<dsc><c", "</c></dsc>"
+        return "<c", "</c>"
+
+    def _level(self, unit: Unit) -> str:
+        return _level(self._level_names.get(unit.level_name, unit.level_name))
+
+    def _bare_component(self, unit: Unit) -> str:
+        return f"<c {self._level(unit)}>{self._describe[unit.level](unit)}</c>"
 
     def _rest_of_header(self, top: Unit) -> str:
         title = f"<titlestmt><titleproper>{escape(top.name)}</titleproper></titlestmt>"

@@ -3,11 +3,20 @@
 from mappings.crosswalks.ead_document import NAMESPACE, SCHEMA, EadDocument
 from mappings.formats.base import Format, RenderAround
 from mappings.profile import Profile
+from mappings.units import Unit
 
 
 def _compile(profile: Profile) -> RenderAround | None:
     offered = profile.crosswalk("ead") and profile.top.text.fonds
-    return EadDocument(profile).around if offered else None
+    if not offered:
+        return None
+    document = EadDocument(profile)
+
+    def around(unit: Unit) -> tuple[str, str]:
+        opening, closing = document.around(unit)
+        return document.lead(unit) + opening, closing
+
+    return around
 
 
 FORMAT = Format("oai_ead", NAMESPACE, SCHEMA, whole_fonds=_compile)

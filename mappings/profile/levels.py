@@ -42,6 +42,7 @@ class Level:
         self.parent = self._own("parent", text.parent)
         self.order = self._own("order", text.order)
         self.label = self._own("label", text.label)
+        self.normal_date = self._own("normal_date", text.normal_date)
         with config_errors_at(file, "levels", name, "date"):
             self.date = [self.field(name) for name in text.date]
         with config_errors_at(file, "levels", name, "images"):

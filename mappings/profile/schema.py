@@ -69,6 +69,7 @@ class LevelSpec(Strict):
     order: str | None = None
     label: str | None = None
     date: list[str] = pydantic.Field(default=[], max_length=2)
+    normal_date: str | None = None
     groups: list[str] = []
     images: ImagesSpec | None = None
     fields: dict[str, FieldSpec]

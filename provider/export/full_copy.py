@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
+from loaders.readers.limits import CELL_CHARACTERS
 from loaders.validation.keys import WholeKey
 from mappings.access import changes
 from mappings.problems import ErrorType, Refusal, WarningType
@@ -15,7 +16,7 @@ from provider.export.destination import DestinationType, Files
 from provider.export.file_names import distinct_names
 from provider.export.headings import heading_of
 from provider.export.run import NO_SUCH_SET, ExportRun
-from provider.export.spreadsheets import workbook, write_csv
+from provider.export.spreadsheets import EXCEL_CELL, workbook, write_csv
 from store.published.exports import ExportRow
 from store.units import StoredUnit
 
@@ -31,6 +32,11 @@ FIELD_GONE = WarningType(
     "field-gone",
     "{collection} still stores values of {field}, which its profile no longer has; they are not "
     "in the copy",
+)
+SOURCE_TOO_LONG = WarningType(
+    "source-too-long",
+    "the source XML of {key} is too long for a cell, so the copy has only its fields; keep the "
+    "finding aid too",
 )
 NOT_ONE_COLLECTION = ErrorType(
     "not-one-collection",
@@ -55,7 +61,8 @@ def write_xlsx_copy(job: ExportRun, files: Files, shape: DestinationType) -> Non
         with files.create(f"{name}.xlsx", False) as file, workbook(file, files.scratch) as book:
             book.book.set_properties({"comments": HOLDS_RESTRICTED().message("zh")})
             for collection in chosen:
-                book.add_sheet(sheets[collection], _CollectionRows(job, collection).rows())
+                rows = _CollectionRows(job, collection, longest_source=EXCEL_CELL // 2).rows()
+                book.add_sheet(sheets[collection], rows)
     _conclude(job)
 
 
@@ -77,7 +84,10 @@ class _Above(NamedTuple):
 
 
 class _CollectionRows:
-    def __init__(self, job: ExportRun, collection: str) -> None:
+    def __init__(
+        self, job: ExportRun, collection: str, longest_source: int = CELL_CHARACTERS.most
+    ) -> None:
+        self._longest_source = longest_source
         self._job = job
         self._collection = collection
         self._tree = tree = job.catalogue.tree(job.connection, collection)
@@ -133,7 +143,11 @@ class _CollectionRows:
 
     def _row(self, unit: StoredUnit, above: _Above) -> list[str]:
         cells = above.cells.copy()
-        self._fill(cells, unit.level, unit.field_values)
+        fields = unit.field_values
+        if len(fields.get(changes.SOURCE_XML, "")) > self._longest_source:
+            fields[changes.SOURCE_XML] = changes.SOURCE_NOT_COPIED
+            self._job.outcome.report.add(SOURCE_TOO_LONG(key=unit.key))
+        self._fill(cells, unit.level, fields)
         cells[-1] = unit.feed or NO_FEED
         whole = self._whole_keys.get(unit.level)
         if whole and self._agrees(whole, unit.key, cells):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mappings import access
+from mappings.access.changes import SOURCE_XML
 from mappings.problems import Refusal
 from mappings.profile import Profile
 from mappings.profile.fields import Field
@@ -74,6 +75,8 @@ def _columns(profile: Profile) -> Iterator[tuple[Level, Field]]:
     for level in profile.levels.values():
         restrictable = level.is_record and (level.depth or level is profile.bottom)
         for field in level.fields.values():
+            if field.name == SOURCE_XML:
+                continue
             if field.path in level.text.fields or (restrictable and field.name == access.BROWSING):
                 yield level, field
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 
 from mappings import envelope
+from mappings.ead_source import references
 from mappings.formats import all_formats
 from mappings.formats.base import STAMP_DIGITS
 from store.database import Connection
@@ -26,9 +27,14 @@ def stamped(xml: bytes, seconds: int) -> bytes:
     return xml
 
 
+def whole_fonds(connection: Connection, unit_id: int, prefix: str) -> Iterator[bytes]:
+    """Yield a whole finding aid in pieces, with no reference to a component that is not in it."""
+    return references.resolved(lambda: publications.whole_fonds(connection, unit_id, prefix))
+
+
 def metadata(connection: Connection, entry: Entry, prefix: str, now: int) -> Iterator[bytes]:
     """Yield a live record's own XML, in pieces, without its OAI-PMH wrapping."""
     if all_formats()[prefix].whole_fonds:
-        yield from publications.whole_fonds(connection, entry.unit_id, prefix)
+        yield from whole_fonds(connection, entry.unit_id, prefix)
     else:
         yield stamped(envelope.metadata_of(entry.body), entry.stamp or now)

@@ -11,7 +11,7 @@ from mappings.text import escape, xml_safe
 from provider.home import Home
 from provider.oai import errors, tokens
 from provider.oai.arguments import TOKEN, time_span
-from provider.oai.datestamps import datestamp, stamped
+from provider.oai.datestamps import datestamp, stamped, whole_fonds
 from provider.oai.tokens import Token
 from store.database import Connection
 from store.published import departures, oai_queries, publications
@@ -177,7 +177,7 @@ class Repository:
         if all_formats()[prefix].whole_fonds and entries[-1].startswith(b"<header>"):
             before, _, about = records.rpartition(b"</header>")
             yield before + b"</header><metadata>"
-            yield from publications.whole_fonds(self._connection, last_unit_id, prefix)
+            yield from whole_fonds(self._connection, last_unit_id, prefix)
             yield b"</metadata>" + about
         else:
             yield with_schema_under(root_beside(self._base_url), all_formats()[prefix], records)

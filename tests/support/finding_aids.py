@@ -15,7 +15,8 @@ def ead(*components, eadid="aid", title="Papers", code="", did="", notes="", hea
     title = title and f"<unittitle>{title}</unittitle>"
     code = code and f"<unitid>{code}</unitid>"
     return (
-        f"<ead><eadheader {header}><eadid>{eadid}</eadid></eadheader>"
+        f"<ead><eadheader {header}><eadid>{eadid}</eadid>"
+        "<filedesc><titlestmt><titleproper/></titlestmt></filedesc></eadheader>"
         f'<archdesc level="fonds" {top}><did>{title}{code}{did}</did>{notes}'
         f"<dsc>{''.join(components)}</dsc></archdesc></ead>"
     )

@@ -1,7 +1,7 @@
 """Keeping the restrictions of a stored unit that its new row leaves unsaid."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 from loaders.catalogue.tree import Tree
@@ -10,8 +10,9 @@ from loaders.pipeline.guards.past import was_set_by_source
 from loaders.validation.drafts import UnitDraft
 from mappings import access
 from mappings.access import changes, twins
-from mappings.access.changes import INTERNAL_PARTS
+from mappings.access.changes import INTERNAL_PARTS, SOURCE_XML
 from mappings.access.twins import MatchKey
+from mappings.ead_source import texts
 from mappings.problems import Problem, WarningType
 from mappings.profile.fields import split_entries
 from store import match_keys
@@ -76,10 +77,13 @@ class MarkGuard:
         fields = {
             name: None
             for name, digest, text in (_unmarked_paragraphs(claim) if self._once_internal else ())
-            if digest in self._once_internal and text not in stored.get(name, "")
+            if digest in self._once_internal and text not in _text_of(stored, name)
         }
         if changes.unmarked_parts(stored, claim.values):
             fields |= dict.fromkeys(changes.fields_with_new_text(claim.level, stored, claim.values))
+            source = claim.values.get(SOURCE_XML, "")
+            if not fields and texts.says_more(source, stored.get(SOURCE_XML, "")):
+                fields[SOURCE_XML] = None
         claim.values[INTERNAL_PARTS] = changes.without_external_parts(claim.values)
         if not fields:
             return []
@@ -88,9 +92,16 @@ class MarkGuard:
         parts = Counter(claim.values[INTERNAL_PARTS].split()) | Counter(
             stored.get(INTERNAL_PARTS, "").split()
         )
-        claim.values |= {name: stored.get(name, "") for name in fields}
+        kept = [*fields, *{SOURCE_XML} & claim.values.keys()]
+        claim.values |= {name: stored.get(name, "") for name in kept}
         claim.values[INTERNAL_PARTS] = "\n".join(sorted(parts.elements()))
         return [PART_MARK_GONE(key=claim.key, fields=", ".join(fields))]
+
+
+def _text_of(fields: Mapping[str, str], name: str) -> str:
+    """Return a field's text or, of the source XML, the header's, which no other field has."""
+    value = fields.get(name, "")
+    return texts.of_header(value) if name == SOURCE_XML else value
 
 
 def _unmarked_paragraphs(claim: UnitDraft) -> Iterator[tuple[str, int, str]]:
@@ -99,8 +110,9 @@ def _unmarked_paragraphs(claim: UnitDraft) -> Iterator[tuple[str, int, str]]:
         return
     level, marked = claim.level, changes.internal_texts(claim.values)
     title = twins.title_of(level, claim.values)
-    for name, value in claim.values.items():
-        if value and name in level.public:
+    for name, cell in claim.values.items():
+        if cell and (name in level.public or name == SOURCE_XML):
+            value = _text_of(claim.values, name)
             for text in (line for entry in split_entries(value) for line in entry.split("\n")):
                 if (known_by := twins.text_digest(text)) and known_by not in marked:
                     yield name, index.digest_of(MatchKey("internal", title + known_by)), text

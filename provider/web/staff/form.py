@@ -8,7 +8,7 @@ from werkzeug.datastructures import MultiDict
 
 from loaders.forms.submission import Ancestry, heading, identity
 from loaders.validation.cells import NEAR_CODE, OUTSIDE_CODES
-from mappings.access.changes import guarded
+from mappings.access.changes import SOURCE_XML, guarded
 from mappings.problems import Problem
 from mappings.profile import Profile
 from mappings.profile.fields import Field
@@ -48,7 +48,7 @@ class CataloguingForm:
         self.own = [
             Control(profile, level, field, locked=field.text.fixed or name in locked)
             for name, field in level.fields.items()
-            if not (field.text.system or _is_composed(level, field))
+            if not (field.text.system or _is_composed(level, field) or name == SOURCE_XML)
         ]
         by_field = {control.field: control for control in self.controls}
         for control in self.controls:
@@ -160,7 +160,7 @@ def for_copy(level: Level, fields: Fields) -> Fields:
         name: value
         for name, value in fields.items()
         if (field := level.fields.get(name))
-        and not (field in own or field.scan or field.text.system)
+        and not (field in own or field.scan or field.text.system or name == SOURCE_XML)
     }
 
 

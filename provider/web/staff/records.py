@@ -10,6 +10,7 @@ from loaders.catalogue import Connection, staff
 from loaders.catalogue.search import Scope
 from loaders.catalogue.staff import StoredUnit, find_in_catalogue
 from loaders.catalogue.tree import Tree, is_record
+from mappings.access.changes import SOURCE_XML
 from mappings.archival_order import sort_key
 from mappings.profile.levels import Level
 from mappings.text import xml_safe
@@ -56,7 +57,7 @@ def described(level: Level, values: Mapping[str, str]) -> list[tuple[str, str, b
     return [
         (labels.label(field), value, field.is_public)
         for name, field in level.fields.items()
-        if (value := values.get(name))
+        if (value := values.get(name)) and name != SOURCE_XML
     ]
 
 
