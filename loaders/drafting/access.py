@@ -34,8 +34,10 @@ def _has_other_meaning(column: SurveyedColumn) -> bool:
     """Tell whether a heading that speaks of access is about something else, as 內部備註 is."""
     if own_words.concerns_reuse(column.heading):
         return True
-    if column.score("date") and column.date_share() > 0.8:
+    if column.score("date") and (column.names_years or column.date_share() > 0.8):
         return not own_words.may_be_embargo(column.heading)
+    if column.score("path") >= vocabulary.END:  # as in 瀏覽階層
+        return True
     is_remark = column.score("note") and vocabulary.looks_private(column.heading)
     is_number = column.score("identifier") and column.variety > 0.9 and column.holds_codes
     return bool(is_remark or is_number or column.score("subject") >= vocabulary.WHOLE)

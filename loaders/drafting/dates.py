@@ -5,6 +5,7 @@ import re
 from loaders.drafting import vocabulary
 from loaders.drafting.plan import Plan
 from loaders.drafting.survey import SurveyedColumn
+from mappings.dates import read_date
 
 
 def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
@@ -15,6 +16,11 @@ def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
     starts = [column for column in merits if column not in ends]
     if not (best := max(starts or ends, key=merits.__getitem__, default=None)):
         return
+    for start in starts if ends else ():
+        # A date that only repeats the start of a span would lose its end.
+        alike = sum(map(str.__eq__, start.cells, best.cells))
+        if vocabulary.mentions(start.heading, "starts") and alike > 0.9 * len(best.cells):
+            best = start
     best.plan.role = "date"
     if _is_minguo(best, plan):
         plan.short_years = "minguo"
@@ -63,15 +69,30 @@ def _merit(column: SurveyedColumn, plan: Plan) -> float:
 
 def _find_parts(columns: list[SurveyedColumn]) -> bool:
     """Find a year that has its month, or its era, in a column of its own beside it."""
-    for at, year in enumerate(columns):
-        if not (year.score("date") and year.width <= 12 and year.fullness > 0.3):
+
+    def part(role: str, at: int) -> SurveyedColumn | None:
+        column = columns[at] if 0 <= at < len(columns) else None
+        fits = column and column.score(role) and column.filled and column.width <= 16
+        return column if fits else None
+
+    for at in range(len(columns)):
+        if not (year := part("date", at)) or year.fullness < 0.3:
             continue
-        parts = {"year": year}
-        for role, index in (("era", at - 1), ("month", at + 1), ("day", at + 2)):
-            if 0 <= index < len(columns) and columns[index].score(role) and columns[index].filled:
-                parts[role] = columns[index]
-        if "month" in parts or ("era" in parts and year.date_share() < 0.5):
+        month, era = part("month", at + 1), part("era", at - 1)
+        parts = {"year": year, "era": era, "month": month, "day": month and part("day", at + 2)}
+        if month and vocabulary.mentions(month.heading, "lunar") and not era:
+            # A lunar month belongs with the year of its era, not with the Western one beside it.
+            years = filter(None, (year, part("date", at - 1)))
+            parts["year"] = next((found for found in years if not found.holds_numbers), None)
+            if parts["year"] and not _is_readable_year(parts["year"]):
+                continue
+        if parts["year"] and (month or (era and year.date_share() < 0.5)):
             for role, column in parts.items():
-                column.plan.role = role
+                if column:
+                    column.plan.role = role
             return True
     return False
+
+
+def _is_readable_year(column: SurveyedColumn) -> bool:
+    return column.share(lambda cell: read_date(cell.removesuffix("年") + "年").earliest) > 0.8

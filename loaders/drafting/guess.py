@@ -24,7 +24,7 @@ _BY_HEADING = (
     *("description", "type", "extent", "dimensions", "medium", "language", "publisher"),
     *("location", "source", "relation", "rights", "identifier"),
 )
-_ALSO_AS_PART = ("subject", "description", "rights", "dimensions", "creator", "place", "extent")
+_ALSO_AS_PART = ("subject", "description", "rights", "dimensions", "place", "extent")
 _MAY_BE_NUMBERS = ("extent", "dimensions", "location", "identifier", "period")
 _LISTS = ("creator", "contributor", "subject", "person", "place", "type", "language")
 _JAPANESE = re.compile("[ぁ-ヺ]|番号|記号|資料名|所蔵|作成|備考|年月日|和暦|西暦")
@@ -179,7 +179,8 @@ def _place(column: SurveyedColumn, plan: Plan) -> None:
         role = "image" if is_image else "link" if role in ("", "link", "identifier") else "note"
         column.plan.repeats = "bars" if column.share(lambda cell: "|" in cell) else False
     elif role == "title":
-        role = "other_title" if column.score(role) >= vocabulary.WHOLE else "note"
+        is_own = vocabulary.rank_of_heading(column.heading) is None
+        role = "other_title" if is_own and column.score(role) >= vocabulary.WHOLE else "note"
     elif role == "holder" and is_sure and not (plan.first(role) or column.holds_codes):
         pass
     elif role not in _BY_HEADING or not _bears_out(column, role):

@@ -89,6 +89,8 @@ class Plan(pydantic.BaseModel):
 
     def digested(self) -> list[PlannedColumn]:
         """Return the columns from which a row with no number gets its key."""
+        if links := [column for column in self.having("link") if column.is_unique]:
+            return links[:1]  # which outlasts a corrected title
         return self.having("title", "date", "year") or self.having(*ROLES.keys() - _NO_TEXT)[:3]
 
 

@@ -25,7 +25,7 @@ _FLAGS = frozenset(["true", "false", "yes", "no", "y", "n", "是", "否", "有",
 
 _ADDRESS = re.compile(r"https?://\S+(\s*[|;]+\s*https?://\S+)*")
 _IMAGE = re.compile(r"\.(jpe?g|png|gif|tiff?|jp2|webp)\b|/iiif/|manifest", re.IGNORECASE)
-_CODE = re.compile(r"(?=.*\d)[^\s,，。、]{1,40}|[A-Za-z.]{1,8}( [\w./-]{1,12}){1,3}(?<=\d)")
+_CODE = re.compile(r"(?=.*\d)[^\s,，。、]{1,40}|[A-Za-z.]{1,10}( [\w./-]{1,12}){1,3}(?<=\d)")
 _NUMBER = re.compile(r"-?[\d,]+(\.\d+)?")
 _PERSONAL = re.compile(
     r"[\w.+-]+@[\w-]+\.[a-z]{2,}|(?<![\w./-])(09\d\d-?\d{3}-?\d{3}|\(0\d{1,3}\) ?\d{3,4}-?\d{4})\b"
@@ -119,7 +119,7 @@ class SurveyedColumn:
 
     def repeats(self, *, is_keywords: bool) -> Repeats:
         """Tell how a cell parts several values. A comma may be part of a name, as in "Lin, Mei"."""
-        marks: list[tuple[Repeats, str]] = [("bars", "[|｜]"), (True, "[;；\n]")]
+        marks: list[tuple[Repeats, str]] = [("bars", "[|｜]"), (True, "[;；\r\n]")]
         if is_keywords or not "".join(self.tested).isascii():
             marks += [("slashes", r"[^\x00-\x7f] ?[/／]"), ("keywords", r"[^\x00-\x7f][、，,]")]
         if is_keywords and self.share(re.compile(",.*,").search) > 0.3 > self.share(_is_heading):

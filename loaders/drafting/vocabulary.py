@@ -12,6 +12,7 @@ from mappings.text import nfkc
 # How well a word fits a heading: as the whole of it, as its end, or as another part.
 WHOLE, END, PART = 3.0, 2.0, 1.0
 
+_NAMED = ("creator", "contributor", "publisher", "holder", "place", "subject", "type", "language")
 _GLOSS = re.compile(r"[(\[【].*?[)\]】]|@\w+$")
 _WORD = re.compile(r"[a-zà-ÿ]+|[0-9]+|[^\W_]|[#ー]")
 
@@ -54,7 +55,13 @@ def _same(one: str, other: str) -> bool:
 @lru_cache(4096)
 def suggest(heading: str) -> Suggestion | None:
     """Return the role whose word fits a heading best. A gloss counts if the rest says nothing."""
-    return _best(_core(heading)) or _best(_spaced(heading))
+    core = _core(heading)
+    for ending in _words(_table()["name_endings"]):
+        # 作者名稱 is the creator, and no title.
+        named = _best(core.removesuffix(f" {ending}")) if core.endswith(f" {ending}") else None
+        if named and named.role in _NAMED and named.score >= END:
+            return named
+    return _best(core) or _best(_spaced(heading))
 
 
 def _best(heading: str) -> Suggestion | None:
@@ -72,9 +79,10 @@ def _best(heading: str) -> Suggestion | None:
 
 def _fit(word: str, heading: str) -> float:
     # In "date of creation" the main word is the last before "of".
-    if f" {heading.partition(' of ')[0]}".endswith(f" {word}"):
+    main = heading if " of " in word else heading.partition(" of ")[0]
+    if f" {main}".endswith(f" {word}"):
         return END
-    return PART if len(word) > 1 and f" {word} " in f" {heading} " else 0
+    return PART if len(word) > 1 and f" {word} " in f" {main} " else 0
 
 
 def mentions(heading: str, list_name: str) -> bool:
@@ -105,8 +113,13 @@ def rank_of_heading(heading: str) -> int | None:
 
 def is_heading(text: str) -> bool:
     """Tell whether a cell is a heading that we know, by which a table's header is found."""
-    if len(text) > 40 or len(re.findall("[0-9]", text)) > 2:
+    if len(text) > 40 or re.search(r"\d", text):
         return False
+    outer, hyphen, inner = text.rpartition("-")
+    if hyphen:
+        # Stacked cells are offered joined, and a heading with a value under it is no heading.
+        is_limit = _spaced(inner) in _words(_table()["starts"]) + _words(_table()["ends"])
+        return is_heading(outer) and (is_limit or (is_heading(inner) and rank_of(inner) is None))
     suggestion = suggest(text)
     return bool(suggestion and suggestion.score >= WHOLE) or rank_of_heading(text) is not None
 

@@ -12,11 +12,28 @@ if TYPE_CHECKING:
     from provider.drafts import Draft
 
 
+def _roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=ROLE")
+    roles: dict[str, str] = {}
+    for column, _equals, role in (pair.rpartition("=") for pair in pairs):
+        roles[column] = f"{roles[column]}+{role}" if column in roles else role
+    return roles
+
+
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--name", required=True, metavar="NAME", help="The new profile's name.")
 @click.option("--archive", metavar="TEXT", help="Who holds these.  [default: the home's name]")
 @click.option("--title", default="", metavar="TEXT", help="The collection's title.")
+@click.option(
+    "--role",
+    "roles",
+    multiple=True,
+    metavar="COLUMN=ROLE",
+    callback=_roles,
+    help="Correct a guess, as in 品名=title or 價格=internal.",
+)
 @click.option(
     "--open",
     "open_words",
@@ -32,6 +49,7 @@ def draft(
     name: str,
     archive: str | None,
     title: str,
+    roles: dict[str, str],
     open_words: tuple[str, ...],
     sheets: tuple[str, ...],
     encoding: str | None,
@@ -43,6 +61,7 @@ def draft(
         name,
         archive=archive,
         title=title,
+        roles=roles,
         open_words=open_words,
         sheet=sheets[0] if len(sheets) == 1 else sheets or None,
         encoding=encoding,
@@ -60,12 +79,10 @@ def draft(
 
 
 def _print_guesses(drafted: "Draft") -> None:
-    from loaders.drafting import ROLES  # slow to import
-
     plan = drafted.plan
     click.echo(f"{plan.row_count} rows. The columns are read as:")
     for column in plan.columns:
-        role = "Internal" if column.hidden else ROLES[column.role].english
+        role = "internal" if column.hidden else "+".join((column.role, *column.also))
         heading = " ".join(column.heading.split())
         click.echo(f"  {heading}: {role}{', several to a cell' if column.repeats else ''}")
     if sample := drafted.sample:
