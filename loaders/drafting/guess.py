@@ -8,6 +8,7 @@ from loaders.drafting import access, dates, hierarchy, vocabulary
 from loaders.drafting.plan import Language, Plan
 from loaders.drafting.roles import ROLES
 from loaders.drafting.survey import SurveyedColumn, can_be_key, survey
+from loaders.files import READERS
 from loaders.readers.spreadsheet.reader import read_table
 from loaders.rows import Table
 from mappings.problems import ErrorType, Refusal
@@ -15,6 +16,9 @@ from mappings.text import xml_safe
 
 NO_ROWS = ErrorType(
     "draft-no-rows", "there are no rows under the headings, so there is nothing to draft from"
+)
+NEEDS_NO_PROFILE = ErrorType(
+    "draft-needs-no-profile", "this is no table, and needs no draft; give it to `fondsfeed load`"
 )
 
 _ONE_ITEM = {"zh": "數量：1", "ja": "1点", "en": "1 item"}
@@ -42,12 +46,18 @@ def guess_plan(
     file_name: str | None = None,
 ) -> Plan:
     """Read a table, and guess what each column is for. `file_name` is for the messages."""
+    file_name = file_name or xml_safe(path.name)
+    if (
+        path.is_file()
+        and next(found for found in READERS if found.accepts(path)) is not READERS[-1]
+    ):
+        raise Refusal(NEEDS_NO_PROFILE().at(file_name))
     table = read_table(
         path,
         knows=vocabulary.is_heading,
         encoding=encoding,
         sheet=sheet,
-        name=file_name or xml_safe(path.name),
+        name=file_name,
     )
     return plan_for(table, name, archive, title)
 

@@ -16,7 +16,7 @@ def _roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dic
     if malformed := [pair for pair in pairs if "=" not in pair]:
         raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=ROLE")
     roles: dict[str, str] = {}
-    for column, _equals, role in (pair.rpartition("=") for pair in pairs):
+    for column, role in (pair.rsplit("=", 1) for pair in pairs):
         roles[column] = f"{roles[column]}+{role}" if column in roles else role
     return roles
 

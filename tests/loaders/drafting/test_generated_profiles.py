@@ -137,7 +137,8 @@ def check_end_to_end(archive):
     found = archive.client.get("/search?q=findable").text
     assert "/records/own/" in found
     for name in live:
-        assert (page := archive.client.get(f"/records/{name}")).status_code == 200
+        page = archive.client.get(f"/records/{name}")
+        assert page.status_code == 200
         outputs.append(page.text)
     api = Archive(archive.home)
     for kind, exporter in KINDS.items():
