@@ -213,11 +213,8 @@ class Unit:
     def _look_up_codes(self) -> None:
         level, values = self.level, self.values
         for field in level.coded:
-            if field.codes and (value := values.get(field.name)):
-                entries = field.entries(value) if field.group else field.split(value)
-                terms = (field.codes.term(entry) or entry for entry in entries)
-                if joined := ("|" if field.group else "\n").join(terms):
-                    values[field.name] = joined
+            if joined := field.with_terms(values.get(field.name, "")):
+                values[field.name] = joined
         if level.number and level.number.codes and level.title and level.title.is_public:
             names = level.number.codes.under([self.part(name) or "" for name in level.number.under])
             if (name := names.get(self.number)) and name != self.number:

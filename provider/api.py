@@ -1,6 +1,6 @@
 """The Python API, which `fondsfeed` offers and on which the commands and staff jobs are built."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -72,8 +72,9 @@ class Archive:
         *,
         archive: str | None = None,
         title: str = "",
+        roles: Mapping[str, str] | None = None,
         open_words: Iterable[str] = (),
-        sheet: str | tuple[str, ...] | None = None,
+        sheet: str | Sequence[str] | None = None,
         encoding: str | None = None,
         overwrite: bool = False,
     ) -> "Draft":
@@ -87,6 +88,7 @@ class Archive:
                 name,
                 archive=archive,
                 title=title,
+                roles=roles or {},
                 open_words=list(open_words),
                 sheet=sheet,
                 encoding=encoding,

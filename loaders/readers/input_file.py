@@ -10,9 +10,10 @@ from loaders.catalogue import Catalogue
 from loaders.readers.atom import atom_source, is_atom
 from loaders.readers.ead.fonds_keys import FondsKeys
 from loaders.readers.ead.outline import PROFILE as ISAD
+from loaders.readers.no_profile import no_fit
 from loaders.readers.other_systems.templates import is_template_heading, template_source
 from loaders.rows import Source, Table
-from mappings.problems import ErrorType, Refusal
+from mappings.problems import Refusal
 from mappings.profile import Profile
 from mappings.profile.fields import GROUP_SEPARATOR
 from mappings.profile.headings import fields_named, knows
@@ -22,10 +23,6 @@ from store.database import Connection
 
 _GOOD_FIT = 0.75
 _CLEAR_LEAD = 2
-NO_PROFILE_FITS = ErrorType(
-    "no-profile-fits",
-    "the headings do not fit exactly one profile; choose with --profile, from: {names}",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,15 +101,13 @@ class InputFile:
         renamed = (self.renames.get(fold_heading(heading), heading) for heading in table.columns)
         headings = list(filter(None, renamed))
         used = {stored.profile for stored in all_collections(self.connection).values()}
-        profile = (
-            ISAD if is_atom(headings) else _best_fit(self._profiles, headings, used, self.name)
-        )
+        profile = ISAD if is_atom(headings) else _best_fit(self._profiles, headings, used, self)
         self.options.on_guess(self.name, profile)
         return profile
 
 
 def _best_fit(
-    profiles: Sequence[Profile], headings: Sequence[str], used: set[str], file: str
+    profiles: Sequence[Profile], headings: Sequence[str], used: set[str], file: InputFile
 ) -> str:
     known = {
         profile.name: sum(knows(profile, heading) for heading in headings) for profile in profiles
@@ -126,5 +121,5 @@ def _best_fit(
     elif best == len(headings) and len(in_use := used.intersection(fitting)) == 1:
         return in_use.pop()  # a short file of corrections, for the collection that is there
     if len(fitting) > 1:
-        raise Refusal(NO_PROFILE_FITS(names=", ".join(fitting)).at(file))
+        raise Refusal(no_fit(profiles, headings, fitting, file.path).at(file.name))
     return fitting[0]

@@ -11,6 +11,7 @@ from mappings.profile import Profile
 from mappings.profile.fields import Field
 from mappings.profile.headings import FEED_HEADING, fields_named, knows
 from mappings.profile.levels import Level
+from mappings.profile.suggestions import likely_field
 from mappings.text import fold_heading, nearest
 
 UNKNOWN_COLUMN = WarningType(
@@ -82,18 +83,17 @@ class Columns:
         declared = {fold_heading(name): text for name, text in profile.text.columns.items()}
         renames = {fold_heading(heading): field for heading, field in renames.items()}
         for position, heading in enumerate(headings):
-            name = renames.get(fold_heading(heading), heading)
-            if name != heading and name and not knows(profile, name):
-                raise Refusal(BAD_MAP(field=name, profile=profile.name))
-            if name == FEED_HEADING:
-                self.feed_position = position
-            elif text := declared.get(fold_heading(name)):
-                self._bind_declared(position, heading, text.split, text.into)
-            elif name:
-                self._bind(position, heading, name)
+            for name in _read_as(profile, heading, renames):
+                if name == FEED_HEADING:
+                    self.feed_position = position
+                elif text := declared.get(fold_heading(name)):
+                    self._bind_declared(position, heading, text.split, text.into)
+                elif name:
+                    self._bind(position, heading, name)
         for missing in sorted(renames.keys() - map(fold_heading, headings)):
             problem = MAP_UNUSED(heading=missing, field=renames[missing])
-            if any(field.is_access for field in fields_named(profile, renames[missing])):
+            names = renames[missing].split("+")
+            if any(field.is_access for name in names for field in fields_named(profile, name)):
                 raise Refusal(problem)
             self.problems.append(problem.as_warning())
         if not self.bound:
@@ -137,7 +137,7 @@ class Columns:
             for field in level.fields.values()
             for spelling in sorted(field.headings | field.short_headings)
         }
-        near = spellings.get(nearest(folded, spellings) or "")
+        near = likely_field(heading, spellings)
         suspect = field_spoken_of(heading)
         close = spellings.get(nearest(folded, spellings, 0.88 if folded.isascii() else 0.75) or "")
         if close and close.is_access and folded != "classification":  # which is a class number
@@ -155,3 +155,14 @@ class Columns:
             return images[0].label
         named = [level.name for level in levels if fold_heading(level.name) in folded_heading]
         return f"{max(named, key=len)}-{access_field}" if named else access_field
+
+
+def _read_as(profile: Profile, heading: str, renames: Mapping[str, str]) -> list[str]:
+    """Return the names that a column is read under. A rename may join several with `+`."""
+    name = renames.get(fold_heading(heading), heading)
+    if name in (heading, "") or knows(profile, name):
+        return [name]
+    names = [part.strip() for part in name.split("+")]
+    if unknown := [part for part in names if not knows(profile, part)]:
+        raise Refusal(BAD_MAP(field=unknown[0], profile=profile.name))
+    return names

@@ -89,7 +89,10 @@ class AncestorDrafts:
                 problems.append(RESTRICTED_PLACEHOLDER(level=level.name).at(column=name))
             return None
         if number:
-            return set_part(number)
+            # Under a level that may be left out, one number may also be a unit of that level's.
+            above = self.claims[-1].level.depth if self.claims else -1
+            may_clash = any(other.number and not other.keys for other in level.above[above + 1 :])
+            return digest(f"{level.name}/{number}") if may_clash else set_part(number)
         title = level.title.name if level.title else ""
         if name := strip_name_marks(values.get(title) or level.defaults.get(title, "")):
             # With the level, so that a 副系列 and a 宗 of one name are two units.

@@ -77,6 +77,15 @@ class Field:
             parts = [part.strip() for part in self.separator.split(entry)]
         return [part for part in parts if part]
 
+    def with_terms(self, value: str) -> str:
+        """Return a cell with each code in it replaced by its term."""
+        has_bars = self.group or self.separator is GROUP_SEPARATOR
+        entries = [
+            "\n".join((self.codes and self.codes.term(part)) or part for part in parts)
+            for parts in map(self.split_entry, self.entries(value) if has_bars else [value])
+        ]
+        return join_entries(entries) if has_bars else entries[0]
+
 
 def _shortened(parts: list[str]) -> set[str]:
     *outer, last = parts

@@ -15,7 +15,12 @@ from provider.cli.output import run_load
 def _renames(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
     if malformed := [pair for pair in pairs if "=" not in pair]:
         raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=FIELD")
-    return {column: field.strip() for column, _, field in (pair.rpartition("=") for pair in pairs)}
+    fields: dict[str, list[str]] = {}
+    for column, field in (pair.rsplit("=", 1) for pair in dict.fromkeys(pairs)):
+        fields.setdefault(column, []).append(field.strip())
+        if len(fields[column]) > 1 and "" in fields[column]:
+            raise click.BadParameter(f"“{column}” cannot be both read and left out")
+    return {column: "+".join(names) for column, names in fields.items()}
 
 
 def _say_guess(file: str, profile: str) -> None:
@@ -47,7 +52,7 @@ def _say_guess(file: str, profile: str) -> None:
     multiple=True,
     metavar="COLUMN=FIELD",
     callback=_renames,
-    help="Read a column as this field; with no field, leave it out.",
+    help="Read a column as this field, or as several; with no field, leave it out.",
 )
 @wait_option
 @json_flag
