@@ -106,7 +106,8 @@ class Mender:
             else:
                 self.mended[f"{item.tag} in {element.tag}"] += 1
                 items.extendleft(reversed(_unwrapped(item, allowed, follows=kept)))
-        fill(element, kept).text = tidy(element.text or "")
+        fill(element, kept)
+        element.text = tidy(element.text or "")
         for child in element:
             child.tail = tidy(child.tail or "")
         return strays

@@ -189,7 +189,7 @@ class SourceWriter:
 def _identified(opening: str, unit: Unit) -> str:
     """Put a unit's OAI identifier in its `altrender`, where a mirror looks for it."""
     attributes, _, rest = opening.partition(">")
-    return f'{_ALTRENDER.sub("", attributes)} altrender="{unit.identifier}">{rest}'
+    return f'{_ALTRENDER.sub("", attributes)} altrender="{escape(unit.identifier)}">{rest}'
 
 
 def _statement(element: Element) -> tuple[str, str, str]:
