@@ -1,0 +1,74 @@
+"""Completing what a crosswalk wrote with what ArchivesSpace's and AtoM's importers require.
+
+The crosswalk's markup has one known form, and all text in it is escaped, so patterns can find it.
+"""
+
+import re
+
+from mappings.holdings import Holdings
+from mappings.text import escape, escape_attribute
+from mappings.units import Unit
+
+_LINK = re.compile(r"<dao( [^>]*xlink:href=[^>]*)/>")
+_IMAGE_NOTE = re.compile(r'<dao xlink:type="simple"[^>]*><daodesc>(.*?)</daodesc></dao>', re.DOTALL)
+_HEAD = re.compile(r"<head>(.*?)</head>", re.DOTALL)
+_UNTYPED_CONTAINER = re.compile(r"<container(?![^>]* type=)")
+_NUMBER_AND_UNIT = re.compile(r"<extent[^>]*>[0-9.]+\s+[^<\s]")
+
+
+def with_links_in_did(description: str, unit: Unit) -> str:
+    """Move each link into the `did`, where AtoM looks, with the title that ArchivesSpace needs.
+
+    The notes on the images describe the first link.
+    """
+    if "<dao " not in description or not (links := _LINK.findall(description)):
+        return description
+    notes = "".join(
+        _HEAD.sub(r"<p>\1</p>", note) if index else note
+        for index, note in enumerate(_IMAGE_NOTE.findall(_LINK.sub("", description)))
+    )
+    moved = ""
+    for attributes in links:
+        title = "" if " xlink:title=" in attributes else escape_attribute(unit.name)
+        moved += f"<dao{attributes}" + (title and f' xlink:title="{title}"')
+        moved += f"><daodesc>{notes}</daodesc></dao>" if notes else "/>"
+        notes = ""
+    return _added_to_did(_IMAGE_NOTE.sub("", _LINK.sub("", description)), moved)
+
+
+def importable(opening: str, unit: Unit) -> str:
+    """Complete a unit's share of a whole finding aid."""
+    if "<dao " in opening:
+        # ArchivesSpace refuses a digital object with no address, and AtoM passes over it.
+        before, did_end, after = opening.partition("</did>")
+        opening = before + did_end + _IMAGE_NOTE.sub(r"<altformavail>\1</altformavail>", after)
+    if opening.count("<container") > 1:
+        opening = _UNTYPED_CONTAINER.sub('<container type="container"', opening)
+    if 'level="otherlevel"' in opening and " otherlevel=" not in opening:
+        opening = opening.replace('l="otherlevel"', 'l="otherlevel" otherlevel="unspecified"', 1)
+    if "<unittitle" not in opening and (unit.parent is None or "<unitdate" not in opening):
+        opening = _added_to_did(opening, f"<unittitle>{escape(unit.name)}</unittitle>")
+    return opening if unit.parent else _added_to_did(opening, _lacking_at_top(opening, unit))
+
+
+def _lacking_at_top(opening: str, fonds: Unit) -> str:
+    """Write the identifier, date and extent that a fonds does not state itself."""
+    records, years = fonds.cache.get("holdings", Holdings())
+    in_english = fonds.level.name.isascii()
+    added = ""
+    if "<unitid" not in opening:
+        added += f"<unitid>{escape(fonds.key)}</unitid>"
+    if "<unitdate" not in opening and years:
+        ends = list(dict.fromkeys(years.split("/")))
+        added += f'<unitdate type="inclusive" normal="{"/".join(ends)}">{"-".join(ends)}</unitdate>'
+    elif "<unitdate" not in opening and years is not None:
+        added += f"<unitdate>{'undated' if in_english else '年代不詳'}</unitdate>"
+    if not _NUMBER_AND_UNIT.search(opening):
+        added += (
+            f"<physdesc><extent>{records} {'records' if in_english else '筆'}</extent></physdesc>"
+        )
+    return added
+
+
+def _added_to_did(text: str, elements: str) -> str:
+    return text.replace("</did>", f"{elements}</did>", 1)

@@ -1,0 +1,284 @@
+"""Converting EAD 2002 to EAD3's vocabulary. `writing.write` then makes the result valid."""
+
+import re
+from collections.abc import Callable
+from itertools import groupby
+from xml.etree.ElementTree import Element
+
+from mappings.ead3.control import control_of, languages_of, prose_of
+from mappings.ead3.grammar import COMPONENT_TAGS, COMPONENTS, MODELS, NAMES, NOTES, TERMS
+from mappings.ead3.trees import Content, build, contents, has_own_words, renamed, words
+
+_RENAMED = {
+    **dict.fromkeys(("extref", "refloc", "extrefloc"), "ref"),
+    **dict.fromkeys(("extptr", "ptrloc", "extptrloc"), "ptr"),
+    "daodesc": "descriptivenote",
+    "daoloc": "dao",
+    "eventgrp": "chronitemset",
+    "note": "footnote",
+}
+_RENAMED_ATTRIBUTES = {
+    "type": "localtype",
+    "authfilenumber": "identifier",
+    "title": "linktitle",
+    "role": "linkrole",
+    "othertype": "otherdsctype",
+}
+_OWN_ATTRIBUTES = {
+    **{term: {"role": "relator"} for term in TERMS if term != "title"},
+    "unitdate": {"type": "unitdatetype"},
+    "dsc": {"type": "dsctype"},
+    "list": {"type": "listtype"},
+    "abstract": {"langcode": "lang"},
+    "eadid": {"url": "instanceurl"},
+}
+_RENAMED_VALUES = {
+    "listtype": {"simple": "unordered", "marked": "unordered"},
+    "dsctype": {"othertype": "otherdsctype"},
+    "numeration": {
+        "arabic": "decimal",
+        **{
+            f"{case}{kind}": f"{case}-{kind}"
+            for case in ("upper", "lower")
+            for kind in ("alpha", "roman")
+        },
+    },
+    **{name: {"0": "false", "1": "true"} for name in ("colsep", "rowsep", "pgwide")},
+}
+_LINK_ATTRIBUTES = ("href", "linkrole", "arcrole", "linktitle", "show", "actuate", "xpointer")
+_NOT_IN_PARAGRAPHS = ("chronlist", "table", "blockquote")
+_DIGITAL_OBJECTS = ("dao", "daoset")
+_QUANTITY = re.compile(r"(\d[\d.,]*)(?: (\D.*))?")
+_SPACE = re.compile(r"\b(?:feet|foot|ft|met(?:er|re)s?|[kmgt]b|\w*bytes)\b", re.IGNORECASE)
+
+
+def to_ead3(element: Element) -> Element:
+    """Convert an `ead` or a component, without the components in it. The argument is used up."""
+    for inner in element.iter():
+        if inner.attrib:
+            own = _OWN_ATTRIBUTES.get(inner.tag, {})
+            inner.attrib = {
+                (name := own.get(old) or _RENAMED_ATTRIBUTES.get(old, old)): (
+                    _RENAMED_VALUES[name].get(value, value) if name in _RENAMED_VALUES else value
+                )
+                for old, value in inner.items()
+            }
+    return _converted(element, "")[0]
+
+
+def _converted(element: Element, parent: str) -> list[Element]:
+    """Return the elements that take an element's place, converting its children first."""
+    tag, children = element.tag, []
+    if len(element):
+        for child in element:
+            tail = child.tail
+            replacements = _converted(child, tag)
+            if tail:
+                for replacement in replacements:
+                    replacement.tail = None
+                replacements[-1].tail = tail
+            children += replacements
+        element[:] = children
+    if rule := _RULES.get(f"{parent}/{tag}") or _RULES.get(tag):
+        return rule(element)
+    element.tag = _RENAMED.get(tag, tag)
+    return [element]
+
+
+def _term(term: Element) -> list[Element]:
+    link = _take_link(term)
+    converted = build(term.tag, [build("part", contents(term))], term.attrib)
+    return [build("ref", [converted], link) if link else converted]
+
+
+def _citation(citation: Element) -> list[Element]:
+    link = _take_link(citation)
+    for dao in citation.iter("dao"):
+        dao.tag = "ref"
+    if not link:
+        return [citation]
+    return [build(citation.tag, [build("ref", contents(citation), link)], citation.attrib)]
+
+
+def _take_link(element: Element) -> dict[str, str]:
+    if "href" not in element.attrib:
+        return {}
+    return {name: element.attrib.pop(name) for name in _LINK_ATTRIBUTES if name in element.attrib}
+
+
+def _paragraph(paragraph: Element) -> list[Element]:
+    """Split a paragraph around the blocks that it may no longer hold."""
+    if not any(child.tag in _NOT_IN_PARAGRAPHS for child in paragraph):
+        return [paragraph]
+    found: list[Element] = []
+    attrib = paragraph.attrib
+    runs = groupby(contents(paragraph), lambda item: getattr(item, "tag", "") in _NOT_IN_PARAGRAPHS)
+    for is_block, run in runs:
+        part = build("p", run, attrib)
+        if is_block:
+            found += part
+        elif len(part) or words(part):
+            found.append(part)
+            attrib = {}
+    return found
+
+
+def _lines(blocks: Element) -> list[Content]:
+    """Return the content of each child, with line breaks between them."""
+    return [item for block in blocks for item in (Element("lb"), *contents(block))][1:]
+
+
+def _explanation(element: Element) -> list[Element]:
+    """Return a note with an element's whole text, if some of that stands outside its children."""
+    attrib = {"localtype": element.tag}
+    return [build("didnote", [words(element)], attrib)] if has_own_words(element) else []
+
+
+def _agents(element: Element) -> list[Element]:
+    """Convert `origination` or `repository`, which now hold nothing but names."""
+    addresses = element.findall("address")
+    names = [child for child in element if child.tag in NAMES]
+    if names:
+        others = [child for child in element if child.tag not in (*NAMES, "address")]
+        notes = _explanation(element)
+        notes = notes or [build("didnote", [child]) for child in others]
+        return [build(element.tag, [*names, *addresses], element.attrib), *notes]
+    text = [item for item in contents(element) if item not in addresses]
+    name = build("corpname" if element.tag == "repository" else "name", [build("part", text)])
+    return [build(element.tag, [name, *addresses], element.attrib)]
+
+
+def _langmaterial(element: Element) -> list[Element]:
+    return [build("langmaterial", [*languages_of(element), *prose_of(element)], element.attrib)]
+
+
+def _physdesc(physdesc: Element) -> list[Element]:
+    """Make each extent that is a number and a unit structured, and each other part a `physdesc`."""
+    if not len(physdesc) or has_own_words(physdesc):
+        return [physdesc]
+    found: list[Element] = []
+    shared = physdesc.attrib
+    for child in physdesc:
+        attrib = shared | child.attrib
+        shared = {name: value for name, value in shared.items() if name != "id"}
+        unit = child.get("unit", "")
+        amount = child.tag == "extent" and not len(child) and _QUANTITY.fullmatch(words(child))
+        if amount and bool(unit) != bool(amount[2]):
+            found.append(_structured(amount[1], amount[2] or unit, attrib))
+        elif child.tag in ("physfacet", "dimensions") and found and found[-1].tag != "physdesc":
+            found[-1].append(renamed(child, child.tag))
+        elif child.tag in ("extent", "physfacet", "dimensions"):
+            text = [*contents(child), f" {unit}" if unit else ""]
+            found.append(build("physdesc", text, {"localtype": child.tag} | attrib))
+        else:
+            found.append(build("physdesc", [child], {"localtype": child.tag} | shared))
+    return found
+
+
+def _structured(quantity: str, unit: str, attrib: dict[str, str]) -> Element:
+    kind = {"physdescstructuredtype": "spaceoccupied" if _SPACE.search(unit) else "materialtype"}
+    if own_kind := attrib.get("localtype"):
+        other = "otherphysdescstructuredtype"
+        kind = {"physdescstructuredtype": other, other: own_kind}
+    # ArchivesSpace says in `altrender` whether an extent is of the whole.
+    coverage = {"coverage": "part" if attrib.get("altrender") == "part" else "whole"}
+    parts = [build("quantity", [quantity]), build("unittype", [unit])]
+    return build("physdescstructured", parts, attrib | kind | coverage)
+
+
+def _daogrp(group: Element) -> list[Element]:
+    links = [renamed(child, "dao") for child in group if child.tag in ("dao", "ref", "ptr")]
+    notes = group.findall("descriptivenote")
+    if captions := [renamed(child, "p") for child in group.findall("resource") if words(child)]:
+        notes.append(build("descriptivenote", captions))
+    if len(links) > 1:
+        return [build("daoset", [*links, *notes], group.attrib)]
+    only = links[0] if links else Element("dao")
+    return [build("dao", [*contents(only), *notes], group.attrib | only.attrib)]
+
+
+def _descgrp(group: Element) -> list[Element]:
+    """Dissolve a group of notes. Its own heading and paragraphs become an `odd`."""
+    notes = [child for child in group if child.tag in NOTES]
+    own = [child for child in group if child.tag not in NOTES]
+    return [build("odd", own, group.attrib), *notes] if own or not notes else notes
+
+
+def _unit(unit: Element) -> list[Element]:
+    """Move a unit's digital objects into its `did`, and free the notes nested in other kinds."""
+    children: list[Element] = []
+    for child in unit:
+        if child.tag in NOTES:
+            freed = _take_nested(child)
+            children += [child] if len(child) or not freed else []
+            children += freed
+        elif child.tag == "dsc" and unit.tag != "archdesc":
+            own = [inner for inner in child if inner.tag not in (COMPONENTS, "thead")]
+            children += [build("odd", own)] if own else []
+            children += child.findall(COMPONENTS)
+        else:
+            children.append(child)
+    unit[:] = [child for child in children if child.tag not in _DIGITAL_OBJECTS]
+    for did in unit.findall("did")[:1]:
+        did.extend([child for child in children if child.tag in _DIGITAL_OBJECTS])
+    return [unit]
+
+
+def _take_nested(note: Element) -> list[Element]:
+    taken: list[Element] = []
+    for child in list(note):
+        if child.tag in NOTES:
+            inner = _take_nested(child)
+            if child.tag not in MODELS[note.tag].tags:
+                note.remove(child)
+                taken.append(child)
+            taken += inner
+        elif child.tag in _DIGITAL_OBJECTS:
+            note.remove(child)
+            taken.append(child)
+    return taken
+
+
+def _dsc(dsc: Element) -> list[Element]:
+    """Make the `dsc`s that stand in another its siblings."""
+    inner = dsc.findall("dsc")
+    dsc[:] = [child for child in dsc if child.tag != "dsc"]
+    return [dsc, *inner] if len(dsc) or not inner else inner
+
+
+def _ead(ead: Element) -> list[Element]:
+    header = next(ead.iter("eadheader"), Element("eadheader"))
+    control = control_of(header, ead.findall("frontmatter/*"))
+    return [build("ead", [control, *ead.findall("archdesc")], ead.attrib)]
+
+
+def _chronology_date(date: Element) -> list[Element]:
+    normal = {"standarddate": date.attrib["normal"]} if "normal" in date.attrib else {}
+    return [renamed(date, "datesingle", **normal)]
+
+
+def _becomes(tag: str, **attrib: str) -> Callable[[Element], list[Element]]:
+    return lambda element: [renamed(element, tag, **attrib)]
+
+
+# By `parent/element`, or else by element, in EAD 2002's names.
+_RULES: dict[str, Callable[[Element], list[Element]]] = {
+    "ead": _ead,
+    **dict.fromkeys(("archdesc", *COMPONENT_TAGS), _unit),
+    **{f"{unit}/note": _becomes("odd") for unit in ("archdesc", "descgrp", *COMPONENT_TAGS)},
+    **dict.fromkeys(TERMS, _term),
+    **dict.fromkeys(("archref", "bibref"), _citation),
+    "p": _paragraph,
+    "dsc": _dsc,
+    "descgrp": _descgrp,
+    "daogrp": _daogrp,
+    "runner": _becomes("odd", localtype="runner"),
+    "did/note": lambda note: [build("didnote", _lines(note), note.attrib)],
+    "did/origination": _agents,
+    "did/repository": _agents,
+    "did/langmaterial": _langmaterial,
+    "did/physdesc": _physdesc,
+    "notestmt/note": _becomes("controlnote"),
+    "chronitem/date": _chronology_date,
+    **{f"{parent}/unitdate": _becomes("date") for parent in ("unittitle", "p", "item", "archref")},
+}

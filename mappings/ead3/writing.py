@@ -1,0 +1,161 @@
+"""Writing any tree as valid EAD3. What is valid already is written as it is."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from functools import lru_cache
+from itertools import groupby
+from xml.etree.ElementTree import Element
+
+from mappings.crosswalks.ead_attributes import token, uri
+from mappings.ead3 import grammar
+from mappings.ead3.grammar import COMPONENTS, INLINE, MODELS, Model, Place
+from mappings.ead3.trees import Content, build, contents, joined
+from mappings.text import escape, escape_attribute
+
+# Stands for `COMPONENTS` in the text. XML cannot hold this character.
+GAP = "\x00"
+
+# Misplaced content goes into the first of these that its parent allows.
+_HOLDERS = (
+    *("p", "part", "item", "addressline", "entry", "row", "event", "didnote", "odd", "name"),
+    *("descriptivenote", "controlnote", "subtitle", "eventdescription", "ref", "datesingle"),
+)
+# When any other element is dissolved into running text, a space keeps its words apart.
+_WITHIN_WORDS = INLINE["p"] - {"footnote", "list", "lb"}
+_DATE_TIME = re.compile(
+    r"((?!0000)(?:[01]\d|20)\d\d)(-\d\d)?(-\d\d)?(T\d\d:\d\d:\d\d(?:\.\d+)?)?"
+    r"(?:Z|[+-](?:0\d|1[0-3]):[0-5]\d)?",
+    re.ASCII,
+)
+
+
+def write(element: Element) -> str:
+    """Write an element that EAD3 has, mending its attributes and all that it holds."""
+    tag = element.tag
+    if tag == COMPONENTS:
+        return GAP
+    if tag in INLINE:
+        text = _running_text(element, INLINE[tag])
+    else:
+        text = "".join([write(child) for child in _children(element, MODELS[tag])])
+    start = _start_tag(tag, tuple(element.items()))
+    return f"{start}>{text}</{tag}>" if text else f"{start}/>"
+
+
+def _running_text(element: Element, allowed: frozenset[str]) -> str:
+    text = escape(element.text) if element.text else ""
+    for child in element:
+        if child.tag in allowed:
+            text += write(child)
+        elif child.tag in _WITHIN_WORDS:
+            text += _running_text(child, allowed)
+        else:
+            space = " " if text and not text[-1].isspace() else ""
+            text += space + _running_text(child, allowed)
+            text += " " * (child.tail or "")[:1].isalnum()
+        if child.tail:
+            text += escape(child.tail)
+    return text
+
+
+def _children(element: Element, model: Model) -> Iterable[Element]:
+    """Return the children that an element is written with."""
+    tags, stray_text = "", element.text or ""
+    for child in element:
+        tags += f"{child.tag} "
+        stray_text += child.tail or ""
+    if not stray_text.strip() and model.pattern.fullmatch(tags):
+        return element
+    present = {child.tag for child in element}
+    places = max(model.sequences, key=lambda places: len(present & _tags_of(places)))
+    return _arranged(list(_housed(contents(element), _tags_of(places))), places)
+
+
+def _tags_of(places: list[Place]) -> set[str]:
+    return {tag for place in places for tag in place.tags}
+
+
+def _housed(items: list[Content], allowed: set[str]) -> Iterator[Element]:
+    """Yield the children that are allowed, and each run of other content inside a holder."""
+    holder = next((tag for tag in _HOLDERS if tag in allowed), None)
+    runs = groupby(_opened(items, allowed), lambda item: getattr(item, "tag", "") in allowed)
+    for is_allowed, group in runs:
+        run = list(group)
+        if is_allowed:
+            yield from (item for item in run if not isinstance(item, str))
+        elif holder and any(not isinstance(item, str) or item.strip() for item in run):
+            yield build(holder, run)
+
+
+def _opened(items: list[Content], allowed: set[str]) -> Iterator[Content]:
+    """Replace each misplaced element that holds allowed ones by what it holds."""
+    for item in items:
+        if isinstance(item, str) or item.tag in allowed or item.tag in INLINE["p"]:
+            yield item
+        elif any(inner.tag in allowed for inner in item.iter()):
+            yield from _opened(contents(item), allowed)
+        else:
+            yield item
+
+
+def _arranged(children: list[Element], places: list[Place]) -> Iterator[Element]:
+    """Put children in their order, merging those that may not repeat and adding those required."""
+    for index, place in enumerate(places):
+        found = [child for child in children if child.tag in place.tags]
+        if not place.repeats and len(found) > 1:
+            if place.tags[0] in _tags_of(places[index + 1 :]):
+                del found[1:]
+            else:
+                merged = build(found[0].tag, joined(map(contents, found), " "), found[0].attrib)
+                children = [child for child in children if child.tag not in place.tags]
+                found = [merged]
+        taken = set(found)
+        children = [child for child in children if child not in taken]
+        yield from found or [Element(place.tags[0])] * place.is_required
+
+
+@lru_cache(4096)
+def _start_tag(tag: str, attributes: tuple[tuple[str, str], ...]) -> str:
+    allowed = grammar.ATTRIBUTES[tag]
+    kept = {
+        name: valid
+        for name, value in attributes
+        if name in allowed and (valid := _valid_value(tag, name, value)) is not None
+    }
+    kept = grammar.REQUIRED.get(tag, {}) | kept
+    return f"<{tag}" + "".join(f' {name}="{escape_attribute(kept[name])}"' for name in kept)
+
+
+def _valid_value(tag: str, name: str, value: str) -> str | None:
+    """Return the value in a form that the attribute allows, or None if there is none."""
+    if choices := grammar.CHOICES.get(f"{tag}/{name}") or grammar.CHOICES.get(name):
+        choice = value.strip().lower()
+        return choice if choice in choices else None
+    if name in grammar.TOKEN_ATTRIBUTES:
+        return token(value) or None
+    if name in ("id", "target"):
+        return _xml_id(value) or None
+    if name == "parent":
+        return " ".join(filter(None, map(_xml_id, value.split()))) or None
+    if name in ("base", "instanceurl", "linkrole", "arcrole"):
+        return uri(value.strip())
+    if name in ("standarddatetime", "lastdatetimeverified"):
+        return value.strip() if _is_date_time(value.strip()) else None
+    return value
+
+
+def _xml_id(text: str) -> str:
+    name = token(f"x{text.strip()}x")[1:-1].replace(":", "_")
+    return name if not name or name[0].isalpha() or name[0] == "_" else f"_{name}"
+
+
+def _is_date_time(text: str) -> bool:
+    if not (match := _DATE_TIME.fullmatch(text)) or (match[4] and not match[3]):
+        return False
+    year, month, day, time = match.groups()
+    try:
+        moment = datetime.fromisoformat(f"{year}{month or '-01'}{day or '-01'}{time or ''}")
+    except ValueError:
+        return False
+    return moment < datetime(2099, 12, 31)

@@ -1,0 +1,37 @@
+"""What the public records below a unit amount to: how many they are, and the years they span."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from mappings.units import Unit
+
+# Two years of four digits each, as `1906/1935`, or "" if nothing is dated. None if it is not
+# known, as in an upgraded store until its republish.
+Years = str | None
+
+_LAST_YEAR = "2999"  # that EAD's `normal` can hold
+
+
+class Holdings(NamedTuple):
+    """The public records below a fonds. The renderer puts it in the fonds' `cache`."""
+
+    records: int = 0
+    years: Years = ""
+
+
+def own_years(unit: Unit) -> Years:
+    """Return the years of a unit's own dates."""
+    years = [end[:4] for date in unit.datings() for end in (date.normal or "").split("/")]
+    years = [year for year in years if len(year) == 4 and "0001" <= year <= _LAST_YEAR]
+    return f"{min(years)}/{max(years)}" if years else ""
+
+
+def spanning(spans: Iterable[Years]) -> Years:
+    """Return the years from the first of these spans to the last."""
+    first, last = _LAST_YEAR, ""
+    for span in spans:
+        if span is None:
+            return None
+        if span:
+            first, last = min(first, span[:4]), max(last, span[5:])
+    return last and f"{first}/{last}"

@@ -1,0 +1,49 @@
+"""EAD 2002 in the form of its DTD, with no namespaces. AtoM reads links only in this form."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+_DOCTYPE = (
+    b'<!DOCTYPE ead PUBLIC "+//ISBN 1-931666-00-8//DTD ead.dtd (Encoded Archival Description (EAD)'
+    b' Version 2002)//EN" "http://lcweb2.loc.gov/xmlcommon/dtds/ead2002/ead.dtd">\n'
+)
+# In our own XML, `<`, `>` and an attribute's `"` are escaped wherever they are text.
+_TAG_WITH_PREFIX = re.compile(rb"<[^<>]* (?:xmlns|xlink:)[^<>]*>")
+_ATTRIBUTE = re.compile(rb' ([\w:]+)="([^"]*)"')
+_ADDRESS = re.compile(rb'<dao(?:loc)? [^>]*?(?<= )href="[^"]*"')
+_DTD_VALUES = {
+    b"show": {b"other": b"showother", b"none": b"shownone"},
+    b"actuate": {
+        b"onLoad": b"onload",
+        b"onRequest": b"onrequest",
+        b"other": b"actuateother",
+        b"none": b"actuatenone",
+    },
+}
+
+
+def in_dtd_form(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Rewrite a finding aid as it is served. No piece may part a tag."""
+    yield _DOCTYPE
+    for piece in pieces:
+        plain = _TAG_WITH_PREFIX.sub(lambda tag: _ATTRIBUTE.sub(_dtd_attribute, tag[0]), piece)
+        yield _with_link_in_did(plain) if b"<dao" in plain else plain
+
+
+def _dtd_attribute(attribute: re.Match[bytes]) -> bytes:
+    name, value = attribute.groups()
+    if name.startswith((b"xmlns", b"xsi:")) or name == b"xlink:type":
+        return b""
+    if name.startswith(b"xlink:"):
+        name = name.removeprefix(b"xlink:")
+        value = _DTD_VALUES.get(name, {}).get(value, value)
+    return b' %b="%b"' % (name, value)
+
+
+def _with_link_in_did(description: bytes) -> bytes:
+    """Repeat a unit's first link in its `did`, if that has none. AtoM looks nowhere else."""
+    did, did_end, notes = description.partition(b"</did>")
+    if _ADDRESS.search(did) or not (link := _ADDRESS.search(notes)):
+        return description
+    address = link[0].rpartition(b' href="')[2]
+    return b'%b<dao href="%b/>%b%b' % (did, address, did_end, notes)
