@@ -11,16 +11,14 @@ from mappings.units import Unit
 
 _LINK = re.compile(r"<dao( [^>]*xlink:href=[^>]*)/>")
 _IMAGE_NOTE = re.compile(r'<dao xlink:type="simple"[^>]*><daodesc>(.*?)</daodesc></dao>', re.DOTALL)
+_UNTITLED_LINK = re.compile(r"<dao(?= )(?![^>]* xlink:title=)")
 _HEAD = re.compile(r"<head>(.*?)</head>", re.DOTALL)
 _UNTYPED_CONTAINER = re.compile(r"<container(?![^>]* type=)")
 _NUMBER_AND_UNIT = re.compile(r"<extent[^>]*>[0-9.]+\s+[^<\s]")
 
 
-def with_links_in_did(description: str, unit: Unit) -> str:
-    """Move each link into the `did`, where AtoM looks, with the title that ArchivesSpace needs.
-
-    The notes on the images describe the first link.
-    """
+def with_links_in_did(description: str) -> str:
+    """Move each link into the `did`, where AtoM looks. The notes on images describe the first."""
     if "<dao " not in description or not (links := _LINK.findall(description)):
         return description
     notes = "".join(
@@ -29,8 +27,7 @@ def with_links_in_did(description: str, unit: Unit) -> str:
     )
     moved = ""
     for attributes in links:
-        title = "" if " xlink:title=" in attributes else escape_attribute(unit.name)
-        moved += f"<dao{attributes}" + (title and f' xlink:title="{title}"')
+        moved += f"<dao{attributes}"
         moved += f"><daodesc>{notes}</daodesc></dao>" if notes else "/>"
         notes = ""
     return _added_to_did(_IMAGE_NOTE.sub("", _LINK.sub("", description)), moved)
@@ -42,6 +39,8 @@ def importable(opening: str, unit: Unit) -> str:
         # ArchivesSpace refuses a digital object with no address, and AtoM passes over it.
         before, did_end, after = opening.partition("</did>")
         opening = before + did_end + _IMAGE_NOTE.sub(r"<altformavail>\1</altformavail>", after)
+        titled = f'<dao xlink:title="{escape_attribute(unit.name)}"'
+        opening = _UNTITLED_LINK.sub(lambda _: titled, opening)
     if opening.count("<container") > 1:
         opening = _UNTYPED_CONTAINER.sub('<container type="container"', opening)
     if 'level="otherlevel"' in opening and " otherlevel=" not in opening:

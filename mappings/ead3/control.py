@@ -3,17 +3,16 @@
 from xml.etree.ElementTree import Element
 
 from mappings.ead3.grammar import MODELS
-from mappings.ead3.trees import build, contents, has_own_words, renamed, words
+from mappings.ead3.trees import build, has_own_words, renamed, words
+from mappings.ead_source.trees import content
 
 
-def control_of(header: Element, front_matter: list[Element]) -> Element:
-    """Make `control`, from elements whose own content is already converted."""
+def control_of(ead: Element) -> Element:
+    """Make `control`, from an `ead` whose inner elements are already converted."""
+    header = next(ead.iter("eadheader"), Element("eadheader"))
     eadid = next(header.iter("eadid"), Element("eadid"))
     filedesc = next(header.iter("filedesc"), Element("filedesc"))
-    for part in front_matter:
-        blocks = [child if child.tag in MODELS else build("p", [child]) for child in part]
-        note = build("controlnote", blocks, part.attrib | {"localtype": part.tag})
-        filedesc.append(build("notestmt", [note]))
+    filedesc.extend(front_matter_notes(ead))
     parts = [renamed(eadid, "recordid"), filedesc, _agency(eadid, filedesc), _history(header)]
     for name in ("identifier", "publicid", "urn"):
         if value := eadid.get(name):
@@ -30,6 +29,16 @@ def control_of(header: Element, front_matter: list[Element]) -> Element:
         term = build("term", [status])
         parts.append(build("localcontrol", [term], {"localtype": "findaidstatus"}))
     return build("control", parts, header.attrib)
+
+
+def front_matter_notes(ead: Element) -> list[Element]:
+    """Return a `notestmt` for the title page and for each division of the front matter."""
+    found = []
+    for part in ead.findall("frontmatter/*"):
+        blocks = [child if child.tag in (*MODELS, "p") else build("p", [child]) for child in part]
+        note = build("controlnote", blocks, part.attrib | {"localtype": part.tag})
+        found.append(build("notestmt", [note]))
+    return found
 
 
 def _agency(eadid: Element, filedesc: Element) -> Element:
@@ -77,4 +86,4 @@ def prose_of(element: Element) -> list[Element]:
     """Return what `langmaterial` or `langusage` says beyond naming languages, as a note."""
     if not has_own_words(element) and all(child.tag == "language" for child in element):
         return []
-    return [build("descriptivenote", [build("p", contents(element))])]
+    return [build("descriptivenote", [build("p", content(element))])]

@@ -1,37 +1,73 @@
 """A unit's share of an EAD3 finding aid: what stands before its children, and what after them."""
 
+import re
 from functools import cache
 from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring
 
 from mappings.ead3.from_2002 import to_ead3
-from mappings.ead3.grammar import COMPONENTS
 from mappings.ead3.trees import build
 from mappings.ead3.writing import GAP, write
+from mappings.ead_source.content_rules import SLOT
 from mappings.formats.base import schema_location
 from mappings.text import digest
 
 NAMESPACE = "http://ead3.archivists.org/schema/"
 SCHEMA = "https://www.loc.gov/ead/ead3.xsd"
 
+_COMPONENT = re.compile(r"<c(?:\d\d)?[ >]")
 _XLINK = "http://www.w3.org/1999/xlink"
 
 
 def converted(opening: str, closing: str) -> tuple[str, str]:
-    """Convert a unit's share of an EAD 2002 finding aid."""
-    element = to_ead3(_parsed(f"{opening}<{COMPONENTS}/>{closing}"))
-    for history in element.findall("control/maintenancehistory"):
-        history.append(_conversion_event())
-    return written(element)
+    """Convert a unit's share of an EAD 2002 finding aid. Components are not numbered."""
+    if opening.startswith("<ead"):
+        ead = to_ead3(_parsed(f"{opening}<{SLOT}/>{closing}"))
+        for history in ead.findall("control/maintenancehistory"):
+            history.append(_conversion_event())
+        return written(ead)
+    start, end = written(component_of(opening, closing))
+    return _converted_lead(opening[: _start_of_component(opening)]) + start, end
+
+
+def component_of(opening: str, closing: str) -> Element:
+    """Convert a component's EAD 2002, without what stands before it, to a `c`."""
+    end_tag = closing[: closing.index(">") + 1]  # the end of a dsc may follow
+    component = _parsed(f"{opening[_start_of_component(opening) :]}<{SLOT}/>{end_tag}")
+    component.tag = "c"
+    return to_ead3(component)
 
 
 def written(element: Element) -> tuple[str, str]:
-    """Write an `ead` or a component, parted at its first `COMPONENTS`."""
-    opening, _, closing = write(element).partition(GAP)
+    """Write what stands before and after the components of an `ead`, or of a component."""
+    parts = cut(element)
+    return parts[0], "".join(parts[1:])
+
+
+def cut(element: Element) -> list[str]:
+    """Write an `ead` or a component, cut at each place for components."""
+    text = write(element)
     if element.tag == "ead":
         declarations = f'xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)}'
-        opening = f"<ead {declarations}{opening.removeprefix('<ead')}"
-    return opening, closing.replace(GAP, "")
+        text = f"<ead {declarations}{text.removeprefix('<ead')}"
+    return text.split(GAP)
+
+
+def _start_of_component(opening: str) -> int:
+    found = _COMPONENT.search(opening)
+    assert found
+    return found.start()
+
+
+def _converted_lead(lead: str) -> str:
+    """Convert the break between two `dsc`s, if one stands before a component.
+
+    Column headings between components are left out, since a `dsc` may no longer have them.
+    """
+    if "</dsc>" not in lead:
+        return ""
+    around = f"<archdesc><did/><dsc><{SLOT}/>{lead}<{SLOT}/></dsc></archdesc>"
+    return "".join(cut(to_ead3(_parsed(around)))[1:-1])
 
 
 def _parsed(xml: str) -> Element:
@@ -66,5 +102,5 @@ def _rules_digest() -> str:
     Components are converted as they are served, so no load sees what a new release does to them.
     With this in the stored header, the republish after such a release moves the datestamp.
     """
-    names = ("control", "from_2002", "grammar", "trees", "writing")
+    names = ("control", "fragments", "from_2002", "grammar", "trees", "writing")
     return digest("".join(Path(__file__).with_name(f"{n}.py").read_text("utf-8") for n in names))

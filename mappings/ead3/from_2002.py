@@ -6,8 +6,10 @@ from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from mappings.ead3.control import control_of, languages_of, prose_of
-from mappings.ead3.grammar import COMPONENT_TAGS, COMPONENTS, MODELS, NAMES, NOTES, TERMS
-from mappings.ead3.trees import Content, build, contents, has_own_words, renamed, words
+from mappings.ead3.grammar import COMPONENT_TAGS, MODELS, NAMES, NOTES, TERMS
+from mappings.ead3.trees import build, has_own_words, renamed, words
+from mappings.ead_source.content_rules import SLOT
+from mappings.ead_source.trees import Content, content
 
 _RENAMED = {
     **dict.fromkeys(("extref", "refloc", "extrefloc"), "ref"),
@@ -87,7 +89,7 @@ def _converted(element: Element, parent: str) -> list[Element]:
 
 def _term(term: Element) -> list[Element]:
     link = _take_link(term)
-    converted = build(term.tag, [build("part", contents(term))], term.attrib)
+    converted = build(term.tag, [build("part", content(term))], term.attrib)
     return [build("ref", [converted], link) if link else converted]
 
 
@@ -97,7 +99,7 @@ def _citation(citation: Element) -> list[Element]:
         dao.tag = "ref"
     if not link:
         return [citation]
-    return [build(citation.tag, [build("ref", contents(citation), link)], citation.attrib)]
+    return [build(citation.tag, [build("ref", content(citation), link)], citation.attrib)]
 
 
 def _take_link(element: Element) -> dict[str, str]:
@@ -112,7 +114,7 @@ def _paragraph(paragraph: Element) -> list[Element]:
         return [paragraph]
     found: list[Element] = []
     attrib = paragraph.attrib
-    runs = groupby(contents(paragraph), lambda item: getattr(item, "tag", "") in _NOT_IN_PARAGRAPHS)
+    runs = groupby(content(paragraph), lambda item: getattr(item, "tag", "") in _NOT_IN_PARAGRAPHS)
     for is_block, run in runs:
         part = build("p", run, attrib)
         if is_block:
@@ -125,7 +127,7 @@ def _paragraph(paragraph: Element) -> list[Element]:
 
 def _lines(blocks: Element) -> list[Content]:
     """Return the content of each child, with line breaks between them."""
-    return [item for block in blocks for item in (Element("lb"), *contents(block))][1:]
+    return [item for block in blocks for item in (Element("lb"), *content(block))][1:]
 
 
 def _explanation(element: Element) -> list[Element]:
@@ -143,7 +145,7 @@ def _agents(element: Element) -> list[Element]:
         notes = _explanation(element)
         notes = notes or [build("didnote", [child]) for child in others]
         return [build(element.tag, [*names, *addresses], element.attrib), *notes]
-    text = [item for item in contents(element) if item not in addresses]
+    text = [item for item in content(element) if item not in addresses]
     name = build("corpname" if element.tag == "repository" else "name", [build("part", text)])
     return [build(element.tag, [name, *addresses], element.attrib)]
 
@@ -168,7 +170,7 @@ def _physdesc(physdesc: Element) -> list[Element]:
         elif child.tag in ("physfacet", "dimensions") and found and found[-1].tag != "physdesc":
             found[-1].append(renamed(child, child.tag))
         elif child.tag in ("extent", "physfacet", "dimensions"):
-            text = [*contents(child), f" {unit}" if unit else ""]
+            text = [*content(child), f" {unit}" if unit else ""]
             found.append(build("physdesc", text, {"localtype": child.tag} | attrib))
         else:
             found.append(build("physdesc", [child], {"localtype": child.tag} | shared))
@@ -194,7 +196,7 @@ def _daogrp(group: Element) -> list[Element]:
     if len(links) > 1:
         return [build("daoset", [*links, *notes], group.attrib)]
     only = links[0] if links else Element("dao")
-    return [build("dao", [*contents(only), *notes], group.attrib | only.attrib)]
+    return [build("dao", [*content(only), *notes], group.attrib | only.attrib)]
 
 
 def _descgrp(group: Element) -> list[Element]:
@@ -213,9 +215,9 @@ def _unit(unit: Element) -> list[Element]:
             children += [child] if len(child) or not freed else []
             children += freed
         elif child.tag == "dsc" and unit.tag != "archdesc":
-            own = [inner for inner in child if inner.tag not in (COMPONENTS, "thead")]
+            own = [inner for inner in child if inner.tag not in (SLOT, "thead")]
             children += [build("odd", own)] if own else []
-            children += child.findall(COMPONENTS)
+            children += child.findall(SLOT)
         else:
             children.append(child)
     unit[:] = [child for child in children if child.tag not in _DIGITAL_OBJECTS]
@@ -247,9 +249,7 @@ def _dsc(dsc: Element) -> list[Element]:
 
 
 def _ead(ead: Element) -> list[Element]:
-    header = next(ead.iter("eadheader"), Element("eadheader"))
-    control = control_of(header, ead.findall("frontmatter/*"))
-    return [build("ead", [control, *ead.findall("archdesc")], ead.attrib)]
+    return [build("ead", [control_of(ead), *ead.findall("archdesc")], ead.attrib)]
 
 
 def _chronology_date(date: Element) -> list[Element]:

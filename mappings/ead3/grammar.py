@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-COMPONENTS = "COMPONENTS"  # an empty element that stands for a unit's children
+from mappings.ead_source.content_rules import SLOT
+
 COMPONENT_TAGS = ("c", *(f"c{depth:02}" for depth in range(1, 13)))
 NAMES = ("name", "corpname", "famname", "persname")
 TERMS = (*NAMES, "geogname", "occupation", "subject", "genreform", "function", "title")
@@ -64,8 +65,8 @@ _SEQUENCES = {
     "source": "sourceentry* descriptivenote?",
     "controlnote footnote": f"{_BLOCKS}+",
     "archdesc": f"did {_NOTES}|dsc*",
-    "dsc": f"head? {_BLOCKS}* thead? {COMPONENTS}?",
-    " ".join(COMPONENT_TAGS): f"head? did {_NOTES}* {COMPONENTS}?",
+    "dsc": f"head? {_BLOCKS}* thead? {SLOT}?",
+    " ".join(COMPONENT_TAGS): f"head? did {_NOTES}* {SLOT}?",
     "did": f"head? {_DID}+",
     "dao": "descriptivenote?",
     "daoset": "dao dao+ descriptivenote?",

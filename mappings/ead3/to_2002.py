@@ -5,7 +5,8 @@ from copy import deepcopy
 from xml.etree.ElementTree import Element
 
 from mappings.ead3.grammar import NAMES, TERMS
-from mappings.ead3.trees import Content, build, contents, joined, renamed, words
+from mappings.ead3.trees import build, joined, renamed, words
+from mappings.ead_source.trees import Content, content
 
 _RENAMED = {
     "controlnote": "note",
@@ -46,7 +47,7 @@ _DATES = ("datesingle", "daterange", "dateset")
 
 
 def to_ead2002(element: Element) -> Element:
-    """Convert an `ead` or a component, without the components in it. Leave the argument as it is."""
+    """Convert a copy of an `ead` or a component, without the components in it."""
     (converted,) = _converted(deepcopy(element), "")
     assert isinstance(converted, Element)
     for inner in converted.iter():
@@ -66,7 +67,7 @@ def _converted(element: Element, parent: str) -> list[Content]:
     tag = element.tag
     items = [
         converted
-        for item in contents(element)
+        for item in content(element)
         for converted in ([item] if isinstance(item, str) else _converted(item, tag))
     ]
     element = build(_RENAMED.get(tag, tag), items, element.attrib)
@@ -76,7 +77,7 @@ def _converted(element: Element, parent: str) -> list[Content]:
 
 def _term(term: Element) -> list[Content]:
     """Join the parts of a name with commas, and those of a heading with dashes."""
-    parts = [contents(part) for part in term.findall("part")]
+    parts = [content(part) for part in term.findall("part")]
     if not parts:
         return [term]
     separator = ". " if term.tag in ("corpname", "title") else ", " if term.tag in NAMES else " -- "
@@ -127,14 +128,14 @@ def _chronitem(item: Element) -> list[Content]:
     for group in (item, *item.findall("eventgrp")):
         places = [part for place in group.findall("geogname") for part in (place, ": ")]
         for event in group.findall("event"):
-            events.append(build("event", [*places, *contents(event)], event.attrib))
+            events.append(build("event", [*places, *content(event)], event.attrib))
             places = []
     grouped = [build("eventgrp", events)] if len(events) > 1 else events
     return [build("chronitem", [*item.findall("date"), *dates, *grouped], item.attrib)]
 
 
 def _remarks(element: Element) -> list[list[Content]]:
-    return [contents(paragraph) for paragraph in element.findall("descriptivenote/p")]
+    return [content(paragraph) for paragraph in element.findall("descriptivenote/p")]
 
 
 def _physdescstructured(element: Element) -> list[Content]:
@@ -160,7 +161,7 @@ def _with_script(element: Element) -> list[Content]:
 def _langmaterial(element: Element) -> list[Content]:
     named: list[list[Content]] = [
         [item]
-        for item in contents(element)
+        for item in content(element)
         if (item.strip() if isinstance(item, str) else item.tag != "descriptivenote")
     ]
     return [build("langmaterial", joined([*named, *_remarks(element)], " "), element.attrib)]
@@ -184,7 +185,7 @@ def _legalstatus(note: Element) -> list[Content]:
 
 
 def _relation(relation: Element) -> list[Content]:
-    names = joined(map(contents, relation.findall("relationentry")), "; ")
+    names = joined(map(content, relation.findall("relationentry")), "; ")
     if "href" in relation.attrib:
         names = [build("extref", names, relation.attrib)]
     dates = [_date("date", child, {}) for child in relation if child.tag in _DATES]
@@ -210,7 +211,7 @@ def _control(control: Element) -> list[Content]:
     about = {
         "creation": [[*_what(event), " ", _when(event)] for event in created],
         "langusage": list(map(_with_script, control.findall("languagedeclaration"))),
-        "descrules": list(map(contents, control.findall("conventiondeclaration/citation"))),
+        "descrules": list(map(content, control.findall("conventiondeclaration/citation"))),
     }
     profile = [build(tag, joined(parts, "; ")) for tag, parts in about.items() if parts]
     changes = [
@@ -240,11 +241,11 @@ _RULES: dict[str, Callable[[Element], list[Content]]] = {
     **dict.fromkeys(("origination", "repository"), _agents),
     "control": _control,
     "quote": lambda quote: [
-        build("emph", contents(quote), {"render": "doublequote"} | quote.attrib)
+        build("emph", content(quote), {"render": "doublequote"} | quote.attrib)
     ],
-    "didnote": lambda note: [build("note", [build("p", contents(note))], note.attrib)],
+    "didnote": lambda note: [build("note", [build("p", content(note))], note.attrib)],
     "unitdatestructured": _unitdatestructured,
-    "physdescset": contents,
+    "physdescset": content,
     "physdescstructured": _physdescstructured,
     "langmaterial": _langmaterial,
     "languageset": _with_script,

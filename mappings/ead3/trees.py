@@ -1,38 +1,19 @@
-"""Taking mixed content apart and putting it together, in `xml.etree`'s elements."""
+"""Making new elements out of the content of others."""
 
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
-Content = str | Element
-
-
-def contents(element: Element) -> list[Content]:
-    """Return an element's texts and children, in order."""
-    found: list[Content] = [element.text] if element.text else []
-    for child in element:
-        found.append(child)
-        if child.tail:
-            found.append(child.tail)
-    return found
+from mappings.ead_source.trees import Content, content, fill
 
 
 def build(tag: str, items: Iterable[Content] = (), attrib: dict[str, str] | None = None) -> Element:
     """Make an element of texts and children. The children lose the tails that they had."""
-    element, last = Element(tag, attrib or {}), None
-    for item in items:
-        if not isinstance(item, str):
-            element.append(last := item)
-            item.tail = None
-        elif last is None:
-            element.text = (element.text or "") + item
-        else:
-            last.tail = (last.tail or "") + item
-    return element
+    return fill(Element(tag, attrib or {}), items)
 
 
 def renamed(element: Element, tag: str, **attrib: str) -> Element:
     """Return an element's content under another name, with these attributes added."""
-    return build(tag, contents(element), element.attrib | attrib)
+    return build(tag, content(element), element.attrib | attrib)
 
 
 def joined(groups: Iterable[list[Content]], separator: str) -> list[Content]:
@@ -46,5 +27,5 @@ def words(element: Element | None) -> str:
 
 def has_own_words(element: Element) -> bool:
     """Tell whether any letter or digit stands directly in the element, outside its children."""
-    texts = (item for item in contents(element) if isinstance(item, str))
+    texts = (item for item in content(element) if isinstance(item, str))
     return any(character.isalnum() for text in texts for character in text)

@@ -9,11 +9,13 @@ from xml.etree.ElementTree import Element
 
 from mappings.crosswalks.ead_attributes import token, uri
 from mappings.ead3 import grammar
-from mappings.ead3.grammar import COMPONENTS, INLINE, MODELS, Model, Place
-from mappings.ead3.trees import Content, build, contents, joined
+from mappings.ead3.grammar import INLINE, MODELS, Model, Place
+from mappings.ead3.trees import build, joined
+from mappings.ead_source.content_rules import SLOT
+from mappings.ead_source.trees import Content, content
 from mappings.text import escape, escape_attribute
 
-# Stands for `COMPONENTS` in the text. XML cannot hold this character.
+# Stands for `SLOT` in the text. XML cannot hold this character.
 GAP = "\x00"
 
 # Misplaced content goes into the first of these that its parent allows.
@@ -33,7 +35,7 @@ _DATE_TIME = re.compile(
 def write(element: Element) -> str:
     """Write an element that EAD3 has, mending its attributes and all that it holds."""
     tag = element.tag
-    if tag == COMPONENTS:
+    if tag == SLOT:
         return GAP
     if tag in INLINE:
         text = _running_text(element, INLINE[tag])
@@ -69,7 +71,7 @@ def _children(element: Element, model: Model) -> Iterable[Element]:
         return element
     present = {child.tag for child in element}
     places = max(model.sequences, key=lambda places: len(present & _tags_of(places)))
-    return _arranged(list(_housed(contents(element), _tags_of(places))), places)
+    return _arranged(list(_housed(content(element), _tags_of(places))), places)
 
 
 def _tags_of(places: list[Place]) -> set[str]:
@@ -94,7 +96,7 @@ def _opened(items: list[Content], allowed: set[str]) -> Iterator[Content]:
         if isinstance(item, str) or item.tag in allowed or item.tag in INLINE["p"]:
             yield item
         elif any(inner.tag in allowed for inner in item.iter()):
-            yield from _opened(contents(item), allowed)
+            yield from _opened(content(item), allowed)
         else:
             yield item
 
@@ -107,7 +109,7 @@ def _arranged(children: list[Element], places: list[Place]) -> Iterator[Element]
             if place.tags[0] in _tags_of(places[index + 1 :]):
                 del found[1:]
             else:
-                merged = build(found[0].tag, joined(map(contents, found), " "), found[0].attrib)
+                merged = build(found[0].tag, joined(map(content, found), " "), found[0].attrib)
                 children = [child for child in children if child.tag not in place.tags]
                 found = [merged]
         taken = set(found)

@@ -1,22 +1,16 @@
-"""EAD3: a fonds' whole finding aid, converted from `oai_ead`."""
+"""EAD3: a fonds' whole finding aid, for the most part converted from `oai_ead` as it is served."""
 
-from mappings.ead3 import fragments
-from mappings.ead3.fragments import NAMESPACE, SCHEMA
+from mappings.ead3.document import Ead3Document, is_stored
+from mappings.ead3.fragments import NAMESPACE, SCHEMA, converted
 from mappings.formats import oai_ead
 from mappings.formats.base import Conversion, Format, RenderAround
 from mappings.profile import Profile
-from mappings.units import Unit
 
 
 def _compile(profile: Profile) -> RenderAround | None:
     assert oai_ead.FORMAT.whole_fonds
-    if not (around := oai_ead.FORMAT.whole_fonds(profile)):
-        return None
-    return lambda unit: fragments.converted(*around(unit))
-
-
-def _is_stored(unit: Unit) -> bool:
-    return unit.parent is None
+    around_2002 = oai_ead.FORMAT.whole_fonds(profile)
+    return Ead3Document(profile, around_2002).around if around_2002 else None
 
 
 FORMAT = Format(
@@ -24,5 +18,5 @@ FORMAT = Format(
     NAMESPACE,
     SCHEMA,
     whole_fonds=_compile,
-    conversion=Conversion(oai_ead.FORMAT.prefix, fragments.converted, _is_stored),
+    conversion=Conversion(oai_ead.FORMAT.prefix, converted, is_stored),
 )

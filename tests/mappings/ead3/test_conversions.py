@@ -196,7 +196,7 @@ def test_any_tree_is_written_valid(prepare):
     for _ in range(250):
         top, component = any_tree(rng, "ead", 5), any_tree(rng, "c", 5)
         to_ead2002(top), to_ead2002(component)
-        SubElement(component, grammar.COMPONENTS)
+        SubElement(component, grammar.SLOT)
         valid("".join(written(prepare(top))), "ead3.xsd")
         in_finding_aid("".join(written(prepare(component))))
 

@@ -17,7 +17,8 @@ def test_a_fonds_from_a_table_is_served_and_exported(archive):
     archive.load([volume(1, 題名="甲<&"), volume(2, 題名="乙"), volume(3, 瀏覽限制="不開放")])
     path = "//*[@level='file']/e:did/e:unittitle[1]/text()"
     assert served(archive, path) == ["甲<&", "乙"]
-    assert archive.cli("export", "ead3", "--out", out := archive.folder / "out.xml").exit_code == 0
+    out = archive.folder / "out.xml"
+    assert archive.cli("export", "ead3", "--out", out).exit_code == 0
     assert valid(out.read_bytes(), "ead3.xsd").xpath(path, namespaces=NS) == ["甲<&", "乙"]
 
 

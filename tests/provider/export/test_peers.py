@@ -74,7 +74,8 @@ def test_archivesspace_takes_a_fonds_of_every_profile(name, value):
 def test_a_bare_unit_is_completed():
     profile = written(
         'title = "T"\n[levels.top]\nfonds = true\nkey = "{a}"\nfields.a = {}\n'
-        '[levels."תיק"]\nrecord = true\nkey = "{b}"\nfields = { b = {}, box = { repeats = true } }\n'
+        '[levels."תיק"]\nrecord = true\nkey = "{b}"\n'
+        "fields = { b = {}, box = { repeats = true } }\n"
         '[crosswalks.ead."תיק"]\nb = "did/unitid"\nbox = "did/container"\n'
     )
     unit = chain(profile, ("top", "A", {"a": "A"}), ("תיק", "B", {"b": "B", "box": "1;2"}))
@@ -148,7 +149,8 @@ def test_an_upgraded_store_states_no_dates_until_all_are_known(sqlite_archive):
 def test_atom_finds_the_image_in_the_dtd_form(sqlite_archive, where):
     archive, title = sqlite_archive, 'Of xlink:href="x" xmlns="y"'
     assert archive.cli("load", saved(archive, ead(c(title, **where)))).exit_code == 0
-    assert archive.cli("export", "ead-dtd", "--out", out := archive.folder / "o.xml").exit_code == 0
+    out = archive.folder / "out.xml"
+    assert archive.cli("export", "ead-dtd", "--out", out).exit_code == 0
     root = etree.parse(out)
     etree.DTD(SHARED / "schemas" / "ead.dtd").assertValid(root)
     # AtoM's paths have no namespaces, not even for the address.

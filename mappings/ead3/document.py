@@ -1,0 +1,105 @@
+"""Writing a finding aid in EAD3, from its units' own EAD3 where they came so."""
+
+from xml.etree.ElementTree import Element, SubElement
+
+from mappings.crosswalks.ead_document import EadDocument
+from mappings.ead3 import fragments
+from mappings.ead3.control import front_matter_notes
+from mappings.ead3.from_2002 import to_ead3
+from mappings.ead3.writing import write
+from mappings.ead_source import stored
+from mappings.ead_source.content_rules import DSC_NUMBER, NUMBERED, SLOT
+from mappings.formats.base import RenderAround
+from mappings.profile import Profile
+from mappings.units import Unit
+
+_DEEPEST_NUMBERED = 12
+
+
+def is_stored(unit: Unit) -> bool:
+    """Tell whether a unit's EAD3 depends on more than its own EAD 2002, or is a whole header."""
+    return unit.parent is None or stored.EAD3 in (stored.version(unit), _version_of_fonds(unit))
+
+
+def _version_of_fonds(unit: Unit) -> str | None:
+    if "fonds version" not in unit.cache:
+        found = _version_of_fonds(unit.parent) if unit.parent else stored.version(unit)
+        unit.cache["fonds version"] = found
+    version: str | None = unit.cache["fonds version"]
+    return version
+
+
+class Ead3Document:
+    """Writes the EAD3 finding aids of one profile."""
+
+    def __init__(self, profile: Profile, around_2002: RenderAround) -> None:
+        self._sources = EadDocument(profile).sources
+        self._around_2002 = around_2002
+
+    def around(self, unit: Unit) -> tuple[str, str]:
+        """Write what stands before and after a unit's children in its fonds' finding aid."""
+        if unit.parent is None:
+            parts, _ = self._fonds(unit)
+            return parts[0], parts[-1]
+        parts, is_numbered = self._fonds(unit.ancestors()[0])
+        if (component := self._source(unit)) is None:
+            lead, component = "", fragments.component_of(*self._around_2002(unit))
+        else:
+            lead = _take_lead(component, parts if unit.depth == 1 else None)
+            SubElement(component, SLOT)
+        component.tag = f"c{min(unit.depth, _DEEPEST_NUMBERED):02}" if is_numbered else "c"
+        opening, closing = fragments.written(component)
+        if is_numbered and unit.depth > _DEEPEST_NUMBERED:
+            # A c12 can hold no component, so this one follows it, and is closed by its end tag.
+            return closing + opening, ""
+        return lead + opening, closing
+
+    def _source(self, unit: Unit) -> Element | None:
+        is_ead3 = stored.version(unit) == stored.EAD3
+        return self._sources.public(unit, to_ead3) if is_ead3 else None
+
+    def _fonds(self, fonds: Unit) -> tuple[list[str], bool]:
+        """Return a fonds' XML, cut where its components go, and whether they are numbered."""
+        if "ead3" not in fonds.cache:
+            if (ead := self._source(fonds)) is None:
+                fonds.cache["ead3"] = list(fragments.converted(*self._around_2002(fonds))), False
+            else:
+                is_numbered = any(NUMBERED in slot.attrib for slot in ead.iter(SLOT))
+                fonds.cache["ead3"] = fragments.cut(_completed(ead, fonds)), is_numbered
+        found: tuple[list[str], bool] = fonds.cache["ead3"]
+        return found
+
+
+def _completed(ead: Element, fonds: Unit) -> Element:
+    """Give a source an identifier and a place for components, and house its front matter."""
+    control, archdesc = _child(ead, "control"), _child(ead, "archdesc")
+    recordid = _child(control, "recordid")
+    recordid.text = recordid.text or fonds.identifier
+    if archdesc.find(f"dsc/{SLOT}") is None:
+        SubElement(_child(archdesc, "dsc"), SLOT)
+    _child(control, "filedesc").extend(front_matter_notes(ead))
+    ead[:] = [control, archdesc]
+    return ead
+
+
+def _child(parent: Element, tag: str) -> Element:
+    found = parent.find(tag)
+    return SubElement(parent, tag) if found is None else found
+
+
+def _take_lead(component: Element, fonds_parts: list[str] | None) -> str:
+    """Return what stands before a component: the start of a later dsc, and column headings.
+
+    `fonds_parts` is None for a component that is inside another.
+    """
+    headings = ""
+    if len(component) and component[0].tag == "thead":
+        headings = write(component[0])
+        del component[0]
+    if fonds_parts is None:
+        return headings
+    number = component.get(DSC_NUMBER, "")
+    if number.isdecimal() and 0 < int(number) < len(fonds_parts) - 1:
+        start = fonds_parts[int(number)]
+        return start if start.endswith("</thead>") else start + headings
+    return ""  # a dsc has headings only before its first component, and any may become the second
