@@ -165,7 +165,10 @@ class Archive:
     def export(
         self, kind: str, out: PathLike, request: ExportRequest | None = None
     ) -> ExportReport:
-        """Write `union`, `ead`, `marc`, `mods`, `csv` or `xlsx` to a folder, a `.zip` or a file."""
+        """Write an export to a folder, a `.zip` or a file.
+
+        The kinds are `union`, `ead`, `ead-dtd`, `ead3`, `marc`, `mods`, `csv` and `xlsx`.
+        """
         if kind not in export_kinds.KINDS:
             raise Refusal(NO_SUCH_EXPORT(kind=kind, kinds=", ".join(export_kinds.KINDS)))
         with _errors():

@@ -31,6 +31,7 @@ class StoredEntry(NamedTuple):
     header: bytes
     body: bytes  # perhaps compressed
     tree_digest: int
+    converted_digest: int | None
 
 
 class StoredFragment(NamedTuple):
@@ -41,6 +42,7 @@ class StoredFragment(NamedTuple):
     opening: bytes  # perhaps compressed
     closing: bytes
     tree_digest: int
+    converted_digest: int | None
 
 
 def engine_faults(connection: Connection) -> list[str]:
@@ -74,7 +76,7 @@ def all_entries(connection: Connection) -> Iterator[StoredEntry]:
     column = entries.c
     query = (
         select(column.unit_id, column.format, column.digest, column.header, column.body)
-        .add_columns(publications.c.tree_digest)
+        .add_columns(publications.c.tree_digest, publications.c.converted_digest)
         .outerjoin(publications, publications.c.unit_id == column.unit_id)
     )
     for batch in _in_batches(connection, query, column.unit_id, column.format):
@@ -84,7 +86,7 @@ def all_entries(connection: Connection) -> Iterator[StoredEntry]:
 def all_fragments(connection: Connection) -> Iterator[list[StoredFragment]]:
     """Yield them in batches, each with all of its units' fragments."""
     public = select(publications.c.unit_id).where(publications.c.public)
-    query = select(fragments, publications.c.tree_digest).join(
+    query = select(fragments, publications.c.tree_digest, publications.c.converted_digest).join(
         publications, publications.c.unit_id == fragments.c.unit_id
     )
     for batch in _in_batches(connection, public, publications.c.unit_id):

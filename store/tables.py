@@ -118,6 +118,8 @@ publications = Table(
     Column("tree_digest", BigInteger, nullable=False),
     Column("sets", Text, nullable=False),  # setSpecs, parted by spaces
     Column("past_sets", Text, nullable=False),
+    Column("years", Text),
+    Column("converted_digest", BigInteger),
     Index("listings_in_order", "parent_id", "sort_key", "unit_id"),
 )
 

@@ -11,6 +11,7 @@ from loaders.catalogue.tree import Tree
 from loaders.pipeline import workers
 from loaders.pipeline.renderer import ChildSummary, RenderBatch, RenderConfig, Rendered
 from loaders.pipeline.unit_writer import render_item
+from mappings.holdings import spanning
 from store import units
 from store.database import Connection
 from store.published import departures, entries, publications
@@ -124,9 +125,14 @@ def summarise_children(
     found = {}
     for parent_id, children in groupby(summaries, itemgetter(0)):
         count, records, in_order = 0, 0, xxhash.xxh3_64()
-        for _, is_record, records_below, tree_digest in children:
+        converted, spans = xxhash.xxh3_64(), set()
+        for _, is_record, records_below, tree_digest, years, converted_digest in children:
             count += 1
             records += is_record + records_below
             in_order.update(tree_digest.to_bytes(8, signed=True))
-        found[parent_id] = ChildSummary(count, records, in_order.digest())
+            converted.update((converted_digest or 0).to_bytes(8, signed=True))
+            spans.add(years)
+        found[parent_id] = ChildSummary(
+            count, records, in_order.digest(), spanning(spans), converted.digest()
+        )
     return found

@@ -1,6 +1,7 @@
 """Working out what a batch of units publishes. It reads no store, so any process can do it."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from mappings import envelope, union
 from mappings.archival_order import sort_key
 from mappings.formats import all_formats
 from mappings.formats.oai_dc import compile_elements
+from mappings.holdings import Holdings, Years, own_years, spanning
 from mappings.profile import Profile
 from mappings.search import search_fields
 from mappings.site import UNION_SET, Collection
@@ -38,6 +40,8 @@ class ChildSummary(NamedTuple):
     children: int = 0
     records: int = 0
     digest: bytes = b""
+    years: Years = ""
+    converted_digest: bytes = b""
 
 
 class RenderBatch(NamedTuple):
@@ -82,10 +86,14 @@ class Renderer:
             for metadata_format in formats
             if metadata_format.record and (render := metadata_format.record(profile))
         ]
+        # A format's fragments are stored even if only its conversion is published.
+        bases = {found.conversion.base for found in formats if found.conversion}
         self._whole_fonds = [
-            (metadata_format.prefix, around)
-            for metadata_format in formats
-            if metadata_format.whole_fonds and (around := metadata_format.whole_fonds(profile))
+            (metadata_format, around)
+            for prefix, metadata_format in all_formats().items()
+            if prefix in (*recipe.prefixes, *bases)
+            and metadata_format.whole_fonds
+            and (around := metadata_format.whole_fonds(profile))
         ]
 
     def __call__(self, job: RenderBatch) -> Rendered:
@@ -131,19 +139,34 @@ class Renderer:
     ) -> Publication:
         public = not unit.withheld and (stored.has_row or below.children > 0)
         record = public and is_record(unit.level, stored)
-        sets, past_sets, tree_digest, pieces = "", old.past_sets if old else "", 0, []
+        sets, past_sets, pieces, years = "", old.past_sets if old else "", [], below.years
         if public:
             sets = unit.set_spec if record or unit.is_set else ""
             if record and not unit.is_fonds and not union.missing_elements(self._elements(unit)):
                 sets += f" {UNION_SET}"
-            for prefix, around in self._whole_fonds:
-                opening, closing = map(str.encode, around(unit))
-                pieces.append((prefix, opening, closing))
-                tree_digest = add_to_tree_digest(tree_digest, opening, below, closing)
+            if unit.is_fonds:
+                unit.cache["holdings"] = Holdings(below.records, below.years)
+            elif record:
+                years = spanning([years, own_years(unit)])
+            for metadata_format, around in self._whole_fonds:
+                if not metadata_format.conversion or metadata_format.conversion.is_stored(unit):
+                    opening, closing = map(str.encode, around(unit))
+                    pieces.append((metadata_format.prefix, opening, closing))
+        tree_digest, converted_digest = tree_digests(pieces, below)
         if old and old.is_record and (old.sets != sets or not record):
             past_sets = envelope.deepest(past_sets, old.sets)
+        counts = (below.children, below.records)
         new = Publication(
-            stored.id, *position, public, record, *below[:2], tree_digest, sets, past_sets
+            stored.id,
+            *position,
+            public,
+            record,
+            *counts,
+            tree_digest,
+            sets,
+            past_sets,
+            years,
+            converted_digest,
         )
         if new != old and (public or old):
             batch.put(new, pieces, replaces=old is not None)
@@ -178,8 +201,13 @@ class Renderer:
                     )
                     batch.put(unit_id, prefix, sets, content, header, packed, before)
                     differs = True
-            for prefix, _ in self._whole_fonds if unit.is_fonds else ():
-                content = whole_fonds_digest(header, listing.tree_digest, about)
+            for metadata_format, _ in self._whole_fonds if unit.is_fonds else ():
+                if (prefix := metadata_format.prefix) not in self._recipe.prefixes:
+                    continue
+                tree = (
+                    listing.converted_digest if metadata_format.conversion else listing.tree_digest
+                )
+                content = whole_fonds_digest(header, tree or 0, about)
                 before = old.pop(prefix, None)
                 if not before or before.digest != content or restamp:
                     batch.put(unit_id, prefix, sets, content, header, about, before)
@@ -190,6 +218,22 @@ class Renderer:
                 batch.put(unit_id, prefix, ever, None, header, b"", before)
                 differs = True
         return differs
+
+
+def tree_digests(
+    pieces: Iterable[tuple[str, bytes, bytes]], below: ChildSummary
+) -> tuple[int, int]:
+    """Return the digests of a unit and all below it: as rendered, and as converted.
+
+    They are apart so that publishing a conversion moves no datestamp of its base format. Where a
+    converted fragment is stored, it follows its base in `pieces`, and stands for it.
+    """
+    tree_digest = converted_digest = 0
+    for prefix, opening, closing in pieces:
+        if not (prefix in all_formats() and all_formats()[prefix].conversion):
+            tree_digest = add_to_tree_digest(tree_digest, opening, below, closing)
+        converted_digest = digest(opening + below.converted_digest + closing)
+    return tree_digest, converted_digest
 
 
 def add_to_tree_digest(so_far: int, opening: bytes, below: ChildSummary, closing: bytes) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from loaders.pipeline.publisher import summarise_children
-from loaders.pipeline.renderer import ChildSummary, add_to_tree_digest, whole_fonds_digest
+from loaders.pipeline.renderer import ChildSummary, tree_digests, whole_fonds_digest
 from mappings import envelope
 from mappings.formats import all_formats
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
@@ -60,6 +60,9 @@ def mark_for_mending(connection: Connection) -> Iterator[Problem]:
         unit_id = damage.unit_id
         if damage.is_fragment:
             unit_id = integrity.forget_tree_digest(connection, unit_id)
+            for prefix, other in all_formats().items():
+                if other.conversion and other.conversion.base == damage.prefix:
+                    integrity.forget_entry_digest(connection, unit_id, prefix)
         integrity.forget_entry_digest(connection, unit_id, damage.prefix)
         yield MENDED_RECORD(prefix=damage.prefix, key=key)
 
@@ -84,7 +87,11 @@ def _is_whole(entry: StoredEntry) -> bool:
     if entry.digest is None:
         return not entry.body and _is_tombstone(entry.header)
     if entry.prefix in all_formats() and all_formats()[entry.prefix].whole_fonds:
-        return entry.digest == whole_fonds_digest(entry.header, entry.tree_digest or 0, entry.body)
+        is_converted = all_formats()[entry.prefix].conversion
+        tree_digest = entry.converted_digest if is_converted else entry.tree_digest
+        if is_converted and tree_digest is None:
+            return True  # an upgraded store has none to check against
+        return entry.digest == whole_fonds_digest(entry.header, tree_digest or 0, entry.body)
     return entry.digest == digest(entry.header + try_decompress(entry.body))
 
 
@@ -105,11 +112,13 @@ def _damaged_fragments(connection: Connection) -> Iterator[_Damage]:
             fragments = sorted(
                 group, key=lambda fragment: [*order, fragment.prefix].index(fragment.prefix)
             )
-            tree_digest = 0
-            for _, _, opening, closing, _ in fragments:
-                children = below.get(unit_id, ChildSummary())
-                tree_digest = add_to_tree_digest(
-                    tree_digest, try_decompress(opening), children, closing
-                )
-            if tree_digest != fragments[0].tree_digest:
+            pieces = [
+                (part.prefix, try_decompress(part.opening), part.closing) for part in fragments
+            ]
+            tree_digest, converted = tree_digests(pieces, below.get(unit_id, ChildSummary()))
+            stored = fragments[0]
+            if tree_digest != stored.tree_digest or stored.converted_digest not in (
+                converted,
+                None,
+            ):
                 yield from (_Damage(unit_id, fragment.prefix, True) for fragment in fragments)

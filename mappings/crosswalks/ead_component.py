@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from mappings.crosswalks.computed_values import GroupValues
 from mappings.crosswalks.ead_attributes import attribute_writer, uri
+from mappings.crosswalks.ead_importers import with_links_in_did
 from mappings.crosswalks.ead_lines import EadLine
 from mappings.crosswalks.ead_paths import LINK, element_for_attribute
 from mappings.crosswalks.value_sources import NO_GROUP, ValueSource, repetitions
@@ -17,6 +18,7 @@ Write = Callable[[Unit, GroupValues], str]
 Piece = str | Callable[[Unit, GroupValues, str], str]
 
 _DATES = ("unitdate", "date")
+_NAMES = ("persname", "corpname", "famname", "geogname", "name")
 
 
 def compile_description(lines: Sequence[EadLine]) -> Callable[[Unit], str]:
@@ -37,7 +39,7 @@ def compile_description(lines: Sequence[EadLine]) -> Callable[[Unit], str]:
         for needs, write in others:
             if needs is None or not needs.isdisjoint(filled):
                 text += write(unit, NO_GROUP)
-        return text
+        return with_links_in_did(text)
 
     return describe
 
@@ -127,9 +129,12 @@ def _each_value(line: EadLine) -> Write:
     if line.path == LINK:
         opening, closing = [*starts[:-1], ' xlink:href="'], ['"/>']
         content = _address
-    elif own[0] == "p" and own[1:]:
-        # The words around a name or a number stand in the paragraph, not in the name.
-        opening, closing = [*tags[0], before, *tags[1]], [_end_tags(own[1:]), after, "</p>"]
+    elif own[1:] and (own[0] == "p" or own[1] in _NAMES):
+        # The words around a name or a number stand in the outer element, not in the name.
+        opening, closing = [*tags[0], before, *tags[1]], [_end_tags(own[1:]), after, f"</{own[0]}>"]
+    elif own[0] in _NAMES:
+        opening = [_phrase(line.before, _paragraph), *starts]
+        closing = [_end_tags(own), _phrase(line.after, _paragraph)]
 
     match _merged(opening), _merged(closing):
         case [str(start)], [str(end)]:
@@ -155,6 +160,10 @@ def _each_value(line: EadLine) -> Write:
 
 def _address(text: str) -> str:
     return escape_attribute(uri(text))
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
 
 
 def _paragraphs(text: str) -> str:

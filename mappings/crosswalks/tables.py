@@ -10,7 +10,7 @@ from mappings.profile.levels import Level
 
 ALL = "all"
 _AND = "、"
-_WRITTEN_FROM_EAD = ("oai_ead", "marc21", "oai_mods")
+_WRITTEN_FROM_EAD = ("oai_ead", "oai_ead3", "marc21", "oai_mods")
 
 
 def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) -> None:

@@ -22,6 +22,15 @@ RenderAround = Callable[[Unit], tuple[str, str]]
 
 
 @dataclass(frozen=True)
+class Conversion:
+    """How a whole-fonds format is made from another's stored fragments, as it is served."""
+
+    base: str  # the other format's prefix
+    convert: Callable[[str, str], tuple[str, str]]  # a unit's XML before and after its children
+    is_stored: Callable[[Unit], bool]  # tells the units that are rendered at load all the same
+
+
+@dataclass(frozen=True)
 class Format:
     """A metadata format, which has either `record` or `whole_fonds`.
 
@@ -34,6 +43,7 @@ class Format:
     schema: str  # an absolute URL, or a path under the site's root
     record: Callable[[Profile], Render | None] | None = None
     whole_fonds: Callable[[Profile], RenderAround | None] | None = None
+    conversion: Conversion | None = None
 
 
 def schema_location(namespace: str, schema: str) -> str:

@@ -1,6 +1,8 @@
 """EAD 2002: a fonds' whole finding aid, from the same crosswalk as `ead`."""
 
 from mappings.crosswalks.ead_document import NAMESPACE, SCHEMA, EadDocument
+from mappings.crosswalks.ead_importers import importable
+from mappings.ead_source import stored
 from mappings.formats.base import Format, RenderAround
 from mappings.profile import Profile
 from mappings.units import Unit
@@ -14,6 +16,8 @@ def _compile(profile: Profile) -> RenderAround | None:
 
     def around(unit: Unit) -> tuple[str, str]:
         opening, closing = document.around(unit)
+        if not stored.version(unit):  # a source goes out as it came
+            opening = importable(opening, unit)
         return document.lead(unit) + opening, closing
 
     return around

@@ -25,7 +25,7 @@ from provider.oai.datestamps import datestamp
 _ENCODINGS: dict[str, ExportEncoding] = {"utf8": "utf-8", "big5": "big5", "cp950": "big5"}
 _NOUNS = {
     "union": "record",
-    "ead": "finding aid",
+    **dict.fromkeys(("ead", "ead-dtd", "ead3"), "finding aid"),
     "marc": "record",
     "mods": "record",
     "csv": "row",

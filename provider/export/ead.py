@@ -1,5 +1,6 @@
 """Finding aids as EAD files, made from what harvesters are given."""
 
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 from mappings.problems import ErrorType, Refusal
@@ -15,12 +16,18 @@ NOT_ONE_FONDS = ErrorType(
 )
 
 
-def write_ead(job: ExportRun, files: Files, shape: DestinationType) -> None:
-    collections, fonds = job.offering("oai_ead"), RecordFiles(job, files, tops_only=True)
+def write_ead(
+    job: ExportRun,
+    files: Files,
+    shape: DestinationType,
+    prefix: str = "oai_ead",
+    rewrite: Callable[[Iterator[bytes]], Iterator[bytes]] = iter,
+) -> None:
+    collections, fonds = job.offering(prefix), RecordFiles(job, files, tops_only=True)
     outcome, spec = job.outcome, job.request.spec
     for collection in collections:
         for stored, listing, entry, *_ in chain.from_iterable(
-            job.scan(collection, "oai_ead", tops_only=True)
+            job.scan(collection, prefix, tops_only=True)
         ):
             if not (listing and entry):
                 continue
@@ -34,7 +41,7 @@ def write_ead(job: ExportRun, files: Files, shape: DestinationType) -> None:
             elif shape == "file" and outcome.written:
                 raise Refusal(NOT_ONE_FONDS())
             else:
-                pieces = datestamps.metadata(job.connection, entry, "oai_ead", job.now)
+                pieces = rewrite(datestamps.metadata(job.connection, entry, prefix, job.now))
                 large = listing.records_below > 10_000
                 fonds.write(stored, chain([XML_DECLARATION], pieces, [b"\n"]), large=large)
     if shape != "file":

@@ -1,6 +1,7 @@
 """Running an export: the table of kinds, and choosing a file, folder or zip from the path."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from loaders.store_errors import as_refusals
 from mappings.problems import ErrorType, Refusal
 from provider.export import ead, full_copy, marc, mods, union
 from provider.export.destination import LEDGER_FILE, DestinationType, Files, writing
+from provider.export.ead_dtd import in_dtd_form
 from provider.export.run import ExportReport, ExportRequest, ExportRun
 from provider.home import Home
 
@@ -27,6 +29,8 @@ class Exporter(NamedTuple):
 KINDS = {
     "union": Exporter(union.write_union, (), offers_big5=True),
     "ead": Exporter(ead.write_ead, (".xml", ".ead")),
+    "ead-dtd": Exporter(partial(ead.write_ead, rewrite=in_dtd_form), (".xml", ".ead")),
+    "ead3": Exporter(partial(ead.write_ead, prefix="oai_ead3"), (".xml", ".ead")),
     "marc": Exporter(marc.write_marc, (".xml", ".marcxml", ".mrx")),
     "mods": Exporter(mods.write_mods, (".xml", ".mods")),
     "csv": Exporter(full_copy.write_csv_copy, (".csv", ".txt"), offers_big5=True, private=True),

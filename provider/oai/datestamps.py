@@ -29,7 +29,11 @@ def stamped(xml: bytes, seconds: int) -> bytes:
 
 def whole_fonds(connection: Connection, unit_id: int, prefix: str) -> Iterator[bytes]:
     """Yield a whole finding aid in pieces, with no reference to a component that is not in it."""
-    return references.resolved(lambda: publications.whole_fonds(connection, unit_id, prefix))
+    conversion = all_formats()[prefix].conversion
+    fallback = publications.Fallback(conversion.base, conversion.convert) if conversion else None
+    return references.resolved(
+        lambda: publications.whole_fonds(connection, unit_id, prefix, fallback)
+    )
 
 
 def metadata(connection: Connection, entry: Entry, prefix: str, now: int) -> Iterator[bytes]:

@@ -1,6 +1,6 @@
 """Each unit's publication: whether it is public, where it sorts, and the sets that it is in."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, literal, select, true, tuple_
@@ -23,6 +23,16 @@ class Publication(NamedTuple):
     tree_digest: int
     sets: str
     past_sets: str
+    # These two are None in an upgraded store, until the unit is rendered again.
+    years: str | None = None  # of the public records from this unit down, as `1906/1935`
+    converted_digest: int | None = None  # as `tree_digest`, for the converted formats
+
+
+class Fallback(NamedTuple):
+    """The format whose fragment is converted for a unit that has none in the format asked for."""
+
+    prefix: str
+    convert: Callable[[str, str], tuple[str, str]]
 
 
 class SetScope(NamedTuple):
@@ -39,11 +49,12 @@ def by_unit(connection: Connection, unit_ids: Collection[int]) -> dict[int, Publ
 
 def child_summaries(
     connection: Connection, parent_ids: Collection[int]
-) -> Iterator[tuple[int, bool, int, int]]:
-    """Yield each public child's parent, is_record, records_below and tree_digest, in order."""
+) -> Iterator[tuple[int, bool, int, int, str | None, int | None]]:
+    """Yield each public child's parent, and what the parent sums up of it, in order."""
     column = publications.c
     query = (
         select(column.parent_id, column.is_record, column.records_below, column.tree_digest)
+        .add_columns(column.years, column.converted_digest)
         .where(bulk.among(connection, column.parent_id, parent_ids), column.public)
         .order_by(column.parent_id, column.sort_key, column.unit_id)
     )
@@ -128,13 +139,20 @@ def count_records(connection: Connection, collection: str) -> int:
     return sum(is_record + below for is_record, below in connection.execute(tops))
 
 
-def whole_fonds(connection: Connection, unit_id: int, prefix: str) -> Iterator[bytes]:
+def whole_fonds(
+    connection: Connection, unit_id: int, prefix: str, fallback: Fallback | None = None
+) -> Iterator[bytes]:
     """Yield a fonds' whole document, piece by piece, in archival order."""
+    own = fragments.alias()
     order = (publications.c.sort_key, publications.c.unit_id)
     query = (
         select(*order, publications.c.children, fragments.c.opening, fragments.c.closing)
+        .add_columns(own.c.opening, own.c.closing)
+        .select_from(publications)
         .join(fragments, fragments.c.unit_id == publications.c.unit_id)
-        .where(fragments.c.format == prefix, publications.c.public)
+        .outerjoin(own, (own.c.unit_id == publications.c.unit_id) & (own.c.format == prefix))
+        .where(fragments.c.format == (fallback.prefix if fallback else prefix))
+        .where(publications.c.public)
         .order_by(*order)
         .limit(bulk.BATCH)
     )
@@ -142,7 +160,12 @@ def whole_fonds(connection: Connection, unit_id: int, prefix: str) -> Iterator[b
     def walk(where: Any) -> Iterator[bytes]:
         rows = connection.execute(query.where(where)).all()
         while rows:
-            for _, child_id, children, opening, closing in rows:
+            for _, child_id, children, base_opening, base_closing, opening, closing in rows:
+                if fallback and opening is None:
+                    texts = fallback.convert(
+                        decompress(base_opening).decode(), base_closing.decode()
+                    )
+                    opening, closing = map(str.encode, texts)
                 yield decompress(opening)
                 if children:
                     yield from walk(publications.c.parent_id == child_id)

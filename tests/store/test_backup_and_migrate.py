@@ -89,6 +89,8 @@ def as_format_0003(store):
     with store.writing("test") as connection:
         for table in ("match_keys", "openings", "departures", "checksums", "profiles"):
             connection.exec_driver_sql(f"DROP TABLE {table}")
+        for column in ("years", "converted_digest"):
+            connection.exec_driver_sql(f"ALTER TABLE listings DROP COLUMN {column}")
         connection.exec_driver_sql("DELETE FROM facts WHERE name = 'match key versions'")
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0003'")
         connection.commit()

@@ -51,7 +51,7 @@ def trees(archive, *, ordered=True):
 
 
 def everything_served(archive):
-    prefixes = ("oai_dc", "oai_dcterms", "ead", "oai_ead", "marc21", "oai_mods")
+    prefixes = ("oai_dc", "oai_dcterms", "ead", "oai_ead", "oai_ead3", "marc21", "oai_mods")
     return repr([archive.sets(), *map(archive.harvest, prefixes)])
 
 

@@ -54,7 +54,9 @@ def any_unit(profile, rng):
 def check_every_format(unit):
     offered = [prefix for prefix in all_formats() if renderer(unit.profile, prefix)]
     for record in [unit, unit.ancestors()[0]] if unit.parent else [unit]:
-        texts = {prefix: render(record, prefix) for prefix in offered if prefix != "oai_ead"}
+        texts = {
+            prefix: render(record, prefix) for prefix in offered if all_formats()[prefix].record
+        }
         valid(texts["oai_dc"], "oai_dc.xsd")
         DCTERMS.assertValid(valid(texts["oai_dcterms"]))
         valid(texts["oai_mods"], "mods-3-7.xsd")
@@ -65,6 +67,8 @@ def check_every_format(unit):
     if "oai_ead" in offered:
         starts, ends = zip(*(render(u, "oai_ead") for u in [*unit.ancestors(), unit]), strict=True)
         valid("".join([*starts, *reversed(ends)]), *EAD)
+        starts, ends = zip(*(render(u, "oai_ead3") for u in [*unit.ancestors(), unit]), strict=True)
+        valid("".join([*starts, *reversed(ends)]), "ead3.xsd")
 
 
 @pytest.mark.parametrize("name", ProfileFiles().names())

@@ -61,7 +61,7 @@ def test_no_other_verb_has_the_marker_or_admits_to_a_hidden_record(marked):
 
 
 @pytest.mark.parametrize("since", [(), ("--since", "2000-01-01")], ids=["whole", "since"])
-@pytest.mark.parametrize("kind", ["union", "ead", "marc", "mods"])
+@pytest.mark.parametrize("kind", ["union", "ead", "ead-dtd", "ead3", "marc", "mods"])
 def test_no_public_export_has_the_marker(marked, tmp_path, kind, since):
     archive, planted = marked
     result = archive.cli("export", kind, "--out", tmp_path / "out.zip", *since)

@@ -86,6 +86,7 @@ def test_all_are_served_by_default(sqlite_archive):
         "oai_dc",
         "ead",
         "oai_ead",
+        "oai_ead3",
         "marc21",
         "oai_mods",
         "oai_dcterms",

@@ -88,8 +88,16 @@ def test_formats_of_one_record(archive):
         page = archive.oai("ListMetadataFormats", identifier=name and identifier(name))
         return set(page.xpath("//oai:metadataPrefix/text()", namespaces=NS))
 
-    assert formats(None) == {"oai_dc", "ead", "oai_ead", "marc21", "oai_mods", "oai_dcterms"}
-    assert formats(volume_name(1)) == formats(None) - {"oai_ead"}
+    assert formats(None) == {
+        "oai_dc",
+        "ead",
+        "oai_ead",
+        "oai_ead3",
+        "marc21",
+        "oai_mods",
+        "oai_dcterms",
+    }
+    assert formats(volume_name(1)) == formats(None) - {"oai_ead", "oai_ead3"}
 
 
 def test_identifiers_escape_with_upper_case_hex(archive):

@@ -49,6 +49,7 @@ def test_each_format_downloads_as_it_is_harvested(sqlite_archive):
         "oai_dcterms",
         "ead",
         "oai_ead",
+        "oai_ead3",
         "marc21",
         "oai_mods",
     }
