@@ -1,5 +1,6 @@
 """Surveying an upload for the page of its columns, with what was chosen for them before."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from loaders.catalogue import Catalogue, Connection
@@ -12,6 +13,7 @@ from mappings.problems import Refusal
 from mappings.profile.headings import knows
 from mappings.text import fold_heading
 from store.collections import all_collections
+from store.profiles import ProfileVersion
 from store.transient.jobs import Json
 
 _FITS = 0.75  # the share of a table's headings that a profile must know
@@ -22,17 +24,20 @@ def survey(catalogue: Catalogue, path: Path, task: Json, archive: str) -> Json:
     """Return what the page of columns starts from.
 
     That is a `plan`, the `earlier` plan whose choices it keeps, and the load that it `follows`.
+    The earlier plan is the task's own, that of the profile that it names, or the one that the
+    table has outgrown.
     """
     reading, earlier, follows = task["reading"], None, None
     with catalogue.reading() as connection:
         name = _free_name(catalogue, connection, reading["collection"] or path.stem)
-        if revision := task.get("revision"):
-            earlier, follows = revision["plan"], revision["follows"]
-        elif stored := profiles.latest(connection, task.get("survey", "")):
-            earlier, follows = stored.plan, stored.load_id
+        stored = profiles.all_stored(connection)
     plan = guess_plan(
         path, name, archive, title=path.stem, sheet=reading["sheet"], encoding=reading["encoding"]
     )
+    if revision := task.get("revision"):
+        earlier, follows = revision["plan"], revision["follows"]
+    elif version := stored.get(task.get("survey", "")) or _outgrown(stored.values(), plan):
+        earlier, follows = version.plan, version.load_id
     if earlier:
         plan = carried_over(Plan.model_validate(earlier), plan)
     return {"plan": plan.model_dump(), "earlier": earlier, "follows": follows}
@@ -86,6 +91,17 @@ def carried_over(earlier: Plan, guessed: Plan) -> Plan:
         for row in guessed.sample_rows
     ]
     return plan
+
+
+def _outgrown(stored: Iterable[ProfileVersion], plan: Plan) -> ProfileVersion | None:
+    """Return the one stored profile, if there is just one, all of whose columns the table has."""
+    headings = {fold_heading(column.heading) for column in plan.columns}
+    found = [
+        version
+        for version in stored
+        if all(fold_heading(column["heading"]) in headings for column in version.plan["columns"])
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def _take_values(column: PlannedColumn, seen: PlannedColumn) -> None:

@@ -77,11 +77,10 @@ def test_a_mended_file_and_a_second_look_keep_the_answers(office, clerk):
     assert [values[name] for name in (*ANSWERS, "role-3")] == [*ANSWERS.values(), "subject"]
 
 
-def test_next_months_sheet_has_a_new_column_and_a_new_word(lights, clerk):
+def test_next_months_sheet_has_new_columns_and_a_new_word(lights, clerk):
     rows = [*ROWS, ROWS[0] | {"登錄號": "A-04", "品名": "油料帳", "可否上網": "館內"}]
-    refused = upload(lights, clerk, [{"地點": "鼻頭角"} | row for row in rows])
-    assert refused.state == "refused"
-    page = refused.act("survey")
+    added = {"地點": "鼻頭角", "材質": "紙", "尺寸": "30 cm"}
+    page = upload(lights, clerk, [added | row for row in rows])
     assert "地點 New column" in page.text and "word-5-2" not in page.values()
     assert page.send({"word-5-2": "closed"}, action="preview").act("apply").state == "applied"
     live = lights.live()
