@@ -58,8 +58,9 @@ class Catalogue:
 
     def profile(self, connection: Connection, name: str) -> Profile:
         """Return a profile. One that is kept in the store stands before a file of its name."""
-        if name not in (names := self.profile_names(connection)):
-            raise Refusal(NO_SUCH_PROFILE(name=name, names=", ".join(names)))
+        if name not in self.profiles.names() and name not in stored_profiles.names(connection):
+            names = ", ".join(self.profile_names(connection))
+            raise Refusal(NO_SUCH_PROFILE(name=name, names=names))
         codes = code_tables.current(connection, name)
         if text := stored_profiles.current(connection, name):
             return profile_from_text(name, text, codes)

@@ -171,7 +171,7 @@ class JobRun:
         with suppress(Refusal):  # the file is no table, and the report says what is wrong with it
             survey = self._survey(self._folder / name)
             self._outcome["columns_of"] = ""
-            if surveys.fits_no_profile(catalogue, survey["plan"]):
+            if survey["earlier"] or surveys.fits_no_profile(catalogue, survey["plan"]):
                 self._outcome["survey"] = survey
         return "survey" in self._outcome
 

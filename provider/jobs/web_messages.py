@@ -35,6 +35,7 @@ _COMMANDS = [
 ]
 _FLAG = re.compile(rf"--({'|'.join(CHOICES)})\b(?: NAME| '([^']*)'| (\0\w+\0|[a-z]+\d\w*))?")
 _NAMED = Message("choice", "“{choice}”")
+_DRAFT_BUTTON = Message("choice", "“Describe the columns”, on this page")
 _FILLED = Message("choice", "“{value}” in the box “{choice}”")
 
 
@@ -44,6 +45,9 @@ def message(problem: Problem, language: Language) -> str:
         wording = PAGE_TEXTS.translate(_FILLED if value else _NAMED, language)
         return wording.format(choice=PAGE_TEXTS.translate(CHOICES[flag[1]], language), value=value)
 
+    if str(problem.values.get("command")).startswith("fondsfeed draft"):
+        button = PAGE_TEXTS.translate(_DRAFT_BUTTON, language)
+        problem = replace(problem, values={**problem.values, "command": button})
     text = _without_values(problem, language)
     if "--" not in text and "`" not in text:
         return problem.message(language)

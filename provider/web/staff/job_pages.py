@@ -57,12 +57,13 @@ def ticked_permissions() -> list[Permission]:
 
 def renames(typed: str) -> dict[str, str]:
     """Read the lines COLUMN=FIELD of a form's box."""
-    found = {}
+    found: dict[str, str] = {}
     for line in filter(str.strip, typed.replace("＝", "=").splitlines()):
         column, equals, field = line.rpartition("=")
         if not equals:
             raise Refusal(BAD_MAP_LINE(line=line))
-        found[column.strip()] = field.strip()
+        column, field = column.strip(), field.strip()
+        found[column] = "+".join(filter(None, (found.get(column), field)))  # it fills both
     return found
 
 
