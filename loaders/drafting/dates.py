@@ -31,6 +31,12 @@ def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
         end.plan.role = "end_date"
 
 
+def names_periods(column: SurveyedColumn) -> bool:
+    """Tell whether a column that is headed as a date holds words instead, such as dynasties."""
+    is_other = vocabulary.mentions(column.heading, "other_dates")
+    return not is_other and column.share(lambda cell: not re.search(r"\d", cell)) > 0.8
+
+
 def _is_end(column: SurveyedColumn) -> bool:
     heading = column.heading
     return vocabulary.mentions(heading, "ends") and not vocabulary.mentions(heading, "starts")

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from loaders.drafting import access, dates, hierarchy, vocabulary
@@ -52,14 +54,22 @@ def guess_plan(
         and next(found for found in READERS if found.accepts(path)) is not READERS[-1]
     ):
         raise Refusal(NEEDS_NO_PROFILE().at(file_name))
-    table = read_table(
-        path,
-        knows=vocabulary.is_heading,
-        encoding=encoding,
-        sheet=sheet,
-        name=file_name,
-    )
+    read = partial(read_table, path, encoding=encoding, sheet=sheet, name=file_name)
+    table = read(knows=vocabulary.is_heading)
+    if (table.header_row or 1) > 1:
+        with suppress(Refusal):  # with no headings to go by, several sheets may tie
+            table = _better_headed(table, read(knows=lambda _: False))
     return plan_for(table, name, archive, title)
+
+
+def _better_headed(by_words: Table, by_shape: Table) -> Table:
+    """Keep a row of data such as "Series, No" from being taken for the header that is above it."""
+    headings = by_shape.columns
+    is_above = (by_shape.header_row or 1) < (by_words.header_row or 1)
+    is_header = len(set(headings)) >= len(by_words.columns) and any(
+        map(vocabulary.is_heading, headings)
+    )
+    return by_shape if is_above and is_header else by_words
 
 
 def plan_for(table: Table, name: str, archive: str = "", title: str = "") -> Plan:
@@ -191,6 +201,8 @@ def _place(column: SurveyedColumn, plan: Plan) -> None:
     elif role == "title":
         is_own = vocabulary.rank_of_heading(column.heading) is None
         role = "other_title" if is_own and column.score(role) >= vocabulary.WHOLE else "note"
+    elif role == "date" and is_sure and dates.names_periods(column):
+        role = "period"
     elif role == "holder" and is_sure and not (plan.first(role) or column.holds_codes):
         pass
     elif role not in _BY_HEADING or not _bears_out(column, role):

@@ -21,7 +21,9 @@ MOST_WORDS = 30
 _TESTED = 120  # values of a column, spread evenly over it
 _SHOWN = 3
 _SAMPLE_ROWS = 12
-_FLAGS = frozenset(["true", "false", "yes", "no", "y", "n", "是", "否", "有", "無", "あり", "なし"])
+_FLAGS = frozenset("tfvx○〇×✓✔可") | frozenset(
+    ["true", "false", "yes", "no", "y", "n", "是", "否", "有", "無", "あり", "なし", "不可"]
+)
 
 _ADDRESS = re.compile(r"https?://\S+(\s*[|;]+\s*https?://\S+)*")
 _IMAGE = re.compile(r"\.(jpe?g|png|gif|tiff?|jp2|webp)\b|/iiif/|manifest", re.IGNORECASE)
@@ -31,6 +33,7 @@ _PERSONAL = re.compile(
     r"[\w.+-]+@[\w-]+\.[a-z]{2,}|(?<![\w./-])(09\d\d-?\d{3}-?\d{3}|\(0\d{1,3}\) ?\d{3,4}-?\d{4})\b"
 )
 _MONEY = re.compile(r"(NT|US|HK)?[$£€¥￥] ?[\d,.]+|[\d,.]+ ?[萬万]?[元円圓]")
+_LOCAL_PATH = re.compile(r"[A-Za-z]:\\|\\\\\w|/(Users|home|Volumes|mnt)/")
 _MEASURE = re.compile(r"\d ?(cm|mm|公分|厘米|in\.|inches)|\d ?[x×] ?\d", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)(1[0-9]|20)\d\d(?!\d)|年|世[紀纪]|century")
 
@@ -105,8 +108,8 @@ class SurveyedColumn:
 
     @property
     def holds_private_values(self) -> bool:
-        """Whether it holds sums of money, or any mail address or telephone number."""
-        return self.share(_MONEY.fullmatch) > 0.5 or any(
+        """Whether it holds money, paths on a disk, or any mail address or telephone number."""
+        return max(self.share(_MONEY.fullmatch), self.share(_LOCAL_PATH.match)) > 0.5 or any(
             _PERSONAL.search(value[:500]) for value in self.distinct[:2000]
         )
 

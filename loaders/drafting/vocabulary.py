@@ -43,7 +43,7 @@ def _core(heading: str) -> str:
     words = (_spaced(_GLOSS.sub(" ", nfkc(heading))) or _spaced(heading)).split()
     while len(words) > 1 and words[0] in _words(_table()["prefixes"]):
         del words[0]
-    while len(words) > 1 and words[-1].isdigit():
+    while len(words) > 1 and (words[-1].isdigit() or words[-1] in _words(_table()["suffixes"])):
         del words[-1]
     return " ".join(words)
 

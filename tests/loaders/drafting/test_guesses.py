@@ -121,6 +121,7 @@ def test_made_keys_outlast_a_new_row_and_a_new_order(sqlite_archive):
         ("瀏覽限制", ["可", "否"], ["可"], "0"),
         ("上網", ["V", ""], [], ""),
         ("上網", ["V", ""], ["上網=V"], "0"),
+        ("Online?", ["yes", "no", ""], [], ""),
         ("Restricted", ["", "yes"], [], "0"),
         ("Status", ["Open", "Closed"], ["Open"], "0"),
         ("Notes", ["Torn", "Restricted until 2050", "Faded"], [], "02"),
