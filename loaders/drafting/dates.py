@@ -69,7 +69,7 @@ def _merit(column: SurveyedColumn, plan: Plan) -> float:
     return max(
         0.01,
         min(score, vocabulary.END) / 2 + score / 20 + column.fullness * (1 + 2 * readable)
-        - 0.3 * is_limit - 2 * is_stamp,
+        + 0.5 * vocabulary.mentions(heading, "own_dates") - 0.3 * is_limit - 2 * is_stamp,
     )  # fmt: skip
 
 

@@ -20,7 +20,7 @@ NO_ROWS = ErrorType(
     "draft-no-rows", "there are no rows under the headings, so there is nothing to draft from"
 )
 NEEDS_NO_PROFILE = ErrorType(
-    "draft-needs-no-profile", "this is no table, and needs no draft; give it to `fondsfeed load`"
+    "draft-needs-no-profile", "this is no table, and needs no draft; load it as it is"
 )
 
 _ONE_ITEM = {"zh": "數量：1", "ja": "1点", "en": "1 item"}
@@ -149,6 +149,8 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
                 return 0
             return score + 2 * spread - 2 * column.holds_codes
         if column.holds_codes or column.holds_numbers or column.fullness < 0.5:
+            return 0
+        if len(column.distinct) == 1 < len(column.filled):
             return 0
         is_likely = not column.suggestion or column.score("title", "description", "other_title")
         is_named = vocabulary.mentions(column.heading, "level_endings")

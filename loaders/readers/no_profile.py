@@ -13,12 +13,12 @@ from mappings.text import xml_safe
 NO_PROFILE_FITS = ErrorType(
     "no-profile-fits",
     "the headings do not fit exactly one profile; choose with --profile, from: {names}. To make a "
-    "profile for this table, run `fondsfeed draft {arguments}`",
+    "profile for this table, run: {command}",
 )
 PROFILE_NEARLY_FITS = ErrorType(
     "profile-nearly-fits",
     "the profile {profile} nearly fits, but has no field for {headings}; use it with --profile "
-    "{profile} and --map or, to make a profile for this table, run `fondsfeed draft {arguments}`",
+    "{profile} and --map or, to make a profile for this table, run: {command}",
 )
 
 _NEAR_FIT = 0.5
@@ -32,7 +32,7 @@ def no_fit(
     name = re.sub(r"[^a-z0-9]+", "-", path.stem.lower()).strip("-")[:40]
     if len(name) < 3 or name in ("union", *(profile.name for profile in profiles)):
         name = "my-catalogue"
-    arguments = shlex.join([xml_safe(str(path)), "--name", name])
+    command = shlex.join(["fondsfeed", "draft", xml_safe(str(path)), "--name", name])
     unknown = {
         profile.name: [heading for heading in headings if not knows(profile, heading)]
         for profile in profiles
@@ -42,5 +42,5 @@ def no_fit(
     leads = not others or len(lacking) < len(unknown[others[0]])
     if lacking and leads and len(lacking) <= (1 - _NEAR_FIT) * len(headings):
         shown = ", ".join(lacking[:_HEADINGS_SHOWN]) + ", …" * (len(lacking) > _HEADINGS_SHOWN)
-        return PROFILE_NEARLY_FITS(profile=best, headings=shown, arguments=arguments)
-    return NO_PROFILE_FITS(names=", ".join(fitting), arguments=arguments)
+        return PROFILE_NEARLY_FITS(profile=best, headings=shown, command=command)
+    return NO_PROFILE_FITS(names=", ".join(fitting), command=command)
