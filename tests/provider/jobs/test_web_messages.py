@@ -9,7 +9,8 @@ from provider.jobs import web_messages
 
 # No page can come to these.
 ONLY_FROM_COMMANDS = re.compile(
-    r"--(prefix|home|port|set|out|full|since|wait|json)\b|fondsfeed (init|backup|restore)"
+    r"--(prefix|home|port|set|out|full|since|wait|json|name|open)\b"
+    r"|fondsfeed (init|backup|restore)"
 )
 
 
