@@ -7,6 +7,8 @@ from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from werkzeug.wsgi import get_host
+
 log = logging.getLogger("fondsfeed")
 
 _STALL_SECONDS = 60
@@ -25,6 +27,41 @@ def under_prefix(app: WSGIApplication, root_url: str) -> WSGIApplication:
         return app(environ, start_response)
 
     return prefixed
+
+
+def behind_tls(app: WSGIApplication, root_url: str) -> WSGIApplication:
+    """Wrap an app so that no redirect or cookie leaves TLS, whichever headers the proxy sends.
+
+    A redirect to the app itself loses its scheme and host, so the browser keeps its own.
+    If the public address is an https one, every cookie is marked Secure.
+    """
+    is_https = root_url.startswith("https:")
+
+    def secured(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        def mended(name: str, value: str) -> str:
+            if name == "Location":
+                return _relative(value, environ)
+            if name == "Set-Cookie" and is_https and "Secure" not in value.split("; "):
+                return f"{value}; Secure"
+            return value
+
+        def start(
+            status: str, headers: list[tuple[str, str]], *failure: Any
+        ) -> Callable[[bytes], object]:
+            headers = [(name, mended(name, value)) for name, value in headers]
+            return start_response(status, headers, *failure)
+
+        return app(environ, start)
+
+    return secured
+
+
+def _relative(location: str, environ: WSGIEnvironment) -> str:
+    """Return an address on the request's own host as a path, and any other as it is."""
+    origin = f"{environ['wsgi.url_scheme']}://{get_host(environ)}/"
+    if not location.lower().startswith(origin.lower()):
+        return location
+    return "/" + location[len(origin) :].lstrip("/")  # two slashes would name another host
 
 
 def dropping_stalled(app: WSGIApplication) -> WSGIApplication:
