@@ -58,7 +58,8 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     def schema(name: str) -> Response:
         return send_from_directory(_SCHEMAS, name, mimetype="text/xml")
 
-    inner = middleware.under_prefix(app.wsgi_app, home.catalogue.site.root_url or "")
+    root_url = home.catalogue.site.root_url or ""
+    inner = middleware.behind_tls(middleware.under_prefix(app.wsgi_app, root_url), root_url)
     app.wsgi_app = middleware.logged(middleware.dropping_stalled(inner))  # type: ignore[method-assign,assignment]
     return app
 
