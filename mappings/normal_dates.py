@@ -1,6 +1,11 @@
 """Dating a unit by the normal form that its source gives beside the date's words."""
 
+from collections.abc import Mapping
+from itertools import zip_longest
+
 from mappings.dates import ParsedDate, read_date
+from mappings.profile.fields import join_entries, split_entries
+from mappings.profile.levels import Level
 
 
 def with_normal(dating: ParsedDate, normal: str) -> ParsedDate:
@@ -13,3 +18,29 @@ def with_normal(dating: ParsedDate, normal: str) -> ParsedDate:
     return given._replace(
         typed=dating.typed, tidy=dating.tidy, iso=dating.iso, approximate=dating.approximate
     )
+
+
+def following_their_dates(
+    level: Level, stored: Mapping[str, str], cells: Mapping[str, str]
+) -> dict[str, str]:
+    """Return the cell of normal forms, if a form changed a date and left its old normal form.
+
+    Words that cannot be read keep the normal form that they had.
+    """
+    if not (level.normal_date and level.date and level.date[0].name in cells):
+        return {}
+    names = level.date[0].name, level.normal_date.name
+
+    def pairs(fields: Mapping[str, str]) -> list[tuple[str, ...]]:
+        columns = (split_entries(fields.get(name, "")) for name in names)
+        return list(zip_longest(*columns, fillvalue=""))
+
+    old, new = pairs(stored), pairs({**stored, **cells})
+    old_normals = {normal for _, normal in old if normal}
+    normals = [
+        read_date(typed, None).normal or normal
+        if normal in old_normals and (typed, normal) not in old
+        else normal
+        for typed, normal in new
+    ]
+    return {} if normals == [normal for _, normal in new] else {names[1]: join_entries(normals)}

@@ -6,11 +6,19 @@ that can hold it, or replaced by its content. A mended tree is mended again with
 
 from collections import Counter, deque
 from collections.abc import Iterable
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from mappings.ead_source.attribute_rules import LEVELS, REQUIRED, attributes_of
-from mappings.ead_source.content_rules import HOME, IN_TEXT, NOTES, STRUCTURES, Step, Structure
-from mappings.ead_source.trees import Content, add, content, fill, tidy
+from mappings.ead_source.content_rules import (
+    HOME,
+    IN_TEXT,
+    NOTES,
+    SLOT,
+    STRUCTURES,
+    Step,
+    Structure,
+)
+from mappings.ead_source.trees import Content, add, content, fill, take_out, tidy
 
 # Names from EAD 1.0, and common slips.
 _RENAMED = {
@@ -217,6 +225,19 @@ class Mender:
         return ordered
 
 
+def settle_dscs(root: Element) -> None:
+    """Leave a fonds a slot for its components, in its own dscs only, and a component no empty dsc."""
+    if next(root.iter("dsc"), None) is not None:
+        slots = set(root.iterfind(f"archdesc/dsc/{SLOT}"))
+        take_out(root, lambda element: element.tag == SLOT and element not in slots)
+        empty = {dsc for dsc in root.findall("dsc") if not "".join(dsc.itertext()).strip()}
+        for dsc in empty:
+            root.remove(dsc)
+    archdesc = root.find("archdesc")
+    if archdesc is not None and archdesc.find(f"dsc/{SLOT}") is None:
+        SubElement(SubElement(archdesc, "dsc"), SLOT)
+
+
 def _way_to(tag: str, rule: Structure) -> str | None:
     """Return the child that is this element, or that holds it by way of its usual parents."""
     found: str | None = tag
@@ -228,7 +249,9 @@ def _way_to(tag: str, rule: Structure) -> str | None:
 def _joined(step: Step, elements: list[Element]) -> Element:
     """Make one element of several that stand where only one may."""
     if group := next((tag for tag in step.tags if tag in _GROUPS), None):
-        parts = [[*child] if child.tag == group else [child] for child in elements]
+        parts: list[list[Content]] = [
+            content(child) if child.tag == group else [child] for child in elements
+        ]
         return fill(Element(group), [child for part in parts for child in part])
     first, *others = elements
     for other in others:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from copy import copy
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element
 
 from mappings.access import marks
 from mappings.access.state import OPEN
@@ -20,7 +20,7 @@ from mappings.ead_source.component_fields import (
 )
 from mappings.ead_source.content_rules import DSC_NUMBER, NUMBERED, SLOT
 from mappings.ead_source.edits import apply_edits
-from mappings.ead_source.mending import Mender
+from mappings.ead_source.mending import Mender, settle_dscs
 from mappings.ead_source.mixed_content import DIGITAL_OBJECTS
 from mappings.ead_source.stored import EAD2002, Source
 from mappings.ead_source.trees import take_out
@@ -203,13 +203,8 @@ def _is_internal(element: Element) -> bool:
 
 
 def _mend(root: Element) -> None:
-    mender = Mender()
-    mender.mend(root)
-    archdesc = root.find("archdesc")
-    slots = set(root.iterfind(f"archdesc/dsc/{SLOT}"))
-    take_out(root, lambda element: element.tag == SLOT and element not in slots)
-    if archdesc is not None and not slots:
-        SubElement(SubElement(archdesc, "dsc"), SLOT)
+    Mender().mend(root)
+    settle_dscs(root)
 
 
 def _close_images(root: Element) -> None:

@@ -23,7 +23,7 @@ from mappings.ead_source.component_fields import (
     is_script,
 )
 from mappings.ead_source.content_rules import NUMBERED, SLOT
-from mappings.ead_source.mending import Mender
+from mappings.ead_source.mending import Mender, settle_dscs
 from mappings.ead_source.stored import EAD3, EAD2002, SOURCE_XML, Source, serialise
 from mappings.ead_source.trees import take_out, tidy
 from mappings.units import Fields
@@ -60,15 +60,14 @@ class SourceKeeper:
     ) -> Fields:
         """Return a component's fields. `marks` are those that say what is internal in it."""
         element.tag = "c"
-        if len(element) > 1 or element.find("did") is None:
-            self._drop_frames(element)
+        self._drop_theads(element)
         if thead is not None:
             element.insert(0, thead)
         return self._keep(node, element, element, marks)
 
     def fonds(self, ead: Element, archdesc: Element, marks: Fields) -> Fields:
         """Return the top unit's fields. Its source is the whole `ead`, less the components."""
-        self._drop_frames(archdesc)
+        self._drop_theads(archdesc)
         self._arrange_dscs(archdesc)
         ead.append(archdesc)
         return self._keep(0, ead, archdesc, marks)
@@ -103,6 +102,7 @@ class SourceKeeper:
             self._complete(root)
         else:
             self._tidy(root)
+        settle_dscs(root)
         fields = self._describer.describe(component)
         if root is not component:
             fields = header_fields(root) | fields
@@ -176,13 +176,11 @@ class SourceKeeper:
             elif not (self._describer.reads(element.tag) or element.tag in _KEPT_WITHOUT_A_FIELD):
                 yield element
 
-    def _drop_frames(self, component: Element) -> None:
-        """Drop the column headings that no component follows, and a lower dsc that is empty."""
+    def _drop_theads(self, component: Element) -> None:
+        """Drop the column headings that no public component follows."""
         for holder in (component, *component.iter("dsc")):
             if headings := holder.findall("thead"):
                 self.left_out["thead"] += len(take_out(holder, headings.__contains__))
-        if component.tag == "c" and (dscs := component.findall("dsc")):
-            take_out(component, lambda dsc: dsc in dscs and not "".join(dsc.itertext()).strip())
 
     def _arrange_dscs(self, archdesc: Element) -> None:
         """Make the dscs that hold components neighbours, so that any one can be left out."""

@@ -340,6 +340,15 @@ def test_a_search_by_date_follows_the_normal_form(sqlite_archive):
     assert "aid_1" not in sqlite_archive.client.get("/search?from=1944&to=1945").text
 
 
+def test_a_date_changed_in_a_form_takes_its_normal_form_along(sqlite_archive):
+    date = '<unitdate normal="1942">in 1942</unitdate>'
+    sqlite_archive.load(saved(sqlite_archive, ead(c("Logs", code="1", did=date))))
+    add_accounts(sqlite_archive)
+    form = Clerk(sqlite_archive, "admin").edit("isad", "aid_1")
+    form.save({next(name for name, text in form.values().items() if text == "in 1942"): "1950"})
+    assert served(sqlite_archive, "//e:unitdate/text() | //@normal") == ["1950", "1950"]
+
+
 def test_a_long_list_of_siblings_is_matched_a_share_at_a_time(sqlite_archive, monkeypatch):
     monkeypatch.setattr(component_matching, "_COMPARED_AT_ONCE", 3)
     items = [c(f"Item {number}") for number in range(12)]
