@@ -92,15 +92,15 @@ class RoundTrip(NamedTuple):
     is_stable: bool  # loading the export changed no record in any format
 
 
-def round_trip(path: Path, folder: Path) -> RoundTrip:
+def round_trip(path: Path, folder: Path, kind: str = "ead") -> RoundTrip:
     """Load a file into a new home in the folder, export it, and load and export that."""
     first, second = folder / "first.xml", folder / "second.xml"
     with fondsfeed.create_home(folder / "home") as home:
         home.load(path)
-        home.export("ead", first)
+        home.export(kind, first)
         before = _entries(home)
         home.load(first, options=fondsfeed.Options(allow=frozenset({"withdraw"})))  # the withheld
-        home.export("ead", second)
+        home.export(kind, second)
         is_stable = before == _entries(home) and first.read_bytes() == second.read_bytes()
     exported = first.read_bytes()
     given, back = census(path.read_bytes()), census(exported)
@@ -118,19 +118,20 @@ def _entries(home: fondsfeed.Archive) -> set[tuple[object, ...]]:
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("files", nargs="+", type=Path)
+    options.add_argument("--kind", choices=["ead", "ead3"], default="ead", help="the export")
     options.add_argument("--schemas", type=Path, help="a folder with ead.xsd and catalog.xml")
     options.add_argument("--losses", type=int, default=0, help="list this many for each file")
     arguments = options.parse_args()
     schemas = []
     if arguments.schemas:
         os.environ["XML_CATALOG_FILES"] = str(arguments.schemas.resolve() / "catalog.xml")
-        names = ("ead.xsd", "ead-200804.xsd")
+        names = ["ead3.xsd"] if arguments.kind == "ead3" else ["ead.xsd", "ead-200804.xsd"]
         schemas = [etree.XMLSchema(etree.parse(arguments.schemas / name)) for name in names]
     given, lost = Counter[str](), Counter[str]()
     for path in arguments.files:
         with tempfile.TemporaryDirectory() as folder:
             try:
-                trip = round_trip(path, Path(folder))
+                trip = round_trip(path, Path(folder), arguments.kind)
             except fondsfeed.Refusal as refusal:
                 print(f"{path.name}: refused: {refusal}")
                 continue

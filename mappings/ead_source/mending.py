@@ -226,7 +226,7 @@ class Mender:
 
 
 def settle_dscs(root: Element) -> None:
-    """Leave a fonds a slot for its components, in its own dscs only, and a component no empty dsc."""
+    """Leave a fonds a slot, in its own dscs only, and leave a component no empty dsc."""
     if next(root.iter("dsc"), None) is not None:
         slots = set(root.iterfind(f"archdesc/dsc/{SLOT}"))
         take_out(root, lambda element: element.tag == SLOT and element not in slots)

@@ -9,6 +9,8 @@ from xml.etree.ElementTree import Element
 from mappings.access import marks
 from mappings.access.state import OPEN
 from mappings.crosswalks.ead_lines import EadLine
+from mappings.ead3.from_2002 import to_ead3
+from mappings.ead3.to_2002 import to_ead2002
 from mappings.ead_source import references, stored
 from mappings.ead_source.component_fields import (
     FIELDS,
@@ -160,11 +162,13 @@ class SourceWriter:
 
     def _ead2002(self, unit: Unit) -> str | None:
         source = self._source(unit)
-        if source is None or source.version != EAD2002:
+        if source is None:
             return None
-        if self._is_current(unit, source):
+        if source.version == EAD2002 and self._is_current(unit, source):
             return source.xml
-        root = self.public(unit)
+        root = self.public(unit, to_ead3)
+        if root is not None and source.version != EAD2002:
+            _mend(root := to_ead2002(root))
         return None if root is None else stored.serialise(root)
 
     def _written(self, unit: Unit, values: Fields, root: Element) -> Element:

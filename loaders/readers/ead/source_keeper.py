@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from loaders.readers.ead.outline import SOURCE_ID, Outline
 from mappings import access
 from mappings.crosswalks.languages import language_code
+from mappings.ead3.to_2002 import to_ead2002
 from mappings.ead_source import references
 from mappings.ead_source.attribute_rules import LINK_TYPES, normal_date
 from mappings.ead_source.component_fields import (
@@ -24,7 +25,7 @@ from mappings.ead_source.component_fields import (
 )
 from mappings.ead_source.content_rules import NUMBERED, SLOT
 from mappings.ead_source.mending import Mender, settle_dscs
-from mappings.ead_source.stored import EAD3, EAD2002, SOURCE_XML, Source, serialise
+from mappings.ead_source.stored import EAD2002, SOURCE_XML, Source, serialise
 from mappings.ead_source.trees import take_out, tidy
 from mappings.units import Fields
 
@@ -95,9 +96,13 @@ class SourceKeeper:
                 # The unit's own fields say this from now on, and staff may change them.
                 element.attrib.pop("audience", None)
         internal = self._description_control(root)
-        is_ead3 = self.version == EAD3 or any(part.tag in _ONLY_IN_EAD3 for part in root.iter())
-        version = EAD3 if is_ead3 else EAD2002
-        if version == EAD2002:
+        if self.version == EAD2002 and (
+            mixed := _ONLY_IN_EAD3 & {part.tag for part in root.iter()}
+        ):
+            self.mended.update(mixed)
+            root = to_ead2002(root)
+            component = next(root.iter(component.tag))
+        if self.version == EAD2002:
             self._mend(root, has_gaps=bool(marks or internal))
             self._complete(root)
         else:
@@ -109,12 +114,12 @@ class SourceKeeper:
             title = root.find("eadheader/filedesc/titlestmt/titleproper")
             if title is not None and not (len(title) or title.text):
                 title.text = fields.get(TITLE, "")
-        xml = self._ids.apply(serialise(root, xlink=version == EAD2002))
+        xml = self._ids.apply(serialise(root, xlink=self.version == EAD2002))
         if references.refers_outside(xml):
             self._referring.append(node)
         if access.restrictions(marks):
             self._withheld_ids.update(map(hash, references.ids_in(xml)))
-        fields[SOURCE_XML] = sealed(version, xml, fields)
+        fields[SOURCE_XML] = sealed(self.version, xml, fields)
         if source_id := component.get("id", "").strip():
             fields[SOURCE_ID] = source_id
         return fields | internal | marks

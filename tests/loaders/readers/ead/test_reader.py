@@ -244,4 +244,4 @@ def test_a_range_with_one_end_stays_open(sqlite_archive):
     dates = "".join(f"<daterange>{end}</daterange>" for end in ends)
     did = f"<unitdatestructured><dateset>{dates}</dateset></unitdatestructured>"
     sqlite_archive.load(saved(sqlite_archive, ead(did=did)))
-    assert served(sqlite_archive, "//e:unitdate/text()") == ["1920-", "-1930"]
+    assert sqlite_archive.record("isad/aid").dc("date") == ["1920-", "-1930"]
