@@ -21,6 +21,7 @@ from loaders.rows import Source
 from mappings import envelope
 from mappings.access import changes
 from mappings.access.changes import guarded
+from mappings.normal_dates import following_their_dates
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.profile.levels import Level
 from mappings.units import Fields
@@ -111,6 +112,7 @@ def own_cells(tree: Tree, entry: Submission, old: StoredUnit | None) -> Fields:
         and not level.fields[name].text.system
         and name != changes.SOURCE_XML
     }
+    cells |= following_their_dates(level, stored, cells)
     for field in identity(tree.profile, level):
         if field is not level.title or field in level.key_parts.values():
             cells[field.name] = cells[field.name] or level.defaults.get(field.name, "")
