@@ -180,7 +180,10 @@ def _find_key(columns: list[SurveyedColumn]) -> SurveyedColumn | None:
         if distinctness < 0.8:
             return 0
         # Row numbers change when a row is put in, so any number of the archive's own is better.
-        counts_rows = column.cells == [str(row + 1) for row in range(len(column.cells))]
+        counts_rows = any(
+            column.cells == [str(start + row) for row in range(len(column.cells))]
+            for start in (0, 1)
+        )
         return (
             2 + score + 2 * column.plan.is_unique - 3.5 * counts_rows - 3 * column.holds_addresses
         )
