@@ -150,7 +150,7 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
             return score + 2 * spread - 2 * column.holds_codes
         if column.holds_codes or column.holds_numbers or column.fullness < 0.5:
             return 0
-        if len(column.distinct) == 1 < len(column.filled):
+        if len({value.rstrip("0123456789") for value in column.distinct}) == 1 < len(column.filled):
             return 0
         is_likely = not column.suggestion or column.score("title", "description", "other_title")
         is_named = vocabulary.mentions(column.heading, "level_endings")

@@ -58,3 +58,24 @@ def test_one_number_at_two_levels_is_two_sets(sqlite_archive):
 def test_unsound_rule_is_refused(rule, cause):
     with pytest.raises(Refusal, match=cause):
         profile_from_text("own", FLAT + rule)
+
+
+@pytest.mark.parametrize(
+    ("terms", "codes", "public"),
+    [
+        ('["公開", "非公開"]', ["profile-nothing-opens"], []),
+        ('{ "公開" = "開放", "非公開" = "不開放" }', [], ["own/a"]),
+    ],
+)
+def test_own_terms_in_a_code_table(sqlite_archive, terms, codes, public):
+    field = 'levels.record.fields."瀏覽限制".codes = "own"'
+    sqlite_archive.write_profile("own", f'extends = "dc"\n{field}\ncodes.own = {terms}\n')
+    rows = [{"Record key": "a", "瀏覽限制": "公開"}, {"Record key": "b", "瀏覽限制": "非公開"}]
+    assert [problem.code for problem in sqlite_archive.load(rows, "own").problems()] == codes
+    assert list(sqlite_archive.live()) == public
+
+
+def test_flat_list_of_fonds_is_remarked(sqlite_archive):
+    sqlite_archive.write_profile("own", 'extends = "_union"' + FLAT.replace("fonds = false", ""))
+    (problem,) = sqlite_archive.load([{"id": "1"}], "own").problems()
+    assert "fonds = false" in problem.message()
