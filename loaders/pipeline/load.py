@@ -16,6 +16,7 @@ from loaders.pipeline.transaction import Options, Rejected, Transaction
 from loaders.pipeline.unit_writer import Edit, LoadKind
 from loaders.rows import Source
 from loaders.validation.derived import with_derived_cells
+from loaders.validation.profile_warnings import profile_warnings
 from loaders.validation.table import TableValidator
 from mappings.problems import ErrorType, Refusal
 from mappings.profile.headings import NO_FEED
@@ -101,7 +102,9 @@ def _collection_load(
         change.summary.get(ONLY_FINDING_AIDS, True) and source.has_marks
     )
     if source.collection not in loads:
-        loads[source.collection] = CollectionLoad(change, source)
+        loads[source.collection] = load = CollectionLoad(change, source)
+        for warning in profile_warnings(load.profile) if change.kind == "load" else ():
+            change.report.add(warning.at(source.table.file))
     return loads[source.collection]
 
 
