@@ -11,6 +11,8 @@ def find_access(column: SurveyedColumn) -> None:
     plan, words = column.plan, list(column.typed)
     if own_words.is_standard(column.heading, words):
         plan.role = "access_field"
+    elif own_words.is_grade_and_note(column.heading, words):
+        plan.role, plan.has_declassification = "access_field", True
     elif _is_access_column(column):
         plan.role, plan.empty_words = "access", []
         plan.open_words = own_words.known_to_open(column.heading, words)
@@ -35,6 +37,8 @@ def _has_other_meaning(column: SurveyedColumn) -> bool:
     """Tell whether a heading that speaks of access is about something else, as 內部備註 is."""
     if own_words.concerns_reuse(column.heading):
         return True
+    if own_words.concerns_use(column.heading):
+        return not (column.holds_flags or column.holds_numbers)
     if column.score("date") and (column.names_years or column.date_share() > 0.8):
         return not own_words.may_be_embargo(column.heading)
     if column.score("path") >= vocabulary.END:  # as in 瀏覽階層

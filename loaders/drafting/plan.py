@@ -36,6 +36,7 @@ class PlannedColumn(pydantic.BaseModel):
     words: list[str] = []
     open_words: list[str] = []  # in an access column, every other word withholds its row
     has_restricting_remarks: bool = False
+    has_declassification: bool = False  # its cells are a 密等, and perhaps a slash and a 解密
 
     rank: int = 0  # among the level columns; those of equal rank keep their order
     fill_down: bool = False

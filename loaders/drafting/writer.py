@@ -175,8 +175,12 @@ class _Writer:
         return rows
 
     def _columns(self) -> Settings:
-        columns = {}
+        columns: Settings = {}
         for column in self.plan.columns:
+            if column.role == "access_field" and column.has_declassification:
+                parts = [access.CLASSIFICATION, access.DECLASSIFICATION]
+                columns[column.heading] = {"split": "/", "into": parts}
+                continue
             if column.role == "access_field" and own_words.is_standard(column.heading, ()):
                 continue
             if column.role in ACCESS_ROLES:

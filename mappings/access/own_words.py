@@ -21,6 +21,9 @@ _OF_IMAGES = re.compile("原[檔档件]|影像|[圖图]|画像|image", re.IGNORE
 _OF_REUSE = re.compile(
     r"public.?domain|copyright|licen[cs]e|著作[權权権]|版[權权]|授[權权]|二次利用", re.IGNORECASE
 )
+_OF_USE = re.compile(
+    "[隱隐]私[問问][題题]|[使應应]用限制|(提供|[閱阅][覽览])方式|use.?restrict", re.I
+)
 _OF_EMBARGO = re.compile(
     "embargo|until|restri|clos|open|release|解密|[開开]放|期限|予定|預定", re.I
 )
@@ -65,6 +68,13 @@ def is_standard(heading: str, words: Iterable[str]) -> bool:
     )
 
 
+def is_grade_and_note(heading: str, words: Iterable[str]) -> bool:
+    """Tell whether a column gives 密等 and 解密 together, as in `普通 / 已解密`."""
+    grades = {word.partition("/")[0].strip() for word in words if word}
+    known = set(state.FIELDS[state.CLASSIFICATION][1])
+    return state.CLASSIFICATION in heading and bool(grades) and grades <= known
+
+
 def known_to_open(heading: str, words: Sequence[str]) -> list[str]:
     """Return those of a column's words that open a record without anyone's saying so.
 
@@ -100,6 +110,11 @@ def concerns_images(heading: str) -> bool:
 
 def concerns_reuse(heading: str) -> bool:
     return bool(_OF_REUSE.search(heading))
+
+
+def concerns_use(heading: str) -> bool:
+    """Tell whether a heading is about using the originals, which a public description states."""
+    return bool(_OF_USE.search(heading))
 
 
 def may_be_embargo(heading: str) -> bool:
