@@ -12,15 +12,16 @@ _SET_SPEC = re.compile("<setSpec>([^<]*)")
 
 
 def header(identifier: str, sets: str, *, deleted: bool = False) -> bytes:
-    """Write a record's header. Identifiers and setSpecs hold nothing that needs escaping."""
+    """Write a record's header. Of all that it holds, only an identifier's & needs escaping."""
     start = '<header status="deleted">' if deleted else "<header>"
+    identifier = identifier.replace("&", "&amp;")
     return f"{start}<identifier>{identifier}</identifier>{_rest_of_header(sets)}".encode()
 
 
 def tombstone(live_header: bytes, sets: str) -> bytes:
     """Return the deleted header of the record that has this header."""
     identifier = live_header.partition(b"<identifier>")[2].partition(b"<")[0]
-    return header(identifier.decode(), sets, deleted=True)
+    return header(identifier.decode().replace("&amp;", "&"), sets, deleted=True)
 
 
 def sets_in(stored_header: bytes) -> str:

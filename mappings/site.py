@@ -4,9 +4,12 @@ import re
 from dataclasses import dataclass
 from urllib.parse import quote
 
+from mappings.union import Supplied
+
 UNION_SET = "union"
 
 _PLAIN_KEY = re.compile(r"[A-Za-z0-9_.-]*")
+_UNESCAPED = ";/?:@&=+$,!*'()"  # by the oai-identifier scheme, beside those of a plain key
 
 
 def quote_key(key: str) -> str:
@@ -26,8 +29,11 @@ class Site:
         """The address of the web pages, ending in a slash."""
         return self.base_url and self.base_url.rstrip("/").removesuffix("/oai") + "/"
 
-    def identifier(self, collection: str, key: str) -> str:
-        return f"oai:{self.repository_id}:{collection}/{quote_key(key)}"
+    def identifier(self, collection: str, key: str, *, escapes_all: bool = True) -> str:
+        """Return an OAI identifier. The older ones escape more than the scheme says."""
+        is_plain = escapes_all or _PLAIN_KEY.fullmatch(key)
+        local = quote_key(key) if is_plain else quote(key, safe=_UNESCAPED)
+        return f"oai:{self.repository_id}:{collection}/{local}"
 
     def page(self, collection: str, key: str) -> str | None:
         return self.base_url and f"{self.root_url}records/{collection}/{quote_key(key)}"
@@ -35,7 +41,9 @@ class Site:
 
 @dataclass(frozen=True)
 class Collection:
-    """A collection's name, and the site that publishes it."""
+    """A collection's name, the site that publishes it, and what its records are given."""
 
     name: str
     site: Site = Site()
+    supplied: Supplied = Supplied()  # noqa: RUF009  it is immutable
+    first_new_id: int = 0  # the units before it keep the identifiers of an earlier release

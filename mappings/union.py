@@ -1,8 +1,16 @@
 """What the union catalogue requires of a record."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 REQUIRED = ("identifier", "title", "subject", "publisher", "format", "rights")
+
+
+class Supplied(NamedTuple):
+    """What a collection's settings give its records, as pairs of a required element and a text."""
+
+    fixed: tuple[tuple[str, str], ...] = ()  # in place of the record's own values
+    fallback: tuple[tuple[str, str], ...] = ()  # where it has none
 
 
 def missing_elements(elements: Mapping[str, Sequence[str]]) -> list[str]:

@@ -26,6 +26,7 @@ class Unit:
         "collection",
         "created",
         "depth",
+        "has_old_identifier",
         "images_open",
         "key",
         "level",
@@ -46,7 +47,10 @@ class Unit:
         fields: Mapping[str, str],
         parent: "Unit | None",
         created: str,
+        *,
+        has_old_identifier: bool = False,
     ) -> None:
+        self.has_old_identifier = has_old_identifier
         self.collection = collection
         self.profile = profile
         self.level = level
@@ -121,7 +125,8 @@ class Unit:
 
     @property
     def identifier(self) -> str:
-        return self.collection.site.identifier(self.collection.name, self.key)
+        site, name = self.collection.site, self.collection.name
+        return site.identifier(name, self.key, escapes_all=self.has_old_identifier)
 
     @property
     def page(self) -> str | None:

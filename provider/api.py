@@ -1,6 +1,8 @@
 """The Python API, which `fondsfeed` offers and on which the commands and staff jobs are built."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -13,6 +15,7 @@ from loaders.pipeline.transaction import Options
 from loaders.readers.input_file import ReadOptions
 from loaders.store_errors import as_refusals
 from mappings.problems import ErrorType, Problem, Refusal
+from mappings.text import xml_safe
 from provider import backups, lookup
 from provider.export import kinds as export_kinds
 from provider.export import readiness
@@ -33,9 +36,8 @@ FILE_ERROR = ErrorType("file-error", "{cause}")
 NO_SUCH_EXPORT = ErrorType("no-such-export", "there is no export “{kind}”; choose one of: {kinds}")
 
 NO_SUCH_PREFIX = ErrorType(
-    "no-such-prefix", "“{prefix}” cannot be harvested; choose one of: {prefixes}"
+    "no-such-prefix", "“{prefix}” is no metadataPrefix; the partner's ListMetadataFormats has them"
 )
-HARVESTED_PREFIXES = ("oai_dc", "ead", "oai_ead")
 
 PathLike = str | Path
 
@@ -108,10 +110,11 @@ class Archive:
         """Mirror a partner's OAI-PMH list into a collection, from where the last harvest ended."""
         from loaders.harvest.run import HarvestRequest, harvest  # slow to import
 
-        if prefix not in HARVESTED_PREFIXES:
-            raise Refusal(NO_SUCH_PREFIX(prefix=prefix, prefixes=", ".join(HARVESTED_PREFIXES)))
+        if not re.fullmatch(r"[A-Za-z0-9_.!~*'()-]{1,100}", prefix):
+            raise Refusal(NO_SUCH_PREFIX(prefix=xml_safe(prefix)[:100]))
+        contact = self.home.settings.admin_email
         request = HarvestRequest(
-            url=url, collection=collection, prefix=prefix, spec=set_spec, full=full
+            url=url, collection=collection, prefix=prefix, spec=set_spec, full=full, contact=contact
         )
         with _errors():
             return _unless_refused(harvest(self.home.catalogue, request, options))

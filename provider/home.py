@@ -14,7 +14,8 @@ from mappings.formats import all_formats
 from mappings.problems import ErrorType, Refusal
 from mappings.profile.files import ProfileFiles
 from mappings.site import Site
-from provider.settings import Settings
+from mappings.union import Supplied
+from provider.settings import CollectionSettings, Settings
 from store import properties
 from store.database import Store
 from store.errors import StoreError
@@ -24,9 +25,9 @@ SQLITE_FILE = "fondsfeed.sqlite"
 PROFILES_FOLDER = "profiles"
 
 _KEPT_SETTINGS = "settings"
-_LONGEST_SETTING = 200
 
-SETTING_TOO_LONG = ErrorType("setting-too-long", "a name or a title has up to {most} characters")
+Json = dict[str, Any]
+
 NO_HOME = ErrorType(
     "no-home",
     "there is no fondsfeed.toml in {path}; run `fondsfeed init`, or name your home with --home or "
@@ -63,35 +64,44 @@ class Home:
             if (kept := properties.get(connection, _KEPT_SETTINGS) or {}) != self._kept:
                 self._apply(kept)
 
-    def keep_settings(self, name: str, admin_email: str, titles: dict[str, str]) -> None:
-        """Save in the store those values that differ from the file's. An empty one gives way."""
-        if any(len(text) > _LONGEST_SETTING for text in (name, admin_email, *titles.values())):
-            raise Refusal(SETTING_TOO_LONG(most=_LONGEST_SETTING))
-        file, typed = self._file_settings, {"name": name, "admin_email": admin_email}
-        kept: dict[str, Any] = {
-            key: text for key, text in typed.items() if text not in ("", getattr(file, key))
-        }
+    def keep_settings(self, changes: Json, collection: str | None = None) -> None:
+        """Save some of the archive's or a collection's settings. The file's own are not copied."""
+        file = self._file_settings
         with config_errors_at(""):
-            Settings(**kept)
-        usual = _titles(file)
-        kept["titles"] = {
-            key: text for key, text in titles.items() if text not in ("", usual.get(key))
-        }
+            typed = CollectionSettings(**changes) if collection else Settings(**changes)
+        usual = file.collections.get(collection, CollectionSettings()) if collection else file
         with as_refusals(), self.store.writing("changing the settings", wait=5) as connection:
+            kept = properties.get(connection, _KEPT_SETTINGS) or {}
+            own = (
+                kept.setdefault("collections", {}).setdefault(collection, {})
+                if collection
+                else kept
+            )
+            for key in changes:
+                own[key] = getattr(typed, key)
+                if own[key] in (None, getattr(usual, key)):
+                    del own[key]
             properties.put(connection, _KEPT_SETTINGS, kept)
             connection.commit()
         self._apply(kept)
 
-    def _apply(self, kept: dict[str, Any]) -> None:
-        overruled = {key: value for key, value in kept.items() if key != "titles"}
-        self.settings = settings = self._file_settings.model_copy(update=overruled)
+    def _apply(self, kept: Json) -> None:
+        collections = dict(self._file_settings.collections)
+        for name, own in kept.get("collections", {}).items():
+            collections[name] = collections.get(name, CollectionSettings()).model_copy(update=own)
+        settings = self._file_settings.model_copy(update=kept | {"collections": collections})
+        self.settings = settings
         self.catalogue = Catalogue(
             self.store,
             ProfileFiles(self.path / PROFILES_FOLDER),
             Site(settings.repository_id, settings.base_url),
             tuple(settings.formats or all_formats()),
-            _titles(settings) | kept.get("titles", {}),
+            {name: own.title for name, own in collections.items() if own.title},
             search=settings.search,
+            supplied={
+                name: Supplied(tuple(own.fixed.items()), tuple(own.fallback.items()))
+                for name, own in collections.items()
+            },
         )
         self._kept = kept
 
@@ -117,10 +127,6 @@ class Home:
             )
             file.write_text(tomli_w.dumps(values), encoding="utf-8")
         return home
-
-
-def _titles(settings: Settings) -> dict[str, str]:
-    return {name: chosen.title for name, chosen in settings.collections.items() if chosen.title}
 
 
 def _read_settings(path: Path) -> Settings:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import pydantic
 from pydantic import AfterValidator
 
+from mappings import union
 from mappings.formats import all_formats
 from mappings.profile.schema import Strict
 from mappings.text import xml_safe
@@ -70,10 +71,23 @@ AddressTemplate = Annotated[
 ]
 
 
+def _required_elements(values: dict[str, str]) -> dict[str, str]:
+    if unknown := set(values) - set(union.REQUIRED):
+        raise ValueError(f"“{unknown.pop()}” is none of {', '.join(union.REQUIRED)}")
+    return {element: text.strip() for element, text in sorted(values.items()) if text.strip()}
+
+
+ElementValues = Annotated[
+    dict[str, Annotated[Text, _filling("key")]], AfterValidator(_required_elements)
+]
+
+
 class CollectionSettings(Strict):
     title: Text | None = None
     record_url: Annotated[AddressTemplate, _filling("key")] | None = None
     image_url: Annotated[AddressTemplate, _filling("scan", "key")] | None = None
+    fixed: ElementValues = pydantic.Field(default_factory=dict)
+    fallback: ElementValues = pydantic.Field(default_factory=dict)
 
 
 class AlertSettings(Strict):

@@ -14,6 +14,7 @@ from mappings.problems import ErrorType, Refusal, WarningType
 from mappings.profile import Profile
 from mappings.profile.files import NO_SUCH_PROFILE, ProfileFiles, profile_from_text
 from mappings.site import Collection, Site
+from mappings.union import Supplied
 from store import code_tables, properties, units
 from store import profiles as stored_profiles
 from store.collections import StoredCollection, all_collections
@@ -51,6 +52,7 @@ class Catalogue:
     formats: tuple[str, ...] = field(default_factory=lambda: tuple(all_formats()))
     titles: dict[str, str] = field(default_factory=dict)  # of collections, from the settings
     search: bool = True
+    supplied: dict[str, Supplied] = field(default_factory=dict)  # by collection
 
     def reading(self) -> AbstractContextManager[Connection]:
         """Open a snapshot, which the read model's functions take as their `connection`."""
@@ -81,7 +83,9 @@ class Catalogue:
             if (name := stored[collection].profile) not in self.profile_names(connection):
                 raise Refusal(PROFILE_GONE(collection=collection, profile=name))
             profile = self.profile(connection, name)
-        return Tree(connection, Collection(collection, self.site), profile)
+        supplied = self.supplied.get(collection, Supplied())
+        first_new_id = properties.get(connection, "first new identifier") or 0
+        return Tree(connection, Collection(collection, self.site, supplied, first_new_id), profile)
 
     def collections(self, connection: Connection) -> dict[str, StoredCollection]:
         """Return the collections, except those that are empty and whose profile was deleted."""
@@ -108,7 +112,8 @@ class Catalogue:
     def fingerprint(self, collection: str, profile: Profile) -> str:
         inputs = (_program(), profile.fingerprint, self.site, self.title(collection, profile))
         indexing = self.search and folding_version()
-        return hashlib.sha256(repr((inputs, indexing)).encode()).hexdigest()
+        supplied = self.supplied.get(collection, Supplied())
+        return hashlib.sha256(repr((inputs, indexing, supplied)).encode()).hexdigest()
 
     def due_for_republish(self, connection: Connection) -> list[str]:
         """Return the collections whose records may differ from what would be rendered now."""

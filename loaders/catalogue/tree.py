@@ -36,7 +36,17 @@ def resolve(
 ) -> Unit:
     level = level_named(collection, profile, stored.level)
     fields = stored.field_values if fields is None else fields
-    return Unit(collection, profile, level, stored.key, fields, parent, stored.created)
+    is_old = stored.id < collection.first_new_id
+    return Unit(
+        collection,
+        profile,
+        level,
+        stored.key,
+        fields,
+        parent,
+        stored.created,
+        has_old_identifier=is_old,
+    )
 
 
 class Tree:

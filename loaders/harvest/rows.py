@@ -30,6 +30,7 @@ class HarvestRows:
         tree = editor.tree
         self.columns = every_column(tree.profile)
         self.done = 0
+        self.in_scope = 0
         self._editor, self._crop, self._origins, self._force = editor, crop, origins, force
         self._stored = StoredUnits(tree.connection, tree.collection.name)
         self._key_field = next(iter(tree.profile.top.key_parts))
@@ -54,6 +55,8 @@ class HarvestRows:
                         continue
                     other = origin.base_url if (origin := origin_of(old)) else old.feed
                     raise Refusal(OTHER_PARTNER(identifier=item.header.identifier, other=other))
+                if old and not self._force and _is_edited_since(old, item):
+                    continue
                 gone = self._units_of(old, item.header.identifier) if old else set()
                 if item.header.deleted:
                     described: Iterable[Fields] = ()
@@ -70,12 +73,14 @@ class HarvestRows:
                 yield from map(self._withdrawal, sorted(gone))
 
     def unlisted(self) -> Iterator[Row]:
+        """Yield a withdrawal for each unit that the whole list lacks, and count the units."""
         for keys in units.keys_of(self._stored.connection, self._stored.collection):
             for unit in self._by_key(keys).values():
                 origin = origin_of(unit) if unit.feed else None
-                gone = origin and origin.identifier not in self._crop.listed
-                if gone and self._origins.is_in_scope(unit):
-                    yield self._withdrawal(unit.key)
+                if origin and self._origins.is_in_scope(unit):
+                    self.in_scope += 1
+                    if origin.identifier not in self._crop.listed:
+                        yield self._withdrawal(unit.key)
 
     def _whole(self, item: HarvestedRecord, key: str) -> Iterator[Fields]:
         assert item.outline
@@ -104,6 +109,12 @@ class HarvestRows:
 
     def _withdrawal(self, key: str) -> Row:
         return self._row({self._key_field: key})._replace(withdraw=True)
+
+
+def _is_edited_since(unit: StoredUnit, item: HarvestedRecord) -> bool:
+    """Tell whether a record only comes again, as in an overlap, after it was edited here."""
+    origin = origin_of(unit) if unit.form_edits and not item.header.deleted else None
+    return origin is not None and origin.datestamp == item.header.datestamp
 
 
 def _is_of(unit: StoredUnit, identifier: str) -> bool:

@@ -2,18 +2,20 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from loaders.catalogue import Catalogue
 from loaders.harvest.provenance import Origins, endpoint
 from loaders.harvest.rows import HarvestRows
 from loaders.harvest.single_components import serves_single_components
 from loaders.harvest.state import HarvestState, HarvestStates
-from loaders.pipeline import load, transaction
+from loaders.pipeline import load, transaction, withdrawal
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import OTHER_PROFILE, Options, Transaction
 from loaders.readers.ead.loss_warnings import loss_warnings
 from loaders.readers.ead.outline import PROFILE as ISAD
+from loaders.readers.flat_records import PROFILE as FLAT
 from loaders.readers.oai.client import OaiClient
 from loaders.readers.oai.list_records import RecordList
 from loaders.readers.oai.records import DUBLIN_CORE, HarvestedRecords
@@ -36,6 +38,21 @@ MAY_BE_SHORT = WarningType(
     "The list ended after {received} of {promised} records. If some are missing, only a harvest "
     "with --full will fetch them.",
 )
+SHRUNKEN_LIST = ErrorType(
+    "shrunken-list",
+    "The partner's whole list lacks {count} of the {total} records that we hold from it, which "
+    "looks like a fault there. Try again later or, if they are gone, use --allow withdraw.",
+)
+NO_DELETIONS = WarningType(
+    "deletions-not-reported",
+    "The partner does not promise to report deletions, so its whole list is checked every {days} "
+    "days; --full checks it now.",
+)
+
+# It covers late commits, and both a responseDate and a `from` that are taken as local time.
+OVERLAP = timedelta(hours=36)
+CHECK_DAYS = 7
+_MOST_ASKED_SINGLY = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +64,7 @@ class HarvestRequest:
     prefix: str = DUBLIN_CORE
     spec: str | None = None
     full: bool = False
+    contact: str = ""  # our e-mail address, for the partner
 
 
 def harvest(
@@ -55,14 +73,15 @@ def harvest(
     options = options or Options()
     try:
         load.check_collection_name(request.collection)
-        with OaiClient(request.url) as partner:
+        with OaiClient(request.url, request.contact) as partner:
             job = _Harvest(catalogue, request, partner)
             job.fetch(options)
     except Refusal as refusal:
         report = Report()
         report.refuse(refusal.problem)
         return report
-    return transaction.run(catalogue, "harvest", options, job.commit)
+    # A record with an error is set aside, under the access rules for skipped rows.
+    return transaction.run(catalogue, "harvest", replace(options, skip_invalid=True), job.commit)
 
 
 class _Harvest:
@@ -71,44 +90,51 @@ class _Harvest:
         self._bookmarks = HarvestStates(
             request.collection, endpoint(partner.base_url), request.prefix, request.spec
         )
-        self._crop = HarvestedRecords(request.prefix)
-        self._profile = "dc" if request.prefix == DUBLIN_CORE else ISAD
         with as_refusals(), catalogue.store.reading() as connection:
             stored = all_collections(connection).get(request.collection)
-            if stored and stored.profile != self._profile:
-                name, given = request.collection, self._profile
-                raise Refusal(OTHER_PROFILE(collection=name, stored=stored.profile, given=given))
+            self._now = catalogue.store.now(connection)
             last = self._bookmarks.read(connection)
             undone = last is not None and self._bookmarks.undone_since(connection, last)
             latest_load = history.next_load_id(connection) - 1
+        self._crop = HarvestedRecords(request.prefix, stored.profile if stored else None)
+        usual = ISAD if "ead" in request.prefix.lower() else FLAT
+        if stored and stored.profile not in (ISAD, FLAT):
+            raise self._other_profile(usual)
+        self._usual_profile = usual
         self._full = request.full or undone
         self._bookmark = (last or HarvestState())._replace(after_load=latest_load)
+        self._notes: list[Problem] = []
 
     def fetch(self, options: Options) -> None:
         request, bookmark, address = self._request, self._bookmark, self._partner.base_url
-        listing = RecordList(
+        self._listing = listing = RecordList(
             self._partner, lambda share: options.progress("harvesting", address, share)
         )
-        arguments = {"metadataPrefix": request.prefix}
-        if request.spec:
-            arguments["set"] = request.spec
         if bookmark.since and not self._full:
-            arguments["from"] = listing.in_its_granularity(bookmark.since)
-        for record in listing.records(arguments):
+            self._full = self._is_check_due()
+        since = self._since() if bookmark.since and not self._full else ""
+        arguments = {"metadataPrefix": request.prefix, "set": request.spec or "", "from": since}
+        for record in listing.records({name: text for name, text in arguments.items() if text}):
             self._crop.add(record)
+        if self._crop.other_profile and not len(self._crop):
+            raise self._other_profile(self._crop.other_profile)
         self._crop.check()
-        self._listing = listing
+        # A clock that runs ahead would, once it is put right, hide the changes in between.
+        ours = time.strftime(SECONDS, time.gmtime(self._now))
+        is_whole = not since and not self._shortfall(MAY_BE_SHORT)
+        may_chain = self._crop.profile == ISAD and not request.prefix.startswith("oai_ead")
         self._bookmark = bookmark._replace(
-            since=listing.response_date or bookmark.since,
-            chains=request.prefix == "ead"
-            and (bookmark.chains or serves_single_components(self._crop)),
+            since=min(listing.response_date or bookmark.since, ours),
+            checked=self._now if is_whole else bookmark.checked,
+            chains=may_chain and (bookmark.chains or serves_single_components(self._crop)),
         )
 
     def commit(self, change: Transaction) -> None:
         crop, collection, address = self._crop, self._request.collection, self._partner.base_url
         now = time.strftime(SECONDS, time.gmtime(change.started))
+        profile = crop.profile or self._usual_profile
         mirror = HarvestRows(
-            change.editor(collection, self._profile),
+            change.editor(collection, profile),
             crop,
             Origins(address, self._request.spec, now),
             force=change.options.allows("overwrite"),
@@ -117,19 +143,68 @@ class _Harvest:
             address,
             mirror.columns,
             self._rows(mirror, force=change.options.allows("withdraw")),
-            problems=[*crop.problems, *loss_warnings(crop.losses)],
+            problems=[*self._notes, *loss_warnings(crop.losses)],
             fraction_read=lambda: mirror.done / max(len(crop), 1),
         )
         table.problems += filter(None, [self._shortfall(MAY_BE_SHORT)])
-        self._bookmarks.save(change.connection, self._bookmark)
-        load.load_sources(change, [Source(table, self._profile, collection, FEED, has_marks=True)])
+        source = Source(table, profile, collection, FEED, has_marks=True)
+        load.load_sources(change, [source], commit=False)
+        change.report.counts["skipped"] += len(crop.set_aside)
+        identifiers = crop.identifiers()
+        for problem in change.report.problems():
+            if problem.severity == "error" and problem.row:
+                crop.put_aside(identifiers[problem.row - 1], problem)
+        for problem in crop.problems:
+            change.report.add(problem.at(address))
+        again = {identifier: crop.listed[identifier] for identifier in crop.set_aside}
+        self._bookmarks.save(change.connection, self._bookmark._replace(set_aside=again))
+        change.finish()
+
+    def _is_check_due(self) -> bool:
+        """Tell whether to fetch the whole list, because changes alone may not show what has gone.
+
+        That is so if the partner keeps no deletions, and for a set, which a record can leave.
+        """
+        identity = self._listing.identity
+        keeps_deletions = identity is not None and identity.deleted_record == "persistent"
+        if not keeps_deletions:
+            self._notes.append(NO_DELETIONS(days=CHECK_DAYS))
+        is_old = self._now - self._bookmark.checked >= CHECK_DAYS * 86_400
+        return is_old and (bool(self._request.spec) or not keeps_deletions)
+
+    def _since(self) -> str:
+        """Return the list's `from`, after asking again for the records that were set aside.
+
+        If the partner will not give one singly, the list goes back as far as that record.
+        """
+        request, again = self._request, self._bookmark.set_aside
+        if len(again) <= _MOST_ASKED_SINGLY and not request.spec:
+            for identifier in filter(None, again):
+                for record in self._listing.one_record(identifier, request.prefix):
+                    self._crop.add(record)
+        unasked = (stamp for name, stamp in again.items() if name not in self._crop.listed)
+        earliest = min([self._bookmark.since, *unasked])
+        if earliest < "1970":  # no datestamp, or an absurd one
+            return ""
+        moment = datetime.fromisoformat(earliest) - OVERLAP
+        return self._listing.in_its_granularity(moment.strftime(SECONDS))
 
     def _rows(self, mirror: HarvestRows, *, force: bool) -> Iterator[Row]:
         yield from mirror.rows(chains=self._bookmark.chains)
-        for row in mirror.unlisted() if self._full else ():
+        address, count = self._partner.base_url, 0
+        # A record that came with no identifier may be any of those that seem to have gone.
+        is_certain = self._full and (force or "" not in self._crop.set_aside)
+        for row in mirror.unlisted() if is_certain else ():
             if not force and (problem := self._shortfall(SHORT_LIST)):
-                raise Refusal(problem.at(self._partner.base_url))
+                raise Refusal(problem.at(address))
+            count += 1
             yield row
+        if withdrawal.is_alarming(count, mirror.in_scope) and not force:
+            raise Refusal(SHRUNKEN_LIST(count=count, total=mirror.in_scope).at(address))
+
+    def _other_profile(self, given: str) -> Refusal:
+        name, stored = self._request.collection, self._crop.profile or ""
+        return Refusal(OTHER_PROFILE(collection=name, stored=stored, given=given))
 
     def _shortfall(self, kind: ProblemType) -> Problem | None:
         listing = self._listing

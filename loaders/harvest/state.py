@@ -1,5 +1,6 @@
 """How far each partner's list has been harvested."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from mappings.text import xml_safe
@@ -15,6 +16,8 @@ class HarvestState(NamedTuple):
     since: str = ""  # the partner's responseDate
     after_load: int = 0  # our latest load when that harvest began
     chains: bool = False  # its EAD records are single components inside their ancestors
+    checked: int = 0  # when the whole list was last fetched, in seconds
+    set_aside: Mapping[str, str] = {}  # the datestamps of the records to try again, by identifier
 
 
 class HarvestStates:

@@ -20,6 +20,11 @@ MASS_WITHDRAWAL = ErrorType(
 )
 
 
+def is_alarming(count: int, total: int) -> bool:
+    """Tell whether withdrawing this many of a feed's records suggests a mistake."""
+    return bool(count) and (count == total or (count > _FEW and count * _SHARE > total))
+
+
 def match_key(level: Level, values: Mapping[str, str]) -> str:
     """Return the text by which a row that has lost its key is matched to a stored record."""
     if level.title and (title := values.get(level.title.name)):
@@ -56,6 +61,5 @@ def withdraw_missing(intake: CollectionLoad, feed: str, file: str) -> None:
                 edits.append(Edit(old.key, old, old.state._replace(feed=None, fields=kept)))
                 count += 1
         intake.editor.save(edits)
-    alarming = count == total or (count > _FEW and count * _SHARE > total)
-    if count and alarming and not intake.transaction.options.allows("withdraw"):
+    if is_alarming(count, total) and not intake.transaction.options.allows("withdraw"):
         raise Refusal(MASS_WITHDRAWAL(count=count, total=total, feed=feed).at(file))

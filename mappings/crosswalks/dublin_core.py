@@ -94,9 +94,21 @@ def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callabl
                     found[name] = list(dict.fromkeys((*found[name], *values)))
                 elif values[0] not in found[name]:
                     found[name] += values
-        return found
+        return _with_supplied(found, unit) if any(unit.collection.supplied) else found
 
     return values_of
+
+
+def _with_supplied(found: Values, unit: Unit) -> Values:
+    """Add the collection's fixed and fallback values, in which `{key}` is the unit's key."""
+    fixed, fallback = map(dict, unit.collection.supplied)
+    kept = {term: values for term, values in found.items() if ELEMENT_OF[term] not in fixed}
+    present = {ELEMENT_OF[term] for term in kept}
+    for element, text in (fallback | fixed).items():
+        if element not in present:
+            kept[element] = [text.replace("{key}", unit.key)]
+    order = list(ELEMENTS)
+    return dict(sorted(kept.items(), key=lambda item: order.index(ELEMENT_OF[item[0]])))
 
 
 _TAGS = {

@@ -106,7 +106,7 @@ class EadDocument:
         level = self._level(unit)
         if unit.level.parent:
             # Siblings may look alike here, so a mirror needs to be told which one is the ancestor.
-            level += f' altrender="{unit.identifier}"'
+            level += f' altrender="{escape(unit.identifier)}"'
         return f"{start} {level}>{describe(unit)}", end
 
     def _tags(self, unit: Unit) -> tuple[str, str]:

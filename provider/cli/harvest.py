@@ -3,7 +3,6 @@
 import click
 
 from loaders.pipeline.transaction import Options, Permission
-from provider.api import HARVESTED_PREFIXES
 from provider.cli.common import allow_option, dry_run_flag, force_flag, json_flag, wait_option
 from provider.cli.output import run_load
 
@@ -13,10 +12,10 @@ from provider.cli.output import run_load
 @click.option("--collection", metavar="NAME", required=True, help="The collection to fill.")
 @click.option(
     "--prefix",
-    type=click.Choice(HARVESTED_PREFIXES),
+    metavar="PREFIX",
     default="oai_dc",
     show_default=True,
-    help="The format to ask for.",
+    help="The format to ask for: any Dublin Core, MODS, MARCXML or EAD.",
 )
 @click.option("--set", "spec", metavar="SPEC", help="Only this set of the partner's.")
 @click.option("--full", is_flag=True, help="Fetch everything, and withdraw what is not listed.")

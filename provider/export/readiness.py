@@ -9,6 +9,7 @@ from typing import NamedTuple
 from loaders.catalogue import Catalogue
 from loaders.catalogue.tree import Tree
 from loaders.store_errors import as_refusals
+from mappings import provenance
 from mappings.dates import read_date, read_range
 from mappings.problems import ErrorType, Problem, ProblemType, WarningType
 from mappings.profile.fields import Field
@@ -25,6 +26,11 @@ from store.temp.findings import Findings
 
 LACKS = ErrorType("lacks-element", "no {element}: fill in {field}")
 UNMAPPED = ErrorType("unmapped-element", "no {element}: the profile maps no field to it")
+NEEDS_FALLBACK = ErrorType(
+    "needs-fallback",
+    "no {element} from the partner: give the collection a fallback for {element}, on the Settings "
+    "page or in fondsfeed.toml",
+)
 BAD_DATES = WarningType("bad-dates", "{field}: the date is unreadable, impossible or backwards")
 UNLISTED_VALUES = WarningType("unlisted-values", "{field}: the value is outside its code table")
 
@@ -129,7 +135,8 @@ def _faults(tree: Tree, held: ExportRow) -> Iterator[tuple[_Reason, str]]:
     if entry and listing.is_record and not is_fonds and not in_union(listing.sets):
         title = fields.get(level.title.name, "") if level.title and level.title.is_public else ""
         for element, names in missing_with_fields(entry, tree.profile, level):
-            yield (LACKS if names else UNMAPPED, element, names), strip_name_marks(title)
+            kind = NEEDS_FALLBACK if provenance.FIELD in fields else LACKS if names else UNMAPPED
+            yield (kind, element, names), strip_name_marks(title)
     for field, value in _bad_dates(level, fields, tree):
         yield (BAD_DATES, "", field.name), value
     for field in _fields_of(level, "codes"):

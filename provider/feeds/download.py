@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from email.message import Message
-from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
 import httpx2
 
 from loaders.readers.limits import MIB, limit
+from loaders.readers.oai.client import introduction
 from mappings.problems import ErrorType, Refusal
 from provider.export.file_names import safe_name
 from provider.feeds.saved import Feed
@@ -75,13 +75,12 @@ def download(feed: Feed, folder: Path, contact: str) -> Path:
 
 @contextmanager
 def _response(feed: Feed, url: httpx2.URL | str, contact: str) -> Iterator[httpx2.Response]:
-    headers = {"User-Agent": f"fondsfeed/{version('fondsfeed')}".encode(), "From": contact.encode()}
     with (
         _as_refusals(feed),
         httpx2.stream(
             "GET",
             url,
-            headers=[(name.encode(), value) for name, value in headers.items()],
+            headers=introduction(contact),
             follow_redirects=True,
             timeout=120,
         ) as response,

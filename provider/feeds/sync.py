@@ -56,7 +56,7 @@ def run_feed(home: Home, feed: Feed, options: Options) -> Report:
     contact, report = home.settings.admin_email, Report()
     try:
         if feed.is_address and download.is_endpoint(feed, contact):
-            return harvest(home.catalogue, _harvest_request(feed), options)
+            return harvest(home.catalogue, _harvest_request(feed, contact), options)
         with tempfile.TemporaryDirectory(prefix="fondsfeed-feed-") as folder:
             if feed.is_address:
                 paths = [download.download(feed, Path(folder), contact)]
@@ -132,8 +132,12 @@ def _first_problems(report: Report) -> list[dict[str, object]]:
     ]
 
 
-def _harvest_request(feed: Feed) -> HarvestRequest:
+def _harvest_request(feed: Feed, contact: str) -> HarvestRequest:
     request = HarvestRequest(
-        url=feed.source, collection=feed.collection, spec=feed.set_spec, full=feed.full
+        url=feed.source,
+        collection=feed.collection,
+        spec=feed.set_spec,
+        full=feed.full,
+        contact=contact,
     )
     return replace(request, prefix=feed.prefix) if feed.prefix else request

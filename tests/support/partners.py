@@ -9,6 +9,7 @@ DC = (
     '<o:dc xmlns:o="http://www.openarchives.org/OAI/2.0/oai_dc/"'
     ' xmlns="http://purl.org/dc/elements/1.1/">{}</o:dc>'
 )
+NO_SUCH_RECORD = '<error code="idDoesNotExist"/>'
 
 
 def response(content, date="2020-01-02T03:04:05Z"):
@@ -37,6 +38,8 @@ class Partner:
     def __init__(self):
         self.url = ""
         self.granularity = "YYYY-MM-DDThh:mm:ssZ"
+        self.deleted_record = "persistent"
+        self.single_records = {}  # for GetRecord, by identifier
         self.answers = []  # each a body, or a status, headers and a body
         self.archive = None  # answers in their place
         self.asked = []
@@ -47,7 +50,12 @@ class Partner:
             with self.archive.client.get("/oai", query_string=query) as found:
                 return found.data
         if query.get("verb") == "Identify":
-            return response(f"<Identify><granularity>{self.granularity}</granularity></Identify>")
+            policy = f"<deletedRecord>{self.deleted_record}</deletedRecord>"
+            granularity = f"<granularity>{self.granularity}</granularity>"
+            return response(f"<Identify>{policy}{granularity}</Identify>")
+        if query.get("verb") == "GetRecord":
+            found = self.single_records.get(query["identifier"])
+            return response(f"<GetRecord>{found}</GetRecord>" if found else NO_SUCH_RECORD)
         return self.answers.pop(0) if self.answers else (404, {}, "")
 
 

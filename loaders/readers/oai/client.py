@@ -1,17 +1,18 @@
-"""oaipmh-scythe, made to stream each response to disk, follow redirects and read Retry-After."""
+"""Asking a partner through oaipmh-scythe's connection, with each response streamed to disk."""
 
 import re
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from importlib.metadata import version
 from typing import IO
+from urllib.parse import quote
 
 import httpx2
-from oaipmh_scythe import HTTPConfig, RetryConfig, Scythe
+from oaipmh_scythe import HTTPConfig, Scythe
 
 from loaders.readers.limits import MIB, limit
 from mappings.problems import ErrorType, Refusal
@@ -52,19 +53,15 @@ NO_ANSWER = ErrorType(
 _SCHEMES = ("http", "https")
 _OAI_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "resumptionToken", "identifier")
 _SECRET = re.compile("key|token|pass|pwd|secret|auth|sig|credential", re.IGNORECASE)
-_RETRIES = RetryConfig(
-    max_retries=5,
-    retry_status_codes=(429, 502, 503, 504),
-    default_retry_after=3,
-    retry_on_transport_error=True,
-    initial_backoff=0.25,
-)
+_PASSING_FAULTS = (429, 500, 502, 503, 504)
+_PAUSES = (0.25, 0.5, 1, 2, 4)  # seconds before each retry, unless the partner names its own
 
 
 class OaiClient(Scythe):
     """An OAI-PMH client for one partner's address."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, contact: str = "") -> None:
+        """`contact` is the e-mail address at which the partner can reach us."""
         try:
             url = httpx2.URL(address.strip())
         except (httpx2.InvalidURL, UnicodeError):
@@ -81,9 +78,9 @@ class OaiClient(Scythe):
         config = HTTPConfig(
             timeout=120,
             auth=(url.username, url.password) if url.userinfo else None,
-            user_agent=f"fondsfeed/{version('fondsfeed')}",
         )
-        super().__init__(str(bare), http_config=config, retry_config=_RETRIES)
+        super().__init__(str(bare), http_config=config)
+        self._headers = introduction(contact)
 
     @contextmanager
     def asking(self, query: dict[str, str]) -> Iterator[tuple[IO[bytes], int]]:
@@ -93,16 +90,28 @@ class OaiClient(Scythe):
         """
         with tempfile.TemporaryFile() as self._body:
             try:
-                response = self._request_with_retry(query)
+                response = self._send_with_retries(query)
             except (httpx2.HTTPError, httpx2.InvalidURL, UnicodeError) as error:
                 cause = xml_safe(str(error)).rstrip(".") or type(error).__name__
                 raise Refusal(NO_ANSWER(cause=cause)) from None
             self._body.seek(0)
             yield self._body, response.status_code
 
-    def _request(self, query: dict[str, str]) -> httpx2.Response:
+    def _send_with_retries(self, query: dict[str, str]) -> httpx2.Response:
+        for pause in _PAUSES:
+            with suppress(httpx2.TransportError):
+                response = self._send(query)
+                if response.status_code not in _PASSING_FAULTS:
+                    return response
+                pause = _retry_after(response) or pause
+            time.sleep(pause)
+        return self._send(query)
+
+    def _send(self, query: dict[str, str]) -> httpx2.Response:
         arguments = b"&".join([*self._own_query, str(httpx2.QueryParams(query)).encode()])
-        request = self.client.build_request("GET", httpx2.URL(self.endpoint, query=arguments))
+        request = self.client.build_request(
+            "GET", httpx2.URL(self.endpoint, query=arguments), headers=self._headers
+        )
         response = self.client.send(request, stream=True)
         for _ in range(REDIRECTS.most + 1):
             with closing(response):
@@ -126,21 +135,30 @@ class OaiClient(Scythe):
             self._body.write(chunk)
             RESPONSE_MIB.check(self._body.tell() / MIB)
             RESPONSE_MINUTES.check((time.monotonic() - started) / 60)
+        self._body.flush()
 
-    def _get_retry_after(self, http_response: httpx2.Response) -> float:
-        asked = http_response.headers.get("retry-after", "").strip()
-        try:
-            if re.fullmatch(r"[0-9]+(\.[0-9]+)?", asked):
-                seconds = float(asked)
-            else:
-                then = parsedate_to_datetime(asked)
-                seconds = (
-                    then.replace(tzinfo=then.tzinfo or UTC) - datetime.now(UTC)
-                ).total_seconds()
-        except (ValueError, OverflowError):
-            seconds = self.default_retry_after
-        RETRY_AFTER_SECONDS.check(seconds)
-        return max(seconds, 0)
+
+def introduction(contact: str) -> dict[str, str]:
+    """Return the headers that tell a server who is asking, and whom to write to."""
+    address = quote(contact, safe="@+")
+    agent = f"fondsfeed/{version('fondsfeed')}"
+    if not contact:
+        return {"User-Agent": agent}
+    return {"User-Agent": f"{agent} (mailto:{address})", "From": address}
+
+
+def _retry_after(response: httpx2.Response) -> float:
+    asked = response.headers.get("retry-after", "").strip()
+    try:
+        if re.fullmatch(r"[0-9]+(\.[0-9]+)?", asked):
+            seconds = float(asked)
+        else:
+            then = parsedate_to_datetime(asked)
+            seconds = (then.replace(tzinfo=then.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    except (ValueError, OverflowError):
+        return 0
+    RETRY_AFTER_SECONDS.check(seconds)
+    return max(seconds, 0)
 
 
 def _name(argument: bytes) -> str:

@@ -1,6 +1,8 @@
 """Following a partner's list to its end."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
 
 from loaders.readers.limits import limit
 from loaders.readers.oai.client import OaiClient
@@ -32,16 +34,25 @@ class RecordList:
         self.promised: int | None = None
         self.dead_end = False  # a token led to noRecordsMatch
 
+    @cached_property
+    def identity(self) -> OaiResponse | None:
+        """The partner's answer to Identify, if it gives one."""
+        with suppress(Refusal), self._partner.asking({"verb": "Identify"}) as answer:
+            page = OaiResponse(*answer, "Identify")
+            list(page.records())
+            return page
+        return None
+
     def in_its_granularity(self, moment: str) -> str:
         """Return a time as the partner takes it: to the second if it says so, and else as a day."""
-        try:
-            with self._partner.asking({"verb": "Identify"}) as answer:
-                page = OaiResponse(*answer, "Identify")
-                for _ in page.records():
-                    pass
-        except Refusal:
-            return moment[:10]
-        return moment if "hh" in page.granularity else moment[:10]
+        return moment if self.identity and "hh" in self.identity.granularity else moment[:10]
+
+    def one_record(self, identifier: str, prefix: str) -> Iterator[OaiRecord]:
+        """Yield what GetRecord gives for an identifier: nothing, if it fails."""
+        query = {"verb": "GetRecord", "identifier": identifier, "metadataPrefix": prefix}
+        with suppress(Refusal), self._partner.asking(query) as answer:
+            found = OaiResponse(*answer, "GetRecord").records()
+            yield from (record for record in found if record.header.identifier == identifier)
 
     def records(self, arguments: dict[str, str]) -> Iterator[OaiRecord]:
         tokens: set[str] = set()
@@ -53,7 +64,7 @@ class RecordList:
                 with self._partner.asking({"verb": "ListRecords", **arguments}) as answer:
                     page = OaiResponse(*answer, "ListRecords")
                     for record in page.records():
-                        seen.add(hash(record.header.identifier))
+                        seen.add(hash(record.header.identifier or record.fault))
                         yield record
                 self.received, idle = len(seen), idle + 1 if len(seen) == before else 0
                 self._check(page, tokens, idle)

@@ -6,27 +6,33 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from loaders.readers.ead.loss_warnings import LEFT_OUT
+from loaders.readers.ead.outline import PROFILE as ISAD
 from loaders.readers.ead.outline import Outline
 from loaders.readers.ead.parser import read_finding_aids
+from loaders.readers.flat_records import PROFILE as FLAT
+from loaders.readers.oai.flat_formats import read_flat
 from loaders.readers.oai.response import OaiHeader, OaiRecord
 from loaders.readers.spool import Spool
-from mappings.crosswalks.dublin_core import ELEMENT_OF
 from mappings.formats import all_formats
 from mappings.problems import ErrorType, Problem, ProblemType, Refusal, WarningType
-from mappings.profile.fields import join_entries
 from mappings.provenance import Origin
 from mappings.units import Fields
 
 UNREADABLE_RECORD = WarningType(
-    "unreadable-record", "The record {identifier} holds no {prefix} metadata, and is passed over."
+    "unreadable-record",
+    "The record {identifier} holds no {prefix} metadata. It is set aside: our last good copy "
+    "stays, and the next harvest tries it again.",
+)
+SET_ASIDE = WarningType(
+    "record-set-aside",
+    "The record {identifier} is set aside: our last good copy stays, and the next harvest tries it "
+    "again. Tell the partner: {cause}",
 )
 NOTHING_READABLE = ErrorType(
     "nothing-readable", "No record holds {prefix} metadata. Check --prefix."
 )
 
 DUBLIN_CORE = "oai_dc"
-_DC_NAMESPACES = "http://purl.org/dc/"
 
 
 class HarvestedRecord(NamedTuple):
@@ -41,44 +47,55 @@ class HarvestedRecord(NamedTuple):
 
 
 class HarvestedRecords:
-    """The fetched records. If an identifier comes twice, the later record is kept."""
+    """The fetched records. Of two entries for one identifier, the newer is kept."""
 
-    def __init__(self, prefix: str) -> None:
+    def __init__(self, prefix: str, profile: str | None = None) -> None:
         self.prefix = prefix
-        self.problems: list[Problem] = []
+        self.profile = profile  # the collection's; for a new one, the first sound record decides
+        self.set_aside: dict[str, Problem] = {}  # by identifier
         self.losses: defaultdict[ProblemType, Counter[str]] = defaultdict(Counter)
-        self.listed: set[str] = set()
+        self.listed: dict[str, str] = {}  # each identifier's datestamp
         self._spool = Spool()
         self._tickets: dict[str, int] = {}
         self._readable = 0
+        self.other_profile = ""  # which some record needed
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(self.set_aside.values())
 
     def add(self, record: OaiRecord) -> None:
-        header, metadata, origins = record
-        self.listed.add(header.identifier)
-        fields, eadid, shape, namespace = {}, "", None, ""
-        if not header.deleted:
-            wanted = "dc" if self.prefix == DUBLIN_CORE else "ead"
-            root = None if metadata is None else next(metadata.iter(f"{{*}}{wanted}"), None)
-            if root is None or (wanted == "ead" and root.find("{*}archdesc") is None):
-                self.problems.append(
-                    UNREADABLE_RECORD(identifier=header.identifier, prefix=self.prefix)
-                )
-                return
-            self._readable += 1
-            namespace = etree.QName(root).namespace or ""
-            if not namespace or "openarchives.org/OAI/2.0/" in namespace:
-                namespace = all_formats()[self.prefix].namespace
-            if wanted == "dc":
-                fields = self._dublin_core(root)
-            else:
-                eadid, shape = self._finding_aid(root, header)
-        kept = (tuple(header), namespace, list(map(tuple, origins)), fields, eadid, shape)
-        self._tickets[header.identifier] = self._spool.put(kept)
+        header, identifier = record.header, record.header.identifier
+        earlier = self.listed.get(identifier, "")
+        # A bare day is as new as any second of it.
+        if header.datestamp < earlier[: len(header.datestamp)]:
+            return
+        self.listed[identifier] = header.datestamp
+        self._tickets.pop(identifier, None)
+        try:
+            header, namespace, fields, eadid, shape = self._read(record)
+        except Refusal as refusal:
+            self.put_aside(identifier, refusal.problem)
+            return
+        self.set_aside.pop(identifier, None)
+        kept = (tuple(header), namespace, list(map(tuple, record.origins)), fields, eadid, shape)
+        self._tickets[identifier] = self._spool.put(kept)
+
+    def put_aside(self, identifier: str, cause: Problem) -> None:
+        if cause.code not in (SET_ASIDE.code, UNREADABLE_RECORD.code):
+            cause = SET_ASIDE(identifier=identifier, cause=cause.message())
+        self.set_aside[identifier] = cause
 
     def check(self) -> None:
+        """Refuse a list in which nothing is of the kind that was asked for."""
+        unread = [found for found in self.problems if found.code == UNREADABLE_RECORD.code]
         # One or two bad records must not block every later change.
-        if len(self.problems) > 2 and not self._readable:
+        if not self._readable and len(unread) > 2:
             raise Refusal(NOTHING_READABLE(prefix=self.prefix))
+
+    def identifiers(self) -> list[str]:
+        """Return the identifiers of the records that were not set aside, in order."""
+        return list(self._tickets)
 
     def __len__(self) -> int:
         return len(self._tickets)
@@ -90,18 +107,34 @@ class HarvestedRecords:
             earlier = [Origin(*origin) for origin in origins]
             yield HarvestedRecord(OaiHeader(*header), namespace, earlier, fields, eadid, outline)
 
-    def _dublin_core(self, root: etree._Element) -> Fields:
-        values = defaultdict(list)
-        for element in root:
-            name = etree.QName(element)
-            text = "".join(map(str, element.itertext())).strip()
-            # Some repositories refine an element in its name, as in date.created.
-            term = ELEMENT_OF.get(name.localname.partition(".")[0])
-            if text and term and (name.namespace or _DC_NAMESPACES).startswith(_DC_NAMESPACES):
-                values[term].append(text)
-            elif text:
-                self.losses[LEFT_OUT][name.localname] += 1
-        return {name: join_entries(texts) for name, texts in values.items()}
+    def _read(self, record: OaiRecord) -> tuple[OaiHeader, str, Fields, str, object]:
+        """Read a record with the reader for its root element, or raise `Refusal`."""
+        header, metadata = record.header, record.metadata
+        if header.deleted:
+            return header, "", {}, "", None
+        if record.fault:
+            raise Refusal(SET_ASIDE(identifier=header.identifier or "?", cause=record.fault))
+        unreadable = Refusal(UNREADABLE_RECORD(identifier=header.identifier, prefix=self.prefix))
+        if metadata is None:
+            raise unreadable
+        aid = next(
+            (top for top in metadata.iter("{*}ead") if top.find("{*}archdesc") is not None), None
+        )
+        flat = read_flat(metadata, self.losses) if aid is None else None
+        if (root := flat[0] if flat else aid) is None:
+            raise unreadable
+        profile = FLAT if flat else ISAD
+        if (self.profile or profile) != profile:
+            self.other_profile = profile
+            raise unreadable
+        eadid, shape = ("", None) if flat else self._finding_aid(root, header)
+        self.profile, self._readable = profile, self._readable + 1
+        namespace = etree.QName(root).namespace or ""
+        if not namespace or "openarchives.org/OAI/2.0/" in namespace:
+            namespace = all_formats()[DUBLIN_CORE if flat else "ead"].namespace
+        if flat:
+            return header._replace(deleted=flat[1].is_deleted), namespace, flat[1].cells, "", None
+        return header, namespace, {}, eadid, shape
 
     def _finding_aid(self, root: etree._Element, header: OaiHeader) -> tuple[str, object]:
         text = etree.tostring(root, encoding="unicode", with_tail=False)

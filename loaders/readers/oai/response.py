@@ -1,6 +1,7 @@
-"""Parsing one OAI-PMH response strictly. One that is cut off or malformed is refused."""
+"""Parsing one OAI-PMH response. One that is cut off is refused; a malformed record is marked."""
 
 import re
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -9,6 +10,7 @@ from typing import IO, NamedTuple
 from lxml import etree
 
 from loaders.readers.oai.client import HTTP_STATUS
+from loaders.readers.oai.salvage import FAULT, salvage
 from mappings import provenance
 from mappings.problems import ErrorType, Refusal
 from mappings.provenance import Origin
@@ -48,6 +50,7 @@ class OaiRecord(NamedTuple):
     header: OaiHeader
     metadata: etree._Element | None
     origins: list[Origin]  # where the partner had it from
+    fault: str = ""  # why it cannot be read; the header may then lack its identifier
 
 
 def utc(text: str | None) -> str:
@@ -70,6 +73,7 @@ class OaiResponse:
         self.token = ""
         self.list_size: int | None = None
         self.granularity = ""
+        self.deleted_record = ""
         self.matches_nothing = False
 
     def records(self) -> Iterator[OaiRecord]:
@@ -80,8 +84,19 @@ class OaiResponse:
                 raise Refusal(HTTP_STATUS(status=self._status))
             if _HTML.search(head):
                 raise Refusal(NOT_OAI(found="HTML", verb=self._verb))
+        try:
+            yield from self._parsed(self._body)
+        except etree.XMLSyntaxError as error:
+            # The records before the fault come a second time, which does no harm.
+            with tempfile.TemporaryFile() as rescued, suppress(etree.XMLSyntaxError):
+                if self._status < 300 and salvage(self._body, rescued):
+                    yield from self._parsed(rescued)
+                    return
+            raise Refusal(MALFORMED_PAGE(cause=error.msg or "empty")) from None
+
+    def _parsed(self, body: IO[bytes]) -> Iterator[OaiRecord]:
         events = etree.iterparse(
-            self._body,
+            body,
             tag=f"{_OAI}record",
             resolve_entities="internal",
             load_dtd=False,
@@ -89,13 +104,10 @@ class OaiResponse:
             remove_comments=True,
             remove_pis=True,
         )
-        try:
-            for _, element in events:
-                if len(list(element.iterancestors())) == 2:
-                    yield _record(element)
-                    element.clear()
-        except etree.XMLSyntaxError as error:
-            raise Refusal(MALFORMED_PAGE(cause=error.msg or "empty")) from None
+        for _, element in events:
+            if len(list(element.iterancestors())) == 2:
+                yield _record(element)
+                element.clear()
         self._conclude(events.root)
 
     def _conclude(self, root: etree._Element) -> None:
@@ -117,6 +129,7 @@ class OaiResponse:
             if child.tag not in (f"{_OAI}record", f"{_OAI}resumptionToken"):
                 raise Refusal(NOT_OAI(found=f"<{child.tag}>", verb=self._verb))
         self.granularity = _text(answer, f"{_OAI}granularity")
+        self.deleted_record = _text(answer, f"{_OAI}deletedRecord")
         if (token := root.find(f".//{_OAI}resumptionToken")) is not None:
             self.token = (token.text or "").strip()
             size = token.get("completeListSize", "").strip()
@@ -130,7 +143,8 @@ def _text(element: etree._Element, path: str) -> str:
 def _record(element: etree._Element) -> OaiRecord:
     found = element.find(f"{_OAI}header")
     if found is None or not (identifier := _text(found, f"{_OAI}identifier")):
-        raise Refusal(NO_IDENTIFIER(line=str(element.sourceline)))
+        cause = NO_IDENTIFIER(line=str(element.sourceline)).message()
+        return OaiRecord(OaiHeader("", "", [], False), None, [], cause)
     header = OaiHeader(
         identifier,
         utc(found.findtext(f"{_OAI}datestamp")),
@@ -153,4 +167,4 @@ def _record(element: etree._Element) -> OaiRecord:
             child.get("altered") not in ("false", "0"),
         )
         origins += [origin] * provenance.is_sound(origin)
-    return OaiRecord(header, element.find(f"{_OAI}metadata/*"), origins)
+    return OaiRecord(header, element.find(f"{_OAI}metadata/*"), origins, _text(element, FAULT))

@@ -41,11 +41,12 @@ def harvesters() -> str:
         sets = public.set_names(connection, specs)
         formats = [all_formats()[prefix] for prefix in catalogue.served_formats(connection)]
         sample = public.example_record(connection)
+        if sample:
+            identifier = catalogue.tree(connection, sample[0].collection).unit(sample[0]).identifier
     examples = [{"verb": "Identify"}, {"verb": "ListMetadataFormats"}]
     if sample:
         record, earliest = sample
         in_dc = {"metadataPrefix": "oai_dc"}
-        identifier = catalogue.site.identifier(record.collection, record.key)
         examples += [
             {"verb": "ListSets"},
             {"verb": "ListRecords", **in_dc},

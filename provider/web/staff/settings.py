@@ -2,36 +2,51 @@
 
 from datetime import date
 
-from flask import flash, redirect, render_template, request, url_for
+from flask import abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from loaders.catalogue import staff
-from mappings.problems import Refusal
+from mappings import union
+from mappings.problems import ErrorType, Refusal
 from provider.context import current_home
+from provider.home import Json
+from provider.settings import CollectionSettings
 from provider.web.language import gettext
 from provider.web.staff import job_pages
 from provider.web.staff.auth import given, route
 
+SETTING_TOO_LONG = ErrorType("setting-too-long", "a setting has up to {most} characters")
+
+_LONGEST = 500
+
 
 @route("/settings", "settings", "GET", "POST")
 def settings_page() -> ResponseReturnValue:
-    home, problem = current_home(), None
+    """Show the settings, or save the archive's own or those of the posted `collection`."""
+    home, problem, collection = current_home(), None, given("collection")
     with home.catalogue.reading() as connection:
         names = list(staff.all_collections(connection))
+    if collection not in ("", *names):
+        abort(404)
     if request.method == "POST":
-        old_titles = home.catalogue.titles
-        titles = {name: given(f"title {name}") for name in names}
         try:
-            home.keep_settings(given("name"), given("admin_email"), titles)
+            home.keep_settings(_typed_for_collection() if collection else _typed(), collection)
         except Refusal as refusal:
             problem = refusal.problem
         else:
             flash(gettext("The settings are saved."))
-            if home.catalogue.titles != old_titles:  # which are also the names of sets
-                return job_pages.begin({"kind": "republish", "title": ""})
+            if collection:  # whose records and set change only with a republish
+                return job_pages.begin({"kind": "republish", "title": collection})
             return redirect(url_for(".settings_page"), 303)
-    titles = {name: home.catalogue.titles.get(name, "") for name in names}
-    page = render_template("staff/settings.html", titles=titles, problem=problem)
+    page = render_template(
+        "staff/settings.html",
+        collections={
+            name: home.settings.collections.get(name, CollectionSettings()) for name in names
+        },
+        chosen=collection,
+        elements=union.REQUIRED,
+        problem=problem,
+    )
     return page, 422 if problem else 200
 
 
@@ -39,3 +54,22 @@ def settings_page() -> ResponseReturnValue:
 def backup() -> ResponseReturnValue:
     name = f"fondsfeed-{date.today()}.sqlite"
     return job_pages.begin({"kind": "backup", "name": name, "title": name, "private": True})
+
+
+def _typed() -> Json:
+    return {key: text for key in ("name", "admin_email") if (text := _text(key))}
+
+
+def _typed_for_collection() -> Json:
+    typed: Json = {"title": _text("title") or None, "fixed": {}, "fallback": {}}
+    for element in union.REQUIRED:
+        typed["fixed" if given(f"fixed {element}") else "fallback"][element] = _text(
+            f"dc {element}"
+        )
+    return typed
+
+
+def _text(name: str) -> str:
+    if len(text := given(name)) > _LONGEST:
+        raise Refusal(SETTING_TOO_LONG(most=_LONGEST))
+    return text

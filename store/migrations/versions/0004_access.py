@@ -1,4 +1,4 @@
-"""Match keys for finding twins, opened records, departures from sets, and units' checksums."""
+"""Match keys, opened records, departures from sets, checksums, and where new identifiers start."""
 
 import sqlalchemy as sa
 import xxhash
@@ -35,6 +35,11 @@ def upgrade() -> None:
     )
     checksums = op.create_table(
         "checksums", _id("unit_id"), sa.Column("checksum", sa.BigInteger, nullable=False)
+    )
+    # The units that are already here keep their identifiers, which escape more than new ones do.
+    op.execute(
+        "INSERT INTO facts (name, value) "
+        "SELECT 'first new identifier', CAST(coalesce(max(id), 0) + 1 AS TEXT) FROM units"
     )
     _fill_departures(op.get_bind(), departures)
     _fill_checksums(op.get_bind(), checksums)

@@ -8,6 +8,7 @@ from lxml import etree
 
 from loaders.harvest.run import HarvestRequest, harvest
 from loaders.pipeline.transaction import Options
+from provider.export.readiness import check
 from tests.support import partners
 from tests.support.archive import ROOT
 from tests.support.finding_aids import c, codes, ead, everything_served, keys_by_title, saved, trees
@@ -64,11 +65,14 @@ def test_real_lists_give_their_counts(sqlite_archive, partner, name, live):
 
 
 @needs_shared
-def test_the_malformed_list_is_refused_with_its_cause(sqlite_archive, partner):
-    partner.answers = [(OAI / "pucrio-listrecords-malformed.xml").read_bytes()]
+def test_the_malformed_list_gives_its_sound_records(sqlite_archive, partner):
+    partner.answers = [text := (OAI / "pucrio-listrecords-malformed.xml").read_bytes()]
+    bad = sum(b"\x0b" in found for found in text.split(b"<record>"))
     result = sqlite_archive.cli("harvest", partner.url, "--collection", "p", "--json")
-    assert result.exit_code == 1
-    assert "Char value 11, line 5" in json.loads(result.stdout)["problems"][0]["message"]
+    report = json.loads(result.stdout)
+    assert (report["added"], report["skipped"]) == (text.count(b"<record>") - bad, bad)
+    assert "oai:MAXWELL" in report["problems"][0]["message"]
+    assert "Char value 11" in report["problems"][0]["message"]
 
 
 @needs_shared
@@ -93,9 +97,9 @@ def test_dublin_core_passes_through_with_its_provenance(archive, partner):
 
 @pytest.mark.parametrize(
     ("granularity", "since"),
-    [("YYYY-MM-DD", "2020-01-02"), ("YYYY-MM-DDThh:mm:ssZ", "2020-01-02T03:04:05Z")],
+    [("YYYY-MM-DD", "2019-12-31"), ("YYYY-MM-DDThh:mm:ssZ", "2019-12-31T15:04:05Z")],
 )
-def test_the_next_harvest_starts_at_the_first_pages_date(
+def test_the_next_harvest_starts_36_hours_before_the_first_pages_date(
     sqlite_archive, partner, granularity, since
 ):
     partner.granularity = granularity
@@ -128,7 +132,10 @@ def test_full_withdraws_only_this_partners_set(sqlite_archive, partner):
     pull(sqlite_archive, partner, page(record("other")), spec="a", url=f"{partner.url}2")
     short = attempt(sqlite_archive, partner, page(record("a2"), size=2), spec="a", full=True)
     assert codes(short) == ["short-list"]
-    pull(sqlite_archive, partner, NOTHING, spec="a", full=True)
+    assert codes(attempt(sqlite_archive, partner, NOTHING, spec="a", full=True)) == [
+        "shrunken-list"
+    ]
+    pull(sqlite_archive, partner, NOTHING, spec="a", full=True, force=True)
     assert keys_by_title(sqlite_archive).keys() == {"b1", "other"}
 
 
@@ -164,7 +171,7 @@ def test_one_partner_cannot_touch_anothers_record(sqlite_archive, partner):
         ([page(record("2"), token=n + 1) for n in range(20)], "list-goes-nowhere"),
         ([response('<error code="badResumptionToken"/>')], "partner-error"),
         ([NOTHING], "partner-error"),
-        ([(500, {}, page(record("3")))], "http-status"),
+        ([(500, {}, page(record("3")))] * 6, "http-status"),
         ([(503, {}, "")] * 6, "http-status"),
         ([(503, {"Retry-After": "86400"}, "")], "retry-too-late"),
         ([(200, {"Content-Length": "9999"}, page())] * 6, "no-answer"),
@@ -182,7 +189,7 @@ def test_a_failure_changes_nothing_and_keeps_the_bookmark(
     assert codes(attempt(sqlite_archive, partner, first, *answers)) == [code]
     assert sqlite_archive.harvest() == before
     pull(sqlite_archive, partner, NOTHING)
-    assert partner.asked[-1]["from"] == "2020-01-02T03:04:05Z"
+    assert partner.asked[-1]["from"] == "2019-12-31T15:04:05Z"
 
 
 def test_retry_after_is_honoured_in_both_forms(sqlite_archive, partner, waits):
@@ -222,7 +229,7 @@ def test_whole_finding_aids_with_their_deletions(sqlite_archive, partner, prefix
     assert counts == {"added": 1, "unchanged": 2, "withdrawn": 2}
     pull(sqlite_archive, partner, page(record("1", deleted=True)), prefix=prefix)
     assert keys_by_title(sqlite_archive).keys() == {"Wu", "C"}
-    assert pull(sqlite_archive, partner, NOTHING, prefix=prefix, full=True) == {"withdrawn": 2}
+    assert pull(sqlite_archive, partner, NOTHING, prefix=prefix, full=True, force=True) == {"withdrawn": 2}
 
 
 def test_an_ancestor_that_becomes_a_record_keeps_its_children(sqlite_archive, partner):
@@ -284,6 +291,117 @@ def test_a_mirror_of_a_mirror_nests_the_provenance(new_archive, partner):
     with first.serving() as address:
         assert second.cli("harvest", f"{address}/oai", "--collection", "p").exit_code == 0
     assert [each[:2] for each in origins(second)] == [
-        [f"{address}/oai", "oai:test.example.org:p/oai%3Ap%3A1"],
+        [f"{address}/oai", "oai:test.example.org:p/oai:p:1"],
         [partner.url, "oai:p:1"],
     ]
+
+
+BAD = {
+    "a control character": DC.format("<title>two\x0blines</title>"),
+    "a bare ampersand": DC.format("<title>this & that</title>"),
+    "an unclosed tag": DC.format("<title>a<br>b</title>"),
+    "an unknown entity": DC.format("<title>a&nbsp;b</title>"),
+    "another format": "<other/>",
+}
+
+
+@pytest.mark.parametrize("fault", BAD)
+@pytest.mark.parametrize("gives_single_records", [True, False])
+def test_a_bad_record_is_set_aside_and_tried_again(
+    sqlite_archive, partner, fault, gives_single_records
+):
+    archive, stamp = sqlite_archive, "2019-06-01"
+    pull(archive, partner, page(record("a"), record("b")))
+    first = page(record("c"), record("b", BAD[fault], stamp=stamp), token="t&amp;1")
+    report = attempt(archive, partner, first, page(record("a"), record("d")), full=True)
+    assert +report.counts == {"added": 2, "unchanged": 1, "skipped": 1}
+    assert ["oai:p:b" in problem.message() for problem in report.problems()] == [True]
+    assert keys_by_title(archive).keys() == set("abcd")
+    mended = record("b", DC.format("<title>mended</title>"), stamp=stamp)
+    partner.single_records = {"oai:p:b": mended} if gives_single_records else {}
+    pull(archive, partner, NOTHING if gives_single_records else page(mended))
+    assert (partner.asked[-1]["from"] < stamp) != gives_single_records
+    assert "mended" in keys_by_title(archive)
+    pull(archive, partner, NOTHING)
+    assert [query["verb"] for query in partner.asked[-2:]] == ["Identify", "ListRecords"]
+
+
+def test_a_finding_aid_with_an_unknown_audience_holds_up_no_other(sqlite_archive, partner):
+    def aid(name, audience):
+        did = f"<did><unittitle>{name}</unittitle></did>"
+        return record(name, f'<ead xmlns=""><archdesc audience="{audience}">{did}</archdesc></ead>')
+
+    both = page(aid("good", "external"), aid("odd", "staff"))
+    report = attempt(sqlite_archive, partner, both, prefix="anything")
+    assert keys_by_title(sqlite_archive).keys() == {"good"}
+    assert any("oai:p:odd is set aside" in problem.message() for problem in report.problems())
+
+
+def test_the_newer_of_two_entries_wins(sqlite_archive, partner):
+    new = {"stamp": "2019-05-01T00:00:00Z"}
+    entries = (record("a", **new), record("b", deleted=True, **new), record("a", deleted=True))
+    pull(sqlite_archive, partner, page(*entries, record("b")))
+    assert keys_by_title(sqlite_archive).keys() == {"a"}
+
+
+def test_a_partner_without_deletions_is_checked_weekly_and_told_who_asks(
+    sqlite_archive, partner, waits
+):
+    archive, clock, partner.deleted_record = sqlite_archive, sqlite_archive.freeze_time(), "no"
+    pull(archive, partner, (500, {}, ""), page(record("a"), record("b")), contact="a@example.org")
+    assert partner.headers[-1]["From"] == "a@example.org"
+    assert "a@example.org" in partner.headers[-1]["User-Agent"]
+    assert codes(attempt(archive, partner, NOTHING)) == ["deletions-not-reported"]
+    clock.tick(5 * 86_400)
+    assert pull(archive, partner, page(record("a"))) == {"unchanged": 1, "withdrawn": 1}
+
+
+@pytest.mark.parametrize(
+    "metadata",
+    [
+        '<q xmlns="urn:q" xmlns:t="http://purl.org/dc/terms/"><t:title>Tides: a table</t:title>'
+        "<t:creator>Lin, A.</t:creator><t:dateCopyrighted>1950</t:dateCopyrighted></q>",
+        '<mods xmlns="http://www.loc.gov/mods/v3"><titleInfo><title>Tides</title><subTitle>a table'
+        "</subTitle></titleInfo><name><namePart>Lin, A.</namePart><role><roleTerm>aut</roleTerm>"
+        '</role></name><note type="admin">paid 5</note><originInfo><dateIssued>1950</dateIssued>'
+        "</originInfo></mods>",
+        '<record xmlns="http://www.loc.gov/MARC21/slim"><leader>00000nam a2200000 a 4500</leader>'
+        '<datafield tag="100"><subfield code="a">Lin, A.</subfield></datafield><datafield '
+        'tag="245"><subfield code="a">Tides: a table</subfield></datafield><datafield tag="260">'
+        '<subfield code="c">1950</subfield></datafield></record>',
+    ],
+)
+def test_the_reader_is_chosen_by_the_record_and_not_the_prefix(sqlite_archive, partner, metadata):
+    pull(sqlite_archive, partner, page(record("1", metadata)), prefix="local")
+    (found,) = sqlite_archive.live().values()
+    values = [found.dc(name) for name in ("title", "creator", "date", "description")]
+    assert values == [["Tides: a table"], ["Lin, A."], ["1950"], []]
+
+
+@needs_shared
+def test_a_real_marc_list(sqlite_archive, partner):
+    text = (OAI / "tind-berkeley-listrecords-marc-ja.xml").read_bytes()
+    assert pull(sqlite_archive, partner, text, page(), prefix="marcxml") == {"added": 5}
+
+
+def test_a_new_identifier_escapes_only_what_the_scheme_says(sqlite_archive, partner):
+    name, archive = "p/oai:p:a/b&c'(d)%20%25%23", sqlite_archive
+    pull(archive, partner, page(record("a/b&amp;c'(d) %#")))
+    assert list(archive.live()) == [name]
+    assert archive.record(name).dc("title") == ["a/b&c'(d) %#"]
+    pull(archive, partner, page(record("a/b&amp;c'(d) %#", deleted=True)))
+    assert [found.deleted for key, found in archive.harvest().items() if key == name] == [True]
+
+
+def test_fixed_and_fallback_values_make_a_partners_records_ready(sqlite_archive, partner):
+    archive, own = sqlite_archive, "<title>a</title><subject>tides</subject><rights>?</rights>"
+    pull(archive, partner, page(record("a", DC.format(own))))
+    lacking = [cause.problem.values["element"] for cause in check(archive.catalogue)[0].causes]
+    assert lacking == ["identifier", "publisher", "format"]
+    assert "fallback for format" in archive.cli("check").output
+    fallback = {"identifier": "{key}", "publisher": "P", "format": "text", "subject": "other"}
+    archive.configure(collections={"p": {"fallback": fallback, "fixed": {"rights": "CC0"}}})
+    archive.cli("republish")
+    (found,) = archive.live(set="union").values()
+    values = [found.dc(name) for name in ("identifier", "subject", "rights")]
+    assert values == [["oai:p:a"], ["tides"], ["CC0"]]

@@ -66,14 +66,17 @@ def test_settings_reach_other_processes_and_the_backup(office, admin, new_archiv
     office.load([volume(1)], "imh")
     form = admin.get("/staff/settings")
     assert form.send({"admin_email": "nobody"}, having="@name='name'").status == 422
-    typed = {"name": "範例 & 館", "admin_email": "b@example.org", "title imh": "外交檔案"}
-    assert form.send(typed, having="@name='name'").ended().act("apply").ended().state == "applied"
+    typed = {"name": "範例 & 館", "admin_email": "b@example.org"}
+    saved = form.send(typed, having="@name='name'")
+    typed = {"title": "外交檔案", "dc rights": "CC0", "fixed rights": "on"}
+    assert saved.send(typed, having="@name='title'").ended().act("apply").ended().state == "applied"
     job = admin.post("/staff/settings/backup", {"csrf_token": admin.token()}).ended()
     (file := office.folder / "backup").write_bytes(admin.client.get(f"{job.address}/file").data)
     other = new_archive()
     assert other.cli("restore", file).exit_code == 0
     assert other.oai("Identify").findtext(".//{*}repositoryName") == "範例 & 館"
     assert other.sets()["imh"] == "外交檔案"
+    assert other.record(volume_name(1)).dc("rights") == ["CC0"]
     assert other.cli("status").exit_code == 0
 
 
