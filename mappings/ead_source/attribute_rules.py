@@ -116,6 +116,7 @@ _valid_normal = attribute_writer("unitdate", "normal")
 
 def normal_date(given: str, typed: str) -> str:
     """Return the source's own normal form if EAD allows it, and else one read from the date."""
+    given = re.sub(r"(?<=[0-9]{4})(?:xx){1,2}\b", "", given)  # an unknown month and day
     if _valid_normal(given):
         return given
     ends = re.split(r"\s*[/,]\s*", given)  # some write a list of ranges

@@ -13,7 +13,9 @@ _ID = re.compile(r'(<[^<>]*? id=")([^"]*)"')
 _REFERRING_TAG = re.compile(r'<[^<>]*? (?:target="|parent="|(?:xlink:)?href="#)[^<>]*>')
 _REFERENCE = re.compile(r' (target="|parent="|(?:xlink:)?href="#)([^"]*)"')
 # What a link says of its target goes with the target.
-_ABOUT_TARGET = re.compile(r' (?:xlink:title|linktitle|xpointer|altrender)="[^"]*"')
+_ABOUT_TARGET = re.compile(
+    r' (?:(?:xlink:|link|arc|xlink:arc)?(?:title|role)|xpointer|altrender)="[^"]*"'
+)
 _LOCATOR = re.compile(r"<\w+loc ")
 _HINTS = (b' id="', b' target="', b' parent="', b'href="#')
 

@@ -63,6 +63,7 @@ def test_a_fault_beside_the_did_is_mended(given, expected):
     [
         ("<extent>2 m</extent>", "<physdesc><extent>2 m</extent></physdesc>"),
         ('<unitdate normal="1921-1935"/>', '<unitdate normal="1921/1935"/>'),
+        ('<unitdate normal="1954xxxx-1955xxxx"/>', '<unitdate normal="1954/1955"/>'),
         ('<unitdate normal="soon" type="Bulk"/>', '<unitdate type="bulk"/>'),
         ('<container id="1" type="map case"/>', '<container id="_1" type="map_case"/>'),
         ('<container type="Ящик"/>', '<container type="Ящик"/>'),

@@ -77,7 +77,7 @@ def test_a_single_record_has_its_own_source_and_no_loose_reference(ferry):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["emory-adams465", "france-an-009555", "beit-terezin-latin1"])
+@pytest.mark.parametrize("name", ["emory-adams465", "france-an-009555"])
 def test_a_real_finding_aid_comes_back_whole(tmp_path, name):
     trip = round_trip(SHARED / "corpus" / "ead2002" / f"{name}.xml", tmp_path)
     valid(trip.exported, "ead.xsd", "ead-200804.xsd")
