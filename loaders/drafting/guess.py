@@ -152,6 +152,11 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
             return 0
         if len({value.rstrip("0123456789") for value in column.distinct}) == 1 < len(column.filled):
             return 0
+        numbers = {
+            value for other in columns if other.score("identifier") for value in other.tested
+        }
+        if column.share(numbers.__contains__) > 0.5:
+            return 0
         is_likely = not column.suggestion or column.score("title", "description", "other_title")
         is_named = vocabulary.mentions(column.heading, "level_endings")
         earliness = 0.3 / (1 + columns.index(column))

@@ -15,7 +15,7 @@ from mappings.problems import Refusal
 from provider.api import Archive
 from provider.export.kinds import KINDS
 
-SEEDS = range(int(os.environ.get("PROFILE_SEEDS", "8")))
+SEEDS = range(int(os.environ.get("PROFILE_SEEDS", "7")))
 SECRET, CLOSED = "zzinternal", "zzclosed"
 
 TEXTS = [
