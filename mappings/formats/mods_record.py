@@ -62,6 +62,8 @@ class ModsRecord:
 
     def add_title(self, title: str, *, alternative: bool = False) -> None:
         """Add a title. The first is the main one."""
+        if title_info(title) in self._elements.get("titleInfo", ()):
+            return
         is_other = alternative or self.has("titleInfo")
         self.add("titleInfo", title_info(title, "alternative" if is_other else ""))
 

@@ -70,6 +70,7 @@ ANCESTORS = ["湖北水利", "湖北", "水利", "農工商部"]
             ["the second winter", "1942-12-01", "1943"],
         ),
         (harvested(title="A|B"), "titleInfo/title | titleInfo/@type", ["A", "alternative", "B"]),
+        (imh_volume(題名="甲", 冊名="甲"), "titleInfo/title", ["甲"]),
         (harvested(), "titleInfo/title", ["k"]),
         (harvested(contributor="Ames"), "name//*[not(*)]", ["Ames", "contributor"]),
         (harvested(publisher="A & B"), "originInfo/publisher", ["A & B"]),
