@@ -134,6 +134,8 @@ def _is_private(column: SurveyedColumn) -> bool:
 
 def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
     """Choose the title by its heading or, failing that, as the most varied short text."""
+    numbered = [column for column in columns if column.score("identifier")]
+    numbers = {value for column in numbered for value in column.distinct}
 
     def merit(column: SurveyedColumn) -> float:
         if not column.filled or column.holds_addresses:
@@ -152,9 +154,6 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
             return 0
         if len({value.rstrip("0123456789") for value in column.distinct}) == 1 < len(column.filled):
             return 0
-        numbers = {
-            value for other in columns if other.score("identifier") for value in other.tested
-        }
         if column.share(numbers.__contains__) > 0.5:
             return 0
         is_likely = not column.suggestion or column.score("title", "description", "other_title")
