@@ -1,8 +1,7 @@
 """The Python API, which `fondsfeed` offers and on which the commands and staff jobs are built."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self

@@ -229,7 +229,9 @@ def test_whole_finding_aids_with_their_deletions(sqlite_archive, partner, prefix
     assert counts == {"added": 1, "unchanged": 2, "withdrawn": 2}
     pull(sqlite_archive, partner, page(record("1", deleted=True)), prefix=prefix)
     assert keys_by_title(sqlite_archive).keys() == {"Wu", "C"}
-    assert pull(sqlite_archive, partner, NOTHING, prefix=prefix, full=True, force=True) == {"withdrawn": 2}
+    assert pull(sqlite_archive, partner, NOTHING, prefix=prefix, full=True, force=True) == {
+        "withdrawn": 2
+    }
 
 
 def test_an_ancestor_that_becomes_a_record_keeps_its_children(sqlite_archive, partner):
