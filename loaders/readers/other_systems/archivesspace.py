@@ -29,7 +29,7 @@ from mappings.access.changes import INTERNAL_PARTS
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.profile import Profile
 from mappings.profile.field_types.number import plain_number
-from mappings.text import digest
+from mappings.text import digest, fold_heading, nfkc
 from mappings.units import Fields
 from store.units import StoredUnit
 
@@ -50,6 +50,11 @@ HEADER_ROW = ErrorType(
     "aspace-header-row",
     "ArchivesSpace takes a row with text in the first column for a header, but this one stands "
     "among the records; empty that cell, or delete the row",
+)
+UNKNOWN_FLAG = ErrorType(
+    "aspace-unknown-flag",
+    "looks like the publish flag of a note, and ignoring it could publish that note; correct the "
+    "code, or leave the column out with --map '{heading}='",
 )
 BLANK_PUBLISH = WarningType(
     "aspace-blank-publish",
@@ -82,7 +87,12 @@ def archival_objects_source(source: Source, profile: Profile, stored: StoredUnit
         return [*placing, *codes.FIELDS, *codes.access_fields(names)]
 
     table = TemplateTable(source, profile, codes.code_name, fields)
-    return table.as_source(_Sheet(table, stored).rows())
+    read = table.as_source(_Sheet(table, stored).rows())
+    for heading in read.table.columns:
+        if codes.heading_words(heading)[0] == "p" and fold_heading(heading) not in read.renames:
+            problem = UNKNOWN_FLAG(heading=heading)
+            raise Refusal(problem.at(read.table.file, read.table.header_row, heading))
+    return read
 
 
 def data_rows(table: TemplateTable) -> Iterator[tuple[Row, Cells]]:
@@ -150,7 +160,7 @@ class _Sheet:
         path: list[int] = []
         resource: list[str] = []
         for row, cells in data_rows(self._table):
-            named = [cells[name] for name in _RESOURCE if name in cells]
+            named = [nfkc(cells[name]) for name in _RESOURCE if name in cells]
             if named and set(named).isdisjoint(resource):
                 resource, path = named, [self._resource(named[0], cells, row.number)]
             if not path:

@@ -9,15 +9,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
-from loaders.readers.ead.component_fields import normal_date
 from loaders.readers.ead.outline import CONTAINER, DATE, LEVEL, NORMAL_DATE, TITLE
 from loaders.readers.other_systems.template_table import REPEATED, Cells
 from mappings import access
 from mappings.access.changes import INTERNAL_PARTS
 from mappings.access.columns import field_spoken_of, publication_status
 from mappings.access.other_systems import browsing_of_flag, is_part_public, strictest
+from mappings.ead_source.attribute_rules import normal_date
 from mappings.profile.field_types.number import plain_number
 from mappings.profile.fields import join_entries
+from mappings.text import nfkc
 from mappings.units import Fields
 
 MARKER = "marker#1"  # the first column, which is filled only in header rows
@@ -123,11 +124,16 @@ _MARKUP = re.compile(
 )
 
 
+def heading_words(heading: str) -> list[str]:
+    """Split a code into its words, even if it was retyped with spaces or capitals."""
+    return re.split(r"[\s_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", nfkc(heading)).strip().lower())
+
+
 @lru_cache(4096)
 def code_name(heading: str) -> str | None:
     """Return the name of a column, if its heading is one of ArchivesSpace's codes."""
-    code = heading.strip().lower()
-    if code.startswith("archivesspace") and "field code" in code:
+    code = "_".join(heading_words(heading))
+    if re.match("archives_?space.*_field_code", code):
         return MARKER
     if not _CODE.fullmatch(code):
         return None

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import zip_longest
 from typing import NamedTuple
 
-from loaders.readers.ead.component_fields import normal_date
 from loaders.readers.ead.outline import DATE, NORMAL_DATE
+from mappings.ead_source.attribute_rules import normal_date
 from mappings.profile.fields import join_entries, split_entries
 from mappings.units import Fields
 

@@ -20,7 +20,7 @@ from mappings.text import fold_heading, nfkc
 
 _PREFIX = re.compile(r"(?:dc|dct|dcterms|dublin ?core)\s*[.:_ -]\s*|https?://purl.org/dc/\S*/")
 # A language, as in dc.title[en_US] and dcterms:title @en, or the number of a repeated column.
-_SUFFIX = re.compile(r"\s*\[[\w*-]*\]$|\s*@[\w-]+$|\s*\^\^\S+$|[ ._#-]*\d+$")
+_SUFFIX = re.compile(r"\s*\[[\w*-]*\]$|\s*@[\w-]+$|\s*\^\^\S+$|[ ._#]*\d+$")
 _MORE_TERMS = {
     "relation": "isVersionOf hasVersion isReplacedBy replaces isRequiredBy requires conformsTo",
     "date": "dateCopyrighted dateAccepted dateSubmitted valid",
@@ -68,7 +68,8 @@ def _term(heading: str) -> str | None:
     text = re.sub(r"[.:_]" if prefix else r"\.", ".", text).replace(" ", "")
     if text in (_ACCESS_RIGHTS, f"rights.{_ACCESS_RIGHTS}", "rights.access"):
         return _ACCESS_RIGHTS
-    is_term = text.partition(".")[0] in _TERMS
+    # The header finder tries a heading joined to the cell below it by a hyphen: that is no term.
+    is_term = text.partition(".")[0] in _TERMS and "-" not in text
     return text if is_term and not field_spoken_of(text) else None
 
 

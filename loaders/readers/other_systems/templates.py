@@ -84,6 +84,8 @@ def _archival_template(
     names = set(filter(None, map(code_name, headings)))
     if archivesspace.is_archival_objects(names):
         return outline.PROFILE, archivesspace.archival_objects_source
+    # With spaces, these codes are ordinary headings, which an archive's own table may have.
+    names = {name for heading in headings if "_" in heading and (name := code_name(heading))}
     if "accessionnumber1" in folded and registers.is_archivesspace_accessions(names):
         return "accessions", registers.archivesspace_source
     if registers.is_digital_objects(names):

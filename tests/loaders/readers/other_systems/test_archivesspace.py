@@ -73,11 +73,18 @@ def test_an_unpublished_note_or_link_needs_a_yes_to_open(sqlite_archive):
     assert [load(flag) for flag in ("FALSE", "", "perhaps", "TRUE")] == [False, False, False, True]
 
 
+def test_a_retyped_flag_still_keeps_its_note_out(sqlite_archive):
+    sqlite_archive.load(archival_objects(row(1, "Maps", n_odd="SECRET") | {"P Odd": "FALSE"}))
+    assert "Maps" in keys_by_title(sqlite_archive)
+    assert "SECRET" not in everything_served(sqlite_archive)
+
+
 @pytest.mark.parametrize(
     ("cells", "code"),
     [
         ({"hierarchy": "3"}, "aspace-hierarchy"),
         ({"hierarchy": ""}, "aspace-hierarchy"),
+        ({"n_odd": "Private", "p_od": "FALSE"}, "aspace-unknown-flag"),
         ({"publish": "later"}, "unknown-access"),
         ({"restrictions_flag": "some"}, "unknown-access"),
         ({"digital_object_embargo": "2050"}, "near-access-column"),

@@ -68,3 +68,8 @@ def test_rows_with_no_identifier_keep_their_keys_in_any_order(sqlite_archive):
     ]
     assert codes(sqlite_archive.load(rows)) == ["made-keys"]
     assert counts(sqlite_archive.load(rows[::-1])) == {"unchanged": 2}
+
+
+def test_the_first_row_under_qualified_headings_is_a_record(sqlite_archive):
+    row = {"dc.title": "Harbour", "dc.date.issued": "1950", "dc.contributor.author": "Li"}
+    assert counts(sqlite_archive.load([row])) == {"added": 1}
