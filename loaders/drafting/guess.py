@@ -154,7 +154,7 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
             return 0
         if len({value.rstrip("0123456789") for value in column.distinct}) == 1 < len(column.filled):
             return 0
-        if column.share(numbers.__contains__) > 0.5:
+        if column.share(numbers.__contains__) > 0.2 or column.holds_measures:
             return 0
         is_likely = not column.suggestion or column.score("title", "description", "other_title")
         is_named = vocabulary.mentions(column.heading, "level_endings")
