@@ -138,7 +138,7 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
     numbers = {value for column in numbered for value in column.distinct}
 
     def merit(column: SurveyedColumn) -> float:
-        if not column.filled or column.holds_addresses:
+        if not column.filled or column.share(lambda cell: cell.startswith("http")) > 0.3:
             return 0
         if vocabulary.mentions(column.heading, "secondary"):
             return 0
