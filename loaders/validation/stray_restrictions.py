@@ -55,6 +55,9 @@ class CellGuard:
         if title:
             labels = labels_in(statement.values.get(title.name, ""))
             cells += [(title.name, label, True) for label in labels]
+        for above in statement.lineage.claims:
+            if name := above.level.title and above.level.title.name:
+                cells += [(name, label, True) for label in labels_in(above.values.get(name, ""))]
         for heading, cell, is_remark in cells:
             field = field_meant_by(cell)
             if not field or statement.values.get(field) or statement.values.get(access.BROWSING):

@@ -56,10 +56,10 @@ _NEGATIVE_HEADING = r"[不非未禁限密隱]|restri|hid|priv|suppress|closed|co
 
 _RESTRICTION = (
     r"(本[件卷案冊檔]|以[上下]均?)?(暫時?|尚|部[分份]|一部|時限|永久)?"
-    r"(不|未|非|勿|禁止|限制|暫緩)[予得可宜能再]?(對外)?(對外|開放|公開|開示|上網|上架|發[布佈]"
+    r"(不|未|非|勿|禁止|限制|暫緩)[予得可宜能再要]?(對外)?(對外|開放|公開|開示|上網|上架|發[布佈]"
     r"|[閱瀏]覽|提供[閱瀏]覽)|(部[分份]|一部|有?條件付?き?)(開放|公開)"
     r"|(館內|線上)?限[閱印]|限?館內閱覽|僅?限[館內][內部]\w{0,4}|(絕對|極)?機密|極[密祕秘]|保密|[祕秘]密"
-    r"|要審查|(閱覽|利用|公開)(不可|制限|禁止)|部外[祕秘]|取扱注意"
+    r"|暫(時)?不提供|要審查|(閱覽|利用|公開)(不可|制限|禁止)|部外[祕秘]|取扱注意"
     r"|restricted( access)?|confidential|(top )?secret|classified|embargoed|suppressed|withheld"
     r"|(do )?not? (for )?(publi(c|sh|shed|cation)|access|open)|non.?public"
     r"|(staff|internal( use)?|reading room) only|closed(?= (until|till|to|for|\())"
@@ -72,10 +72,14 @@ _MAYBE_ACCESS = (
 )
 # Where a value ends and a remark on it begins, as in 不開放（涉個資） or "restricted until 2050".
 _REMARK = r"$|\s*[(\[:,;/.。、~-]|至|到|\s*\d|\s+(until|till|by|for|to|under|pending)\b"
-_NOT_OPEN = r"[,;、。(\s][暫尚]?[不非]予?(開放|公開)[)。]?$"  # after a reason: 涉個資，不開放
+_FORBIDS = r"(不[予得可宜能要]?|勿|禁止)(對外)?(開放|公開|上網)"
+# After a reason, a time or a scope: 涉個資，不開放; 2040年前不開放; 以上各件均不開放.
+_NOT_OPEN = rf"([,;、。(\s][暫尚]?非(開放|公開)|(^.{{0,10}}|[,;、。(\s][暫尚先]?){_FORBIDS})[)。]?$"
 _LONGEST_VALUE = 80
 # In a column that is read, only these count. The search is quick enough for every row.
-_IN_ORDINARY_COLUMN = re.compile("[不非未]予?(?:[開开]放|公[開开]|對外)|限[閱阅]|館內閱覽|[機机]密")
+_IN_ORDINARY_COLUMN = re.compile(
+    "[不非未][予得可宜要]?(?:[開开]放|公[開开]|對外)|限[閱阅]|館內閱覽|[機机]密"
+)
 
 
 class _Reading(enum.Enum):
@@ -159,6 +163,11 @@ def field_meant_by(cell: str) -> str | None:
     return None
 
 
+def forbids_publishing(comment: str) -> bool:
+    """Tell whether a comment says, anywhere in it, that something is not to be made public."""
+    return bool(_pattern(_FORBIDS).search(_folded(comment)))
+
+
 def labels_in(title: str) -> list[str]:
     """Return the bracketed labels in a title, as in 【不開放】人事案 or 人事案（不開放）."""
     return re.findall(r"[【\[(（]([^】\])）]+)", title)
@@ -167,7 +176,9 @@ def labels_in(title: str) -> list[str]:
 def announces_restriction(title: str) -> bool:
     """Tell whether the title of a table or a sheet says that its rows are restricted."""
     words = re.split(r"[\s()\[\]【】:_-]+", nfkc(title))
-    starts = (field_meant_by(word[:3]) == state.BROWSING for word in words)
+    starts = (
+        field_meant_by(word[:length]) == state.BROWSING for word in words for length in (2, 3)
+    )
     return is_restriction(title) or any(starts) or any(field_meant_by(word) for word in words)
 
 

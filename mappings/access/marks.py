@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from mappings.access.columns import PUBLISH_HEADING, publication_status
 from mappings.access.state import CLOSED, DRAFT, OPEN, PUBLISHED, UNREADABLE
+from mappings.text import nearest
 
 STATUS_NOTE = "publicationstatus"  # the type of the `odd` in which AtoM marks a draft
 
@@ -18,10 +19,16 @@ def browsing_value(attributes: Mapping[str, str]) -> str:
         word = audience.lower()
         known = CLOSED if "internal" in word else OPEN if word == "external" else None
         found.append(known or f'audience="{audience}"')
+    elif misspelt := [name for name, value in attributes.items() if _is_misspelt(name, value)]:
+        found.append(f'audience="?" ({misspelt[0]})')
     if publish := attributes.get(PUBLISH_HEADING, "").strip():
         known = {DRAFT: CLOSED, PUBLISHED: OPEN}.get(publication_status(publish))
         found.append(known or f'{PUBLISH_HEADING}="{publish}"')
     return max(found, key=lambda value: (is_unknown(value), value != OPEN), default="")
+
+
+def _is_misspelt(name: str, value: str) -> bool:
+    return value.strip().lower() == "internal" and bool(nearest(name.lower(), ["audience"]))
 
 
 def is_unknown(value: str) -> bool:

@@ -41,6 +41,11 @@ RETURNS_OPEN = ErrorType(
     'it again. To publish it, write 開放 under {column} (in EAD, audience="external"), or use '
     "--allow open",
 )
+PARTS_ESCAPE = ErrorType(
+    "twin-of-internal-parts",
+    "{unit} seems to replace {twin}, and has lost the marks of its internal elements; mark them "
+    'again. To publish them, mark them audience="external", or use --allow open',
+)
 IMAGES_ESCAPE = ErrorType(
     "twin-of-closed-images",
     "{unit} seems to replace {twin}, whose images are restricted, and would link its own; give it "
@@ -165,7 +170,7 @@ class TwinGuard:
         """Remember a restricted unit that the load withdraws, since a new one may replace it."""
         fields = before.field_values
         old = self._trees(stored.collection)[1].unit(stored._replace(**before._asdict()), fields)
-        if old.withheld or images.closes(old.level, fields):
+        if old.withheld or images.closes(old.level, fields) or changes.INTERNAL_PARTS in fields:
             for clue in _clues(before.parent_key, twins.title_of(old.level, fields)):
                 if len(self._withdrawn[clue]) < _MOST_COMPARED:
                     self._withdrawn[clue].append(stored)
@@ -184,6 +189,14 @@ class TwinGuard:
         ]
         olds = [old for old in olds if twins.may_replace(one.description, old.description)]
         self._settle(one, (old for old in olds if old.is_withheld))
+        for old in olds if not self._change.may_publish_twins else ():
+            [was] = self._trees(stored.collection)[1].reverted([old.stored])
+            if was.parent_key == stored.parent_key and changes.unmarked_parts(
+                was.field_values, fields
+            ):
+                self._report(PARTS_ESCAPE(unit=one.label, twin=old.label), one)
+                self._change.is_rejected = True
+                return
         field = level.image_restriction
         by_default = field and field.name not in fields and self._tree.unit(stored).images_open
         for old in olds if field and by_default and not self._change.may_publish_twins else ():
@@ -392,11 +405,12 @@ class TwinGuard:
         return old if old and old.is_withheld else None
 
     def _as_before(self, stored: StoredUnit) -> _Seen | None:
-        """Describe a unit as it was before the load, if it or its images were restricted then."""
+        """Describe a unit as it was before the load, if anything of it was restricted then."""
         tree = self._trees(stored.collection)[1]
         [old] = tree.reverted([stored])
         unit = tree.unit(old)
-        if old.fields == "{}" or not (unit.withheld or unit.images_open is False):
+        has_parts = changes.INTERNAL_PARTS in old.field_values
+        if old.fields == "{}" or not (unit.withheld or unit.images_open is False or has_parts):
             return None
         fields = old.field_values if old.feed else last_description(self._connection, old)
         return self._seen(tree, old, fields)._replace(stored=stored)

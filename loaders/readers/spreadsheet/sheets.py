@@ -9,7 +9,7 @@ from loaders.readers.spreadsheet.body import table_of
 from loaders.readers.spreadsheet.grid import Grid
 from loaders.readers.spreadsheet.header import NO_HEADER, Knows, TableHeader, find_header
 from loaders.rows import Table
-from mappings.access.columns import announces_restriction, is_restriction
+from mappings.access.columns import announces_restriction, forbids_publishing, is_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import fold_heading
 
@@ -205,7 +205,7 @@ def _check_comments(grids: list[Grid]) -> list[Problem]:
     for comment in comments:
         # A comment often opens with its author's name and a colon.
         for line in re.split(r"[\r\n:：]", comment):
-            if is_restriction(line):
+            if is_restriction(line) or forbids_publishing(line):
                 raise Refusal(RESTRICTING_COMMENT(text=line.strip()[:40]))
     return [COMMENTS_NOT_READ(text=" ".join(comment.split())[:40]) for comment in comments[:1]]
 

@@ -464,3 +464,46 @@ def test_a_divider_that_restricts_the_rows_below_cannot_be_skipped(sqlite_archiv
     divider = dict.fromkeys(volume(1), "") | {"館藏號": "以下不開放"}
     rows = [volume(1), divider, volume(2, 題名=SECRET)]
     assert sqlite_archive.try_load(rows, "imh", skip_invalid=True).refused
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [{"備註": "2040年前不開放"}, {"備註": "家屬要求不得公開"}, {"系列名": "人事（不開放）"}],
+)
+def test_a_restriction_after_a_reason_or_in_a_levels_name_is_misplaced(sqlite_archive, cells):
+    report = sqlite_archive.try_load([volume(2, **cells)], "imh")
+    assert errors(report) == ["misplaced-restriction"]
+
+
+@pytest.mark.parametrize("place", ["comment", "sheet"])
+def test_a_comment_or_an_unread_sheet_in_plain_words_refuses_the_file(sqlite_archive, place):
+    book, row = openpyxl.Workbook(), volume(1)
+    book.active.append(list(row))
+    book.active.append(list(row.values()))
+    if place == "comment":
+        book.active["A2"].comment = Comment("館員:\n這件先不要公開，等家屬回覆", "館員")
+    else:
+        book.create_sheet("限閱清單").append(["原因"])
+    book.save(file := sqlite_archive.folder / "list.xlsx")
+    assert sqlite_archive.try_load(file, "imh").refused
+
+
+def aid_with(folder, component):
+    did = "<did><unitid>MS1</unitid><unittitle>Papers</unittitle></did>"
+    header = "<eadheader><eadid>MS1</eadid></eadheader>"
+    text = f"<ead>{header}<archdesc>{did}<dsc>{component}</dsc></archdesc></ead>"
+    (path := folder / "aid.xml").write_text(text, encoding="utf-8")
+    return path
+
+
+def test_an_internal_name_does_not_escape_with_a_key_made_from_the_title(sqlite_archive):
+    archive, component = sqlite_archive, "<c><did><unittitle>File of {}</unittitle></did></c>"
+    name = f'<persname audience="internal">{SECRET}</persname>'
+    archive.load(aid_with(archive.folder, component.format(name)))
+    unmarked = aid_with(archive.folder, component.format(f"<persname>{SECRET}</persname>"))
+    assert errors(archive.try_load(unmarked)) == ["twin-of-internal-parts"]
+
+
+def test_a_misspelt_audience_is_an_unknown_mark(sqlite_archive):
+    component = f'<c audiance="internal"><did><unittitle>{SECRET}</unittitle></did></c>'
+    assert sqlite_archive.try_load(aid_with(sqlite_archive.folder, component)).refused
