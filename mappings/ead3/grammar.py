@@ -62,7 +62,7 @@ _SEQUENCES = {
     "maintenancehistory": "maintenanceevent+",
     "maintenanceevent": "eventtype eventdatetime agenttype agent eventdescription*",
     "sources": "source+",
-    "source": "sourceentry* descriptivenote?",
+    "source": "sourceentry* objectxmlwrap? descriptivenote?",
     "controlnote footnote": f"{_BLOCKS}+",
     "archdesc": f"did {_NOTES}|dsc*",
     "dsc": f"head? {_BLOCKS}* thead? {SLOT}?",
@@ -102,15 +102,16 @@ _SEQUENCES = {
     "address": "addressline+",
     "descriptivenote": "p+",
     "relations": "relation+",
-    "relation": f"relationentry* {_DATES}? geogname? descriptivenote?",
+    "relation": f"relationentry* objectxmlwrap? {_DATES}? geogname? descriptivenote?",
     "lb ptr colspec": "",
+    "objectxmlwrap": "",  # nothing of EAD's: one element of another vocabulary
 }
 
 _LINK = "href linkrole arcrole linktitle show actuate"
 _CELL = "colsep rowsep align"
 _BASE_ONLY = (
     "namegrp ptrgrp indexentry p blockquote chronitemset defitem label item listhead head01 head02"
-    " head03 address"
+    " head03 address objectxmlwrap"
 )
 _NO_ANALOG = (
     f"{_BASE_ONLY} ead geographiccoordinates chronitem event list table tgroup tbody thead row"

@@ -25,6 +25,9 @@ _HOLDERS = (
 )
 # When any other element is dissolved into running text, a space keeps its words apart.
 _WITHIN_WORDS = INLINE["p"] - {"footnote", "list", "lb"}
+# A load keeps no namespaces, and EAD3 requires one that is not its own of wrapped XML.
+_UNKNOWN_NAMESPACE = "urn:x-fondsfeed:unknown"
+_PLAIN_NAME = re.compile(r"(?!xml)[A-Za-z_][\w.-]*", re.ASCII)
 _DATE_TIME = re.compile(
     r"((?!0000)(?:[01]\d|20)\d\d)(-\d\d)?(-\d\d)?(T\d\d:\d\d:\d\d(?:\.\d+)?)?"
     r"(?:Z|[+-](?:0\d|1[0-3]):[0-5]\d)?",
@@ -37,12 +40,27 @@ def write(element: Element) -> str:
     tag = element.tag
     if tag == SLOT:
         return GAP
-    if tag in INLINE:
+    if tag == "objectxmlwrap":
+        wrapped = element[0] if len(element) == 1 else build("element", content(element))
+        text = _foreign(wrapped, f' xmlns="{_UNKNOWN_NAMESPACE}"')
+    elif tag in INLINE:
         text = _running_text(element, INLINE[tag])
     else:
         text = "".join([write(child) for child in _children(element, MODELS[tag])])
     start = _start_tag(tag, tuple(element.items()))
     return f"{start}>{text}</{tag}>" if text else f"{start}/>"
+
+
+def _foreign(element: Element, declaration: str = "") -> str:
+    """Write an element of another vocabulary."""
+    tag = element.tag if _PLAIN_NAME.fullmatch(element.tag) else "element"
+    attributes = "".join(
+        f' {name}="{escape_attribute(value)}"'
+        for name, value in element.items()
+        if _PLAIN_NAME.fullmatch(name)
+    )
+    parts = (escape(item) if isinstance(item, str) else _foreign(item) for item in content(element))
+    return f"<{tag}{declaration}{attributes}>{''.join(parts)}</{tag}>"
 
 
 def _running_text(element: Element, allowed: frozenset[str]) -> str:

@@ -150,6 +150,13 @@ def test_ead3_becomes_ead_2002(new, old):
     assert tostring(to_ead2002(fromstring(new)), "unicode") == old
 
 
+def test_wrapped_xml_keeps_its_markup():
+    wrapped = '<objectxmlwrap><record n="1"><title>A</title></record></objectxmlwrap>'
+    relation = fromstring(f"<c><relations><relation>{wrapped}</relation></relations></c>")
+    record = in_finding_aid(write(relation)).find(".//{*}objectxmlwrap/{*}record")
+    assert (record.get("n"), record.findtext("{*}title")) == ("1", "A")
+
+
 def test_the_header_keeps_its_facts_there_and_back():
     header = (
         '<eadheader><eadid mainagencycode="TW-1" url="https://a.example/">E</eadid><filedesc>'
