@@ -143,7 +143,8 @@ def _start_tag(tag: str, attributes: tuple[tuple[str, str], ...]) -> str:
         for name, value in attributes
         if name in allowed and (valid := _valid_value(tag, name, value)) is not None
     }
-    kept = grammar.REQUIRED.get(tag, {}) | kept
+    for name, default in grammar.REQUIRED.get(tag, {}).items():
+        kept.setdefault(name, default)
     return f"<{tag}" + "".join(f' {name}="{escape_attribute(kept[name])}"' for name in kept)
 
 

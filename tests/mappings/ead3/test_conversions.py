@@ -65,11 +65,11 @@ def as_ead3(content):
         ("<note><p>A</p><p>B</p></note>", "<didnote>A<lb/>B</didnote>"),
         (
             '<dao xlink:type="simple" xlink:href="a" xlink:title="b" xlink:actuate="onLoad"/>',
-            '<dao daotype="unknown" href="a" linktitle="b" actuate="onload"/>',
+            '<dao href="a" linktitle="b" actuate="onload" daotype="unknown"/>',
         ),
         (
             '<daogrp><daoloc xlink:href="a"/><daoloc xlink:href="b"/></daogrp>',
-            '<daoset><dao daotype="unknown" href="a"/><dao daotype="unknown" href="b"/></daoset>',
+            '<daoset><dao href="a" daotype="unknown"/><dao href="b" daotype="unknown"/></daoset>',
         ),
     ],
 )
@@ -148,6 +148,11 @@ def test_a_note_becomes_ead3(old, new):
 )
 def test_ead3_becomes_ead_2002(new, old):
     assert tostring(to_ead2002(fromstring(new)), "unicode") == old
+
+
+def test_attributes_keep_their_order():
+    text = '<archdesc localtype="a" level="fonds"><did><unitid>1</unitid></did></archdesc>'
+    assert write(fromstring(text)) == text
 
 
 def test_wrapped_xml_keeps_its_markup():
