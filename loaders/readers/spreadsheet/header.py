@@ -58,13 +58,15 @@ def find_header(grid: Grid, knows: Knows) -> TableHeader | None:
     widest = max(len(line.filled) for line in lines)
     first = next(line for line in lines if len(line.filled) * 2 > widest)
     plausible = _single(first, is_known)
+    # A first row that repeats a cell and names no field holds group labels, over the header.
+    has_labels = not plausible.known and len(set(first.filled.values())) < len(first.filled)
     merges = [merge for merge in grid.merges if merge.top <= lines[-1].number]
     best = max(
         (
             header
             for header in _candidates(lines, merges, is_known)
             # A value that happens to be a field's name (原件) does not make its row the header.
-            if header.known > 1 or (header.known and header.top <= first.number)
+            if header.known > 1 or (header.known and header.top <= first.number + has_labels)
         ),
         key=lambda header: (header.known, header.joined, -len(header.rows)),
         default=plausible,

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from loaders.readers.spreadsheet.reader import read_table
 from tests.support.saving import WORKBOOKS, save_text, two_row_header
 from tests.support.tables import contents
 
@@ -73,3 +74,12 @@ def test_the_header_is_found_under_any_titles(tmp_path_factory, data):
         separator=data.draw(st.sampled_from(",;\t|")),
     )
     assert contents(path) == rows
+
+
+def test_one_known_heading_under_group_labels_is_the_header(tmp_path):
+    (path := tmp_path / "a.csv").write_text("A,A,B\nShelf,Title,Box\nS1,Minutes,1\n")
+    table = read_table(path, knows="Title".__eq__)
+    assert (table.header_row, [list(row.cells) for row in table.rows]) == (
+        2,
+        [["S1", "Minutes", "1"]],
+    )
