@@ -119,6 +119,15 @@ def test_format_0003_gains_its_checksums_departures_and_twins(
     assert archive.try_load([volume(3, 館藏號="06-21-0030")]).refused
 
 
+def test_the_records_of_format_0003_keep_their_identifiers(archive):
+    archive.load([{"Record key": "a:1", "title": "Old"}], "dc")
+    as_format_0003(archive.home.store)
+    archive.reopen()
+    archive.cli("republish")
+    archive.load([{"Record key": "a:2", "title": "New"}], "dc")
+    assert set(archive.harvest()) == {"dc/a%3A1", "dc/a:2"}
+
+
 def test_a_newer_store_is_refused(archive):
     archive.load(volumes(1))
     with archive.home.store.writing("a newer program") as connection:

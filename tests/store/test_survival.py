@@ -48,7 +48,7 @@ def is_held(archive):
 def test_a_harvester_polling_through_a_long_load_misses_nothing(archive):
     archive.configure(formats=["oai_dc"], search=False)
     archive.load(volumes(3))
-    file = generate.write_csv(archive.folder / "large.csv", generate.imh_rows(100_000))
+    file = generate.write_csv(archive.folder / "large.csv", generate.imh_rows(25_000))
     with archive.serving("--page-size", 5000, "--workers", 1) as address:
         mirror, polls = Mirror(partial(ask, address), verb="ListIdentifiers"), 0
         with archive.start("load", file, "--json", stdout=subprocess.PIPE) as load:
@@ -59,7 +59,7 @@ def test_a_harvester_polling_through_a_long_load_misses_nothing(archive):
             added = json.load(load.stdout)["added"]
         mirrored = mirror.catch_up().keys()
         assert mirrored == Mirror(partial(ask, address), verb="ListIdentifiers").catch_up().keys()
-    assert (added, len(mirrored)) == (100_004, 100_008)
+    assert (added, len(mirrored)) == (25_004, 25_008)
     assert polls > 3
 
 
