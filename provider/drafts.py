@@ -1,13 +1,16 @@
 """Drafting a profile into a home."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from loaders.drafting import Plan, SampleRecord, guess_plan, profile_toml, remarks_on, sample_record
 from loaders.drafting.corrections import assign, take_as_open
 from loaders.pipeline.load import check_collection_name
+from mappings.access.profile_changes import columns_revealed, restrictions_unread
 from mappings.problems import ErrorType, Problem, Refusal
+from mappings.profile.files import profile_from_text
 from provider.home import PROFILES_FOLDER, Home
 from store.collections import all_collections
 
@@ -15,6 +18,11 @@ PROFILE_EXISTS = ErrorType(
     "draft-exists",
     "there is already a profile “{name}”; choose another --name or, for a draft that you have not "
     "edited, add --overwrite",
+)
+REDRAFT_REVEALS = ErrorType(
+    "draft-reveals",
+    "in the profile that is in use, “{heading}” is internal or withholds records, and in this "
+    "draft it is not; say what it is with --role '{heading}=…'",
 )
 
 
@@ -45,7 +53,12 @@ def draft(
     path = home.path / PROFILES_FOLDER / f"{name}.toml"
     with home.catalogue.reading() as connection:
         is_taken = name in home.catalogue.profile_names(connection)
-        is_taken |= name in all_collections(connection)
+        collections = all_collections(connection)
+        is_taken |= name in collections
+        old = None
+        if any(stored.profile == name for stored in collections.values()):
+            with suppress(Refusal):  # one with a mistake may be what the draft is to replace
+                old = home.catalogue.profile(connection, name)
     if is_taken and not (overwrite and path.exists()):
         raise Refusal(PROFILE_EXISTS(name=name))
     holder = home.settings.name if archive is None else archive
@@ -55,6 +68,12 @@ def draft(
     for word in open_words:
         take_as_open(plan, word)
     sample = sample_record(plan)
+    if old:
+        new = profile_from_text(name, profile_toml(plan))
+        unasked = {column.heading for column in plan.columns} - roles.keys()
+        for heading in (*columns_revealed(old, new), *restrictions_unread(old, new)):
+            if heading in unasked:
+                raise Refusal(REDRAFT_REVEALS(heading=heading))
     path.parent.mkdir(exist_ok=True)
     path.write_text(profile_toml(plan), encoding="utf-8")
     return Draft(path, plan, remarks_on(plan), sample)

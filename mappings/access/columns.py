@@ -72,13 +72,13 @@ _MAYBE_ACCESS = (
 )
 # Where a value ends and a remark on it begins, as in 不開放（涉個資） or "restricted until 2050".
 _REMARK = r"$|\s*[(\[:,;/.。、~-]|至|到|\s*\d|\s+(until|till|by|for|to|under|pending)\b"
-_FORBIDS = r"(不[予得可宜能要]?|勿|禁止)(對外)?(開放|公開|上網)"
+_FORBIDS = r"(不[予得可宜能要]?|勿|禁止|暫緩)(對外)?(開放|公開|上網)"
 # After a reason, a time or a scope: 涉個資，不開放; 2040年前不開放; 以上各件均不開放.
 _NOT_OPEN = rf"([,;、。(\s][暫尚]?非(開放|公開)|(^.{{0,10}}|[,;、。(\s][暫尚先]?){_FORBIDS})[)。]?$"
 _LONGEST_VALUE = 80
 # In a column that is read, only these count. The search is quick enough for every row.
 _IN_ORDINARY_COLUMN = re.compile(
-    "[不非未][予得可宜要]?(?:[開开]放|公[開开]|對外)|限[閱阅]|館內閱覽|[機机]密"
+    "(?:[不非未勿止緩缓][予得可宜要]?)(?:[開开]放|公[開开]|對外|上網)|限[閱阅]|館內閱覽|[機机]密"
 )
 
 
@@ -179,7 +179,13 @@ def announces_restriction(title: str) -> bool:
     starts = (
         field_meant_by(word[:length]) == state.BROWSING for word in words for length in (2, 3)
     )
-    return is_restriction(title) or any(starts) or any(field_meant_by(word) for word in words)
+    is_classified = any(word.startswith("密件") for word in words)
+    return (
+        is_classified
+        or is_restriction(title)
+        or any(starts)
+        or any(field_meant_by(word) for word in words)
+    )
 
 
 def mentions_restriction(note: str) -> bool:

@@ -507,3 +507,23 @@ def test_an_internal_name_does_not_escape_with_a_key_made_from_the_title(sqlite_
 def test_a_misspelt_audience_is_an_unknown_mark(sqlite_archive):
     component = f'<c audiance="internal"><did><unittitle>{SECRET}</unittitle></did></c>'
     assert sqlite_archive.try_load(aid_with(sqlite_archive.folder, component)).refused
+
+
+@pytest.mark.parametrize(
+    "cells", [{"題名": "名冊（勿公開）"}, {"館藏號": "以下各冊暫緩公開", "題名": ""}]
+)
+def test_other_words_that_forbid_publishing(sqlite_archive, cells):
+    report = sqlite_archive.try_load([volume(2, **cells)], "imh", skip_invalid=True)
+    assert "misplaced-restriction" in errors(report)
+    assert not sqlite_archive.live()
+
+
+def test_drafting_again_does_not_publish_an_internal_column(sqlite_archive):
+    (file := sqlite_archive.folder / "a.csv").write_text(
+        f"編號,名稱,附記\nA1,甲案,{SECRET}\n", "utf-8"
+    )
+    draft = ("draft", file, "--name", "own", "--overwrite")
+    sqlite_archive.cli(*draft, "--role", "附記=internal")
+    sqlite_archive.load(file, "own")
+    assert "--role '附記=" in sqlite_archive.cli(*draft).stderr
+    assert sqlite_archive.cli(*draft, "--role", "附記=note").exit_code == 0
