@@ -19,7 +19,7 @@ from loaders.readers.flat_records import PROFILE as FLAT
 from loaders.readers.oai.client import OaiClient
 from loaders.readers.oai.list_records import RecordList
 from loaders.readers.oai.records import DUBLIN_CORE, HarvestedRecords
-from loaders.readers.oai.response import SECONDS
+from loaders.readers.oai.response import SECONDS, OaiRecord
 from loaders.rows import Row, Source, Table
 from loaders.store_errors import as_refusals
 from mappings.problems import ErrorType, Problem, ProblemType, Refusal, WarningType
@@ -42,6 +42,9 @@ SHRUNKEN_LIST = ErrorType(
     "shrunken-list",
     "The partner's whole list lacks {count} of the {total} records that we hold from it, which "
     "looks like a fault there. Try again later or, if they are gone, use --allow withdraw.",
+)
+OWN_RECORDS = WarningType(
+    "own-records", "Some records are copies of our own, and are passed over so that no loop forms."
 )
 NO_DELETIONS = WarningType(
     "deletions-not-reported",
@@ -104,6 +107,7 @@ class _Harvest:
         self._full = request.full or undone
         self._bookmark = (last or HarvestState())._replace(after_load=latest_load)
         self._notes: list[Problem] = []
+        self._own = catalogue.site.base_url and f"{endpoint(catalogue.site.base_url)}/"
 
     def fetch(self, options: Options) -> None:
         request, bookmark, address = self._request, self._bookmark, self._partner.base_url
@@ -115,7 +119,7 @@ class _Harvest:
         since = self._since() if bookmark.since and not self._full else ""
         arguments = {"metadataPrefix": request.prefix, "set": request.spec or "", "from": since}
         for record in listing.records({name: text for name, text in arguments.items() if text}):
-            self._crop.add(record)
+            self._take(record)
         if self._crop.other_profile and not len(self._crop):
             raise self._other_profile(self._crop.other_profile)
         self._crop.check()
@@ -160,6 +164,14 @@ class _Harvest:
         self._bookmarks.save(change.connection, self._bookmark._replace(set_aside=again))
         change.finish()
 
+    def _take(self, record: OaiRecord) -> None:
+        """Keep a record, unless its provenance shows that it is a copy of one of ours."""
+        sources = (f"{endpoint(origin.base_url)}/" for origin in record.origins)
+        if not (self._own and any(source.startswith(self._own) for source in sources)):
+            self._crop.add(record)
+        elif OWN_RECORDS() not in self._notes:
+            self._notes.append(OWN_RECORDS())
+
     def _is_check_due(self) -> bool:
         """Tell whether to fetch the whole list, because changes alone may not show what has gone.
 
@@ -181,7 +193,7 @@ class _Harvest:
         if len(again) <= _MOST_ASKED_SINGLY and not request.spec:
             for identifier in filter(None, again):
                 for record in self._listing.one_record(identifier, request.prefix):
-                    self._crop.add(record)
+                    self._take(record)
         unasked = (stamp for name, stamp in again.items() if name not in self._crop.listed)
         earliest = min([self._bookmark.since, *unasked])
         if earliest < "1970":  # no datestamp, or an absurd one

@@ -45,7 +45,7 @@ _HEADING_WORDS = {
     r"|publi[sc]\w* ?(stat|flag)|\b(un|is)?publish(ed|able|ing)?\b|\bdrafts?\b|\brelease[d]?$",
     state.BROWSING: r"[公開]開|開[放示]|[瀏流劉閱][覽讀]|[取存調使利應][用取閱].?[限權可]"
     r"|限[制閱印]|[制權]限|[管受]限|管制|隱[私藏]|個資|敏感|對外|內部|可見"
-    r"|[顯表]示(與否|可否|設定)|[是可]否(顯示|提供)|非表示"
+    r"|[顯表]示(與否|可否|設定)|[是可能]否(顯示|提供|查?看)|給.{1,2}看|非表示"
     r"|封[存閉]|アクセス|プライバシ"
     r"|access|restri[ck]|audience|embargo|suppress|visib|sensitiv|permission|withh[eo]ld|redact"
     r"|\b(public|private|privacy|internal|hidden|hide|closed|closure|open(ness)?|staff only)\b"

@@ -31,7 +31,7 @@ def feed_save() -> ResponseReturnValue:
             flash(gettext("The feed {name} is removed. Its records stay.", name=old.name))
         else:
             feed = archive.add_feed(_typed(old), overwrite=bool(old))
-            flash(gettext("Saved {name}.", name=feed.name))
+            flash(gettext("The feed {name} is saved.", name=feed.name))
     except Refusal as refusal:
         return _page(refusal.problem), 422
     return redirect(url_for(".feed_list"), 303)

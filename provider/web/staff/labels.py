@@ -1,7 +1,7 @@
 """The reader's words for the program's own terms. Templates have this module as `words`."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from loaders.catalogue.differences import FEED, PARENT
@@ -70,6 +70,11 @@ def term(name: str) -> str:
 
 def changed_field(name: str) -> str:
     return term(name) if name in (PARENT, FEED) else profile_term(name)
+
+
+def elements(names: Iterable[str]) -> str:
+    """List Dublin Core elements by their names in the page's language."""
+    return gettext(", ").join(map(profile_term, names))
 
 
 def choice(flag: str) -> str:

@@ -407,3 +407,12 @@ def test_fixed_and_fallback_values_make_a_partners_records_ready(sqlite_archive,
     (found,) = archive.live(set="union").values()
     values = [found.dc(name) for name in ("identifier", "subject", "rights")]
     assert values == [["oai:p:a"], ["tides"], ["CC0"]]
+
+
+def test_harvesting_our_own_copies_forms_no_loop(sqlite_archive, partner):
+    archive = partner.archive = sqlite_archive
+    archive.configure(base_url=partner.url)
+    archive.load([{"Record key": "1", "title": "Ours"}], "dc")
+    assert pull(archive, partner) == {"added": 1}
+    assert codes(attempt(archive, partner)) == ["own-records"]
+    assert len(archive.live()) == 2
