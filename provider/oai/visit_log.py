@@ -1,0 +1,160 @@
+"""Noting which harvesters came, and whether they finished.
+
+A request only adds to a dictionary. A timer saves it to the transient store, which no load locks.
+"""
+
+import atexit
+import threading
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from ipaddress import ip_address
+from typing import NamedTuple
+
+from flask import Request, current_app
+
+from mappings.text import xml_safe
+from provider.middleware import log
+from provider.oai.tokens import Token
+from store.database import Store
+from store.errors import StoreError
+from store.transient import visits
+from store.transient.database import TransientStore
+from store.transient.visits import HOUR, KEPT_DAYS, SECOND, Activity, Query
+
+__all__ = ["KEPT_DAYS", "SECOND", "Query"]
+
+FLUSH_SECONDS = 30
+MOST_GATHERED = 2000  # queries between two flushes; any more are counted as one, with no name
+
+_LONGEST_TEXT = 200
+_PATIENCE = 15 * 60 * SECOND  # after which a harvester that asks for no next page has stopped
+
+
+@dataclass(slots=True)
+class Answer:
+    """How one request was answered."""
+
+    token: Token  # the request, as far as it could be read
+    resumes: bool = False
+    records: int = 0
+    more: bool = False
+    error: str = ""
+
+    @property
+    def outcome(self) -> str:
+        if self.error and self.error != "noRecordsMatch":  # which ends a list, with nothing new
+            return self.error
+        return "more" if self.more else "finished"
+
+
+class Visit(NamedTuple):
+    """A harvester's requests for one list, from its first page to its last."""
+
+    query: Query
+    activity: Activity
+    outcome: str  # "finished", "under way", "stopped", or an OAI-PMH error code
+
+
+class VisitLog:
+    """One worker's notes on harvesters, and the way to every worker's saved ones."""
+
+    def __init__(self, store: Store) -> None:
+        self._transient = TransientStore(store)
+        self._gathered: dict[tuple[int, Query], Activity] = {}
+        self._lock = threading.Lock()
+        self._flushing = threading.Lock()
+        self._timer: threading.Timer | None = None
+
+    def note(self, request: Request, answer: Answer) -> None:
+        """Note a request, in memory only."""
+        header, token, now = request.environ.get, answer.token, _now()
+        forwarded = header("HTTP_X_FORWARDED_FOR", "")[-_LONGEST_TEXT:]
+        texts = (header("HTTP_USER_AGENT", ""), header("HTTP_FROM", ""), token.verb, token.prefix)
+        agent, contact, verb, prefix, scope, spec = (
+            xml_safe(text[:_LONGEST_TEXT]) for text in (*texts, token.scope, token.spec)
+        )
+        address = _address(f"{forwarded},{request.remote_addr}")
+        query = Query(address, agent, contact, verb, prefix, scope, spec, token.since, token.until)
+        activity = Activity(now, now, answer.resumes, answer.outcome, 1, answer.records)
+        with self._lock:
+            self._gather(now // HOUR, query, activity)
+            if not self._timer:
+                self._timer = threading.Timer(FLUSH_SECONDS, self.flush)
+                self._timer.daemon = True
+                self._timer.start()
+                atexit.register(self.flush)
+
+    def flush(self) -> None:
+        """Save what has been noted. If the store refuses, it is kept for the next flush."""
+        with self._flushing:
+            if not (gathered := self.take()):
+                return
+            try:
+                visits.add(self._transient, gathered, _now())
+            except StoreError as error:
+                log.warning("the harvesters' visits cannot be saved for now: %r", error)
+                with self._lock:
+                    for (hour, query), activity in gathered.items():
+                        self._gather(hour, query, activity)
+
+    def take(self) -> dict[tuple[int, Query], Activity]:
+        """Remove and return the unsaved notes, and stop the timer."""
+        with self._lock:
+            gathered, self._gathered = self._gathered, {}
+            if self._timer:
+                self._timer.cancel()
+                self._timer = None
+                atexit.unregister(self.flush)
+        return gathered
+
+    def recent(self, days: int) -> list[Visit]:
+        """Return the visits of the last days, the latest first."""
+        self.flush()
+        now = _now()
+        by_query: dict[Query, list[Activity]] = {}
+        for query, activity in visits.since(self._transient, now - days * 24 * HOUR):
+            earlier = by_query.setdefault(query, [])
+            continued = earlier.pop() if earlier and activity.resumes else None
+            earlier.append(activity.merged(continued))
+        found = [
+            Visit(query, activity, _outcome(activity, now))
+            for query, activities in by_query.items()
+            for activity in activities
+        ]
+        return sorted(found, key=lambda visit: -visit.activity.last)
+
+    def _gather(self, hour: int, query: Query, activity: Activity) -> None:
+        if len(self._gathered) >= MOST_GATHERED and (hour, query) not in self._gathered:
+            query = Query()
+        self._gathered[hour, query] = activity.merged(self._gathered.get((hour, query)))
+
+
+def current_visit_log() -> VisitLog:
+    found: VisitLog = current_app.extensions["visits"]
+    return found
+
+
+def _now() -> int:
+    return time.time_ns() // 1000
+
+
+def _outcome(activity: Activity, now: int) -> str:
+    if activity.outcome != "more":
+        return activity.outcome
+    return "under way" if now - activity.last < _PATIENCE else "stopped"
+
+
+@lru_cache(1024)
+def _address(hops: str) -> str:
+    """Return the nearest public address among a request's hops, or else the farthest of all."""
+    farthest = ""
+    for hop in reversed(hops.split(",")):
+        try:
+            address = ip_address(hop.strip().removeprefix("::ffff:").partition("%")[0])
+        except ValueError:
+            continue
+        farthest = str(address)
+        if address.is_global:
+            break
+    return farthest
