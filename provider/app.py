@@ -13,6 +13,7 @@ from provider import middleware
 from provider.home import Home, default_path
 from provider.metrics import metrics
 from provider.oai import endpoint
+from provider.oai.visit_log import VisitLog
 from provider.web import layout, public, staff
 from store.errors import StoreError, Unavailable
 
@@ -31,6 +32,7 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     bytes(4 * 2**20)
     app = Flask(__name__, static_folder=None)
     app.extensions["fondsfeed"] = home
+    app.extensions["visits"] = VisitLog(home.store)
     app.config["OAI_PAGE_SIZE"] = page_size or home.settings.page_size
     app.register_blueprint(endpoint.blueprint)
     layout.register(app)

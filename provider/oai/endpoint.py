@@ -19,6 +19,7 @@ from provider.oai.arguments import SET_SPEC
 from provider.oai.datestamps import datestamp
 from provider.oai.errors import OaiError
 from provider.oai.verbs import PAGE_BYTES, Repository, is_known_set, scoped_url
+from provider.oai.visit_log import current_visit_log
 
 blueprint = Blueprint("oai", __name__)
 
@@ -48,6 +49,8 @@ def endpoint(scope: str = "") -> Response:
             return Response(advice, 404, mimetype="text/plain")
         repository = Repository(home, connection, now, url, page_size(), scope)
         response = _response(_document(repository, pairs, now, scoped_url(url, scope)))
+    if request.method != "HEAD":
+        current_visit_log().note(request, repository.answered)
     if repository.saw_unstamped_load:
         home.store.stamp_orphans()
     return response
@@ -76,6 +79,7 @@ def _document(
         verb = checked["verb"]
         content = chain([f"<{verb}>".encode(), next(rest)], rest, [f"</{verb}>".encode()])
     except OaiError as error:
+        repository.answered.error = error.code
         message = escape(xml_safe(str(error)))
         content = chain([f'<error code="{error.code}">{message}</error>'.encode()])
     echo = "".join(

@@ -13,6 +13,7 @@ from provider.oai import errors, tokens
 from provider.oai.arguments import TOKEN, time_span
 from provider.oai.datestamps import datestamp, stamped, whole_fonds
 from provider.oai.tokens import Token
+from provider.oai.visit_log import Answer
 from store.database import Connection
 from store.published import departures, oai_queries, publications
 from store.published.entries import enclosing_sets
@@ -51,6 +52,7 @@ class Repository:
         self._base_url = base_url
         self._page_size = page_size
         self.saw_unstamped_load = False
+        self.answered = Answer(Token("", scope=scope))
 
     def answer(self, arguments: dict[str, str]) -> Iterator[bytes]:
         verbs: dict[str, Callable[[dict[str, str]], Iterator[bytes]]] = {
@@ -61,6 +63,8 @@ class Repository:
             "ListIdentifiers": self.list_records,
             "ListRecords": self.list_records,
         }
+        asked = Token(arguments["verb"], arguments.get("metadataPrefix", ""), scope=self._scope)
+        self.answered = Answer(asked, resumes=TOKEN in arguments)
         return verbs[arguments["verb"]](arguments)
 
     def identify(self, _: dict[str, str]) -> Iterator[bytes]:
@@ -118,6 +122,7 @@ class Repository:
         if not found:
             raise errors.NoSetHierarchy("The repository has no public records, and so no sets.")
         page, more = found[: self._page_size], len(found) > self._page_size
+        self.answered.more = more
         for spec, name in page:
             yield f"<set><setSpec>{spec}</setSpec><setName>{escape(name)}</setName></set>".encode()
         if more and not resumed:
@@ -131,6 +136,7 @@ class Repository:
         if prefix not in entries:
             raise errors.CannotDisseminateFormat(f"This record is not offered as {prefix}.")
         entry = entries[prefix]
+        self.answered.records = 1
         yield from self._records([entry.header + entry.body], entry.stamp, prefix, entry.unit_id)
 
     def list_records(self, arguments: dict[str, str]) -> Iterator[bytes]:
@@ -145,6 +151,7 @@ class Repository:
                 verb, arguments["metadataPrefix"], arguments.get("set", ""), *time_span(arguments)
             )._replace(scope=self._scope)
             self._check_served(token.prefix)
+        self.answered.token = token
         with_body = verb == "ListRecords"
         alone = with_body and all_formats()[token.prefix].whole_fonds
         selection = _selection(token)
@@ -160,6 +167,7 @@ class Repository:
         )
         if not page.size:
             raise errors.NoRecordsMatch(self._why_empty(token.spec))
+        self.answered.records, self.answered.more = page.size, page.more
         for stamp, entries in page.runs:
             if with_body:
                 yield from self._records(entries, stamp, token.prefix, page.last.unit_id)

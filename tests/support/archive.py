@@ -115,6 +115,8 @@ class Archive:
         return self.home.catalogue
 
     def close(self):
+        if "app" in self.__dict__:  # or its timer would write to a store that is gone
+            self.app.extensions["visits"].take()
         self.home.store.close()
 
     def freeze_time(self):

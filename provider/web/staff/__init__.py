@@ -16,6 +16,7 @@ from provider.web.staff import (
     reports,
     search,
     settings,
+    statistics,
     upload,
 )
 
@@ -33,6 +34,7 @@ _PAGES = (
     upload,
     reports,
     search,
+    statistics,
 )
 
 
