@@ -57,10 +57,12 @@ def test_every_link_stays_under_the_base_urls_path(new_archive):
         with client.get(address) as response:
             assert (path[:5], response.status_code) == ("/a/b/", 200), address
             if response.mimetype == "text/html":
-                links = html.fromstring(response.text).xpath("//@href | //@src | //form/@action")
+                root = html.fromstring(response.text)
+                links = root.xpath("//@href | //@src | //form/@action")
+                posted = root.xpath("//form[@method='post']/@action")
                 own = {urljoin(address, each) for each in links if not each.startswith("mailto:")}
                 assert all(each.startswith("/a/b/") for each in own), address
-                waiting += [each for each in own if "sign-out" not in each]
+                waiting += [each for each in own if each not in posted]
     assert {"/a/b/staff/history/1", "/a/b/records/imh/06-21-0001"} < seen
 
 
