@@ -55,6 +55,7 @@ NO_DELETIONS = WarningType(
 # It covers late commits, and both a responseDate and a `from` that are taken as local time.
 OVERLAP = timedelta(hours=36)
 CHECK_DAYS = 7
+_TRUSTED_CHECK_DAYS = 28
 _MOST_ASKED_SINGLY = 50
 
 
@@ -127,8 +128,12 @@ class _Harvest:
         ours = time.strftime(SECONDS, time.gmtime(self._now))
         is_whole = not since and not self._shortfall(MAY_BE_SHORT)
         may_chain = self._crop.profile == ISAD and not request.prefix.startswith("oai_ead")
+        reached = listing.response_date or bookmark.since
+        if not self._crop.listed:
+            # A partner that is rebuilding its index also says that nothing has changed.
+            reached = min([bookmark.since, *bookmark.set_aside.values()])
         self._bookmark = bookmark._replace(
-            since=min(listing.response_date or bookmark.since, ours),
+            since=min(reached, ours),
             checked=self._now if is_whole else bookmark.checked,
             chains=may_chain and (bookmark.chains or serves_single_components(self._crop)),
         )
@@ -176,13 +181,15 @@ class _Harvest:
         """Tell whether to fetch the whole list, because changes alone may not show what has gone.
 
         That is so if the partner keeps no deletions, and for a set, which a record can leave.
+        Any other list is checked less often, for changes that the partner hid for a while.
         """
         identity = self._listing.identity
         keeps_deletions = identity is not None and identity.deleted_record == "persistent"
         if not keeps_deletions:
             self._notes.append(NO_DELETIONS(days=CHECK_DAYS))
-        is_old = self._now - self._bookmark.checked >= CHECK_DAYS * 86_400
-        return is_old and (bool(self._request.spec) or not keeps_deletions)
+        days = _TRUSTED_CHECK_DAYS if keeps_deletions and not self._request.spec else CHECK_DAYS
+        # Half a day early, or a weekly feed that runs a little early would check every other week.
+        return self._now - self._bookmark.checked >= (days - 0.5) * 86_400
 
     def _since(self) -> str:
         """Return the list's `from`, after asking again for the records that were set aside.
