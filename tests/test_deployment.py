@@ -160,6 +160,11 @@ def test_every_redirect_link_and_cookie_stays_behind_tls_and_under_the_prefix(si
     assert cookies == [("/catalogue", True), *[("/catalogue/staff", True)] * 2]
 
 
+def test_the_hosts_front_page_leads_to_the_catalogue(site):
+    with site.browser() as browser:
+        assert browser.get(f"https://127.0.0.1:{site.port}/").url == f"{site.root}/"
+
+
 def test_plain_http_is_sent_to_https(site):
     with closing(http.client.HTTPConnection("127.0.0.1", site.plain_port)) as connection:
         connection.request("POST", "/catalogue/oai?a=b")
