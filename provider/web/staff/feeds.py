@@ -21,7 +21,7 @@ def feed_list() -> ResponseReturnValue:
     return _page()
 
 
-@route("/feeds", "settings", "POST")
+@route("/feeds/save", "settings", "POST")
 def feed_save() -> ResponseReturnValue:
     """Add a feed, change the one that `old` names, or remove it."""
     archive, old = Archive(current_home()), _saved(given("old")) if given("old") else None

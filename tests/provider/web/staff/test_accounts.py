@@ -1,7 +1,7 @@
 import stat
 from concurrent.futures import ThreadPoolExecutor
 
-from provider import accounts
+from provider import throttle
 from store.transient import attempts
 from store.transient.database import TransientStore
 from tests.support.staff import PASSWORD, Clerk, add_accounts
@@ -97,7 +97,7 @@ def test_a_strangers_guesses_do_not_shut_out_a_browser_that_has_signed_in(office
 
 
 def test_behind_a_proxy_each_visitor_has_a_limit_of_their_own(office, monkeypatch):
-    monkeypatch.setattr(accounts, "_TRIES_FROM_AN_ADDRESS", 1)
+    monkeypatch.setattr(throttle, "_TRIES_FROM_AN_ADDRESS", 1)
 
     def status(forwarded, password=PASSWORD, peer="127.0.0.1"):
         clerk = Clerk(office)

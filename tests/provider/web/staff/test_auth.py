@@ -44,6 +44,14 @@ OPEN_TO = {
     "/staff/profiles/<name>/use-file": MANAGERS,
     "/staff/codes": MANAGERS,
     "/staff/codes/<profile_name>": MANAGERS,
+    "/staff/statistics/": CATALOGUERS,
+    "/staff/statistics/cataloguing": MANAGERS,
+    "/staff/statistics/harvesters": MANAGERS,
+    "/staff/feeds": MANAGERS,
+    "/staff/feeds/run": MANAGERS,
+    "/staff/feeds/save": ADMIN,
+    "/staff/settings": ADMIN,
+    "/staff/settings/backup": ADMIN,
     "/staff/accounts": ADMIN,
 }
 VALUES = {

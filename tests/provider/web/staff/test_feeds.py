@@ -16,7 +16,7 @@ def admin(office):
 
 def new_feed(clerk, source):
     typed = {"name": "one", "source": str(source), "collection": "imh", "every": "1d"}
-    return clerk.post("/staff/feeds", typed | {"csrf_token": clerk.token()})
+    return clerk.post("/staff/feeds/save", typed | {"csrf_token": clerk.token()})
 
 
 def test_a_path_must_lie_in_a_named_folder_even_through_a_link(office):
