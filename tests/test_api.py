@@ -39,7 +39,7 @@ def test_a_harvest_and_a_backup(tmp_path):
         (lambda archive: archive.undo(), "nothing-to-undo"),
         (lambda archive: archive.record("absent"), "no-such-key"),
         (lambda archive: archive.export("pdf", "out"), "no-such-export"),
-        (lambda archive: archive.harvest("http://a", "p", prefix="mods"), "no-such-prefix"),
+        (lambda archive: archive.harvest("http://a", "p", prefix="no such"), "no-such-prefix"),
         (lambda archive: archive.backup(archive.home.path / "fondsfeed.toml" / "x"), "file-error"),
     ],
 )

@@ -118,7 +118,13 @@ def _date(tag: str, date: Element, attrib: dict[str, str]) -> Element:
 
 
 def _unitdatestructured(element: Element) -> list[Content]:
-    return [_date("unitdate", element[0] if len(element) else element, element.attrib)]
+    """Give each date of a set its own `unitdate`. Only the first can keep the id."""
+    first, *rest = element.findall("dateset/*") or [element[0] if len(element) else element]
+    shared = {name: value for name, value in element.items() if name != "id"}
+    return [
+        _date("unitdate", first, element.attrib),
+        *(_date("unitdate", date, shared) for date in rest),
+    ]
 
 
 def _chronitem(item: Element) -> list[Content]:

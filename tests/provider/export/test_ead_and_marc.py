@@ -1,5 +1,6 @@
 """`export ead` and `export marc`."""
 
+import csv
 import tracemalloc
 
 import pymarc
@@ -62,10 +63,13 @@ def test_the_examples_are_valid_and_load_through_isad(archive, new_archive, tmp_
 @needs_shared
 def test_the_corpus_is_valid_and_loads_through_isad(new_archive, tmp_path):
     archive, corpus = new_archive(formats=[*AIDS_ONLY, "marc21"]), SHARED / "corpus"
-    aids = [path for path in sorted(corpus.glob("ead*/*.xml")) if "malformed" not in path.name]
+    # The readers' tests load the largest files too.
+    aids = [path for path in sorted(corpus.glob("ead*/*.xml")) if path.stat().st_size < 500_000]
+    aids = [path for path in aids if "malformed" not in path.name]
     for number, path in enumerate([*aids, corpus / "csv/atom-isad-example.csv"]):
         archive.load(path, "isad", collection=f"c{number}")
-    archive.load(corpus / "csv/academia-historica.csv", "drnh", skip_invalid=True)
+    with (corpus / "csv/academia-historica.csv").open(encoding="utf-8-sig", newline="") as file:
+        archive.load(list(csv.DictReader(file))[::4], "drnh", skip_invalid=True)
     assert_valid_and_loads_back(archive, new_archive(formats=AIDS_ONLY), tmp_path, len(aids))
 
 

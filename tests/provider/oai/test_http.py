@@ -103,7 +103,7 @@ def test_formats_of_one_record(archive):
 def test_identifiers_escape_with_upper_case_hex(archive):
     archive.write_profile("free", 'extends = "imh"\nlevels."冊".fields."館藏號".pattern = ".+"')
     archive.load([volume(1, 館藏號="甲 1/2%<")], "free")
-    name = "free/%E7%94%B2%201%2F2%25%3C"
+    name = "free/%E7%94%B2%201/2%25%3C"
     assert archive.record(name) == archive.harvest()[name]
     assert archive.record(name).dc("identifier") == ["甲 1/2%<"]
 

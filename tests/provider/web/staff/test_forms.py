@@ -220,7 +220,7 @@ def test_a_finding_aid_nests_by_key(office, member):
     member.new("isad", "unit", parent="A").save({"0.Key": "A/1", "0.Title": "Letters"})
     assert "leads back" in member.edit("isad", "A").check({"0.Parent key": "A/1"}).text
     member.edit("isad", "A").save({"0.Key": "B"})
-    assert set(office.live()) == {"isad/B", "isad/A%2F1"}
+    assert set(office.live()) == {"isad/B", "isad/A/1"}
     assert "Letters" in member.get("/staff/catalogue/isad/", key="B").text
 
 
