@@ -43,7 +43,7 @@ def default_path() -> Path:
 
 
 class Home:
-    """A home's settings, store and catalogue."""
+    """One installation's folder (`FONDSFEED_HOME`), with its settings, store and catalogue."""
 
     def __init__(self, path: Path, settings: Settings | None = None) -> None:
         self.path = path.resolve()

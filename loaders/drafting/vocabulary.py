@@ -39,7 +39,7 @@ def _words(listed: str) -> list[str]:
 
 
 def _core(heading: str) -> str:
-    """Return a heading without its gloss, its namespace and its number: `dc.title[en] 2`."""
+    """Strip a heading's bracketed note, prefixes and suffixes: `dc.title[en] 2` gives `title`."""
     words = (_spaced(_GLOSS.sub(" ", nfkc(heading))) or _spaced(heading)).split()
     while len(words) > 1 and words[0] in _words(_table()["prefixes"]):
         del words[0]

@@ -275,7 +275,7 @@ def _report(change: Transaction, problems: list[Problem]) -> None:
 
 
 def _dublin_core(change: Transaction, unit: StoredUnit) -> list[tuple[str, str]]:
-    """Read back from the entry that harvesters will get."""
+    """Return the (element, text) pairs of a unit's published `oai_dc`, or [] if it has none."""
     if not (body := staff_tree.published_body(change.connection, unit.id, "oai_dc")):
         return []
     root = etree.fromstring(envelope.metadata_of(body), etree.XMLParser(huge_tree=True))

@@ -1,4 +1,7 @@
-"""What each element of EAD 2002 may hold, when a component's children are kept apart from it."""
+"""Which child elements and text each EAD 2002 element may contain.
+
+Child components are stored separately from their parent, so a placeholder, `SLOT`, stands for them.
+"""
 
 from typing import NamedTuple
 

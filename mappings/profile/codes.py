@@ -31,7 +31,10 @@ class CodeTable:
         }
 
     def under(self, path: Sequence[str]) -> Mapping[str, str]:
-        """Return the codes and terms on offer, given the values of the linked fields."""
+        """Return the choices, as {code: term}, that the table lists under the heading `path`.
+
+        `path` holds the values of the fields that this one depends on. An empty path gives all.
+        """
         return self.headings.get("/".join(path), {}) if path else self.terms
 
     def term(self, typed: str) -> str | None:

@@ -44,6 +44,8 @@ def restore(path: Path) -> None:
     archive = open_archive()
     archive.restore(path)
     click.echo(f"Restored {path} into {archive.home.store.name}")
+    if damage := next(archive.verify(), None):
+        click.echo(damage.as_warning(), err=True)
     advice = (
         "Restrictions made since this backup are lost until you load those files again, in order. "
         "Do that before you serve, and then run `republish --restamp`."

@@ -1,4 +1,7 @@
-"""Checking a request's arguments. What passes is valid to echo in `<request>`."""
+"""Checking an OAI-PMH request's arguments.
+
+The response repeats them in its `<request>` element, so those that pass must be valid there.
+"""
 
 import re
 from collections.abc import Sequence

@@ -83,7 +83,11 @@ def _date_cell(value: date, shown: str) -> DateCell:
 
 
 def telling_format(number_format: str) -> str:
-    """Return a number format if it differs from the value: part of a date, or leading zeros."""
+    """Return the part of a cell's number format that is needed to turn its value into text.
+
+    That is a pattern of zeros, such as `0000` or `0.00`, or a partial date, such as `yyyy`.
+    Any other format gives an empty string.
+    """
     if _ZEROS.fullmatch(digits := number_format.partition(";")[0].removesuffix("_ ")):
         return "" if digits == "0" else digits
     codes = _FORMAT_LITERAL.sub("", number_format).lower().partition(";")[0]
