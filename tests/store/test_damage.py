@@ -84,3 +84,11 @@ def test_after_a_restore_a_withheld_record_with_no_tombstone_is_told(archive, ne
     [told] = restored.load(rows).problems()
     assert (told.code, told.values["key"]) == ("no-tombstone-after-restore", volume_name(2))
     assert codes(archive.load(rows)) == []
+
+
+def test_restoring_a_damaged_backup_warns(sqlite_archive, new_archive):
+    sqlite_archive.load(volumes(1))
+    damage(sqlite_archive, entries.c.header, entries.c.format == "oai_ead")
+    sqlite_archive.close()  # its file is now what a backup on a failing disk would be
+    done = new_archive().cli("restore", sqlite_archive.home.store.name)
+    assert (done.exit_code, "damaged" in done.stderr) == (0, True)
