@@ -1,4 +1,4 @@
-"""Bringing records into the store: readers, validation, the one pipeline, and the read model."""
+"""Loading records into the store (readers, validation, pipeline), and reading them back."""
 
 import fondsfeed_compat
 

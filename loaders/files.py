@@ -20,7 +20,8 @@ from loaders.readers.spreadsheet.zip_file import is_zip, unpack
 from loaders.rows import Source
 from mappings.text import xml_safe
 
-# The first that accepts a file reads it. Spreadsheets come last, and explain any other file.
+# The first reader that accepts a file reads it. The spreadsheet reader comes last: it takes any
+# other file, and says what is wrong if it cannot read it.
 READERS: list[Reader] = [marc_reader, ead_reader, dacatalog, spreadsheet_reader]
 
 
@@ -30,7 +31,7 @@ def load_files(
     reading: ReadOptions | None = None,
     options: Options | None = None,
 ) -> Report:
-    """Load files, all of them or nothing."""
+    """Load files in one transaction, and return the report. If one fails, none is loaded."""
 
     def work(change: Transaction) -> None:
         load_sources(change, file_sources(change, list(paths), reading or ReadOptions()))
@@ -54,7 +55,7 @@ def file_sources(
 
 
 def _files(change: Transaction, paths: Sequence[Path]) -> Iterator[tuple[Path, str]]:
-    """Yield each file with the name that messages give it. A zip gives its members."""
+    """Yield each file's path and the name to show in messages. A zip yields the files inside."""
 
     def has_own_reader(path: Path) -> bool:
         return any(reader.accepts(path) for reader in READERS if reader is not spreadsheet_reader)

@@ -1,4 +1,4 @@
-"""The read model: a store, with the profiles and settings by which its units are understood."""
+"""Reading the catalogue: the store, with the profiles and settings that interpret its units."""
 
 import hashlib
 from contextlib import AbstractContextManager
@@ -50,16 +50,16 @@ class Catalogue:
     profiles: ProfileFiles = field(default_factory=ProfileFiles)
     site: Site = field(default_factory=Site)
     formats: tuple[str, ...] = field(default_factory=lambda: tuple(all_formats()))
-    titles: dict[str, str] = field(default_factory=dict)  # of collections, from the settings
+    titles: dict[str, str] = field(default_factory=dict)  # collection titles, from the settings
     search: bool = True
     supplied: dict[str, Supplied] = field(default_factory=dict)  # by collection
 
     def reading(self) -> AbstractContextManager[Connection]:
-        """Open a snapshot, which the read model's functions take as their `connection`."""
+        """Open a read-only snapshot, to pass as `connection` to this package's functions."""
         return self.store.reading()
 
     def profile(self, connection: Connection, name: str) -> Profile:
-        """Return a profile. One that is kept in the store stands before a file of its name."""
+        """Return the named profile, preferring one kept in the store to a file of that name."""
         if name not in self.profiles.names() and name not in stored_profiles.names(connection):
             names = ", ".join(self.profile_names(connection))
             raise Refusal(NO_SUCH_PROFILE(name=name, names=names))
@@ -97,7 +97,7 @@ class Catalogue:
         }
 
     def published_formats(self, connection: Connection) -> list[str]:
-        """Return the formats that the store's records have. Only a republish changes them."""
+        """Return the metadata prefixes of the stored records. Only a republish changes the list."""
         stored = properties.get(connection, "formats") or self.formats
         return [prefix for prefix in all_formats() if prefix in stored]
 

@@ -9,11 +9,11 @@ from store import accounts, statistics
 
 
 class Work(NamedTuple):
-    """What one person did in one month, in one way: by forms, by files and so on."""
+    """One person's record counts for one month and one kind of load (form, file and so on)."""
 
     month: str
     person: str
-    kind: str  # of the loads
+    kind: str  # the kind of load, such as "form" or "harvest"
     added: int
     changed: int  # withdrawals included
 
@@ -26,7 +26,10 @@ def years(connection: Connection) -> range:
 
 
 def work_in(catalogue: Catalogue, connection: Connection, year: int) -> list[Work]:
-    """Count a year's work, by the server's time zone. A record counts once in each load."""
+    """Count the records added and changed in a year, by month, person and kind of load.
+
+    Months follow the server's time zone. A record counts once for each load that changed it.
+    """
     not_records = {
         (name, level.name)
         for name, stored in catalogue.collections(connection).items()

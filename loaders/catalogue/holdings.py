@@ -1,6 +1,6 @@
 """Counting a collection's records by fonds, series, level, decade and access.
 
-The counts include withheld records, and so are for those who may catalogue.
+The counts include withheld records, so show them only to staff who may catalogue.
 """
 
 from collections import Counter
@@ -14,20 +14,20 @@ from store import statistics
 from store.statistics import UnitTraits
 
 _DEEPEST = 3  # below the fonds: a sub-fonds, a series and a sub-series
-_DEEPEST_COMPONENT = 2  # in a finding aid, where the third is usually a file
+_DEEPEST_COMPONENT = 2  # levels below a finding aid's top; the third is usually a file
 
 
 class Category(NamedTuple):
-    """Records that are counted together."""
+    """The level, decade and access by which records are grouped for counting."""
 
     level: str
-    decade: int | None  # its first year
+    decade: int | None  # the decade's first year, such as 1950
     public: bool
 
 
 @dataclass(slots=True)
 class Division:
-    """A collection, fonds or series, with its own record and all those below it."""
+    """A collection, fonds or series, with counts of the records in it, its own included."""
 
     key: str | None
     records: Counter[Category] = field(default_factory=Counter)
@@ -44,10 +44,13 @@ class Division:
 
 
 def count_holdings(tree: Tree) -> Division:
-    """Count a collection's records. Memory follows the number of units that have children."""
+    """Return a collection's record counts as a tree of divisions.
+
+    Only the units that have children are held in memory.
+    """
     connection, name = tree.connection, tree.collection.name
     fonds_levels = [level.name for level in tree.profile.levels.values() if level.text.fonds]
-    shared = cache(lambda traits: traits)  # one object for the many that are equal
+    shared = cache(lambda traits: traits)  # to save memory, equal traits share one object
     branches = {
         key: (parent_key, shared(traits))
         for key, parent_key, traits in statistics.branches(connection, name, fonds_levels)
@@ -56,7 +59,7 @@ def count_holdings(tree: Tree) -> Division:
     paths: dict[str | None, tuple[Division, ...]] = {None: (whole,)}
 
     def path_to(key: str | None) -> tuple[Division, ...]:
-        """Return the divisions that hold a branch, from the collection down."""
+        """Return the divisions that contain the unit with this key, from the collection down."""
         climbed = []
         while key is not None and key not in paths:
             climbed.append(key)
@@ -75,7 +78,7 @@ def count_holdings(tree: Tree) -> Division:
             for division in path_to(parent_key):
                 division.records[category] += count
     for key, (_, traits) in branches.items():
-        # The divisions above it have already counted it, as its parent's child.
+        # Count a division's own record. The loop above counted it only in the higher divisions.
         if (category := _category(tree, traits)) and (own := path_to(key)[-1]).key == key:
             own.records[category] += 1
     _sort(whole)
@@ -90,9 +93,9 @@ def _is_division(tree: Tree, traits: UnitTraits, depth: int) -> bool:
 
 
 def _category(tree: Tree, traits: UnitTraits) -> Category | None:
-    """Return what a unit is counted as, or None if it is withdrawn or is no record.
+    """Return the category to count a unit in, or None if it is withdrawn or not a record.
 
-    A fonds that has no row of its own is a record only while it is published.
+    A fonds that has no row of its own counts as a record only while it is published.
     """
     level = tree.level(traits.level)
     is_published_fonds = traits.public and level.depth == 0 and level.text.fonds

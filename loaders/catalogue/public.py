@@ -1,4 +1,4 @@
-"""The collections and units that a reader may be shown. Every public page gets them here."""
+"""The collections and units that the public may see. Every public page fetches them here."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -55,7 +55,7 @@ def size_of(tree: Tree) -> CollectionSize:
 
 
 def find(tree: Tree, key: str) -> list[FoundUnit]:
-    """Return the public unit with this key, or nothing."""
+    """Return a list of the one public unit with this key, or [] if there is none."""
     return _public(tree, published_tree.by_key(tree.connection, tree.collection.name, key))
 
 
@@ -73,7 +73,11 @@ def ancestors(tree: Tree, unit: Unit) -> list[FoundUnit]:
 def by_id(
     connection: Connection, trees: Mapping[str, Tree], ids: Sequence[int], scope: Scope
 ) -> list[FoundUnit]:
-    """Return a search's hits, in order, as far as they are in these collections and this scope."""
+    """Return the units with these ids, in order, such as the hits of a search.
+
+    Units outside the collections in `trees` are left out. So are units that are not public, unless
+    `scope` includes withheld ones.
+    """
     stored, listed = units.by_id(connection, ids), publications.by_unit(connection, ids)
     for name, tree in trees.items():
         tree.prepare(unit.parent_key for unit in stored.values() if unit.collection == name)
@@ -86,7 +90,10 @@ def by_id(
 
 
 def entries_of(connection: Connection, collection: str, key: str) -> dict[str, Entry]:
-    """Return a record's entries by format, tombstones included, for any text as its name."""
+    """Return a record's entries by format, tombstones included.
+
+    `collection` and `key` may be any text: characters that XML forbids give an empty result.
+    """
     storable = collection + key == xml_safe(collection + key)
     return oai_queries.entries_of(connection, collection, key) if storable else {}
 

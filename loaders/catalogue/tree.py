@@ -50,9 +50,9 @@ def resolve(
 
 
 class Tree:
-    """One collection's units, each resolved inside its ancestors.
+    """Looks up one collection's stored units, and builds `Unit`s linked to their ancestors.
 
-    It caches ancestors, so call `forget` after any unit has changed.
+    Lookups are cached, so call `forget` after any unit has changed.
     """
 
     def __init__(self, connection: Connection, collection: Collection, profile: Profile) -> None:
@@ -66,7 +66,10 @@ class Tree:
         return level_named(self.collection, self.profile, name)
 
     def find(self, key: str) -> tuple[StoredUnit, Unit] | None:
-        """Return the unit with this key, stored and resolved. It may be withheld or withdrawn."""
+        """Return the `StoredUnit` and `Unit` with this key, or None if there is no such key.
+
+        Withheld and withdrawn units are returned too.
+        """
         if key not in self._stored:
             self.prepare([key])
         if not (stored := self._stored[key]):
@@ -76,7 +79,7 @@ class Tree:
         return stored, self._resolved[key]
 
     def prepare(self, keys: Iterable[str | None]) -> None:
-        """Fetch many ancestors at once, ahead of `unit`."""
+        """Cache these units and their ancestors in bulk, so that `unit` need not query for each."""
         if len(self._stored) > _ANCESTORS_HELD:
             self.forget()
         while wanted := {key for key in keys if key is not None and key not in self._stored}:
@@ -115,6 +118,9 @@ class Tree:
 
 
 def is_record(level: Level, stored: StoredUnit) -> bool:
-    """Tell whether a unit is published as a record. Any but a fonds needs a row of its own."""
+    """Tell whether a unit counts as a record, whether or not it is withheld.
+
+    Its level must be a record level and, unless it is a fonds, it must have a row of its own.
+    """
     is_fonds = stored.parent_key is None and level.text.fonds
     return level.is_record and (is_fonds or stored.has_row)

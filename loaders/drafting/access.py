@@ -1,4 +1,7 @@
-"""Finding the columns that may say what is public. No word of the archive's own is guessed open."""
+"""Finding the columns that may say which rows are public.
+
+An archive's own access terms are never guessed to mean "open": a person must say so.
+"""
 
 from loaders.drafting import vocabulary
 from loaders.drafting.survey import SurveyedColumn
@@ -24,7 +27,7 @@ def _is_access_column(column: SurveyedColumn) -> bool:
     if own_words.concerns_images(column.heading) or column.holds_addresses:
         return False
     if column.share(own_words.is_access_word) >= 0.5:
-        # Words for "open" alone, under a heading of another meaning, restrict nothing.
+        # If the heading means something else and no cell restricts, this is not an access column.
         is_explained = column.score("rights", "subject", "type", "title") >= vocabulary.WHOLE
         return not is_explained or any(map(is_restriction, column.distinct))
     if not field_spoken_of(column.heading):
@@ -34,7 +37,10 @@ def _is_access_column(column: SurveyedColumn) -> bool:
 
 
 def _has_other_meaning(column: SurveyedColumn) -> bool:
-    """Tell whether a heading that speaks of access is about something else, as 內部備註 is."""
+    """Tell whether a column whose heading sounds like access is about something else.
+
+    For example, 內部備註 (internal remarks) holds notes, not restrictions.
+    """
     if own_words.concerns_reuse(column.heading):
         return True
     if own_words.concerns_use(column.heading):
@@ -49,7 +55,7 @@ def _has_other_meaning(column: SurveyedColumn) -> bool:
 
 
 def hide_restricted_images(columns: list[SurveyedColumn]) -> None:
-    """Hide the images' addresses, if a column may restrict some of the images."""
+    """Mark the image URL columns as hidden, if any column may restrict some of the images."""
     if any(
         own_words.concerns_images(column.heading) and set(column.distinct) - own_words.OPEN_WORDS
         for column in columns

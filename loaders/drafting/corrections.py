@@ -1,4 +1,4 @@
-"""Correcting a plan's guesses, as the flags of `draft` do."""
+"""Applying a person's corrections to a guessed plan, for the `draft` command's options."""
 
 from loaders.drafting.plan import Plan
 from loaders.drafting.roles import ROLES
@@ -43,7 +43,10 @@ def assign(plan: Plan, heading: str, roles: str) -> None:
 
 
 def take_as_open(plan: Plan, given: str) -> None:
-    """Take a word as open: in the column that `HEADING=WORD` names, or in the one that has it."""
+    """Make a word mean "open" in an access column, so that rows with the word are public.
+
+    `given` is `HEADING=WORD`, or just `WORD` if only one access column can have that word.
+    """
     columns = [column for column in plan.columns if column.role == "access"]
     heading, _, word = given.partition("=")
     found = [column for column in columns if column.heading == heading and "=" in given]

@@ -17,7 +17,7 @@ def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
     if not (best := max(starts or ends, key=merits.__getitem__, default=None)):
         return
     for start in starts if ends else ():
-        # A date that only repeats the start of a span would lose its end.
+        # If the best column just repeats a start column, use the start, to keep the end date too.
         alike = sum(map(str.__eq__, start.cells, best.cells))
         if vocabulary.mentions(start.heading, "starts") and alike > 0.9 * len(best.cells):
             best = start
@@ -47,7 +47,7 @@ def _is_minguo(column: SurveyedColumn, plan: Plan) -> bool:
 
 
 def _merit(column: SurveyedColumn, plan: Plan) -> float:
-    """Return how good a date a column is, by its heading and by how many cells can be read."""
+    """Score a column as the rows' date, by its heading and readable cells. 0 rules it out."""
     heading = column.heading
     if any(vocabulary.mentions(heading, words) for words in ("other_dates", "secondary")):
         return 0
@@ -74,7 +74,10 @@ def _merit(column: SurveyedColumn, plan: Plan) -> float:
 
 
 def _find_parts(columns: list[SurveyedColumn]) -> bool:
-    """Find a year that has its month, or its era, in a column of its own beside it."""
+    """Give roles to a date that is split over adjacent columns, and return whether there is one.
+
+    The year column must have a month column after it, or an era column before it.
+    """
 
     def part(role: str, at: int) -> SurveyedColumn | None:
         column = columns[at] if 0 <= at < len(columns) else None

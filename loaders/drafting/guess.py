@@ -24,7 +24,7 @@ NEEDS_NO_PROFILE = ErrorType(
 )
 
 _ONE_ITEM = {"zh": "數量：1", "ja": "1点", "en": "1 item"}
-# Roles that a heading alone can give. The others must be borne out by the values.
+# Roles given for the heading, unless the values contradict it. Other roles need more evidence.
 _BY_HEADING = (
     *("other_title", "creator", "contributor", "subject", "person", "place", "period"),
     *("description", "type", "extent", "dimensions", "medium", "language", "publisher"),
@@ -63,7 +63,11 @@ def guess_plan(
 
 
 def _better_headed(by_words: Table, by_shape: Table) -> Table:
-    """Keep a row of data such as "Series, No" from being taken for the header that is above it."""
+    """Choose between two readings of a table, whose header was found by known words or by shape.
+
+    `by_shape` wins if it has a plausible header higher up. Otherwise a row of data such as "Series,
+    No" could be taken for the header.
+    """
     headings = by_shape.columns
     is_above = (by_shape.header_row or 1) < (by_words.header_row or 1)
     is_header = len(set(headings)) >= len(by_words.columns) and any(
@@ -133,7 +137,10 @@ def _is_private(column: SurveyedColumn) -> bool:
 
 
 def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
-    """Choose the title by its heading or, failing that, as the most varied short text."""
+    """Give the title role to the best column, if any.
+
+    With `by_heading`, its heading must suggest a title. Otherwise varied, short text is preferred.
+    """
     numbered = [column for column in columns if column.score("identifier")]
     numbers = {value for column in numbered for value in column.distinct}
 
@@ -168,7 +175,10 @@ def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
 
 
 def _find_key(columns: list[SurveyedColumn]) -> SurveyedColumn | None:
-    """Choose the column that numbers the rows. One with a few gaps or repeats will do."""
+    """Give the key role to the column that best identifies the rows, and return it, or None.
+
+    A column headed as an identifier may have a few blanks or repeats.
+    """
 
     def merit(column: SurveyedColumn) -> float:
         score, distinctness = column.score("identifier"), column.fullness * column.variety

@@ -16,7 +16,10 @@ _DEEPEST_PATH = 8
 
 
 def find_parent_column(plan: Plan, columns: list[SurveyedColumn]) -> None:
-    """Find a column that holds other rows' numbers. Those numbers become the keys."""
+    """Find a column that holds each row's parent's identifier, and give it the parent role.
+
+    The column of identifiers that it refers to gets the key role.
+    """
     keys = [column for column in columns if column.plan.is_unique]
     for parent in sorted(columns, key=lambda column: -column.score("parent")):
         is_named = parent.score("parent")
@@ -67,14 +70,14 @@ def find_level_names(plan: Plan, columns: list[SurveyedColumn]) -> None:
             continue
         column.plan.role = "level_name"
         first = ranks[column.filled[0]]
-        # A list sorted otherwise does not start at its top.
+        # Nest by row order only if the first row is of the top level, as it is in tree order.
         if len(known) > 1 and first == known[0]:
             plan.ranks = [[name for name in ranks if ranks[name] == rank] for rank in known]
         return
 
 
 def find_nested_keys(plan: Plan, key: SurveyedColumn) -> None:
-    """Find whether each key is its parent's key and one more part, as with A, A/1 and A/1/2."""
+    """Detect keys that extend their parent's key, as in A, A/1, A/1/2, and note it in the plan."""
     known = set(key.distinct)
     for separator in _KEY_SEPARATORS if key.plan.is_unique else ():
         top = min((value.count(separator) for value in known), default=0)
@@ -116,7 +119,10 @@ def _can_be_level(column: SurveyedColumn, rank: int) -> bool:
 
 
 def _numbered_levels(columns: list[SurveyedColumn]) -> list[SurveyedColumn]:
-    """Find columns such as 分類1 and 分類2, where each value of one lies under one of the last."""
+    """Return numbered columns that form a hierarchy, such as 分類1 and 分類2, or [].
+
+    Nearly every value in a column must appear under just one value of the column before it.
+    """
     numbered = [
         column
         for column in columns
@@ -134,7 +140,7 @@ def _numbered_levels(columns: list[SurveyedColumn]) -> list[SurveyedColumn]:
 
 
 def _is_given_once(column: SurveyedColumn) -> bool:
-    """Tell whether each name stands only in the first of its rows, as merged cells do in a CSV."""
+    """Tell whether a column gives each value once and blanks below, like merged cells in a CSV."""
     is_repeated = any(one and one == other for one, other in pairwise(column.cells))
     return bool(column.cells[0]) and not is_repeated and column.fullness <= 0.5
 

@@ -1,4 +1,4 @@
-"""The levels and fields that a plan comes to, each under a name that a profile can use."""
+"""Working out a plan's levels and fields, and giving each a name that is valid in a profile."""
 
 import re
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from mappings import access
 from mappings.access.columns import PUBLISH_HEADING
 from mappings.text import fold_heading
 
-# The names of what a profile adds to the table's own columns.
+# Chinese names for the levels and fields that a profile adds to the table's own columns.
 _CHINESE = {
     "fonds": "全宗",
     "item": "件",
@@ -22,14 +22,14 @@ _CHINESE = {
     "Date": "日期",
     "Column": "欄位",
 }
-# What has a meaning in a phrase, a source or a field's path.
+# Characters that are syntax in a profile's templates and field paths, so not usable in a name.
 _SYNTAX = re.compile(r"[\s{}|｜:：'@、_>›.\-‐-―−]+")
 _BRACKETS = str.maketrans("[]", "()")
 _RESERVED_LEVELS = ("all", "header", "levels", "analogs")
 
 
 class UpperLevel(NamedTuple):
-    """A level above the rows, which is known by its name."""
+    """A level above the rows, such as a series. Its units are identified by the name in `field`."""
 
     name: str
     field: str
@@ -69,7 +69,7 @@ class Layout:
         return [self.field(column) for column in columns if column.role not in ACCESS_ROLES]
 
     def added(self, english: str) -> str:
-        """Name a field that no column has."""
+        """Reserve and return a name for an extra field, one that comes from no column."""
         return self._field_name(self._word(english))
 
     def item_columns(self) -> list[PlannedColumn]:
@@ -111,7 +111,10 @@ class Layout:
         return _CHINESE[english] if self.plan.language == "zh" else english
 
     def _field_name(self, text: str, own: str | None = None) -> str:
-        """Return a name that no other field has, and no column but the field's own."""
+        """Reserve and return a field name based on `text`, with a number added if it is taken.
+
+        The name may match no other field, and no column heading except `own`.
+        """
         others = self._headings if own is None else self._headings - {fold_heading(own)}
         plain = _SYNTAX.sub(" ", text).translate(_BRACKETS).strip()
         name = _unused(plain if fold_heading(plain) else self._word("Column"), self._taken | others)

@@ -28,7 +28,7 @@ class PlannedColumn(pydantic.BaseModel):
     hidden: bool = False  # stored, and never published
     samples: list[str] = []
     repeats: Repeats = False
-    empty_words: list[str] = []  # such as NULL
+    empty_words: list[str] = []  # cell values that count as blank, such as NULL
     is_unique: bool = False  # every row has a value of its own, which can be a key
     is_full: bool = False  # every row has a value
 
@@ -36,9 +36,9 @@ class PlannedColumn(pydantic.BaseModel):
     words: list[str] = []
     open_words: list[str] = []  # in an access column, every other word withholds its row
     has_restricting_remarks: bool = False
-    has_declassification: bool = False  # its cells are a 密等, and perhaps a slash and a 解密
+    has_declassification: bool = False  # cells are "密等" or "密等/解密" (grade/declassification)
 
-    rank: int = 0  # among the level columns; those of equal rank keep their order
+    rank: int = 0  # a level column's depth, 0 at the top; equal ranks keep the table's order
     fill_down: bool = False
     separator: str = "/"  # of a path
     depth: int = pydantic.Field(default=3, ge=1, le=8)  # of a path
@@ -56,12 +56,12 @@ class Plan(pydantic.BaseModel):
     archive: str = ""
     language: Language = "en"  # of the labels that the profile adds
     columns: list[PlannedColumn]
-    # For a record with no `subject`, `format` or `rights`. Its `publisher` is `archive`.
+    # Fallback text for a record with no `subject`, `format` or `rights`. `publisher` is `archive`.
     fixed: dict[Literal["subject", "format", "rights"], str] = {}
     short_years: Literal["minguo"] | None = None
 
-    # Where rows nest with no parent column: by the level names from the top down, each with its
-    # equals, or else by the parts of their keys.
+    # How rows nest if there is no parent column: by `ranks` (level names from the top down, with
+    # names of equal rank in one list), or else by splitting their keys at `key_separator`.
     ranks: list[list[str]] = []
     key_separator: str = ""
     top_key_parts: int = 1
@@ -89,9 +89,9 @@ class Plan(pydantic.BaseModel):
         return not (key and key.is_unique)
 
     def digested(self) -> list[PlannedColumn]:
-        """Return the columns from which a row with no number gets its key."""
+        """Return the columns that are hashed to make a key for a row that has none."""
         if links := [column for column in self.having("link") if column.is_unique]:
-            return links[:1]  # which outlasts a corrected title
+            return links[:1]  # a key made from a URL survives a corrected title
         return self.having("title", "date", "year") or self.having(*ROLES.keys() - _NO_TEXT)[:3]
 
 

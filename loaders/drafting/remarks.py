@@ -1,4 +1,4 @@
-"""What a person should know of a plan before loading with it."""
+"""Warnings about a plan, for a person to read before loading a table with it."""
 
 from collections.abc import Iterable, Iterator
 
@@ -42,7 +42,7 @@ _WORDS_SHOWN = 8
 
 
 def remarks_on(plan: Plan) -> list[Problem]:
-    """Return a warning for each guess that hides something, or that has a cost."""
+    """Return warnings about guesses that hide data, make keys unstable or leave no title."""
     found = [remark for column in plan.columns for remark in _on_column(column)]
     if plan.makes_keys:
         columns = ", ".join(column.heading for column in plan.digested())

@@ -1,4 +1,4 @@
-"""The record that a plan makes of one of its rows, with no store."""
+"""Previewing the record that a plan would make from a sample row, without using the store."""
 
 from dataclasses import dataclass
 
@@ -22,14 +22,14 @@ class SampleRecord:
 
     key: str
     elements: dict[str, list[str]]
-    missing: list[str]  # of the elements that the union catalogue requires
+    missing: list[str]  # elements that the union catalogue requires and this record lacks
     withheld: bool
 
 
 def sample_record(plan: Plan) -> SampleRecord | None:
-    """Make a record of the best of the plan's rows: one that is public, low down and full.
+    """Return one of the plan's sample rows as a record, or None if they all have errors.
 
-    Return None if every one of those rows has an error.
+    A public row is preferred, then the deepest in the hierarchy, then the one with most values.
     """
     profile = profile_from_text(plan.name, profile_toml(plan))
     elements = compile_elements(profile)

@@ -16,9 +16,9 @@ from mappings.dates.parsed_date import ShortYears
 from mappings.profile.field_types.number import E_NOTATION
 from mappings.text import xml_safe
 
-MOST_CELLS = 3_000_000  # the rows after these are not looked at
+MOST_CELLS = 3_000_000  # only enough rows to fill this many cells are read
 MOST_WORDS = 30
-_TESTED = 120  # values of a column, spread evenly over it
+_TESTED = 120  # the most values sampled from a column, spread evenly over it
 _SHOWN = 3
 _SAMPLE_ROWS = 12
 _FLAGS = frozenset("tfvx○〇×✓✔可") | frozenset(
@@ -108,7 +108,7 @@ class SurveyedColumn:
 
     @property
     def holds_private_values(self) -> bool:
-        """Whether it holds money, paths on a disk, or any mail address or telephone number."""
+        """Whether most cells are prices or disk paths, or any has an e-mail or phone number."""
         return max(self.share(_MONEY.fullmatch), self.share(_LOCAL_PATH.match)) > 0.5 or any(
             _PERSONAL.search(value[:500]) for value in self.distinct[:2000]
         )
@@ -121,7 +121,10 @@ class SurveyedColumn:
         return self.share(lambda cell: len(cell) < 80 and read_date(cell, short_years).earliest)
 
     def repeats(self, *, is_keywords: bool) -> Repeats:
-        """Tell how a cell parts several values. A comma may be part of a name, as in "Lin, Mei"."""
+        """Return the `repeats` setting for the separator that the cells use, or False if none.
+
+        Commas are treated with caution, since one may be part of a name, as in "Lin, Mei".
+        """
         marks: list[tuple[Repeats, str]] = [("bars", "[|｜]"), (True, "[;；\r\n]")]
         if is_keywords or not "".join(self.tested).isascii():
             marks += [("slashes", r"[^\x00-\x7f] ?[/／]"), ("keywords", r"[^\x00-\x7f][、，,]")]
@@ -133,7 +136,7 @@ class SurveyedColumn:
 
 
 def _is_heading(subject: str) -> bool:
-    """Tell whether a subject is a controlled heading, whose commas do not part it."""
+    """Tell whether a subject looks like a controlled heading, whose commas are not separators."""
     return "--" in subject or ";" in subject or "|" in subject
 
 

@@ -1,4 +1,4 @@
-"""What a heading suggests, by the words in vocabulary.toml."""
+"""Guessing a column's role from its heading, using the word lists in vocabulary.toml."""
 
 import re
 import tomllib
@@ -28,7 +28,7 @@ def _table() -> dict[str, Any]:
 
 
 def _spaced(text: str) -> str:
-    """Fold a text, and put a space between its words. Each Han character or kana is a word."""
+    """Normalise text for matching, with spaces between words. A Han character or kana is a word."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", nfkc(text))
     return " ".join(_WORD.findall(fold(parted)))
 
@@ -54,10 +54,13 @@ def _same(one: str, other: str) -> bool:
 
 @lru_cache(4096)
 def suggest(heading: str) -> Suggestion | None:
-    """Return the role whose word fits a heading best. A gloss counts if the rest says nothing."""
+    """Return the role that best fits a heading, with its score, or None.
+
+    A note in brackets is used only if the rest of the heading suggests nothing.
+    """
     core = _core(heading)
     for ending in _words(_table()["name_endings"]):
-        # 作者名稱 is the creator, and no title.
+        # 作者名稱 ("author name") is the creator, although 名稱 alone suggests a title.
         named = _best(core.removesuffix(f" {ending}")) if core.endswith(f" {ending}") else None
         if named and named.role in _NAMED and named.score >= END:
             return named
@@ -104,7 +107,7 @@ def rank_of(level_name: str) -> int | None:
 
 
 def rank_of_heading(heading: str) -> int | None:
-    """Return the rank of the level whose names a column holds, as 系列名 does."""
+    """Return the rank of the level that a heading names (系列名: a series), or None."""
     core = _core(heading)
     endings = _words(_table()["level_endings"])
     ranks = (rank_of(core.removesuffix(f" {ending}")) for ending in endings)
@@ -112,12 +115,12 @@ def rank_of_heading(heading: str) -> int | None:
 
 
 def is_heading(text: str) -> bool:
-    """Tell whether a cell is a heading that we know, by which a table's header is found."""
+    """Tell whether a cell's text is a known column heading. Used to find a table's header row."""
     if len(text) > 40 or re.search(r"\d", text):
         return False
     outer, hyphen, inner = text.rpartition("-")
     if hyphen:
-        # Stacked cells are offered joined, and a heading with a value under it is no heading.
+        # A two-row header arrives as "upper-lower". Reject it if the lower cell looks like data.
         is_limit = _spaced(inner) in _words(_table()["starts"]) + _words(_table()["ends"])
         return is_heading(outer) and (is_limit or (is_heading(inner) and rank_of(inner) is None))
     suggestion = suggest(text)

@@ -110,7 +110,7 @@ class _Writer:
         settings: Settings = {"name": fonds.field, "key": f"fonds-{{{fonds.field}:digest}}"}
         fields = {fonds.field: field}
         if not (self.plan.first("fonds") or fonds.field in self.layout.path_fields):
-            # Known by a number, so that the collection's title can change.
+            # Key the fonds by a number, so that its key survives a change of the title.
             number = self.layout.added("Fonds number")
             settings["key"] = f"fonds-{{{number}}}"
             fields[number] = {"default": self.plan.name}
@@ -260,7 +260,7 @@ def _access_column(column: PlannedColumn) -> Settings:
 
 
 def _first_of(fields: list[str], text: str) -> str:
-    """Write a phrase that gives the first field with a value, or else a fixed text."""
+    """Return a template for the first field with a value, or else `text`: `{a|b|'text'}`."""
     choices = [*fields, f"'{text.translate(_PHRASE_SYNTAX)}'"] if text.strip() else fields
     return f"{{{'|'.join(choices)}}}" if choices else ""
 
@@ -286,7 +286,7 @@ def _key(key: str) -> str:
 
 
 def _value(value: object) -> str:
-    """Write a value on one line, which tomli-w does not do for a table."""
+    """Return a value as TOML on one line. tomli-w would spread a table over several."""
     if isinstance(value, dict):
         pairs = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"

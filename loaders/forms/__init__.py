@@ -1,1 +1,1 @@
-"""Online cataloguing: what is typed into a form, made into a load."""
+"""Online cataloguing: saving what staff type into a form, through the same pipeline as a file."""

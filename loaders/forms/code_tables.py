@@ -68,7 +68,8 @@ def revised(profile: Profile, name: str, heading: str, typed: str, seen: str) ->
     table, fields = profile.codes[name], users(profile, name)
     if seen != version(table, heading):
         raise Refusal(CHANGED_MEANWHILE())
-    # Where nothing is linked, a heading is only a class, and a code must be unique across them.
+    # Unless a field picks its list by another field's value (`under`), headings only group the
+    # codes, so a code must be unique across all headings.
     linked = any(field.under for field in fields) or not table.has_codes
     others = (terms for text, terms in table.headings.items() if text != heading and not linked)
     taken = {code for terms in others for code in terms}
@@ -96,7 +97,10 @@ def revised(profile: Profile, name: str, heading: str, typed: str, seen: str) ->
 def keep(
     catalogue: Catalogue, profile: str, name: str, text: CodeTableSpec | None, options: Options
 ) -> Report:
-    """Store a code table and republish the records that use it. None restores the profile's own."""
+    """Store a code table, republish the records that use it, and return the report.
+
+    With `text=None`, the table goes back to the one written in the profile.
+    """
 
     def work(change: Transaction) -> None:
         if not is_editable(catalogue.profile(change.connection, profile), name):

@@ -1,6 +1,6 @@
-"""Keeping those who only catalogue from changing what is public.
+"""Stopping accounts that may only catalogue from changing what is public.
 
-The finished load is judged, not the form, so no way of filling one in can get past.
+The checks look at the result of the load, not at the form, so no input can get round them.
 """
 
 from typing import NamedTuple
@@ -69,7 +69,7 @@ def exposure(tree: Tree, stored: StoredUnit) -> Exposure:
 
 
 def refuse_deleted_ancestors(tree: Tree, above: list[UnitDraft]) -> None:
-    """Refuse a unit under a deleted record, whose name it would publish again.
+    """Refuse to save a unit under a deleted record, since that would publish its name again.
 
     The fonds is exempt, since it may be empty for a time.
     """
@@ -83,7 +83,7 @@ def refuse_deleted_ancestors(tree: Tree, above: list[UnitDraft]) -> None:
 
 
 def refuse_side_effects(change: Transaction, tree: Tree, edited: StoredUnit | None) -> None:
-    """Refuse a load that withdraws a record, or brings back any but the edited one."""
+    """Refuse a load that withdraws a record, or restores any record other than `edited`."""
     if change.report.counts["withdrawn"]:
         raise Refusal(MAY_NOT_DELETE())
     for batch in history.changes_of_load(change.connection, change.load_id, new_units=False):
@@ -93,7 +93,7 @@ def refuse_side_effects(change: Transaction, tree: Tree, edited: StoredUnit | No
 
 
 def refuse_twins(change: Transaction) -> None:
-    """Refuse a form that publishes anything withheld, or the twin of anything withheld."""
+    """Refuse a form that would publish a withheld unit, or a likely duplicate (twin) of one."""
     if any(
         problem.code in (OPENED.code, TWIN_PUBLISHED.code) for problem in change.report.problems()
     ):

@@ -51,7 +51,7 @@ class Revision(NamedTuple):
     """A new version of a stored profile."""
 
     name: str
-    toml: str | None  # None gives the profile up for the file of its name
+    toml: str | None  # None drops the stored profile, so the file of that name is used
     plan: Any
     follows: int | None = None  # the load of the version that it replaces; None for a new profile
 
@@ -82,7 +82,7 @@ def keep(
     options: Options,
     sources: Sources | None = None,
 ) -> Report:
-    """Store a profile, republish its collections and load any sources, all of it or nothing."""
+    """Store a profile, republish its collections and load any sources, in one transaction."""
 
     def work(change: Transaction) -> None:
         name, stored = revision.name, latest(change.connection, revision.name)
@@ -120,13 +120,13 @@ def revert(change: Transaction, undone: Load) -> bool:
 
 
 def publish_the_rest(change: Transaction) -> None:
-    """Republish those collections of a changed profile that the load has not published itself."""
+    """Republish the changed profile's collections, except any that this load already published."""
     waiting = _collections(change.connection, change.summary.get("profile"))
     republish.render_anew(change, [name for name in waiting if name not in change.published])
 
 
 def _replace(change: Transaction, name: str, toml: str | None, plan: Any) -> None:
-    """Store a version, hold it to the access rules, and queue the units that use it."""
+    """Store a new version of a profile, check the access rules, and queue its units to render."""
     connection, catalogue = change.connection, change.catalogue
     if toml is None and name not in catalogue.profiles.names():
         raise Refusal(NO_FILE(name=name))
@@ -153,7 +153,7 @@ def _replace(change: Transaction, name: str, toml: str | None, plan: Any) -> Non
         editor = change.editor(collection)
         change.mark_current(collection, new)
         for batch in units.from_id(connection, collection, 1):
-            # With no depth, because the same load may yet move a unit to another level.
+            # Leave the depth unset, because this load may still move a unit to another level.
             editor.agenda.add([RenderItem(unit.key, None, unit.parent_key) for unit in batch])
 
 

@@ -47,19 +47,19 @@ KEY_USED_BEFORE = WarningType(
 
 
 class Author(NamedTuple):
-    name: str  # for 登錄者 and 修改者
+    name: str  # goes into the "created by" (登錄者) and "modified by" (修改者) fields
     decides_access: bool  # may delete, and change what is public
 
 
 @dataclass(frozen=True)
 class SavedUnit:
-    """The unit as a form leaves it, for the confirmation page."""
+    """A unit as it stands after a form is saved, for the confirmation page."""
 
     key: str
     path: list[str]
     values: Fields  # internal and generated ones included
     withheld: bool
-    opened: bool  # it, or its original, was withheld until now
+    opened: bool  # the form publishes something withheld, or a copy of it
     old_key: str | None  # if it has changed
     dublin_core: list[tuple[str, str]]
 
@@ -75,12 +75,13 @@ def save(
     options: Options,
     gist: str | None = None,
 ) -> tuple[Report, SavedUnit | None]:
-    """Save a form as a load, and return its report and the unit. A deletion returns no unit.
+    """Save a form as a load. Return its report and the unit (None if deleted or refused).
 
-    The load is refused unless the unit still has the `gist` that was confirmed.
+    `gist` is the `SavedUnit.gist` of the preview that the person confirmed. If it is given and the
+    result now differs, the load is refused.
     """
     results = []
-    if not author.decides_access:  # so that `exposure` refuses a twin, with advice for this role
+    if not author.decides_access:  # leave twins to `permissions`, whose advice suits this role
         options = replace(options, allow=[*options.allow, "open"])
 
     def work(change: Transaction) -> None:
@@ -185,7 +186,10 @@ def _write(
 
 
 def _inherited(level: Level, original: StoredUnit, cells: Fields, author: Author) -> Fields:
-    """Return a copy's access cells: its original's, unless the author may change them and has."""
+    """Return the access cells for a copy of a unit.
+
+    They are the original's, with the typed changes applied only if the author may decide access.
+    """
     kept, names = permissions.guarded_cells(level, original), guarded(level)
     typed = {name: value for name, value in cells.items() if name in names}
     chosen = changes.merged(kept, typed) if author.decides_access else kept
@@ -244,10 +248,10 @@ def _load(
 def _amend_context(
     change: Transaction, editor: UnitWriter, reading: ParsedSubmission, old: StoredUnit
 ) -> None:
-    """Change a unit that has no row of its own, and leave it without one.
+    """Edit a unit that exists only as other rows' ancestor, without giving it a row of its own.
 
-    With a row it would be listed even if all below it is withheld, and each `--replace` would
-    withdraw it.
+    With a row, the unit would be listed even if everything below it is withheld, and every load
+    with `--replace` would withdraw it.
     """
     claim, tree = reading.claim, editor.tree
     assert claim

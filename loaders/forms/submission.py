@@ -17,7 +17,7 @@ from mappings.profile.fields import Field
 from mappings.profile.levels import Level
 from mappings.units import Fields
 
-Ancestry = dict[str, Fields]  # what each level above is known by
+Ancestry = dict[str, Fields]  # by level name, the fields that identify each ancestor
 
 NAME_KEPT = WarningType(
     "ancestor-name-kept",
@@ -37,8 +37,8 @@ class Submission:
     collection: str
     profile: str
     level: str
-    key: str | None = None  # of the unit; in creating, of the original of a copy
-    seen: int | None = None  # the unit's last load when the form was opened
+    key: str | None = None  # the unit's key; for "create", the key of the unit being copied
+    seen: int | None = None  # id of the unit's last load when the form opened, to detect conflicts
     ancestry: Ancestry = field(default_factory=dict)
     cells: Fields = field(default_factory=dict)  # a field that is absent is left alone
 
@@ -47,9 +47,9 @@ class ParsedSubmission(NamedTuple):
     """A submission as a one-row table, and what parsing that row gave."""
 
     table: Table
-    claim: UnitDraft | None  # None if the unit cannot be told
+    claim: UnitDraft | None  # None if the row does not identify a unit
     above: list[UnitDraft]
-    problems: list[Problem]  # those that loading the table would not find again
+    problems: list[Problem]  # problems that loading `table` would not report by itself
     row_problems: list[Problem]
 
 
@@ -69,7 +69,10 @@ def identity_cells(profile: Profile, level: Level, fields: Mapping[str, str]) ->
 
 
 def ancestry_under(tree: Tree, parent_key: str | None, level: Level) -> Ancestry:
-    """Return the ancestry of a new unit under a parent. A skipped level has its placeholder."""
+    """Return the fields that identify each ancestor of a new unit under `parent_key`.
+
+    A level that is missing from the parent's chain gets its placeholder number, if it has one.
+    """
     chain = {unit.level: unit.field_values for unit in tree.chain(parent_key)}
     return {
         above.name: identity_cells(tree.profile, above, chain.get(above.name) or skipped(above))
@@ -83,7 +86,10 @@ def skipped(level: Level) -> Fields:
 
 
 def read(tree: Tree, entry: Submission, cells: Fields) -> ParsedSubmission:
-    """Parse a submission. Its ancestors are only named, so that no stored one is changed."""
+    """Turn a submission into a one-row table, and parse that row.
+
+    The row has only the fields that identify its ancestors, so it changes no stored ancestor.
+    """
     level = tree.level(entry.level)
     ancestry = {
         above.name: identity_cells(tree.profile, above, entry.ancestry.get(above.name, {}))

@@ -20,7 +20,7 @@ _MANY = 2000
 
 
 def is_large(tree: Tree, unit: StoredUnit) -> bool:
-    """Tell whether so much lies below a unit that changing it could outlast a request."""
+    """Tell whether a unit has too many descendants to change safely within one web request."""
     count = 0
     for batch in staff_tree.descendants(tree.connection, unit):
         if (count := count + len(batch)) > _MANY:
@@ -49,7 +49,11 @@ def withdraw(editor: UnitWriter, unit: StoredUnit) -> None:
 
 
 def carry(editor: UnitWriter, old: StoredUnit, reading: ParsedSubmission) -> StoredUnit:
-    """Put the unit, its restriction and its children at the row's key, ready for the row."""
+    """Move a stored unit to the key and parent that a form gives it, and return the moved unit.
+
+    Its fields, restrictions included, and its descendants move too. Missing ancestors are created.
+    The caller saves the form's own values afterwards.
+    """
     tree, claim = editor.tree, reading.claim
     assert claim
     editor.save(

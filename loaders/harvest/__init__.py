@@ -1,1 +1,1 @@
-"""Mirroring a partner's OAI-PMH list into a collection."""
+"""Harvesting another repository (a "partner") over OAI-PMH, and mirroring it in a collection."""

@@ -1,4 +1,4 @@
-"""Noting, in each harvested unit, which partner's record it stands for."""
+"""Recording in each harvested unit which partner, and which of its records, the unit came from."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ from mappings.text import digest
 from mappings.units import Fields
 from store.units import StoredUnit
 
-_LONGEST_KEY = 400  # leaves room for a component's part
+_LONGEST_KEY = 400  # leaves room for the suffix that a component's key adds
 _NOT_HARVESTED = (BOOKKEEPING | access.NAMES) - {PARENT}
 
 
@@ -36,7 +36,7 @@ def _content(fields: Fields) -> Fields:
 
 
 class Origins:
-    """The provenance that one harvest gives its units."""
+    """Adds one harvest's provenance to units, and recognises units from the same partner."""
 
     def __init__(self, base_url: str, spec: str | None, harvest_date: str) -> None:
         self.base_url = base_url
@@ -48,14 +48,15 @@ class Origins:
         return origin is not None and endpoint(origin.base_url) == endpoint(self.base_url)
 
     def is_in_scope(self, unit: StoredUnit) -> bool:
-        """Tell whether this harvest's list ought to hold the unit's record."""
+        """Tell whether a unit came from this partner and from the harvested set, if any."""
         sets = unit.field_values.get(HARVESTED_SETS, "").splitlines()
         return self.is_ours(unit) and self._covers(sets)
 
     def noted(self, fields: Fields, item: HarvestedRecord, old: StoredUnit | None) -> Fields:
-        """Add provenance to a unit's fields.
+        """Return a unit's fields with its provenance and the partner's sets added.
 
-        An unchanged unit keeps its own, and so its datestamp.
+        A unit whose content is unchanged keeps its stored provenance, so its datestamp does not
+        move.
         """
         stored = old.field_values if old and old.feed and self.is_ours(old) else {}
         sets = set(item.header.sets)

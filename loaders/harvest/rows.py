@@ -73,7 +73,10 @@ class HarvestRows:
                 yield from map(self._withdrawal, sorted(gone))
 
     def unlisted(self) -> Iterator[Row]:
-        """Yield a withdrawal for each unit that the whole list lacks, and count the units."""
+        """Yield a withdrawal row for each stored unit that the partner's full list no longer has.
+
+        Also counts, in `in_scope`, the stored units that this harvest covers.
+        """
         for keys in units.keys_of(self._stored.connection, self._stored.collection):
             for unit in self._by_key(keys).values():
                 origin = origin_of(unit) if unit.feed else None
@@ -112,7 +115,10 @@ class HarvestRows:
 
 
 def _is_edited_since(unit: StoredUnit, item: HarvestedRecord) -> bool:
-    """Tell whether a record only comes again, as in an overlap, after it was edited here."""
+    """Tell whether a unit was edited here, and the partner has only resent the same version.
+
+    Harvests overlap in time, so a record can arrive again with the same datestamp.
+    """
     origin = origin_of(unit) if unit.form_edits and not item.header.deleted else None
     return origin is not None and origin.datestamp == item.header.datestamp
 

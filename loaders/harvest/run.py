@@ -1,4 +1,4 @@
-"""Running a harvest: fetch the whole list, then load it and save where it ended, or do neither."""
+"""Running a harvest: fetch the records, then load them and save the state in one transaction."""
 
 import time
 from collections.abc import Iterator
@@ -52,7 +52,8 @@ NO_DELETIONS = WarningType(
     "days; --full checks it now.",
 )
 
-# It covers late commits, and both a responseDate and a `from` that are taken as local time.
+# How far before the last harvest the next one starts. This allows for the partner's late commits,
+# and for a partner that treats both responseDate and `from` as local time.
 OVERLAP = timedelta(hours=36)
 CHECK_DAYS = 7
 _TRUSTED_CHECK_DAYS = 28
@@ -124,7 +125,7 @@ class _Harvest:
         if self._crop.other_profile and not len(self._crop):
             raise self._other_profile(self._crop.other_profile)
         self._crop.check()
-        # A clock that runs ahead would, once it is put right, hide the changes in between.
+        # Cap `since` at our time: a partner's fast clock, once corrected, would hide changes.
         ours = time.strftime(SECONDS, time.gmtime(self._now))
         is_whole = not since and not self._shortfall(MAY_BE_SHORT)
         may_chain = self._crop.profile == ISAD and not request.prefix.startswith("oai_ead")
@@ -178,10 +179,11 @@ class _Harvest:
             self._notes.append(OWN_RECORDS())
 
     def _is_check_due(self) -> bool:
-        """Tell whether to fetch the whole list, because changes alone may not show what has gone.
+        """Tell whether it is time to fetch the full list, to find records that have disappeared.
 
-        That is so if the partner keeps no deletions, and for a set, which a record can leave.
-        Any other list is checked less often, for changes that the partner hid for a while.
+        This is due every `CHECK_DAYS` if the partner does not keep deletions, or if a set is
+        harvested, since a record can leave a set. Other lists are checked less often, to catch
+        changes that the partner showed late.
         """
         identity = self._listing.identity
         keeps_deletions = identity is not None and identity.deleted_record == "persistent"
@@ -192,9 +194,10 @@ class _Harvest:
         return self._now - self._bookmark.checked >= (days - 0.5) * 86_400
 
     def _since(self) -> str:
-        """Return the list's `from`, after asking again for the records that were set aside.
+        """Return the `from` argument for ListRecords, or "" to ask for everything.
 
-        If the partner will not give one singly, the list goes back as far as that record.
+        First, the records that were set aside last time are requested one by one. For any that is
+        not fetched this way, `from` goes back to that record's datestamp.
         """
         request, again = self._request, self._bookmark.set_aside
         if len(again) <= _MOST_ASKED_SINGLY and not request.spec:
@@ -211,7 +214,7 @@ class _Harvest:
     def _rows(self, mirror: HarvestRows, *, force: bool) -> Iterator[Row]:
         yield from mirror.rows(chains=self._bookmark.chains)
         address, count = self._partner.base_url, 0
-        # A record that came with no identifier may be any of those that seem to have gone.
+        # If a record had no identifier, withdraw nothing unforced: it may be any missing record.
         is_certain = self._full and (force or "" not in self._crop.set_aside)
         for row in mirror.unlisted() if is_certain else ():
             if not force and (problem := self._shortfall(SHORT_LIST)):

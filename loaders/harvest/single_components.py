@@ -1,4 +1,4 @@
-"""EAD records that are each one component inside its ancestors, put back into one tree."""
+"""Rebuilding one tree from EAD records that each hold one component, wrapped in its ancestors."""
 
 from collections.abc import Iterable
 
@@ -30,9 +30,10 @@ _CONTEXT = "context-"
 
 
 def serves_single_components(crop: HarvestedRecords) -> bool:
-    """Tell whether a partner's EAD records are single components inside their ancestors.
+    """Tell whether a partner's EAD records each hold one component, wrapped in its ancestors.
 
-    A whole finding aid may have one branch too, so this takes evidence from the whole list.
+    A whole finding aid can have that shape too. So every record must have it, and either two
+    records share a top unit, or a nested record's `eadid` is its OAI identifier.
     """
     tops: set[str] = set()
     evidence = False
@@ -123,7 +124,7 @@ class ComponentTree:
         return self._keys.get(mark, _CONTEXT + mark)
 
     def _save_context(self, fields: Fields) -> None:
-        fields.pop(changes.SOURCE_XML, None)  # it is only as much as one record's frame needs
+        fields.pop(changes.SOURCE_XML, None)  # one record has only part of an ancestor's XML
         old = self._stored.get(fields[KEY])
         level = self._editor.tree.profile.top
         claim = UnitDraft(
@@ -138,7 +139,7 @@ class ComponentTree:
             self._editor.save([Edit(fields[KEY], old, state)])
 
     def _adopt(self, context_key: str, key: str) -> None:
-        """Move the children of an ancestor's stand-in under the record that the ancestor now is."""
+        """Move the children of a placeholder ancestor under its real record, which has arrived."""
         children = [
             unit for unit in self._stored.children(context_key) if unit.key not in self._records
         ]

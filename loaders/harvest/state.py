@@ -15,7 +15,7 @@ class HarvestState(NamedTuple):
 
     since: str = ""  # the partner's responseDate
     after_load: int = 0  # our latest load when that harvest began
-    chains: bool = False  # its EAD records are single components inside their ancestors
+    chains: bool = False  # each EAD record is one component, wrapped in its ancestors
     checked: int = 0  # when the whole list was last fetched, in seconds
     set_aside: Mapping[str, str] = {}  # the datestamps of the records to try again, by identifier
 

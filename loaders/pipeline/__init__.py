@@ -1,1 +1,1 @@
-"""The one pipeline. A file, a harvest, a form, an undo and a republish are all loads."""
+"""The pipeline for every change to the store: a file, a harvest, a form, an undo or a republish."""

@@ -1,4 +1,4 @@
-"""Settling what many rows say of the ancestors that they share, whatever their order."""
+"""Merging what different rows say about a shared ancestor. The rows' order does not matter."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -36,7 +36,7 @@ NO_PARENT = ErrorType(
 class _Ancestor:
     level: Level
     variants: list[AncestorVariant]
-    stated: list[dict[str, str]]  # by each variant, its parent's key included
+    stated: list[dict[str, str]]  # the values that each variant gives, with the parent's key
     own_row: StagedRow | None
     standing: UnitStatus | None
 
@@ -87,7 +87,7 @@ def save_ancestors(intake: CollectionLoad) -> None:
                 elif old.feed or access.restrictions(fields):
                     named.append((key, "withheld"))
             for problem in () if has_row else checks[ancestor.level.name].problems(fields):
-                # A row answers for the columns that it has, not for all its ancestors' fields.
+                # Warn only about the ancestor's fields that the rows have a column for.
                 if any(problem.column in stated for stated in ancestor.stated):
                     intake.report(problem.as_warning(), source, row)
         intake.editor.save(edits)
@@ -103,7 +103,7 @@ def _state(ancestor: _Ancestor, feed: str) -> UnitState:
     parent_key = stated.pop(PARENT) or None
     describes = any(variant.claim.describes for variant in ancestor.variants)
     owner = own.feed if own else old and old.feed
-    # Blanks clear nothing that the unit's own row gave it, nor what it is known by.
+    # A blank cell clears neither a value from the ancestor's own row, nor a field identifying it.
     described = own or (owner and not describes)
     known_by = changes.fields_kept_on_withdrawal(level, stated).keys() - access.NAMES
     if level.number and level.title and not level.is_record:
@@ -180,9 +180,10 @@ def _has_name(level: Level, sources: Sequence[dict[str, str]]) -> bool:
 def _disagreements(
     intake: CollectionLoad, ancestor: _Ancestor, name: str
 ) -> Iterator[tuple[AncestorVariant, Problem]]:
-    """Yield a problem for each variant that gives one field of an ancestor a losing value.
+    """Where rows disagree on an ancestor's field, yield each overruled variant and its problem.
 
-    The ancestor's own row wins; failing that, the majority; in a tie, none.
+    A variant is one version of the ancestor, as some rows give it. The value in the ancestor's own
+    row wins, or else the value that most rows give. In a tie, every variant is overruled.
     """
     given = [
         (variant, value)

@@ -19,7 +19,7 @@ class CollectionLoad:
         self.tree = self.editor.tree
         self.profile = self.tree.profile
         self.stage = Stage()
-        self.sources: list[Source] = []  # with their tables spent
+        self.sources: list[Source] = []  # their tables' rows can be read only once
 
     def stored_fields_of(self, key: str) -> dict[str, dict[str, str]]:
         """Return the stored fields of a unit and its ancestors, by level name."""

@@ -43,7 +43,10 @@ def load(
     options: Options | None = None,
     kind: LoadKind = "load",
 ) -> Report:
-    """Load sources, all of them or nothing. They are read one by one, while the store is held."""
+    """Load sources in one transaction, and return the report. If one fails, none is loaded.
+
+    The sources are read one by one, while the store is locked.
+    """
     return transaction.run(
         catalogue, kind, options or Options(), lambda change: load_sources(change, sources)
     )
@@ -75,7 +78,7 @@ def load_sources(change: Transaction, sources: Iterable[Source], *, commit: bool
 
     for load in loads.values():
         _save(load)  # Save the units that have changed.
-        change.publish(load.editor, load.stage)  # Render them, once no twin of them is withheld.
+        change.publish(load.editor, load.stage)  # Check them for withheld twins, then render.
         load.stage.close()
 
     if commit:
@@ -94,7 +97,7 @@ def _collection_load(
     check_collection_name(source.collection)
     if source.feed.strip() in ("", NO_FEED) or FORBIDDEN_IN_XML.search(source.feed):
         raise Refusal(BAD_FEED())
-    change.editor(source.collection, source.profile)  # which refuses a second profile
+    change.editor(source.collection, source.profile)  # refuses a second profile for a collection
     for name, value in (("files", source.table.file), ("feeds", source.feed)):
         if value not in change.summary[name]:
             change.summary[name].append(value)

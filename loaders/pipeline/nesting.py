@@ -1,4 +1,4 @@
-"""Orphans and cycles, in a profile whose rows name their parents by key."""
+"""Checking for orphans and cycles, where a profile's rows name their parents by key."""
 
 from functools import lru_cache
 

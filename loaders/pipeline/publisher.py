@@ -40,7 +40,7 @@ class Publisher:
         progress: Callable[[float], None],
         watch: Callable[[list[StoredUnit], Mapping[int, str]], None] | None = None,
     ) -> Iterator[list[StoredUnit]]:
-        """Render and save the queued units, and yield in batches the records that are counted.
+        """Render and save the queued units. Yield, in batches, the records that the report counts.
 
         The deepest go first, because a parent's publication depends on its children's.
         """
@@ -64,7 +64,7 @@ class Publisher:
         search_index.flush_pending(self._connection)
 
     def _complete_agenda(self) -> None:
-        """Add the descendants of edited units, and find the depths that no level tells."""
+        """Queue the descendants of edited units, and fill in the depths that are still unknown."""
         tree, agenda = self._tree, self._agenda
         while keys := agenda.take_spreading():
             for key in keys:

@@ -1,1 +1,1 @@
-"""Applying the rules of `mappings.access` to a load: fetching what they compare, and reporting."""
+"""Checks that stop a load from publishing restricted material, by `mappings.access`'s rules."""

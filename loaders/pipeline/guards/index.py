@@ -1,4 +1,4 @@
-"""Keeping the store's index of match keys, by which twins are found."""
+"""Maintaining the index of match keys, which is used to find likely duplicates (twins)."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -25,7 +25,7 @@ def keys_of(tree: Tree, key: str, level: str, fields: Mapping[str, str]) -> list
 
 
 def bring_up_to_date(catalogue: Catalogue, connection: Connection) -> None:
-    """Index each collection that has no match keys yet, or whose profile now gives other ones."""
+    """Index each collection that has no match keys yet, or whose profile now gives other keys."""
     versions = properties.get(connection, _VERSIONS) or {}
     for name in catalogue.collections(connection):
         with suppress(Refusal):  # a mistake in one profile must not stop the others' loads

@@ -1,4 +1,4 @@
-"""Rows that move a unit out of a restricted level, or restrict another level than they mean."""
+"""Checks for rows that move a unit out of a restricted level, or restrict the wrong unit."""
 
 from collections.abc import Sequence
 
@@ -43,7 +43,7 @@ def check_move(
 ) -> list[Problem]:
     """Return a problem if a row publishes its unit by moving it out of a restricted level.
 
-    Renaming a level that is known by name makes a new unit, and so counts as a move.
+    Renaming an ancestor that is identified by its name makes a new unit, so it counts as a move.
     """
     tree = intake.tree
     was = tree.find(old.parent_key or "")
@@ -82,7 +82,7 @@ def check_blank_level(
 ) -> list[Problem]:
     """Return a problem if a new record leaves blank a restricted level that an earlier row names.
 
-    Merged cells are saved so in a CSV, and the blank means "as above".
+    Merged cells become such blanks in a CSV, so the blank probably means "as above".
     """
     if is_restricted(intake.tree, None, above) or not is_restricted(intake.tree, None, row_above):
         return []
@@ -96,7 +96,11 @@ def check_blank_level(
 def check_new_unit(
     intake: CollectionLoad, claim: UnitDraft, above: Sequence[UnitDraft]
 ) -> list[Problem]:
-    """Return a problem if a row restricts a level that is not stored, since it may mean another."""
+    """Return a problem if a row restricts a unit not yet stored: it may mean an existing one.
+
+    This is an error if the row omits higher levels and a public unit has the same name, and
+    otherwise a warning.
+    """
     level, tree = claim.level, intake.tree
     if not access.restrictions(claim.values):
         return []

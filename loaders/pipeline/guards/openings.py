@@ -1,4 +1,4 @@
-"""No record opens unremarked: counting and naming those that a load publishes after all."""
+"""Counting and reporting the records that were withheld before a load, and are public after it."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -28,15 +28,18 @@ _DAYS_OF_WARNING = 30
 
 
 def note_restore(connection: Connection, now: int) -> None:
-    """Have the next loads warn of withheld records that may have no tombstone."""
+    """Record that a backup was restored, so that loads in the next 30 days can warn.
+
+    A withheld record that is not in the backup may have been public since, and has no tombstone.
+    """
     properties.put(connection, _RESTORED, now)
 
 
 class Openings:
-    """Watches the records of one collection as they are published."""
+    """Reports each formerly withheld record of one collection that a load publishes."""
 
     def __init__(self, change: "Transaction", tree: Tree, twins: Collection[int]) -> None:
-        """`twins` are the ids of new units that stand for withheld ones."""
+        """`twins` are the ids of units allowed to be public though they look like withheld ones."""
         self._change, self._tree, self._twins = change, tree, twins
         self._before = TreeBefore(tree, change.load_id)
         restored = properties.get(change.connection, _RESTORED) or 0

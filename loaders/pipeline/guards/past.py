@@ -11,14 +11,14 @@ ONLY_FINDING_AIDS = "only_finding_aids"  # in a load's summary
 
 
 class TreeBefore(Tree):
-    """A collection's tree, with a load's own changes taken back."""
+    """A collection's tree as it was before a given load changed it."""
 
     def __init__(self, tree: Tree, load_id: int) -> None:
         super().__init__(tree.connection, tree.collection, tree.profile)
         self._load_id = load_id
 
     def reverted(self, stored: Collection[StoredUnit]) -> list[StoredUnit]:
-        """Return the units as they were. One that the load created stays as it is."""
+        """Return the units as they were before the load. Units that it created are unchanged."""
         changed = [unit.id for unit in stored if unit.load_id == self._load_id]
         before = history.states_before(self.connection, self._load_id, changed) if changed else {}
         return [
@@ -31,7 +31,7 @@ class TreeBefore(Tree):
 
 
 class TreeBeforeUndoing(TreeBefore):
-    """The same, in which a unit that an undo has emptied has the fields that it last had."""
+    """Like `TreeBefore`, but a unit that an undo emptied has its last non-empty fields."""
 
     def reverted(self, stored: Collection[StoredUnit]) -> list[StoredUnit]:
         return [
@@ -46,7 +46,7 @@ class TreeBeforeUndoing(TreeBefore):
 
 
 def last_description(connection: Connection, stored: StoredUnit) -> dict[str, str]:
-    """Return a unit's fields; for a withdrawn one, with those that it had until then."""
+    """Return a unit's fields. For a withdrawn unit, add the fields it had before withdrawal."""
     fields = stored.field_values
     if stored.has_row:
         return fields
@@ -56,7 +56,7 @@ def last_description(connection: Connection, stored: StoredUnit) -> dict[str, st
 
 
 def was_set_by_source(connection: Connection, stored: StoredUnit, field: str) -> bool:
-    """Tell whether a finding aid or a partner gave a field its value, and not a sheet or a form."""
+    """Tell whether a field's value came from a finding aid or a harvest, not a sheet or a form."""
     value = stored.field_values[field]
     for load_id, _, before, after in history.changes_of_unit(connection, stored):
         had_it = before and before.field_values.get(field) == value
@@ -65,7 +65,7 @@ def was_set_by_source(connection: Connection, stored: StoredUnit, field: str) ->
         load = history.get_load(connection, load_id)
         if load is None or load.kind == "harvest":  # None: the harvest that is under way
             return True
-        if load.kind != "undo":  # which only brought back what an earlier load had set
+        if load.kind != "undo":  # an undo only restores an earlier load's value, so look further
             by_name = all(file.lower().endswith(".xml") for file in load.summary["files"])
             return load.kind == "load" and bool(load.summary.get(ONLY_FINDING_AIDS, by_name))
     return False

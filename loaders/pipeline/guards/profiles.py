@@ -1,4 +1,4 @@
-"""Holding a changed profile to the access rules, before anything is published with it."""
+"""Checking a changed profile against the access rules, before anything is published with it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -77,7 +77,11 @@ def check(change: Transaction, old: Profile, new: Profile, collections: list[str
 def check_without_table(
     change: Transaction, old: Profile, new: Profile, *, may_refuse: bool
 ) -> None:
-    """Tell of changes that only loading the table again would bring to the stored records."""
+    """Report profile changes that affect stored records only once their table is loaded again.
+
+    Changes to the levels, or to how restrictions are read, raise `Refusal` if `may_refuse` is set.
+    Anything else is a warning.
+    """
     problems = [NEEDS_TABLE(name=name) for name in profile_changes.restrictions_reread(old, new)]
     if list(old.levels) != list(new.levels):
         problems.append(LEVELS_NEED_TABLE())
@@ -90,7 +94,10 @@ def check_without_table(
 
 
 def _effects_on_units(old: Tree, new: Tree, revealed: dict[str, None]) -> Iterator[Problem]:
-    """Compare each stored unit under both profiles, and add newly public fields to `revealed`."""
+    """Yield problems for the units that the new profile opens, and the fields that it drops.
+
+    Also adds the names of newly public fields to `revealed`.
+    """
     collection, opened, example = old.collection.name, 0, ""
     gone: Counter[str] = Counter()
     for batch in units.from_id(old.connection, collection, 1):

@@ -1,4 +1,4 @@
-"""Keeping the restrictions of a stored unit that its new row leaves unsaid."""
+"""Keeping a stored unit's restrictions when its new row does not mention them."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -41,7 +41,11 @@ IMAGES_STAY_CLOSED = WarningType(
 
 
 class MarkGuard:
-    """Applies the marks of one finding aid or harvest, whose parents come before their children."""
+    """Keeps restrictions in force when a finding aid or harvest drops their marks.
+
+    A mark is something like EAD's `audience="internal"`. Use one guard for each source, and apply
+    it to parents before their children.
+    """
 
     def __init__(self, connection: Connection, *, may_open: bool) -> None:
         self._connection = connection
@@ -50,7 +54,7 @@ class MarkGuard:
         self._once_internal: set[int] = set()
 
     def apply(self, claim: UnitDraft, old: StoredUnit | None) -> list[Problem]:
-        """Put back into the claim's cells whatever its source may not lift."""
+        """Restore, in `claim`, the restrictions that its source may not lift. Return warnings."""
         stored = old.field_values if old else {}
         problems = (
             self._keep_internal_parts(claim, stored) if INTERNAL_PARTS in claim.values else []
@@ -68,12 +72,15 @@ class MarkGuard:
         return problems
 
     def prepare(self, claims: Iterable[UnitDraft]) -> None:
-        """Look up which paragraphs of a batch were once internal in a component of that title."""
+        """Note which unmarked paragraphs in a batch were once internal under the same title."""
         digests = {digest for claim in claims for _, digest, _ in _unmarked_paragraphs(claim)}
         self._once_internal = set(match_keys.units_under(self._connection, digests))
 
     def _keep_internal_parts(self, claim: UnitDraft, stored: dict[str, str]) -> list[Problem]:
-        """Keep the stored text of each field in which internal text may have turned up."""
+        """Keep the stored text of fields that may now expose internal text, and return a warning.
+
+        With `may_open`, the new text is loaded instead, also with a warning.
+        """
         fields = {
             name: None
             for name, digest, text in (_unmarked_paragraphs(claim) if self._once_internal else ())
@@ -99,7 +106,7 @@ class MarkGuard:
 
 
 def _text_of(fields: Mapping[str, str], name: str) -> str:
-    """Return a field's text or, of the source XML, the header's, which no other field has."""
+    """Return a field's text. For the source XML, return only the header: other fields lack it."""
     value = fields.get(name, "")
     return texts.of_header(value) if name == SOURCE_XML else value
 
@@ -119,7 +126,7 @@ def _unmarked_paragraphs(claim: UnitDraft) -> Iterator[tuple[str, int, str]]:
 
 
 def keep_image_restriction(claim: UnitDraft, old: StoredUnit) -> list[Problem]:
-    """Put an image restriction back into a claim whose cell for it is empty."""
+    """Restore the stored image restriction if the draft's cell is blank, and return a warning."""
     field = claim.level.image_restriction
     if not field or claim.values.get(field.name) != "":
         return []
@@ -131,7 +138,7 @@ def keep_image_restriction(claim: UnitDraft, old: StoredUnit) -> list[Problem]:
 
 
 def parts_opened_by_undo(tree: Tree, change: Change) -> Problem | None:
-    """Return a warning if undoing a change brings back text that it had marked internal."""
+    """Return a warning if undoing a change would expose text that the change marked internal."""
     now, earlier = change.after.field_values, change.before.field_values if change.before else {}
     if not changes.unmarked_parts(now, earlier):
         return None

@@ -1,4 +1,4 @@
-"""A skipped row that restricts always withholds its record, or fails the load."""
+"""Honouring restrictions in rows skipped as invalid: withhold the record, or fail the load."""
 
 from collections.abc import Iterable
 
@@ -43,7 +43,10 @@ def restricted(tree: Tree, old: StoredUnit, skipped_cells: Iterable[str]) -> lis
 
 
 def _withhold_twin(intake: CollectionLoad, row: SkippedRestriction) -> None:
-    """Find the record of a row whose key is missing or unknown, by its title or a like key."""
+    """Withhold the record that a skipped row means, when the row's key is missing or unknown.
+
+    The record is found by its title or a similar key. Raise `Refusal` if the match is uncertain.
+    """
     tree = intake.tree
     if row.key and (found := tree.find(row.key)) and found[1].withheld:
         return

@@ -1,4 +1,7 @@
-"""Checking a load's saved units against their twins, before anything is rendered."""
+"""Checking that a load publishes no likely duplicate (twin) of a withheld unit.
+
+The check runs after the units are saved, and before anything is rendered.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -66,7 +69,7 @@ TWIN_STAYS_PUBLIC = WarningType(
 )
 
 _APPEARING, _CLOSING = "appearing", "closing"
-_MOST_COMPARED = 50  # of the withdrawn units that share one clue with a new one
+_MOST_COMPARED = 50  # the most withdrawn units remembered for each clue (see `_clues`)
 
 
 class _Seen(NamedTuple):
@@ -92,7 +95,7 @@ class TwinGuard:
         self._held_back: list[StoredUnit] = []
 
     def check(self) -> None:
-        """Index the load's units, and add to its report each that is a twin."""
+        """Index the load's units by match key, and report any twins of withheld units."""
         connection, collection = self._connection, self._tree.collection.name
         for batch in history.changes_of_load(connection, self._change.load_id, new_units=False):
             own = (change for change in batch if change.unit.collection == collection)
@@ -135,7 +138,7 @@ class TwinGuard:
                 continue
             if stored.feed and stored.parent_key not in self._walked_parents:
                 candidates += self._unlisted_levels(stored.parent_key)
-            # A title typed into a record's own form is no slip of its key.
+            # A new title in a file may mean a mistyped key. In the record's own form it cannot.
             is_retitled = keys != old_keys and self._change.kind != "form"
             if not before or is_retitled or (stored.feed and not before.feed):
                 # A level with no row of its own appears only with the records below it.
@@ -151,7 +154,7 @@ class TwinGuard:
         self._candidates.add(candidates)
 
     def _unlisted_levels(self, parent_key: str | None) -> list[tuple[str, int, int]]:
-        """Return as candidates the levels above a public unit that are not public yet."""
+        """Return twin-candidate rows for a public unit's ancestors that are not yet public."""
         tree = self._tree
         if tree.profile.top.parent:
             return []
@@ -206,7 +209,10 @@ class TwinGuard:
                 return
 
     def _check_move(self, stored: StoredUnit) -> None:
-        """Where a level nests in itself, a move shows only once all the parents are saved."""
+        """Check whether a unit was moved out from under an ancestor that is still withheld.
+
+        Where rows name their parents by key, this can be told only after all parents are saved.
+        """
         if old := self._withheld_before(stored):
             closed = (step.key for step in old.description.path[:-1] if step.is_restricted)
             if any(found and found[1].withheld for found in map(self._tree.find, closed)):
@@ -284,7 +290,11 @@ class TwinGuard:
     def _settle(
         self, one: _Seen, withheld: Iterable[_Seen], kind: ProblemType = TWIN_ESCAPES
     ) -> None:
-        """Refuse a unit that would be public while its twins are withheld, or let it through."""
+        """Decide what happens to a unit that would be public although its twins are withheld.
+
+        It passes if publishing it is allowed. Otherwise a harvest withholds the unit, and any other
+        load is rejected with the problem `kind`.
+        """
         found = list(withheld)
         if not found or self._is_public_already(one) or not self._is_first_time(_APPEARING, one):
             return
@@ -294,7 +304,7 @@ class TwinGuard:
                 self.let_through.add(one.stored.id)
                 if kind is TWIN_ESCAPES:
                     self._report(TWIN_PUBLISHED(unit=one.label, twin=old.label), one)
-        elif self._change.kind == "harvest":  # which must not hold up the partner's other changes
+        elif self._change.kind == "harvest":  # withhold it, so that the other records still load
             self._held_back.append(one.stored)
             self._report(HELD_BACK(unit=one.label, twin=twin.label), one)
         else:
@@ -323,7 +333,7 @@ class TwinGuard:
         return f"{level.name}-{access.BROWSING}" if level and is_above else access.BROWSING
 
     def _is_public_already(self, one: _Seen) -> bool:
-        """Tell whether another record has published this very description, so that none is new."""
+        """Tell whether another public record already has the same title and details."""
         digest = index.digest_of(MatchKey("title", one.description.title))
         public = match_keys.units_under(self._connection, [digest], public=True)[digest]
         for other in self._fetch(public):
@@ -340,7 +350,7 @@ class TwinGuard:
         return twins.is_same_level(one.description, withheld.description, is_named=both_named)
 
     def _is_accounted_for(self, old: _Seen) -> bool:
-        """Tell whether the load keeps a withheld unit beside its look-alike, or opens it."""
+        """Tell whether the load keeps or opens a withheld unit, so that no twin replaces it."""
         now = self._as_now(old.stored)
         is_opened = bool(old.stored.feed) and not now.is_withheld
         return (is_opened or self._is_named(old.stored)) and not self._is_gone(old)
@@ -368,9 +378,10 @@ class TwinGuard:
     def _groups(
         self, role: str, kind: str, public: bool | None = None
     ) -> Iterator[tuple[list[int], Iterator[StoredUnit]]]:
-        """Yield the candidates that share a match key, with the other units under it.
+        """For each shared match key, yield the candidates' ids and the indexed units with that key.
 
-        With `public`, the others are those older than the load that were, or were not, public.
+        If `public` is True or False, the indexed units are limited to those older than the load
+        that were, or were not, public.
         """
         before_id = None if public is None else self._change.first_new_id
         for digests in self._candidates.digests(f"{role} {kind}"):
@@ -383,7 +394,7 @@ class TwinGuard:
                     yield own_ids, self._fetch(unit_ids)
 
     def _fetch(self, unit_ids: Iterable[int]) -> Iterator[StoredUnit]:
-        """Yield the units, but for those whose profile is gone or has a mistake."""
+        """Yield the units with these ids, skipping any whose profile is missing or invalid."""
         for batch in bulk.batches(unit_ids):
             for stored in sorted(units.by_id(self._connection, batch).values()):
                 try:
@@ -405,7 +416,7 @@ class TwinGuard:
         return old if old and old.is_withheld else None
 
     def _as_before(self, stored: StoredUnit) -> _Seen | None:
-        """Describe a unit as it was before the load, if anything of it was restricted then."""
+        """Describe a unit as it was before the load, or return None if it had no restriction."""
         tree = self._trees(stored.collection)[1]
         [old] = tree.reverted([stored])
         unit = tree.unit(old)
@@ -434,7 +445,10 @@ def _rows(role: str, keys: Iterable[MatchKey], unit: StoredUnit) -> list[tuple[s
 
 
 def _clues(parent_key: str | None, title: str) -> list[object]:
-    """Return a unit's parent, and its title's start and end. A replacement shares one of them."""
+    """Return clues for finding a unit's replacement: its parent, and its title's start and end.
+
+    A new unit is compared only with the withdrawn units that share one of these clues.
+    """
     return [("parent", parent_key), ("start", title[:2]), ("end", title[-2:])]
 
 
