@@ -1,4 +1,4 @@
-"""Working out what a batch of units publishes. It reads no store, so any process can do it."""
+"""Rendering units into entries and search documents, without the store, so workers can do it."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -69,7 +69,7 @@ class Rendered:
 
 
 _NOTHING_BELOW = ChildSummary()
-_SERVED_AS_IT_IS = 4000  # bytes of oai_dc, which is harvested too often to unpack
+_SERVED_AS_IT_IS = 4000  # bytes; shorter oai_dc is stored uncompressed, as it is served often
 
 
 class Renderer:
@@ -86,7 +86,7 @@ class Renderer:
             for metadata_format in formats
             if metadata_format.record and (render := metadata_format.record(profile))
         ]
-        # A format's fragments are stored even if only its conversion is published.
+        # A published format that is converted from another needs that base's fragments stored too.
         bases = {found.conversion.base for found in formats if found.conversion}
         self._whole_fonds = [
             (metadata_format, around)
@@ -223,10 +223,11 @@ class Renderer:
 def tree_digests(
     pieces: Iterable[tuple[str, bytes, bytes]], below: ChildSummary
 ) -> tuple[int, int]:
-    """Return the digests of a unit and all below it: as rendered, and as converted.
+    """Return two digests of a unit's subtree: of its base formats, and of their conversion.
 
-    They are apart so that publishing a conversion moves no datestamp of its base format. Where a
-    converted fragment is stored, it follows its base in `pieces`, and stands for it.
+    The two are separate so that publishing a conversion moves no datestamp of its base format.
+    `pieces` holds the unit's XML fragments as (prefix, opening, closing). A converted fragment
+    follows its base fragment there, and replaces the base in the second digest.
     """
     tree_digest = converted_digest = 0
     for prefix, opening, closing in pieces:

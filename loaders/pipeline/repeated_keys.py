@@ -1,4 +1,4 @@
-"""Keys that a load holds more than once."""
+"""Checking rows that share a key: identical rows load once, and differing rows are errors."""
 
 from loaders.pipeline.collection_load import CollectionLoad
 from mappings.problems import ErrorType, WarningType

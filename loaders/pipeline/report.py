@@ -1,4 +1,4 @@
-"""What a load did, or would do. Its problems and differences wait on disk, however many."""
+"""The report of what a load did, or would do. Its problems and differences are kept on disk."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ class Report:
             self.add(problem)
 
     def digest(self) -> str:
-        """Return a digest of what the load does, by which it can be held to its preview."""
+        """Return a digest of the load's effects, to check the load against its preview."""
         hashed = xxhash.xxh3_128(repr([self.counts[name] for name in COUNTS]).encode())
         for problem in self.problems():
             hashed.update(repr((problem.code, problem.values.get("key"))).encode())

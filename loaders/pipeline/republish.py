@@ -14,7 +14,7 @@ from store.published import publications
 def republish(
     catalogue: Catalogue, options: Options | None = None, *, restamp: bool = False
 ) -> Report:
-    """Render every record anew, and restamp those that differ or were damaged.
+    """Render every record again, and give a new datestamp to each that differs or was damaged.
 
     `restamp` moves every datestamp, changed or not, as is needed after a restore.
     """

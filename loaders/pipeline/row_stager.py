@@ -1,4 +1,4 @@
-"""Comparing each parsed row with its stored unit, and staging the result."""
+"""Comparing each parsed row with its stored unit, and holding the result on disk until saved."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -40,7 +40,12 @@ class RowStager:
     def __init__(
         self, intake: CollectionLoad, source: Source, *, names_describe: bool = True
     ) -> None:
-        """`names_describe` is false for our own copy, where naming a unit does not restore it."""
+        """Register the source with the load.
+
+        If `names_describe` is true, an ancestor can become a record just by being named in its
+        children's rows. It is false for our own full copy, where that must not restore a withdrawn
+        unit.
+        """
         self._intake = intake
         self._source = source
         self._table = source.table
@@ -53,7 +58,7 @@ class RowStager:
             name: Completeness(profile, level) for name, level in profile.levels.items()
         }
         self._naming_describes = names_describe
-        # An ancestor whose key is its path becomes another unit instead.
+        # Only an ancestor with its own key can move; one keyed by its path becomes another unit.
         self._ancestors_can_move = any(level.keys for level in profile.bottom.above[1:])
         may_open = intake.transaction.options.allows("open")
         self._marks = MarkGuard(intake.connection, may_open=may_open) if source.has_marks else None
@@ -62,7 +67,7 @@ class RowStager:
         self._skips = intake.transaction.options.skip_invalid
 
     def stage(self, rows: Sequence[ParsedRow]) -> None:
-        """Compare and stage a batch of rows. What is wrong with one is added to its problems."""
+        """Compare and stage a batch of rows. Each row's faults are added to its `problems`."""
         intake, table = self._intake, self._table
         claims = [row.claim for row in rows if row.claim]
         stored = units.statuses(
@@ -157,15 +162,15 @@ class RowStager:
         )
 
     def _leaves_levels_blank(self, lineage: AncestorDrafts) -> bool:
-        """Tell whether a row names only the first few of the ancestors that the rows above do."""
+        """Tell whether a row repeats the upper ancestors of earlier rows, but omits the lower."""
         own, above = lineage.claims, self._fullest.claims
         return 0 < len(own) < len(above) and own[-1].key == above[len(own) - 1].key
 
     def _kept_cells(self, claim: UnitDraft, moves_into_hiding: bool) -> str | None:
-        """Return the cells to stage beside a row's fields.
+        """Return, encoded, the cells that later checks need from this row, or None if none.
 
-        They are its restrictions, which count even if it is skipped, or all of a parent's cells,
-        which its children's rows must agree with.
+        At the bottom level these are the restrictions, which count even if the row is skipped. At a
+        higher level they are all the cells, since the children's rows must agree with them.
         """
         cells = claim.values
         if moves_into_hiding:
@@ -177,7 +182,10 @@ class RowStager:
         return units.encode({name: cells[name] for name in self._guarded if name in cells})
 
     def _note_restriction(self, statement: ParsedRow, stored: Mapping[str, UnitStatus]) -> None:
-        """Keep a restriction that would be lost if the row were skipped: it has no stored unit."""
+        """Record the restriction of a row that matches no stored unit, in case the row is skipped.
+
+        Refuse the load if skipping the row would lose an ancestor's restriction.
+        """
         if statement.lineage.loses_restriction:
             raise Refusal(RESTRICTION_LOST().at(self._table.file, statement.row))
         key = statement.claim.key if statement.claim else None
@@ -213,7 +221,10 @@ class RowStager:
 def _merged(
     stated: Mapping[str, str], old: StoredUnit | None, problems: list[Problem]
 ) -> tuple[dict[str, str], str]:
-    """Return a unit's new fields, and their stored form. An unchanged row takes a short cut."""
+    """Merge a row's cells into the stored fields, and return the result as a dict and encoded.
+
+    A blank cell over a stored restriction adds an error to `problems`.
+    """
     fields = changes.merged({}, stated)
     encoded = units.encode(fields)
     if old is None or old.fields == encoded:

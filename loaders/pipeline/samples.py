@@ -23,7 +23,7 @@ class Sample(NamedTuple):
     ancestors: list[str]
     withheld: bool
     dublin_core: list[tuple[str, str]]  # empty if it is withheld
-    missing: list[str]  # the elements that the union catalogue requires, and it lacks
+    missing: list[str]  # the elements that the union catalogue requires and the record lacks
 
 
 def sample_of(unit: Unit) -> Sample:
@@ -40,7 +40,7 @@ def sample_of(unit: Unit) -> Sample:
 
 
 def new_records(connection: Connection, load_id: int, trees: Mapping[str, Tree]) -> list[Sample]:
-    """Return the first records that a load's rows bring, or bring back."""
+    """Return samples of the first records that a load adds, or restores after a withdrawal."""
 
     def added() -> Iterator[Unit]:
         for _, stored, before, after in chain.from_iterable(

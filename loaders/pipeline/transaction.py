@@ -30,7 +30,8 @@ from store.database import Connection
 from store.published import publications
 from store.temp.stage import Stage
 
-# Told the step ("waiting", "reading" or "publishing"), what it is at, and the share done if known.
+# Called with the step ("waiting", "reading" or "publishing"), its subject (such as a file name),
+# and the fraction done if known.
 Progress = Callable[[str, str, float | None], None]
 
 Permission = Literal["withdraw", "overwrite", "open"]
@@ -83,7 +84,7 @@ class Rejected(Exception):
 
 
 class Transaction:
-    """One load, while it holds the store."""
+    """The state of one load, while the load holds the store's write lock."""
 
     def __init__(
         self,
@@ -113,9 +114,10 @@ class Transaction:
 
     @property
     def may_publish_twins(self) -> bool:
-        """Whether `--allow open` was given.
+        """Whether the load may publish a look-alike of a withheld unit, as `--allow open` permits.
 
-        A form is always forced, so only its own tick counts.
+        `force` permits it too, except in a form: forms are always forced, so there the user must
+        tick the box.
         """
         return "open" in self.options.allow or (self.options.force and self.kind != "form")
 
@@ -171,7 +173,8 @@ class Transaction:
         self.published.add(name)
         stored = all_collections(connection)[name]
         if stored.fingerprint != self.catalogue.fingerprint(name, profile):
-            # Its records are now a mix, which even putting the old profile back would not mend.
+            # Records rendered with old and new settings are now mixed. Clear the fingerprint, so
+            # that a republish stays due even if the old profile is put back.
             put_collection(connection, stored._replace(fingerprint=""))
 
     def finish(self) -> None:

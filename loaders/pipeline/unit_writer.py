@@ -97,9 +97,10 @@ class UnitWriter:
     def _form_edits(
         self, key: str, old: StoredUnit | None, new: UnitState, origin: tuple[str, int] | None
     ) -> str:
-        """Return the fields that a form changed last, and report those that this edit overwrites.
+        """Return the unit's new `form_edits`: the fields last changed in a form, one name a line.
 
-        `@feed` among them stands for creating or deleting the unit.
+        If this edit is not from a form and overwrites any such field, report that to
+        `on_overwrite`. The name `@feed` stands for creating or deleting the unit.
         """
         fields = self.tree.level(new.level).fields
         marked = set(old.form_edits.split("\n")) - {""} if old else set()

@@ -50,9 +50,9 @@ def find_damage(connection: Connection) -> Iterator[Problem]:
 
 
 def mark_for_mending(connection: Connection) -> Iterator[Problem]:
-    """Have the next rendering rewrite each damaged record.
+    """Mark each damaged record to be rewritten at the next rendering, and yield a warning for it.
 
-    Refuse if a unit is damaged, since what is lost may be its restriction.
+    Refuse if a stored unit is itself damaged, since the lost data may be the unit's restriction.
     """
     for problem in islice(_damaged_units(connection), 1):
         raise Refusal(problem)
@@ -96,7 +96,7 @@ def _is_whole(entry: StoredEntry) -> bool:
 
 
 def _is_tombstone(header: bytes) -> bool:
-    """Tell whether a deleted header has the right form. It has no digest to be checked against."""
+    """Tell whether a deleted record's header is well made. A tombstone has no digest to check."""
     try:
         etree.fromstring(header.replace(envelope.STAMP.encode(), b""))
         return header == envelope.tombstone(header, envelope.sets_in(header))

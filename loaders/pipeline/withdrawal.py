@@ -1,4 +1,4 @@
-"""Withdrawing what a feed no longer has."""
+"""Withdrawing the units that are missing from a new load of their feed."""
 
 from collections.abc import Mapping
 

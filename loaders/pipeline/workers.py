@@ -74,7 +74,10 @@ def _in_turns(
 
 
 class _Worker:
-    """A rendering process. `multiprocessing` would leave it running after a killed parent."""
+    """A child process that renders batches, and exits when its parent does.
+
+    `multiprocessing` is not used, because its workers keep running if the parent is killed.
+    """
 
     def __init__(self) -> None:
         self._process = subprocess.Popen(

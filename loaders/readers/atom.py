@@ -1,6 +1,6 @@
-"""AtoM's CSV of descriptions, in the ISAD(G) template, which DACS shares, or in RAD's.
+"""Reading AtoM's CSV of descriptions, in the ISAD(G) template (also used for DACS) or RAD's.
 
-Its `legacyId`s link the rows of one file, and are no keys beyond it.
+A `legacyId` links a row to its parent within one file only, so it cannot be the unit's key.
 """
 
 from collections import Counter
@@ -72,9 +72,10 @@ def is_atom(headings: Sequence[str]) -> bool:
 
 
 def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
-    """Add keys, parents and positions to an `isad` table that has none.
+    """Return an `isad` source with columns added for each row's key, parent and position.
 
-    Return any other as it is.
+    The source is returned unchanged if it is of another profile, already has a key column, or has
+    neither a title nor an identifier column.
     """
     if not {KEY, SOURCE_ID} <= profile.top.fields.keys():
         return source
@@ -89,7 +90,7 @@ def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
     reader = _Reader(source, profile, [fold_heading(heading) for heading in headings], names)
     columns = [*source.table.columns, *reader.added]
     table = replace(source.table, columns=columns, rows=reader.rows(tops))
-    # Validation is to pass over the columns that the reader has worked into others.
+    # Map to "" the columns that the reader merged into other fields, so validation ignores them.
     worked_in = {
         column: ""
         for column, heading, name in zip(source.table.columns, headings, names, strict=True)
@@ -226,7 +227,7 @@ class _Reader:
 
     def _row(self, node: int, description: Component) -> Row:
         fields, typed = description.fields, self._cells.get(self._tickets[node])
-        # Two columns for one field stay as typed, for the pipeline to compare.
+        # If two columns fill one field, both stay as typed, so that the pipeline can compare them.
         cells = [
             fields.get(name, "") if name and self._names.count(name) == 1 else cell
             for name, cell in zip(self._names, typed, strict=True)

@@ -23,7 +23,7 @@ SEVERAL_DESCRIPTIONS = ErrorType(
     "One <DACatalog> holds several records. Give each record a <DACatalog> of its own.",
 )
 
-# A value of these means little without the name of its source field, as in 保存狀況：良好.
+# These elements' values are prefixed with the name of their source field, as in 保存狀況：良好.
 _LABELLED = frozenset({"description", "format", "source", "relation", "rights"})
 _ADMINISTRATIVE = {"hyperlink": "identifier", "icon": "relation"}
 
@@ -58,7 +58,7 @@ def _record(root: Element, left_out: Counter[str]) -> FlatRecord:
         if name not in ELEMENTS:
             left_out[name] += 1
             continue
-        # Line breaks part several values, but a description has paragraphs.
+        # Each line is a separate value, except in a description, where lines are paragraphs.
         entries = ["\n".join(lines)] if name == "description" else lines
         if label and name in _LABELLED:
             del element.attrib["field"]
@@ -84,7 +84,7 @@ def _record(root: Element, left_out: Counter[str]) -> FlatRecord:
 
 
 def _take_text(element: Element) -> str:
-    """Return an element's text and remove it, so that what is left in the end was not read."""
+    """Return an element's text and empty the element, so unread text can be counted afterwards."""
     text = "".join(element.itertext()).strip()
     element.text = None
     del element[:]

@@ -76,9 +76,11 @@ def flat_source(
     collection: str,
     read: Callable[[Losses], Iterator[tuple[int, FlatRecord]]],
 ) -> Source:
-    """Return a file's records as a source. `read` numbers them, and counts what it leaves out.
+    """Return a file's records as a source for the profile `dc`.
 
-    `collection` is the default. Each format has its own, since one's keys may be another's too.
+    `read` yields (row number, record), and counts in its argument what it leaves out. `collection`
+    is the default collection. Each format has its own default, since the keys of two formats may
+    collide.
     """
     options = file.options
     profile = file.catalogue.profile(file.connection, file.chosen_profile or PROFILE)

@@ -58,12 +58,12 @@ class InputFile:
 
     @cached_property
     def renames(self) -> dict[str, str]:
-        """What `--map` reads each column as, by folded heading."""
+        """The field name that `--map` gives each column, by folded (normalised) heading."""
         return {fold_heading(heading): name for heading, name in self.options.renames.items()}
 
     @cached_property
     def chosen_profile(self) -> str | None:
-        """The profile that was named, or else that of the collection that was named."""
+        """The profile named in the options, or else the named collection's profile, or None."""
         stored = all_collections(self.connection).get(self.options.collection or "")
         return self.options.profile or (stored.profile if stored else None)
 
@@ -75,7 +75,7 @@ class InputFile:
         )
 
     def takes_bars(self, heading: str) -> bool:
-        """Tell whether only a bar parts the values of the field that a heading names."""
+        """Tell whether the heading names a field whose values are separated only by "|"."""
         name = self.renames.get(fold_heading(heading), heading)
         fields = [field for profile in self._profiles for field in fields_named(profile, name)]
         return bool(fields) and all(field.separator is GROUP_SEPARATOR for field in fields)
@@ -113,7 +113,7 @@ def _best_fit(
         profile.name: sum(knows(profile, heading) for heading in headings) for profile in profiles
     }
     best = max(known.values())
-    # One stray column may be forgiven, but must not decide between two profiles.
+    # Unless a profile knows every heading, it must lead by two: one stray column must not decide.
     lead = 1 if best == len(headings) else _CLEAR_LEAD
     fitting = [name for name, count in known.items() if count > best - lead]
     if best < _GOOD_FIT * len(headings):

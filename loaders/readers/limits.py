@@ -1,4 +1,4 @@
-"""How much the readers take. Each limit is far above real use, and is stated in the manual."""
+"""Limits on the size of input. Each is far above real use, and is stated in the manual."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ MIB = 1 << 20
 
 @dataclass(frozen=True)
 class Limit:
-    """The most of something that a reader takes, and the problem to report beyond that."""
+    """A maximum that a reader accepts, and the error to report when the input exceeds it."""
 
     most: int
     kind: ProblemType  # its wording may use {most}

@@ -1,4 +1,4 @@
-"""The refusal of a table that fits no one profile, which says how to get one."""
+"""The error for a table that fits no profile, or several, with advice on making a profile."""
 
 import re
 import shlex
@@ -28,7 +28,7 @@ _HEADINGS_SHOWN = 5
 def no_fit(
     profiles: Sequence[Profile], headings: Sequence[str], fitting: Sequence[str], path: Path
 ) -> Problem:
-    """Explain why no one profile was chosen. `fitting` are those to choose from."""
+    """Return the error that says why no profile was chosen. `fitting` names the candidates."""
     name = re.sub(r"[^a-z0-9]+", "-", path.stem.lower()).strip("-")[:40]
     if len(name) < 3 or name in ("union", *(profile.name for profile in profiles)):
         name = "my-catalogue"

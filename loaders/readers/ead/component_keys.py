@@ -1,4 +1,4 @@
-"""Giving an outline's components keys and positions that outlast reloads."""
+"""Giving a finding aid's components keys and positions that stay the same across reloads."""
 
 import re
 from array import array
@@ -38,7 +38,10 @@ _LONGEST_PART = 80
 
 
 def slug(identifier: str, title: str = "") -> str:
-    """Return an identifier as part of a key, or "" if it is long or only repeats the title."""
+    """Return an identifier in a form fit for a key: "MS 12/3" gives "MS-12-3".
+
+    Return "" if the result is too long, or repeats the title.
+    """
     shown, worded = (_NOT_IN_KEY.sub("-", text).strip("-.") for text in (identifier, title))
     repeats_title = worded and f"-{worded.casefold()}-" in f"-{shown.casefold()}-".replace(".", "-")
     same = shown.casefold() == worded.casefold()
@@ -70,7 +73,10 @@ def child_names(outline: Outline, node: int) -> set[str]:
 
 
 class _StoredSiblings:
-    """What matching needs of a parent's stored children, in their order. They may be very many."""
+    """The keys, source ids, positions and match hashes of a parent's stored children, in order.
+
+    Nothing else is held in memory, since a parent may have very many children.
+    """
 
     def __init__(self, siblings: Iterable[StoredUnit]) -> None:
         positions, names, hashes = array("q"), [], HashTable()
@@ -116,13 +122,16 @@ class ComponentKeys:
         *,
         whole: bool = True,
     ) -> None:
-        """`whole` is false for part of a fonds, whose other stored units will stay."""
+        """Prepare to key the components below `top`. `owns` tells which stored units may match.
+
+        `whole` is false if the outline is only part of a fonds, whose other stored units will stay.
+        """
         self._outline, self._top, self._top_key = outline, top, top_key
         self._stored, self._owns, self._whole = stored, owns, whole
         self._is_new = stored.get(top_key) is None
 
     def __iter__(self) -> Iterator[tuple[int, Component]]:
-        """Yield each node, parents first, with its key, parent and position among its fields."""
+        """Yield (node, component), parents first, with the key, parent and position filled in."""
         top = self._outline[self._top]
         top.fields[KEY] = self._top_key
         if self._whole or IDENTIFIER in top.fields:
@@ -162,7 +171,7 @@ class ComponentKeys:
             if old >= 0:
                 fields[KEY] = olds.key(old)
                 if olds.hashes.get(old, CONTENT) == news.get(index, CONTENT):
-                    fields[SOURCE_ID] = olds.source_id(old)  # a regenerated id tells nothing new
+                    fields[SOURCE_ID] = olds.source_id(old)  # a new id alone is not a change
             else:
                 fields[KEY] = self._by_identifier(fields) or self._by_digest(
                     fields, parent_key, olds.keys, twins

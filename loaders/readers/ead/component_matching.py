@@ -1,4 +1,4 @@
-"""Matching a parent's new children to its stored ones, where no key says which is which."""
+"""Matching a parent's incoming children to its stored children, when the file has no keys."""
 
 from array import array
 from collections import Counter, defaultdict
@@ -24,7 +24,7 @@ BOOKKEEPING = frozenset(
     }
 )
 
-# Ever looser likenesses, each as a hash; 0 where a unit lacks what one compares.
+# One hash for each way of matching, strictest first; 0 if the unit lacks the fields for that way.
 MatchHashes = Sequence[int]
 ChildNames = Callable[[int], Collection[str]]
 
@@ -36,9 +36,11 @@ _COMPARED_AT_ONCE = 20_000
 
 
 def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
-    """Return hashes of ever fewer of a unit's fields, by which it is matched.
+    """Return the hashes by which a unit is matched, from the strictest to the loosest.
 
-    Each but the last includes the identifier, since a key may show that and must not outlast it.
+    Every hash but the last includes the identifier: a key may contain the identifier, so a unit
+    whose identifier changes must get a new key. The last hash matches only a stored unit that had
+    no identifier.
     """
     code, title, date, box, source_id = (
         outline.unspaced(fields.get(name, ""))
@@ -93,7 +95,7 @@ class HashTable:
 
 
 class Matcher:
-    """Pairs new siblings with stored ones. Both are known by their indexes in the lists."""
+    """Pairs incoming siblings with stored siblings. `pairs` returns {new index: stored index}."""
 
     def __init__(
         self,
@@ -110,7 +112,7 @@ class Matcher:
     def pairs(self) -> dict[int, int]:
         for likeness in range(_LIKENESSES):
             if likeness == _SOURCE_ID:
-                # A renamed series is known by what it holds.
+                # Recognise a renamed series by the names of its children.
                 self._each_alike(_IDENTIFIER, by_children_only=True)
                 if self._ids_were_regenerated():
                     continue
@@ -126,7 +128,7 @@ class Matcher:
     def _each_alike(self, likeness: int, *, by_children_only: bool = False) -> None:
         if not self._free or len(self._pairs) == len(self._new):
             return
-        # A very long list is compared a share at a time, to save memory.
+        # A very long list is compared in several parts, to save memory.
         shares = len(self._free) // _COMPARED_AT_ONCE + 1
         old_marks, new_marks = self._old.column(likeness), self._new.column(likeness)
         for share in range(shares):

@@ -1,4 +1,4 @@
-"""An XML file's text, in whatever encoding it marks or declares."""
+"""Recognising an EAD file, and decoding XML by its byte order mark or declared encoding."""
 
 import codecs
 import html.entities
@@ -58,9 +58,9 @@ def text_of(path: Path, given: str | None = None) -> Iterator[str]:
 
 @cache
 def character_names() -> str:
-    """Return a DTD that declares HTML's named characters.
+    """Return a DTD that declares HTML's named characters, such as `&eacute;`.
 
-    Without it, expat silently drops such an entity from an attribute.
+    Without the DTD, expat silently drops such an entity from an attribute.
     """
     return "".join(
         f'<!ENTITY {name[:-1]} "{"".join(f"&#38;#{ord(name)};" for name in text)}">'

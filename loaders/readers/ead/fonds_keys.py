@@ -1,4 +1,4 @@
-"""The key of a finding aid's top unit, and making sure that it is not another aid's."""
+"""Choosing the key of a finding aid's top unit, without overwriting a different finding aid."""
 
 from collections.abc import Collection
 from difflib import SequenceMatcher
@@ -58,7 +58,7 @@ class FondsKeys:
             old = found.get(key)
             if not old or old.feed != feed or key in self._keys:
                 continue
-            # A key that harvesters have seen is no secret, whatever is marked since.
+            # Keep a key that was once published, even if its text is now marked internal.
             if key in candidates or publications.by_unit(self.stored.connection, [old.id]):
                 if not self._force and self._differs(name, old, outline, top):
                     stored = name_of(old.field_values) or key
@@ -71,7 +71,10 @@ class FondsKeys:
         return key
 
     def claim(self, fonds: StoredUnit, file: str) -> str:
-        """Return the key of a stored fonds that a file names outright."""
+        """Reserve and return the key of a stored fonds that a file names by its OAI identifier.
+
+        Refuse if this load has already used the key.
+        """
         if fonds.key in self._keys:
             other = self._files.get((fonds.feed or "", fonds.feed or ""), file)
             raise Refusal(NAMED_TWICE(name=fonds.feed or "", other=other))
@@ -82,10 +85,11 @@ class FondsKeys:
     def retitled(
         self, feed: str, outline: Outline, top: int, titles: Collection[str]
     ) -> str | None:
-        """Return the key of an AtoM fonds with no identifier, if it is stored under an earlier
-        title.
+        """Return the stored key of an AtoM fonds that has no identifier and was retitled, or None.
 
-        `titles` are those of the file's own top-level rows.
+        The fonds is recognised by its `legacyId` and by the names of most of its descendants.
+        `titles` are the names of the file's top-level rows: a stored fonds whose title is still
+        among them was not retitled.
         """
         new = outline[top].fields
         for key, title, legacy_id in self._uncoded(feed):
@@ -119,9 +123,10 @@ class FondsKeys:
         return names.union(*(self._stored_below(unit.key) for unit in self.stored.children(key)))
 
     def _differs(self, name: FeedName, stored: StoredUnit, outline: Outline, top: int) -> bool:
-        """Tell whether this is another finding aid than the stored one.
+        """Tell whether the incoming finding aid is a different one from the stored finding aid.
 
-        One difference is a revision.
+        That takes two signs, such as another identifier and other children. One sign alone is taken
+        for a revision.
         """
         old, new = stored.field_values, outline[top].fields
 
@@ -137,7 +142,7 @@ class FondsKeys:
         other_code = both(IDENTIFIER) and old[IDENTIFIER] != new[IDENTIFIER]
         other_title = both(TITLE) and unspaced(old[TITLE]) != unspaced(new[TITLE])
         rest = [old[field] != new[field] for field in _TELLING if both(field)]
-        # A title alone, as the feed's name, proves little.
+        # A shared title is weak evidence, so other contents count twice if a title names the feed.
         signs = [other_code, other_contents, other_contents and name.is_title]
         signs += [unlike(TITLE) or (other_title and any(signs)), bool(rest) and all(rest)]
         return sum(signs) >= 2

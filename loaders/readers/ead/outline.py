@@ -1,4 +1,4 @@
-"""A finding aid's tree of components, before they have keys. Only its shape is held in memory."""
+"""A finding aid's tree of components, before they have keys. Their fields are kept on disk."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,7 @@ class Component(NamedTuple):
 
     line: int
     fields: Fields  # no value is empty
-    record: str = ""  # its OAI identifier, where a fondsfeed wrote it
+    record: str = ""  # the component's OAI identifier, if fondsfeed exported the XML
 
 
 class Outline:
@@ -81,7 +81,7 @@ class Outline:
 
 
 def unspaced(text: str) -> str:
-    """Drop the spaces, which do not tell one component from another."""
+    """Return the text without spaces, so that spacing is ignored when components are compared."""
     return text.replace(" ", "")
 
 

@@ -1,6 +1,7 @@
-"""Streaming a document's finding aids into outlines, without what is marked internal.
+"""Parsing a document's finding aids into outlines, as a stream.
 
-Expat does the parsing because it opens nothing by itself: no DTD, no entity, no address.
+Elements marked internal are left out, and components marked internal are restricted. Expat does the
+parsing because it never opens a DTD, an external entity or a URL by itself.
 """
 
 import html.entities
@@ -56,7 +57,7 @@ class FeedName(NamedTuple):
     """The text that names a finding aid's feed: its eadid, identifier or title."""
 
     text: str
-    may_show: bool  # in a key: not a title, and not internal
+    may_show: bool  # whether a key may contain the text: not if it is a title, or internal
     is_title: bool = False
 
 
@@ -93,10 +94,10 @@ class _Component:
 
 class _Open(NamedTuple):
     element: Element
-    component: _Component  # the one that it is, or is in; node -1 outside any
-    internal: bool  # it, or anything that holds it
-    part: str | None  # what goes before its digests in INTERNAL_PARTS, if it is marked
-    dropped: bool  # it is no part of its component's description
+    component: _Component  # the nearest component, itself included; node -1 outside any
+    internal: bool  # whether the element, or any element around it, is marked internal
+    part: str | None  # the prefix of its text digests in INTERNAL_PARTS; None if it is unmarked
+    dropped: bool  # whether the element is left out of its component's description
 
 
 @dataclass
@@ -105,7 +106,7 @@ class _Draft:
     depth: int
     keeper: SourceKeeper = field(default_factory=SourceKeeper)
     top: _Open | None = None  # the archdesc, once it has ended
-    dscs: int = 0  # how many of the archdesc's have components
+    dscs: int = 0  # how many of the archdesc's dsc elements hold components
     names: dict[int, FeedName] = field(default_factory=dict)
     internal: Counter[str] = field(default_factory=Counter)
     unread: Counter[str] = field(default_factory=Counter)
@@ -122,7 +123,10 @@ def _attribute(name: str) -> str | None:
 
 
 def _access_fields(component: _Component, is_internal: bool) -> dict[str, str]:
-    """Return what a component's marks say. It inherits a restriction, but not an opening."""
+    """Return the access fields that a component's attributes and status notes give.
+
+    A component inherits a restriction from the elements around it, but never inherits being open.
+    """
     inherits = is_internal and not marks.is_unknown(component.mark)
     notes = [
         collapsed(
@@ -141,7 +145,11 @@ def _access_fields(component: _Component, is_internal: bool) -> dict[str, str]:
 def _note_place(
     draft: _Draft, component: _Component, element: Element, holder: Element, *, is_top_level: bool
 ) -> None:
-    """Give a public component the column headings before it, and mark the dsc that it opens."""
+    """Record where a public component stands in the XML, so that an export can put it back.
+
+    A `thead` just before the component is moved into it. If the component is the first in a
+    top-level `dsc`, that `dsc` gets a placeholder (`SLOT`) for its components.
+    """
     if len(holder) and (last := holder[-1]).tag == "thead":
         take_out(holder, {last}.__contains__)
         component.thead = last
@@ -236,7 +244,7 @@ class _Parser:
                 part = "" if marked else EXTERNAL_PART
                 component.parts.append(part + tag)
             if tag == "did" and marked and holder.tag in _COMPONENTS:
-                # With nothing public to say what the component is, all of it is meant.
+                # An internal <did> leaves nothing to identify the component, so withhold it all.
                 self._open[-1] = self._open[-1]._replace(internal=True)
             if tag == "odd" and kind_of(element).lower() == marks.STATUS_NOTE:
                 component.status_notes.append(element)
@@ -294,10 +302,10 @@ class _Parser:
             draft.top = closed
 
     def _keep_name(self, draft: _Draft, element: Element) -> None:
-        """Note an element's text as a possible name for the feed.
+        """Record an element's text as a possible name for the feed.
 
-        Internal text counts too. Otherwise marking it would start a new feed, and leave the old one
-        public.
+        Internal text counts too. Otherwise marking the name internal would start a new feed, and
+        leave the old feed's records public.
         """
         rank = _NAMING[element.tag]
         text = collapsed("".join(text for text, _ in self._name_parts))
@@ -346,7 +354,7 @@ class _Parser:
 
     def _external(self, context: str | None, _: object, address: str | None, *rest: object) -> int:
         if context is None:
-            # A stand-in, rather than nothing, so that the declarations after it still count.
+            # Parse a stand-in for the external DTD, or expat would ignore later declarations.
             stand_in = self._expat.ExternalEntityParserCreate(None)
             stand_in.EntityDeclHandler = None
             stand_in.Parse(character_names() if address == self._dtd else "", True)

@@ -52,7 +52,7 @@ def read(file: InputFile) -> Iterator[Source]:
 
 
 def every_column(profile: Profile) -> list[str]:
-    """Return every field that XML can state, so that a reload empties those that it lacks."""
+    """Return every field that EAD can fill, so that a reload clears the fields the file omits."""
     unstated = (access.CLASSIFICATION, access.DECLASSIFICATION)
     return [name for name in profile.top.fields if name not in unstated]
 
@@ -112,9 +112,10 @@ def _feed_name(aid: FindingAid, feed: str | None) -> FeedName:
 
 
 def _exported_from(aid: FindingAid, stored: StoredUnits, site: Site) -> StoredUnit | None:
-    """Return the fonds whose export this is, if it goes by its OAI identifier.
+    """Return the stored fonds from which this finding aid was exported, or None.
 
-    One does so where its source had no public eadid.
+    Such an export is recognised by an eadid that is the fonds's OAI identifier. An export has that
+    eadid if the original finding aid had no public eadid.
     """
     key = unquote(aid.eadid).partition(f":{stored.collection}/")[2]
     if not key or aid.eadid != site.identifier(stored.collection, key):

@@ -1,6 +1,7 @@
-"""Keeping each component's public XML, mended, and reading its fields from what is kept.
+"""Storing each component's public XML, repaired, and reading its fields from that XML.
 
-Because the fields come from the kept XML, loading our own export gives the same of both again.
+Because the fields come from the stored XML, loading our own export gives the same XML and fields
+again.
 """
 
 from array import array
@@ -44,7 +45,7 @@ _KEPT_WITHOUT_A_FIELD = ("head", "thead", "relations", SLOT)  # of EAD3
 
 
 class SourceKeeper:
-    """Turns the components of one finding aid into fields, their source XML among them."""
+    """Turns each component of one finding aid into fields, one of which holds its source XML."""
 
     def __init__(self) -> None:
         self.version = EAD2002
@@ -59,7 +60,7 @@ class SourceKeeper:
     def component(
         self, node: int, element: Element, thead: Element | None, marks: Fields
     ) -> Fields:
-        """Return a component's fields. `marks` are those that say what is internal in it."""
+        """Return a component's fields, including `marks`, the access fields from the parser."""
         element.tag = "c"
         self._drop_theads(element)
         if thead is not None:
@@ -135,7 +136,11 @@ class SourceKeeper:
         return {name: "\n".join(found) for name, found in texts.items()}
 
     def _mend(self, root: Element, *, has_gaps: bool) -> None:
-        """`has_gaps`: internal elements were removed, so a missing one is no fault."""
+        """Repair the XML into valid EAD 2002, and count what was repaired or left out.
+
+        `has_gaps` says that internal elements may have been removed, so a missing element is not
+        counted as a fault.
+        """
         mender = Mender()
         mender.mend(root)
         if mender.left_out:
@@ -145,7 +150,7 @@ class SourceKeeper:
                 self.mended[fault] += count
 
     def _complete(self, root: Element) -> None:
-        """Add the attributes that importers look for, where they are certain."""
+        """Add the `normal`, `langcode` and `linktype` attributes, where the value is certain."""
         line = self._describer.prose.line
         for element in root.iter():
             tag = element.tag
@@ -160,7 +165,10 @@ class SourceKeeper:
                 element.attrib.setdefault("linktype", LINK_TYPES[tag])
 
     def _tidy(self, root: Element) -> None:
-        """Keep EAD3 as it came, but for its white space and what may be private."""
+        """Tidy EAD3's white space, and drop `publish` attributes and unknown elements.
+
+        An unknown element may be private. Everything else stays as it came.
+        """
         unknown = set(self._unknown(root.find("archdesc") if root.tag == "ead" else root))
         self.left_out.update(element.tag for element in take_out(root, unknown.__contains__))
         for element in root.iter():
@@ -188,7 +196,7 @@ class SourceKeeper:
                 self.left_out["thead"] += len(take_out(holder, headings.__contains__))
 
     def _arrange_dscs(self, archdesc: Element) -> None:
-        """Make the dscs that hold components neighbours, so that any one can be left out."""
+        """Move the `dsc` elements that hold components side by side, so any one can be left out."""
         holders = [dsc for dsc in archdesc.iter("dsc") if dsc.find(SLOT) is not None]
         if not holders:
             own = archdesc.findall("dsc")
@@ -205,6 +213,6 @@ class SourceKeeper:
 
 
 def sealed(version: str, xml: str, fields: Fields) -> str:
-    """Return the value of the field that keeps some XML, from which these fields were read."""
+    """Return the value for the `SOURCE_XML` field: the XML, with a digest of it and its fields."""
     public = {name: value for name, value in fields.items() if name in FIELDS}
     return Source.sealed(version, xml, public).value

@@ -115,7 +115,10 @@ def _given_decoder(path: Path, encoding: str | None) -> tuple[str, Callable[[byt
 
 
 def _own_decoder(data: bytes) -> tuple[str, Callable[[bytes], str]]:
-    """Choose between UTF-8 and MARC-8. Leaders are often wrong, so the bytes have the first say."""
+    """Return the name of a record's encoding, UTF-8 or MARC-8, and a function that decodes it.
+
+    Leaders are often wrong, so the record's bytes count for more than its leader.
+    """
     if b"\x1b" not in data:
         with suppress(UnicodeError):
             data.decode()

@@ -75,12 +75,12 @@ _DECOMPOSED = re.compile(r".[\u0300-\u036f\u3099\u309a]+")
 
 
 def is_bibliographic(record: MarcRecord) -> bool:
-    """Tell a description from an authority, holdings, classification or community record."""
+    """Tell whether a record is bibliographic, not authority, holdings or another kind."""
     return record.leader[6:7] not in tuple("zuvxywq")
 
 
 def marc_cells(record: MarcRecord, losses: Losses) -> FlatRecord:
-    """Return a record's cells, and count in `losses` the fields and subfields that they lack."""
+    """Return a record as `dc` cells, and count in `losses` the fields and subfields left out."""
     left_out, private = (losses.setdefault(kind, Counter()) for kind in (LEFT_OUT, PRIVATE))
     values: defaultdict[str, list[str]] = defaultdict(list)
     fields = list(_with_other_scripts(record))
@@ -115,9 +115,10 @@ def marc_cells(record: MarcRecord, losses: Losses) -> FlatRecord:
 
 
 def _with_other_scripts(record: MarcRecord) -> Iterator[tuple[MarcField, bool]]:
-    """Yield each field with whether it is private, and each 880 as the field that it stands for.
+    """Yield (field, is private), giving each 880 (other script) the tag of its linked field.
 
-    Chinese, Japanese and Korean come before their romanisation. If either is private, both are.
+    In a linked pair, Chinese, Japanese or Korean comes before the romanisation. If either field of
+    the pair is private, both are.
     """
     groups: dict[object, list[MarcField]] = {}
     for index, field in enumerate(record.fields):

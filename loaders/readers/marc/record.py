@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 
 class MarcField(NamedTuple):
-    """A data field, or a control field, whose data is its one subfield with the code ""."""
+    """One MARC field. A control field's data is held as a single subfield with the code ""."""
 
     tag: str
     indicators: str  # always two characters
@@ -16,7 +16,7 @@ class MarcField(NamedTuple):
 
 
 class MarcRecord(NamedTuple):
-    """One MARC record, from either syntax."""
+    """One MARC record, read from MARCXML or from binary MARC."""
 
     leader: str
     fields: list[MarcField]

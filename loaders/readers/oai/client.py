@@ -1,4 +1,4 @@
-"""Asking a partner through oaipmh-scythe's connection, with each response streamed to disk."""
+"""Sending OAI-PMH requests to a partner with oaipmh-scythe, and streaming responses to disk."""
 
 import re
 import tempfile
@@ -61,7 +61,7 @@ class OaiClient(Scythe):
     """An OAI-PMH client for one partner's address."""
 
     def __init__(self, address: str, contact: str = "") -> None:
-        """`contact` is the e-mail address at which the partner can reach us."""
+        """Set up the client. `contact` is our e-mail address, which is sent to the partner."""
         try:
             url = httpx2.URL(address.strip())
         except (httpx2.InvalidURL, UnicodeError):
@@ -120,7 +120,7 @@ class OaiClient(Scythe):
                     return response
             if (scheme := response.next_request.url.scheme) not in _SCHEMES:
                 raise Refusal(BAD_REDIRECT(scheme=scheme))
-            # The request itself carries the password on, and only to the same host.
+            # No auth here: the redirected request keeps the password only if the host is the same.
             response = self.client.send(response.next_request, stream=True, auth=None)
         response.close()
         raise REDIRECTS.refusal()

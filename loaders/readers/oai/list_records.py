@@ -1,4 +1,4 @@
-"""Following a partner's list to its end."""
+"""Fetching every page of a partner's ListRecords response, by its resumption tokens."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -28,7 +28,7 @@ class RecordList:
     def __init__(self, partner: OaiClient, progress: Callable[[float | None], None]) -> None:
         self._partner = partner
         self._progress = progress
-        # The first page's: a record may change behind the harvest while later pages are read.
+        # The first page's responseDate, since a record already read may change during later pages.
         self.response_date = ""
         self.received = 0
         self.promised: int | None = None
@@ -44,7 +44,7 @@ class RecordList:
         return None
 
     def in_its_granularity(self, moment: str) -> str:
-        """Return a time as the partner takes it: to the second if it says so, and else as a day."""
+        """Return a UTC time cut to the day, unless the partner's Identify says it takes seconds."""
         return moment if self.identity and "hh" in self.identity.granularity else moment[:10]
 
     def one_record(self, identifier: str, prefix: str) -> Iterator[OaiRecord]:

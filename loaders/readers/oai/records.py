@@ -47,7 +47,7 @@ class HarvestedRecord(NamedTuple):
 
 
 class HarvestedRecords:
-    """The fetched records. Of two entries for one identifier, the newer is kept."""
+    """The fetched records. If an identifier comes twice, the newer record is kept."""
 
     def __init__(self, prefix: str, profile: str | None = None) -> None:
         self.prefix = prefix
@@ -58,7 +58,7 @@ class HarvestedRecords:
         self._spool = Spool()
         self._tickets: dict[str, int] = {}
         self._readable = 0
-        self.other_profile = ""  # which some record needed
+        self.other_profile = ""  # the profile that a record needed, if not `profile`
 
     @property
     def problems(self) -> list[Problem]:
@@ -67,7 +67,7 @@ class HarvestedRecords:
     def add(self, record: OaiRecord) -> None:
         header, identifier = record.header, record.header.identifier
         earlier = self.listed.get(identifier, "")
-        # A bare day is as new as any second of it.
+        # A datestamp with no time counts as no older than any time on the same day.
         if header.datestamp < earlier[: len(header.datestamp)]:
             return
         self.listed[identifier] = header.datestamp
@@ -87,7 +87,7 @@ class HarvestedRecords:
         self.set_aside[identifier] = cause
 
     def check(self) -> None:
-        """Refuse a list in which nothing is of the kind that was asked for."""
+        """Refuse the harvest if no record was readable and more than two lacked usable metadata."""
         unread = [found for found in self.problems if found.code == UNREADABLE_RECORD.code]
         # One or two bad records must not block every later change.
         if not self._readable and len(unread) > 2:
@@ -108,7 +108,10 @@ class HarvestedRecords:
             yield HarvestedRecord(OaiHeader(*header), namespace, earlier, fields, eadid, outline)
 
     def _read(self, record: OaiRecord) -> tuple[OaiHeader, str, Fields, str, object]:
-        """Read a record with the reader for its root element, or raise `Refusal`."""
+        """Return a record's header, namespace, Dublin Core fields, eadid and outline shape.
+
+        Only a finding aid has the last two. Raise `Refusal` if the record cannot be read.
+        """
         header, metadata = record.header, record.metadata
         if header.deleted:
             return header, "", {}, "", None

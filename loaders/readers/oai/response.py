@@ -49,12 +49,12 @@ class OaiRecord(NamedTuple):
 
     header: OaiHeader
     metadata: etree._Element | None
-    origins: list[Origin]  # where the partner had it from
+    origins: list[Origin]  # the record's provenance: where the partner harvested it
     fault: str = ""  # why it cannot be read; the header may then lack its identifier
 
 
 def utc(text: str | None) -> str:
-    """Return a day or a second as the protocol writes it, or "" for text that is neither."""
+    """Return an ISO date or time as an OAI-PMH datestamp in UTC, or "" if it cannot be parsed."""
     with suppress(ValueError, OverflowError):
         moment = datetime.fromisoformat(text := (text or "").strip())
         if len(text) <= len("2000-01-01"):

@@ -1,4 +1,4 @@
-"""Rescuing the sound records of a response that is whole, but not well-formed."""
+"""Rescuing the good records from a response that is complete, but is not well-formed XML."""
 
 import html
 import mmap
@@ -55,7 +55,7 @@ def _fault_of(document: bytes) -> str:
 
 
 def _cut_down(record: bytes, prefix: bytes, cause: str) -> bytes:
-    """Write a record that has only what can still be read of this one's header."""
+    """Return XML to replace a malformed record: its readable header, and a `FAULT` with `cause`."""
     header = record.partition(b"</%bheader" % prefix)[0]
 
     def element(name: bytes) -> bytes:

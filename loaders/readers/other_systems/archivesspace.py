@@ -1,4 +1,7 @@
-"""ArchivesSpace's sheet of archival objects, whose rows go below a resource that it only names."""
+"""Reading ArchivesSpace's sheet of archival objects.
+
+The rows go below a resource (a fonds), which the sheet names but does not describe.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -110,7 +113,10 @@ def data_rows(table: TemplateTable) -> Iterator[tuple[Row, Cells]]:
 
 
 def read_row(table: TemplateTable, cells: Cells, stored: StoredUnit | None) -> Fields:
-    """Return a row's fields, and count its internal notes. Losing its flag opens no note."""
+    """Return a row's fields, and count its internal notes in the table's losses.
+
+    A note that is internal in the stored unit stays internal if its publish flag is now blank.
+    """
     parts = stored.field_values.get(INTERNAL_PARTS, "").split() if stored else ()
     fields = codes.read_codes(cells, parts)
     internal = (part.rpartition("_") for part in fields.get(INTERNAL_PARTS, "").split())
@@ -154,8 +160,10 @@ class _Sheet:
         self._table.finish(*problems)
 
     def _read(self) -> None:
-        """Build the outline. A row that cannot be placed refuses the file: its children would
-        otherwise go below another row, which may not be restricted as it is.
+        """Build the outline from the sheet's rows.
+
+        Refuse the whole file if a row cannot be placed. That row's children would otherwise go
+        below another row, which may lack its restriction.
         """
         path: list[int] = []
         resource: list[str] = []
@@ -189,7 +197,10 @@ class _Sheet:
         return self._resources[name]
 
     def _fonds(self, name: str) -> tuple[str, StoredUnit | None]:
-        """Return a resource's key, and its stored unit, which its finding aid may have brought."""
+        """Return a resource's key and its stored fonds, which is None if absent or withdrawn.
+
+        The fonds may have been loaded from the resource's finding aid.
+        """
         key = slug(name) or digest(name)
         # A finding aid's feed is named by its EAD ID.
         old = next((unit for unit in self._stored.children(None) if unit.feed == name), None)
@@ -198,7 +209,7 @@ class _Sheet:
         return (old.key, old) if old and old.feed else (key, None)
 
     def _may_match(self, unit: StoredUnit) -> bool:
-        """Tell whether a stored unit may be one of these rows, and not one of another sheet's."""
+        """Tell whether a stored unit may match a row of this sheet, rather than another sheet's."""
         source = self._table.source
         is_named = source.replace or not self._signs.isdisjoint(_signs(unit.field_values))
         return unit.feed == source.feed and is_named
@@ -248,7 +259,7 @@ def _position(unit: StoredUnit) -> int:
 
 
 def _signs(fields: Fields) -> Iterator[int]:
-    """Yield a hash of each thing by which a row may be known again."""
+    """Yield hashes for recognising a row on reload: name or date with container, and each id."""
     yield hash((name_of(fields), fields.get(CONTAINER)))
     if DATE in fields and CONTAINER in fields:
         yield hash((fields[DATE], fields[CONTAINER]))

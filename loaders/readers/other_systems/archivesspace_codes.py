@@ -73,7 +73,7 @@ _NAME_PARTS = ("primary_name", "rest_of_name", "subordinate_name", "suffix", "da
 _KIND_OF_DATE, _KIND_OF_CONTAINER = "Dates-Kind of date", "Containers-Kind of container"
 _LANGUAGE = "Languages-Language"
 _LINK, _LINK_TITLE = "Digital objects-Digital object URI", "Digital objects-Digital object title"
-# These hold several texts, parted by bars. The other notes hold one, of paragraphs.
+# These notes hold several values, separated by "|". The others hold one text, in paragraphs.
 _REPEATING_NOTES = ("abstract", "bioghist", "dimensions", "langmaterial", "materialspec", "odd")
 _REPEATING = {_NOTES[note] for note in (*_REPEATING_NOTES, "physdesc", "physfacet", "physloc")}
 _SINGLE = {TITLE, LEVEL, *_NOTES.values()} - _REPEATING
@@ -113,7 +113,7 @@ _SYNONYMS = [
         (r"subject_term_type", "subject_type"),
     )
 ]
-# Of the codes that speak of access, only these are known. Any other is left to the guards.
+# The access-related codes that this reader handles. Validation checks any other such column.
 _ACCESS_CODES = re.compile(
     r"(|digital_object_|note_|rep_|nonrep_|version_|thumbnail_)publish|restrictions(_flag)?"
     r"|(access|use)_restrictions(_note)?|[nplbet]_(access|use)restrict"
@@ -131,7 +131,7 @@ def heading_words(heading: str) -> list[str]:
 
 @lru_cache(4096)
 def code_name(heading: str) -> str | None:
-    """Return the name of a column, if its heading is one of ArchivesSpace's codes."""
+    """Return a column's standard name, such as "begin#2", or None if it is no known code."""
     code = "_".join(heading_words(heading))
     if re.match("archives_?space.*_field_code", code):
         return MARKER
@@ -159,7 +159,7 @@ def access_fields(names: Collection[str]) -> Iterator[str]:
 
 
 def read_codes(cells: Cells, once_internal: Collection[str] = ()) -> Fields:
-    """Return the fields of one row, and remove from `cells` what they hold.
+    """Return the fields of one row, and remove from `cells` each cell that was read.
 
     `once_internal` names the notes and links that an earlier load of the row did not publish.
     """
@@ -201,7 +201,10 @@ class _RowReader:
             self._values[field].append(text)
 
     def _is_public(self, code: str, number: int, *flags: str) -> bool:
-        """Tell whether a note or a link is filled and may be published. If not, it is dropped."""
+        """Tell whether a note or link is filled in and may be published.
+
+        One that may not be published is removed from the cells, and recorded as internal.
+        """
         if (name := f"{code}#{number}") not in self._cells:
             return False
         part = name.replace("#", "_")

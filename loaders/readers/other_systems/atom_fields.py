@@ -1,4 +1,4 @@
-"""The columns of AtoM's templates that no one field of `isad` answers to: events, and RAD's."""
+"""Reading the AtoM columns that match no single `isad` field: events, RAD and copyright."""
 
 import re
 from collections import defaultdict
@@ -115,8 +115,8 @@ def other_values(cells: Mapping[str, str]) -> Iterator[tuple[str, str]]:
 def event_fields(cells: Mapping[str, str]) -> Fields:
     """Return the creators, names, dates and notes that a row's events give.
 
-    Only the actor of a creation is a creator. Another event's date is the unit's own only where no
-    creation has one.
+    The actor of a creation event is a creator; any other actor goes under Names. The unit's dates
+    are those of its creation events or, if these have none, those of its other events.
     """
     columns = (entries(next(filter(None, map(cells.get, names)), "")) for names in _EVENT_COLUMNS)
     events = [_Event(*parts) for parts in zip_longest(*columns, fillvalue="")]

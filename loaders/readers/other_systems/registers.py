@@ -41,7 +41,7 @@ _ATOM_PREFIXES = (
     *("locationinformation", "physicalobject", "processing", "qubitparentslug", "resourcetype"),
     "sourceofacquisition",
 )
-# In a sheet of digital objects, these are the record's own.
+# In a sheet of digital objects, these codes describe the record itself, not a link from it.
 _OWN_CODES = {"digital_object_title#1": "title#1", "digital_object_publish#1": codes.PUBLISH}
 _OBJECT_ID = "digital_object_id#1"
 _OBJECT_LINKS = ("rep_file_uri#1", "nonrep_file_uri#1", "version_file_uri#1")
@@ -128,7 +128,10 @@ class _Register:
 
 
 def _archivesspace_placing(cells: Cells) -> Fields:
-    """Take a row's number from its cells, and return its key and its place."""
+    """Return a row's key, with its identifier, level and parent key where they apply.
+
+    The cells that hold the accession number or the object's id are removed from `cells`.
+    """
     parts = [plain_number(cells.pop(f"accession_number#{part}", "")) for part in "1234"]
     if number := "-".join(filter(None, parts)):
         return {KEY: _key(number), IDENTIFIER: number, LEVEL: "accession"}
