@@ -24,6 +24,6 @@ def sort_key(unit: Unit, stored_fields: Mapping[str, str]) -> str:
 
 @lru_cache(4096)
 def _by_value(digits: str) -> str:
-    """Put a number's length before it, so that 9 sorts before 10."""
+    """Prefix a number with its length, so that as text 9 ("19") sorts before 10 ("210")."""
     value = digits.lstrip("0")
     return chr(ord("0") + min(len(value), 60)) + value

@@ -37,7 +37,8 @@ def config_errors_at(file: str, *key: str | int) -> Iterator[None]:
         yield
     except pydantic.ValidationError as errors:
         found = errors.errors()
-        # A misspelt key explains a missing one; among alternatives the deepest came closest.
+        # Report one error: an unknown key first, since a misspelling also causes "missing".
+        # Otherwise the deepest, which is from the alternative type that came closest to fitting.
         error = max(found, key=lambda each: (each["type"] == "extra_forbidden", len(each["loc"])))
         inner = [part for part in error["loc"] if not _ALTERNATIVE.fullmatch(str(part))]
         cause = {

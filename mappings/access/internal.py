@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 def check_level(level: "Level") -> tuple[str, str] | None:
-    """Return the level's setting that publishes an internal field, and why, if there is one."""
+    """Return (setting, reason) if a level's setting would publish an internal field, else None."""
     for key in level.keys:
         for name in key.names:
             if not level.find(name).is_public:

@@ -10,9 +10,10 @@ STATUS_NOTE = "publicationstatus"  # the type of the `odd` in which AtoM marks a
 
 
 def browsing_value(attributes: Mapping[str, str]) -> str:
-    """Return the 瀏覽限制 that an element's attributes give it, or "" if they say nothing.
+    """Return the 瀏覽限制 that `audience` and `publish` give an element, or "" for neither.
 
-    A mark that is not known comes back as it is written, and so is an unknown access value.
+    An unknown mark is returned as written, such as `audience="staff"`. That is not a known access
+    value, so it withholds the unit.
     """
     found = []
     if audience := attributes.get("audience", "").strip():

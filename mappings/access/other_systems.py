@@ -1,4 +1,4 @@
-"""What the flags and marks of other systems' files come to, as values of our access fields."""
+"""Translating other systems' access flags and marks into values of our access fields."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ _SUPPRESSED = re.compile(r"(?i)(suppress|shadow|mask)(ed)?( (from|in) .*| record
 
 
 def strictest(values: Iterable[str]) -> str:
-    """Return the one of an access field's values that opens least. An unknown one comes first."""
+    """Return the most restrictive of an access field's values. An unknown value is the most so."""
     known = _OPEN_VALUES | {CLOSED, DRAFT}
     return max(
         filter(None, values),
@@ -28,27 +28,33 @@ def strictest(values: Iterable[str]) -> str:
 
 
 def browsing_of_flag(flag: str) -> str:
-    """Read a flag in which yes means restricted. Any other word comes back as it is."""
+    """Return the 瀏覽限制 for a flag in which yes means restricted: 不開放 or 開放.
+
+    A word that is neither yes nor no is returned unchanged.
+    """
     answer = publication_status("no" if flag.lower() == "none" else flag)
     return {PUBLISHED: CLOSED, DRAFT: OPEN}.get(answer, flag)
 
 
 def is_part_public(flag: str, *, was_internal: bool = False) -> bool:
-    """Tell whether a note or a link with this `publish` flag is public. A blank opens nothing."""
+    """Tell whether a note or a link with this `publish` flag is public.
+
+    With a blank flag, the note or link is public unless it was internal before.
+    """
     return publication_status(flag) == PUBLISHED if flag else not was_internal
 
 
 def browsing_of_rights(rights: str) -> str:
-    """Read Dublin Core's `accessRights`. A statement that is no plain yes or no says nothing."""
+    """Return the 瀏覽限制 for Dublin Core's `accessRights`, or "" unless plainly open or closed."""
     if is_restriction(rights) or _CLOSED_RIGHTS.fullmatch(rights):
         return CLOSED
     return OPEN if _OPEN_RIGHTS.fullmatch(rights) else ""
 
 
 def browsing_of_statement(label: str, text: str) -> str:
-    """Read a labelled value of a DACatalog file, such as 瀏覽限制：不開放.
+    """Return the 瀏覽限制 that a DACatalog statement such as 瀏覽限制：不開放 gives, or "".
 
-    Under a label such as 原檔使用限制 it concerns the originals, and says nothing.
+    A label such as 原檔使用限制 restricts the originals and not the description, so it gives "".
     """
     if not label and (found := re.fullmatch(r"(\w{2,8})[：:]\s*(.+)", text)):
         label, text = found.groups()
@@ -63,7 +69,10 @@ def is_local_field(tag: str) -> bool:
 
 
 def is_private_field(tag: str, indicators: str) -> bool:
-    """Tell whether a MARC field is local, or is a note that may be private and does not deny it."""
+    """Tell whether a MARC field may be private.
+
+    Local fields may be. So may notes 541, 542, 561 and 583, unless the first indicator is 1.
+    """
     return is_local_field(tag) or (tag in _PRIVACY_NOTES and indicators[0] != "1")
 
 

@@ -47,7 +47,7 @@ def value_of(
 
 
 def strictest(values: Iterable[str]) -> str:
-    """Return what several columns of one row come to: any that restricts, else any that opens."""
+    """Return a row's access value from several columns: a restriction, else 開放, else ""."""
     return max(values, key=lambda value: (value not in ("", state.OPEN), bool(value)), default="")
 
 
@@ -76,10 +76,10 @@ def is_grade_and_note(heading: str, words: Iterable[str]) -> bool:
 
 
 def known_to_open(heading: str, words: Sequence[str]) -> list[str]:
-    """Return those of a column's words that open a record without anyone's saying so.
+    """Return the words of an access column that can be taken as open without asking the user.
 
-    A blank is among them only where it cannot be the mark of a closed row: where every filled
-    cell restricts, or ticks a heading such as "Restricted".
+    A blank counts as open only if the column marks just the closed rows: every filled cell is a
+    restriction, or is a yes under a heading such as "Restricted".
     """
     is_negative = yes_may_mean_closed(heading)
     marks_exceptions = all(
@@ -93,7 +93,10 @@ def known_to_open(heading: str, words: Sequence[str]) -> list[str]:
 
 
 def is_access_word(cell: str) -> bool:
-    """Tell whether a cell would refuse the file, if it filled a column that is not read."""
+    """Tell whether a cell looks like an access restriction.
+
+    The test is whether a load would refuse a file that had this cell in an unread column.
+    """
     column = UnreadColumn("")
     try:
         column.check(cell, 1)
@@ -113,7 +116,10 @@ def concerns_reuse(heading: str) -> bool:
 
 
 def concerns_use(heading: str) -> bool:
-    """Tell whether a heading is about using the originals, which a public description states."""
+    """Tell whether a heading is about conditions for using the originals, such as 使用限制.
+
+    Such conditions are part of a public description, and do not withhold the record.
+    """
     return bool(_OF_USE.search(heading))
 
 

@@ -18,7 +18,7 @@ def columns_revealed(old: Profile, new: Profile) -> Iterator[str]:
 
 
 def restrictions_unread(old: Profile, new: Profile) -> Iterator[str]:
-    """Yield the headings that could withhold a record, and that no longer could."""
+    """Yield the headings that restrict access under the old profile, but not under the new."""
     for heading in _headings(old):
         if _restricts(old, heading) and not _restricts(new, heading):
             yield heading
@@ -32,7 +32,7 @@ def restrictions_reread(old: Profile, new: Profile) -> Iterator[str]:
 
 
 def fields_revealed(old: Unit, new: Unit, stored: Iterable[str]) -> list[str]:
-    """Return those of a unit's stored fields that only the new profile makes public.
+    """Return the names of a unit's stored fields that only the new profile makes public.
 
     A withheld unit counts too, since its fields are published on the day that it is opened.
     """

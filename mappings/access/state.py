@@ -44,7 +44,7 @@ _DATE = re.compile(
 
 
 def restrictions(fields: Mapping[str, str]) -> list[str]:
-    """Return the names of the fields that withhold a unit, with all below it."""
+    """Return the names of the access fields whose values withhold a unit and its descendants."""
     if NAMES.isdisjoint(fields):
         return []
     found = []
@@ -64,14 +64,17 @@ def restrictions(fields: Mapping[str, str]) -> list[str]:
 
 
 def is_restricted(fields: Mapping[str, str], defaults: Mapping[str, str]) -> bool:
-    """Tell whether a unit's own fields withhold it. A default may restrict, but never opens."""
+    """Tell whether a unit's own fields withhold it, ignoring its ancestors.
+
+    The profile's `defaults` can add a restriction, but can never lift one.
+    """
     if restrictions(fields):
         return True
     return not NAMES.isdisjoint(defaults) and bool(restrictions({**defaults, **fields}))
 
 
 def is_declassified(note: str) -> bool:
-    """Tell whether a 解密 note has a known form, and names no day that is still to come."""
+    """Tell whether a 解密 note is in effect: its wording is known, and no date in it is future."""
     day = effective_day(note)
     return day is not None and day <= datetime.now(UTC).date().isoformat()
 
@@ -92,7 +95,10 @@ def effective_day(note: str) -> str | None:
 
 
 def _first_day(date: re.Match[str]) -> str:
-    """Read a date, or else only its year. A year that cannot be read is taken as far off."""
+    """Return the first day (YYYY-MM-DD) of a date in a 解密 note, or failing that of its year.
+
+    If neither can be read, return "9999" (far off) for a date written with 年, and otherwise "".
+    """
     year = date["year"] or re.split("[./-]", date[0])[0] + "年"
     readings = (read_date(text, "minguo").earliest for text in (date[0], year))
     return next(filter(None, readings), "9999" if date["year"] else "")

@@ -1,6 +1,6 @@
-"""Telling that a unit is another one again, under another key or spelling: its twin.
+"""Detecting twins: units that are probably the same material under another key or spelling.
 
-The store lists every unit under its `match_keys`. Units that share one are then compared here.
+The store indexes every unit by its `match_keys`. Units that share a match key are compared here.
 """
 
 import re
@@ -50,7 +50,7 @@ class TwinDescription(NamedTuple):
     """A unit, reduced to what twins are compared by."""
 
     collection: str
-    title: str  # folded, as the details are
+    title: str  # folded by `fold_name`, as are the values of `details`
     details: Mapping[str, str]
     dates: str
     path: tuple[Step, ...]  # from the fonds down to the unit itself
@@ -66,14 +66,14 @@ class TwinDescription(NamedTuple):
 
 
 def fold_name(text: str) -> str:
-    """Drop what differs between two typings: case, width, variants, accents and punctuation."""
+    """Normalise a name for comparison, ignoring case, width, variants, accents and punctuation."""
     if not text.isascii():
         text = unicodedata.normalize("NFKD", strip_name_marks(text))
     return _NOT_A_LETTER.sub("", fold(text))
 
 
 def fold_key(key: str) -> str:
-    """Fold a key as a name, but for its zeros and separators: `HB.01` is `hb-1`."""
+    """Normalise a key, ignoring case, leading zeros and the separators used: `HB.01` is `hb-1`."""
     key = key if key.isascii() else unicodedata.normalize("NFKC", key)
     return "-".join(_KEY_PART.findall(fold(key)))
 
@@ -81,7 +81,10 @@ def fold_key(key: str) -> str:
 def match_keys(
     profile: Profile, level: Level, key: str, fields: Mapping[str, str]
 ) -> list[MatchKey]:
-    """Return what a unit's twins would have in common with it."""
+    """Return the values by which to look up a unit's possible twins.
+
+    They are made from its key, its title and its internal texts.
+    """
     found = [MatchKey("key", fold_key(key))] if level.keys else []
     title = title_of(level, fields)
     if title and only_holds_records(profile, level):
@@ -92,13 +95,13 @@ def match_keys(
 
 
 def text_digest(paragraph: str) -> str | None:
-    """Return the digest by which an internal paragraph is known again, if it is long enough."""
+    """Return a digest for recognising an internal paragraph, or None if the text is too short."""
     folded = fold_name(paragraph)
     return digest(folded) if len(folded.encode()) >= _TELLING_VALUE else None
 
 
 def match_key_version(profile: Profile) -> list[object]:
-    """Return all that a collection's match keys depend on, beside its units."""
+    """Return the folding version and profile settings that a collection's match keys depend on."""
     levels = profile.levels.values()
     return [
         *folding_version(),
@@ -107,7 +110,10 @@ def match_key_version(profile: Profile) -> list[object]:
 
 
 def only_holds_records(profile: Profile, level: Level) -> bool:
-    """Tell whether a level's units are known by their place and name, not by a description."""
+    """Tell whether a level only groups records, as a fonds or a series does.
+
+    Such units are matched by their name and ancestors, not by their description.
+    """
     return level is not profile.bottom and not (level.is_record and level.above)
 
 
@@ -123,7 +129,10 @@ def title_of(level: Level, fields: Mapping[str, str]) -> str:
 
 
 def describe(path: Sequence[tuple[Unit, Mapping[str, str]]]) -> TwinDescription:
-    """Describe the last of a path of units, each given with its stored fields."""
+    """Return the `TwinDescription` of the last unit in `path`.
+
+    `path` runs from the fonds down, and pairs each unit with its stored fields.
+    """
     steps = tuple(
         Step(
             unit.key,
@@ -146,7 +155,7 @@ def describe(path: Sequence[tuple[Unit, Mapping[str, str]]]) -> TwinDescription:
 
 
 class TwinDescriptions:
-    """Descriptions of one title, in which the twins of another are found without a scan."""
+    """An index of descriptions that share a title, for quickly finding a unit's twins."""
 
     def __init__(self, descriptions: Iterable[TwinDescription]) -> None:
         self._by_fields: defaultdict[frozenset[str], list[TwinDescription]] = defaultdict(list)
@@ -157,7 +166,11 @@ class TwinDescriptions:
             self._by_key[description.key].append(description)
 
     def twins_of(self, one: TwinDescription) -> Iterator[TwinDescription]:
-        """Yield those with its key, and those that agree in every field which both fill."""
+        """Yield the indexed descriptions that may be twins of `one`, some perhaps more than once.
+
+        A twin has the same key, or agrees in every field that both fill, or has a long title and
+        differs in one field at most.
+        """
         yield from self._by_key.get(one.key, ())
         if (size := len(one.title.encode())) >= _TELLING_AMONG_SIBLINGS:
             others: Iterable[TwinDescription] = chain.from_iterable(self._by_key.values())
@@ -172,7 +185,8 @@ class TwinDescriptions:
                     index[tuple(other.details[name] for name in shared)].append(other)
             values = tuple(one.details[name] for name in shared)
             telling = _is_telling([one.title, *values])
-            # Fields that only each has suggest another kind of catalogue.
+            # If each has a field that the other lacks, they may be from different kinds of
+            # catalogue.
             same_kind = len(shared) == min(len(names), len(one.details))
             for other in self._indexes[names, shared].get(values, ()):
                 may_be_same = same_kind or other.collection == one.collection
@@ -181,7 +195,7 @@ class TwinDescriptions:
 
 
 def are_namesakes(one: TwinDescription, other: TwinDescription) -> bool:
-    """Tell whether two units have one parent, and one title that is not a mere word or number."""
+    """Tell whether two units are siblings with the same title. Very short titles do not count."""
     if len(one.title.encode()) < _TELLING_VALUE or one.title != other.title:
         return False
     parents = [(unit.collection, [step.key for step in unit.path[:-1]]) for unit in (one, other)]
@@ -189,7 +203,10 @@ def are_namesakes(one: TwinDescription, other: TwinDescription) -> bool:
 
 
 def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: bool) -> bool:
-    """Tell whether two levels are twins. `is_named`: the load has both."""
+    """Tell whether a grouping unit, such as a series, is a twin of a withheld one.
+
+    The names on their paths are compared. `is_named` means that the load names both units.
+    """
     own, other = one.path[-1], withheld.path[-1]
     if one.collection == withheld.collection and own.key in (step.key for step in withheld.path):
         return False
@@ -210,7 +227,7 @@ def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: 
 
 
 def may_replace(one: TwinDescription, withdrawn: TwinDescription) -> bool:
-    """Tell whether a new unit is like enough to one that the same load withdraws to be it."""
+    """Tell whether a new unit may be a unit that the same load withdraws, under a new key."""
     if one.title and one.title == withdrawn.title:
         return True
     texts = (text for name, text in one.details.items() if withdrawn.details.get(name) == text)
@@ -229,9 +246,10 @@ def may_replace(one: TwinDescription, withdrawn: TwinDescription) -> bool:
 def is_opened_explicitly(
     one: TwinDescription, stated: Mapping[str, str], withheld: TwinDescription
 ) -> bool:
-    """Tell whether each restriction on a twin's path is answered by a value on this unit's path.
+    """Tell whether `one` or its ancestors explicitly lift every restriction on a withheld twin.
 
-    `stated` holds the access cells that this load gives the unit itself.
+    Restrictions on the twin's ancestors count too. `stated` holds the access cells that this load
+    gives `one` itself.
     """
 
     def answers(restricted: Step) -> Iterator[Mapping[str, str]]:
@@ -256,7 +274,7 @@ def _differ_by_one_correction(one: TwinDescription, other: TwinDescription) -> b
 
 
 def _bare(name: str) -> str:
-    """Drop a number before a name, and an ending that only says its kind: 16湖北省 is 湖北."""
+    """Strip a name's leading number and generic ending, such as 省 or 類: 16湖北省 is 湖北."""
     name = _LEADING_NUMBER.sub("", name)
     return name[:-1] if len(name) > 2 and name[-1] in fold("省市縣類檔卷案門目s") else name
 

@@ -9,7 +9,7 @@ from mappings.units import Unit
 
 # One repetition of a repeating group, or nothing outside a group.
 GroupValues = Mapping[str, str]
-# No value that it gives is empty.
+# A function that reads values from a unit. It never returns an empty string among them.
 ReadValues = Callable[[Unit, GroupValues], Sequence[str]]
 
 _PAGE = re.compile(r"([0-9]{1,9})[a-z]?")
@@ -56,7 +56,7 @@ def _dates(unit: Unit, _: GroupValues) -> Sequence[str]:
 
 
 def _for_children(key: str, work_out: Callable[[Unit], str]) -> Callable[[Unit], Sequence[str]]:
-    """Make a reader of a value that all of a unit's children share, and that is worked out once."""
+    """Make a function that computes a value for a parent's children, cached on the parent."""
 
     def read(parent: Unit) -> Sequence[str]:
         found: Sequence[str] | None = parent.cache.get(key)
@@ -81,7 +81,7 @@ def _archive(unit: Unit, _: GroupValues) -> Sequence[str]:
 
 
 def holding_archive(unit: Unit) -> str:
-    """Return the holding archive: the nearest that a unit names, or else the profile's."""
+    """Return the archive named by the unit or its nearest ancestor, or else by the profile."""
     return "".join(_archive(unit, {}))
 
 

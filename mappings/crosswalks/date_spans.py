@@ -36,7 +36,7 @@ def date_spans(unit: Unit, lines: Sequence[EadLine]) -> list[DateSpan]:
 
 
 def span_of(text: str, unit: Unit, normal: str = "") -> DateSpan:
-    """Make a span from a source's own `normal` if that can be read, and else from the text."""
+    """Return a date's span, from the source's `normal` attribute if readable, else from `text`."""
     years = unit.profile.text.short_years
     dating = text.dating if isinstance(text, DateText) else read_range(text, "", years)
     start, end = _ends(normal)

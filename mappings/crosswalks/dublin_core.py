@@ -1,4 +1,7 @@
-"""A Dublin Core crosswalk: qualified terms, each of which simple DC reads as its element."""
+"""Compiling a profile's Dublin Core crosswalk, and writing its values as XML.
+
+Lines may use qualified terms. Simple DC uses the element that a term refines: `created` is `date`.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -100,7 +103,11 @@ def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callabl
 
 
 def _with_supplied(found: Values, unit: Unit) -> Values:
-    """Add the collection's fixed and fallback values, in which `{key}` is the unit's key."""
+    """Return `found` with the Dublin Core values that the collection's settings supply.
+
+    A fixed value replaces an element's values, and a fallback fills a missing element. In both,
+    `{key}` stands for the unit's key.
+    """
     fixed, fallback = map(dict, unit.collection.supplied)
     kept = {term: values for term, values in found.items() if ELEMENT_OF[term] not in fixed}
     present = {ELEMENT_OF[term] for term in kept}

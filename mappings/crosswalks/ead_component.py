@@ -1,4 +1,4 @@
-"""A unit's description in EAD: a level's lines, compiled into a function that joins strings."""
+"""Compiling a level's EAD crosswalk lines into a function that writes a unit's description."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -14,7 +14,7 @@ from mappings.text import escape, escape_attribute
 from mappings.units import Unit
 
 Write = Callable[[Unit, GroupValues], str]
-# Fixed markup, or markup that depends on the unit, the group's entry and the value in hand.
+# A piece of XML: a fixed string, or a function of the unit, the group's repetition and the value.
 Piece = str | Callable[[Unit, GroupValues, str], str]
 
 _DATES = ("unitdate", "date")
@@ -60,7 +60,7 @@ def _head(text: str) -> str:
 
 
 def _block_key(line: EadLine) -> object:
-    """Return a key that is equal for the lines which stand in one element."""
+    """Return a grouping key: lines with equal keys are written inside the same outer element."""
     outer = {
         name: getattr(line.text, name)
         for name in line.attributes
@@ -80,7 +80,7 @@ def _block(lines: Sequence[EadLine]) -> Write:
     shared, group = first.elements.shared, first.source.group
     content = _together(lines, within=group)
     head = _phrase(first.head, _head)
-    # A line whose own elements cannot hold its analog leaves it on the block.
+    # If a line's inner elements cannot take `encodinganalog`, the shared outer element takes it.
     analogs = (
         line for line in lines if element_for_attribute(line.elements, "encodinganalog") in shared
     )
@@ -192,7 +192,7 @@ def _start_tag(element: str, line: EadLine) -> list[Piece]:
 
 
 def _normal(element: str, given: ValueSource | None) -> Piece:
-    """Make the piece that writes a date's `normal`: the line's own, or else the date's."""
+    """Make the function that writes a `normal` attribute, from `given` or else the parsed date."""
     write = lru_cache(4096)(attribute_writer(element, "normal"))
 
     def piece(unit: Unit, entry: GroupValues, value: str) -> str:

@@ -58,7 +58,7 @@ class EadDocument:
         )
 
     def record(self, unit: Unit) -> str:
-        """Write one unit inside the chain of its ancestors."""
+        """Return the EAD document for one record: the unit, nested inside its ancestors."""
         if not unit.parent and (fonds := self.sources.fonds(unit)):
             return references.standing_alone(self._root + fonds.as_record(unit))
         start, end = self._component(unit, alone=True)
@@ -69,7 +69,7 @@ class EadDocument:
         return f"{self._start}{escape(unit.identifier)}{above}{start}{end}{below}"
 
     def around(self, unit: Unit) -> tuple[str, str]:
-        """Write what stands before and after a unit's children in its fonds' finding aid."""
+        """Return the XML before and the XML after a unit's children in the whole finding aid."""
         if not unit.parent and (fonds := self.sources.fonds(unit)):
             return self._root + fonds.opening, fonds.closing
         start, end = self._component(unit)
@@ -79,11 +79,14 @@ class EadDocument:
         return f"{header}{start}<dsc>", f"</dsc>{end}</ead>"
 
     def lead(self, unit: Unit) -> str:
-        """Write what its source has before a component: column headings, or a new dsc."""
+        """Return the XML before a component in its source: column headings, or a new `dsc`."""
         return self.sources.lead(unit) if unit.depth <= _DEEPEST_NUMBERED else ""
 
     def _chain(self, unit: Unit) -> tuple[str, str]:
-        """Write what stands between the eadid and this unit's child, and what follows the child."""
+        """Return the XML that wraps the record of any child of this unit, as (before, after).
+
+        The first part starts just after the text of `eadid`. The result is cached on the unit.
+        """
         found: tuple[str, str] | None = unit.cache.get("ead")
         if found is None:
             start, end = self._component(unit, as_ancestor=True)
@@ -98,7 +101,10 @@ class EadDocument:
     def _component(
         self, unit: Unit, *, as_ancestor: bool = False, alone: bool = False
     ) -> tuple[str, str]:
-        """Write a component's start and description, and its end. `alone`: it is a record."""
+        """Return a component's start tag with its description, and its end tag.
+
+        `alone` means that the component is served as a record, not within a whole finding aid.
+        """
         start, end = self._tags(unit)
         if unit.parent and not as_ancestor and (kept := self.sources.component(unit)):
             return start + (kept.as_record(unit) if alone else kept.opening), end

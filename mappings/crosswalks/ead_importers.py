@@ -18,7 +18,10 @@ _NUMBER_AND_UNIT = re.compile(r"<extent[^>]*>[0-9.]+\s+[^<\s]")
 
 
 def with_links_in_did(description: str) -> str:
-    """Move each link into the `did`, where AtoM looks. The notes on images describe the first."""
+    """Move each `dao` link into the `did`, where AtoM looks for links.
+
+    Any notes on the images become the `daodesc` of the first link.
+    """
     if "<dao " not in description or not (links := _LINK.findall(description)):
         return description
     notes = "".join(
@@ -34,7 +37,7 @@ def with_links_in_did(description: str) -> str:
 
 
 def importable(opening: str, unit: Unit) -> str:
-    """Complete a unit's share of a whole finding aid."""
+    """Add what ArchivesSpace and AtoM require to `opening`, a unit's XML before its children."""
     if "<dao " in opening:
         # ArchivesSpace refuses a digital object with no address, and AtoM passes over it.
         before, did_end, after = opening.partition("</did>")
@@ -51,7 +54,7 @@ def importable(opening: str, unit: Unit) -> str:
 
 
 def _lacking_at_top(opening: str, fonds: Unit) -> str:
-    """Write the identifier, date and extent that a fonds does not state itself."""
+    """Return XML for whichever of identifier, date and extent a fonds' own XML lacks."""
     records, years = fonds.cache.get("holdings", Holdings())
     in_english = fonds.level.name.isascii()
     added = ""

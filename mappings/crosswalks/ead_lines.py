@@ -65,7 +65,7 @@ class EadLine:
 
     path: str
     elements: Elements
-    source: ValueSource  # with the group and the fields of the whole line
+    source: ValueSource  # its `group` and `fields` also cover the phrases and attributes
     subject: tuple[Field, ...]  # the fields that give its value
     before: ValueSource
     after: ValueSource
@@ -107,9 +107,7 @@ class EadLine:
         return f"{'、'.join(before)}{value}{'、'.join(after)}" if before or after else value
 
     def language(self, unit: Unit, entry: GroupValues, name: str) -> str:
-        """Return the ISO code of a named language, or else the one that the line's `langcode`
-        gives.
-        """
+        """Return the ISO code for a language's name, falling back on the line's `langcode`."""
         if (code := language_code(name)) or "langcode" not in self.attributes:
             return code
         return language_code("".join(self.attributes["langcode"].read(unit, entry)))

@@ -7,7 +7,7 @@ class Elements(NamedTuple):
     """The elements that are written for one path."""
 
     shared: tuple[str, ...]  # the elements that neighbouring lines share, outermost first
-    own: tuple[str, ...]  # those written again for each value
+    own: tuple[str, ...]  # the inner elements, written again for each value
 
     @property
     def takes_head(self) -> bool:

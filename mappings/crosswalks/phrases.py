@@ -1,7 +1,7 @@
-"""Text with slots, such as `掃描號：{首頁號}[～{最後頁號}]`.
+"""Phrases: text templates with slots for fields, such as `掃描號：{首頁號}[～{最後頁號}]`.
 
-An empty slot drops the phrase or, inside square brackets, only what they hold.
-The first slot gives a phrase for each of its values; later slots join theirs.
+If a slot has no value, the whole phrase is dropped; inside square brackets, only the bracketed part
+is. The phrase is repeated for each value of its first slot. A later slot joins its values with 、.
 """
 
 import re

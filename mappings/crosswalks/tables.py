@@ -29,7 +29,10 @@ def check_tables(profile: Profile, prefix: str, settings: Collection[str] = ()) 
 
 
 def lines_for(profile: Profile, prefix: str, level: Level) -> Iterator[tuple[list[str], Any]]:
-    """Yield a level's lines, each with its full key. Its own line replaces a shared one."""
+    """Yield (TOML key path, value) for each crosswalk line that applies to a level.
+
+    A line in the level's own table replaces a line of the same name in a shared table.
+    """
     crosswalk = profile.crosswalk(prefix)
     shared = [name for name in crosswalk if _AND in name and level.name in name.split(_AND)]
     found = {

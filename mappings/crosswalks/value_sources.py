@@ -26,9 +26,9 @@ class ValueSource:
 
     read: ReadValues
     fields: tuple[Field, ...] = ()
-    group: str | None = None  # it is read once for each repetition of this group
-    needs: str | None = None  # a unit without this field gives nothing, and need not be asked
-    text: str | None = None  # what it gives, if that is the same for every unit
+    group: str | None = None  # `read` is called once for each repetition of this group
+    needs: str | None = None  # a field without which a unit has no values, so skip `read`
+    text: str | None = None  # the value, if it is the same for every unit
 
     def flattened(self) -> ReadValues:
         """Return a reader that gives the values of all the group's repetitions in one call."""
@@ -102,7 +102,7 @@ def _choice(text: str, level: Level, profile: Profile) -> ValueSource:
 
 
 def _find(name: str, level: Level) -> Field:
-    """Find a field by name. As in a heading, `全宗-範圍與內容` is that level's field."""
+    """Return the field of this name. `全宗-範圍與內容` names a field of the higher level 全宗."""
     outer, _, inner = name.partition("-")
     for above in level.above:
         if above.name == outer and inner in above.fields:

@@ -20,7 +20,7 @@ class Written(NamedTuple):
     lunar: bool = False
     leap: bool = False
     decade: bool = False
-    circa: bool = False  # or narrowed by a word that gives no days: spring, early
+    circa: bool = False  # approximate, or qualified by a vague word such as spring or early
     years: int = 1  # more for a century or a whole reign
     cycle: int | None = None  # the year's 干支, from 0 for 甲子
     order: Literal["day first", "month first", "either"] | None = None  # of 21/3/1921

@@ -21,7 +21,7 @@ _WEEKDAY = re.compile(r"(?<=[\d日]) ?\((?:星期|週)?[月火水木金土日一
 
 
 def read_compound(text: str, short_years: ShortYears) -> Reading | None:
-    """Read what is more than one date or range: a list, or a date with glosses or bulk dates."""
+    """Parse a list of dates, or a date with brackets or bulk dates. Return None if unreadable."""
     typed = text
     text = _WEEKDAY.sub("", _INCLUSIVE.sub("", _CORRECTED.sub(r"\1", nfkc(text))))
     text = _SUPPLIED_DIGITS.sub(r"\1\2\3\4", text)
@@ -54,7 +54,7 @@ def _read_bracketed(text: str, short_years: ShortYears) -> Reading | None:
         return None
     reading = _reconciled(readings)
     if is_whole and text.endswith(tuple(")]〕】")) and not reading.fault:
-        # A gloss at the very end is of the last date, though it may fit the first.
+        # Brackets at the very end restate the last date, so matching the first is not enough.
         date, gloss = readings[0], readings[-1]
         if date.last.span and gloss.last.span and not _ends_alike(date, gloss):
             return faulty("inconsistent", text)
@@ -65,7 +65,7 @@ def _read_bracketed(text: str, short_years: ShortYears) -> Reading | None:
 
 
 def _reconciled(readings: list[Reading]) -> Reading:
-    """Return the one date that a text and its glosses all give, or a fault."""
+    """Merge the readings of a date and its bracketed restatements. Disagreement gives a fault."""
     if failed := next((reading for reading in readings if reading.fault), None):
         return failed
     dated = [reading for reading in readings if reading.first.span or reading.last.span]
@@ -86,7 +86,10 @@ def _precision(reading: Reading) -> tuple[int, bool]:
 
 
 def _agrees(date: Reading, gloss: Reading) -> bool:
-    """Tell whether a gloss fits a date. A single date may gloss either end of a range."""
+    """Tell whether a bracketed date agrees with the main date.
+
+    A single date in brackets may match either end of a range.
+    """
     fits = _overlap(date.first, gloss.first), _ends_alike(date, gloss)
     return any(fits) if gloss.first == gloss.last else all(fits)
 

@@ -1,4 +1,4 @@
-"""Lists of dates, such as `1921, 1925-1927, undated`, read as their first day to their last."""
+"""Parsing a list such as `1921, 1925-1927, undated` as one range, from earliest to latest."""
 
 import re
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ def read_list(text: str, short_years: ShortYears) -> Reading | None:
     _, first = min(ends, key=lambda known: known[0].earliest)
     _, last = max(ends, key=lambda known: known[0].latest)
     doubt = next((reading.doubt for reading in readings if reading.doubt), None)
-    for item, _ in items:  # A list is no ISO 8601, so its 2000-02 may well end in 2002.
+    for item, _ in items:  # In a list, 2000-02 may mean 2000-2002 and not February.
         if (short := _YEAR_AND_TWO_DIGITS.fullmatch(item)) and short[2] > short[1]:
             doubt = "month or year"
     return Reading(first, last, text, doubt).as_vague()
@@ -53,7 +53,10 @@ def _items(text: str, short_years: ShortYears) -> Iterator[_Item]:
 
 
 def _completed(items: list[_Item], index: int, short_years: ShortYears) -> Reading | None:
-    """Read an item that leans on a neighbour: `1969 January, March` or `9, 11 Mar. 1979`."""
+    """Parse an incomplete list item, taking its missing parts from a neighbouring item.
+
+    Examples are `March` in `1969 January, March`, and `9` in `9, 11 Mar. 1979`.
+    """
     text = items[index][0]
     before = [item for item, reading in items[:index] if reading][-1:]
     after = [item for item, reading in items[index:] if reading][:1]

@@ -1,4 +1,4 @@
-"""A parsed date, and the warnings for one that is unread or in doubt."""
+"""A parsed date, and the warnings for a date that is unreadable or doubtful."""
 
 import re
 from datetime import date
@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from mappings.problems import Problem, ProblemType, WarningType
 
-# A date with a fault is not normalised. One with a doubt is, and has a warning too.
+# A fault stops a date from being normalised. A doubt does not. Both give a warning.
 Fault = Literal["unreadable", "impossible", "backwards", "ambiguous", "inconsistent"]
 Doubt = Literal["month or year", "partly read"]
 ShortYears = Literal["minguo"] | None
@@ -79,7 +79,7 @@ def date_problem(dating: ParsedDate) -> Problem | None:
         return _WARNINGS[dating.fault](typed=dating.typed)
     if not dating.normal:
         return None
-    # The 21st century ends in the future, and is no slip.
+    # Judge an approximate date by its start: "21st century" ends in the future, but is no mistake.
     if ((dating.earliest if dating.approximate else dating.latest) or "") > _LAST_LIKELY_DAY:
         return _FAR_FUTURE(typed=dating.typed, normal=dating.normal)
     if dating.doubt:

@@ -103,7 +103,10 @@ def _worded_end(written: Written, text: str) -> End:
 
 
 def _settled_by(written: Written, other: Written) -> Written:
-    """Settle what is ambiguous in one end by the other: `1/2/1943` by `18/9/1942`."""
+    """Return one end of a range with its ambiguity resolved by the other end.
+
+    In `18/9/1942-1/2/1943`, the first date shows that the second has its day first.
+    """
     if written.order == "either" and other.order == "day first":
         return written._replace(order=other.order)
     if written.order == "either" and other.order == "month first":
@@ -137,7 +140,7 @@ def _leaning_on_first(first: Written, last: Written, text: str) -> Written | Non
     known = [part for part in first[:3] if part is not None]
     if last.year is None:
         parts = [first.year, *([first.month] if last.month is None else []), *given]
-    elif "年" not in text and len(given) < len(known):  # bare numbers are the first's last parts
+    elif "年" not in text and len(given) < len(known):  # as in 1947.8.26-28: 28 is a day
         parts = [*known[: -len(given)], *given]
     elif first.era:
         parts = [*given]

@@ -1,4 +1,4 @@
-"""What the steps of the grammar hand to each other: the two ends of a date, with their days."""
+"""The intermediate results of date parsing: a date's two ends, and the days that each covers."""
 
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class Reading(NamedTuple):
         return "backwards" if first and last and first.earliest > last.latest else None
 
     def as_vague(self) -> "Reading":
-        """Mark the date as saying more than its ISO form, so that its text is published."""
+        """Return a copy marked as vague, so that the typed text is published, not the ISO form."""
         return self._replace(first=self.first._replace(vague=True))
 
 
@@ -46,7 +46,7 @@ def faulty(fault: Fault, text: str) -> Reading:
 
 
 def end_of(written: Written) -> End:
-    """Return the days that a written date covers, or the reason why it covers none."""
+    """Return an `End` with the days that a written date covers, or with its fault."""
     try:
         span = span_of(written)
     except ImpossibleDate:

@@ -89,7 +89,7 @@ def _era(prefix: re.Match[str]) -> Era | None:
 
 
 def _read_with_cycle(text: str, era: Era | None, short_years: ShortYears) -> Written | None:
-    """Read the numbers of a date whose year may be given by its 干支 too, or by that alone."""
+    """Parse a date's year, month and day. The year may be a number, a 干支 (丙午), or both."""
     named = _CYCLE.search(text)
     if not named:
         return _read_numbers(text, bool(era), short_years)

@@ -1,4 +1,4 @@
-"""The words of a date, each brought to one spelling."""
+"""Normalising the words in a date, so that the parser sees only one spelling of each."""
 
 import re
 from functools import lru_cache
@@ -64,7 +64,7 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=256)
 def month_named(word: str) -> int | None:
-    """Return the month whose name starts with a word, unless none or several do."""
+    """Return the month (1-12) whose name starts with `word`, or None if none or several do."""
     months = [
         month
         for month, names in enumerate(_MONTH_NAMES, 1)

@@ -83,7 +83,10 @@ def languages_of(element: Element) -> list[Element]:
 
 
 def prose_of(element: Element) -> list[Element]:
-    """Return what `langmaterial` or `langusage` says beyond naming languages, as a note."""
+    """Return the text of `langmaterial` or `langusage` as a list of one `descriptivenote`.
+
+    The list is empty if the element only names languages.
+    """
     if not has_own_words(element) and all(child.tag == "language" for child in element):
         return []
     return [build("descriptivenote", [build("p", content(element))])]

@@ -1,4 +1,4 @@
-"""Writing a finding aid in EAD3, from its units' own EAD3 where they came so."""
+"""Writing a finding aid in EAD3. Units loaded from EAD3 use their source; others are converted."""
 
 from xml.etree.ElementTree import Element, SubElement
 
@@ -17,7 +17,10 @@ _DEEPEST_NUMBERED = 12
 
 
 def is_stored(unit: Unit) -> bool:
-    """Tell whether a unit's EAD3 depends on more than its own EAD 2002, or is a whole header."""
+    """Tell whether a unit's EAD3 must be stored, and not converted from EAD 2002 when served.
+
+    It must for a fonds, which carries the header, and if the unit or its fonds came as EAD3.
+    """
     return unit.parent is None or stored.EAD3 in (stored.version(unit), _version_of_fonds(unit))
 
 
@@ -37,7 +40,7 @@ class Ead3Document:
         self._around_2002 = around_2002
 
     def around(self, unit: Unit) -> tuple[str, str]:
-        """Write what stands before and after a unit's children in its fonds' finding aid."""
+        """Return the XML before and the XML after a unit's children in the whole finding aid."""
         if unit.parent is None:
             parts, _ = self._fonds(unit)
             return parts[0], parts[-1]
@@ -71,7 +74,11 @@ class Ead3Document:
 
 
 def _completed(ead: Element, fonds: Unit) -> Element:
-    """Give a source an identifier and a place for components, and house its front matter."""
+    """Complete a source `ead` in place, and return it.
+
+    Add a `recordid` and a placeholder for components if missing, and move the front matter into
+    `filedesc` as notes.
+    """
     control, archdesc = _child(ead, "control"), _child(ead, "archdesc")
     recordid = _child(control, "recordid")
     recordid.text = recordid.text or fonds.identifier
@@ -88,9 +95,10 @@ def _child(parent: Element, tag: str) -> Element:
 
 
 def _take_lead(component: Element, fonds_parts: list[str] | None) -> str:
-    """Return what stands before a component: the start of a later dsc, and column headings.
+    """Return the XML that precedes a component: the start of a later `dsc`, and column headings.
 
-    `fonds_parts` is None for a component that is inside another.
+    The headings (`thead`) are removed from `component`. `fonds_parts` is the fonds' XML as `_fonds`
+    splits it, or None for a component that is inside another.
     """
     headings = ""
     if len(component) and component[0].tag == "thead":
@@ -102,4 +110,4 @@ def _take_lead(component: Element, fonds_parts: list[str] | None) -> str:
     if number.isdecimal() and 0 < int(number) < len(fonds_parts) - 1:
         start = fonds_parts[int(number)]
         return start if start.endswith("</thead>") else start + headings
-    return ""  # a dsc has headings only before its first component, and any may become the second
+    return ""  # EAD3 allows headings only before a dsc's first component, which may change

@@ -1,4 +1,4 @@
-"""A unit's share of an EAD3 finding aid: what stands before its children, and what after them."""
+"""One unit's part of an EAD3 finding aid: the XML before its children, and the XML after."""
 
 import re
 from functools import cache
@@ -20,7 +20,10 @@ _XLINK = "http://www.w3.org/1999/xlink"
 
 
 def converted(opening: str, closing: str) -> tuple[str, str]:
-    """Convert a unit's share of an EAD 2002 finding aid. Components are not numbered."""
+    """Convert the EAD 2002 before and after a unit's children to the same pair in EAD3.
+
+    Components become unnumbered `c` elements.
+    """
     if opening.startswith("<ead"):
         ead = to_ead3(_parsed(f"{opening}<{SLOT}/>{closing}"))
         for history in ead.findall("control/maintenancehistory"):
@@ -31,7 +34,7 @@ def converted(opening: str, closing: str) -> tuple[str, str]:
 
 
 def component_of(opening: str, closing: str) -> Element:
-    """Convert a component's EAD 2002, without what stands before it, to a `c`."""
+    """Convert a component's EAD 2002 to an EAD3 `c`, ignoring any XML before its start tag."""
     end_tag = closing[: closing.index(">") + 1]  # the end of a dsc may follow
     component = _parsed(f"{opening[_start_of_component(opening) :]}<{SLOT}/>{end_tag}")
     component.tag = "c"
@@ -39,13 +42,13 @@ def component_of(opening: str, closing: str) -> Element:
 
 
 def written(element: Element) -> tuple[str, str]:
-    """Write what stands before and after the components of an `ead`, or of a component."""
+    """Serialise an `ead` or a component as (XML before its child components, XML after them)."""
     parts = cut(element)
     return parts[0], "".join(parts[1:])
 
 
 def cut(element: Element) -> list[str]:
-    """Write an `ead` or a component, cut at each place for components."""
+    """Serialise an `ead` or a component, split at each placeholder for child components."""
     text = write(element)
     if element.tag == "ead":
         declarations = f'xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)}'

@@ -55,7 +55,10 @@ _SPACE = re.compile(r"\b(?:feet|foot|ft|met(?:er|re)s?|[kmgt]b|\w*bytes)\b", re.
 
 
 def to_ead3(element: Element) -> Element:
-    """Convert an `ead` or a component, without the components in it. The argument is used up."""
+    """Return the EAD3 for an `ead` or a component whose child components have been taken out.
+
+    The argument is modified, and must not be used again.
+    """
     for inner in element.iter():
         if inner.attrib:
             own = _OWN_ATTRIBUTES.get(inner.tag, {})
@@ -109,7 +112,7 @@ def _take_link(element: Element) -> dict[str, str]:
 
 
 def _paragraph(paragraph: Element) -> list[Element]:
-    """Split a paragraph around the blocks that it may no longer hold."""
+    """Split a paragraph around any `chronlist`, `table` or `blockquote`, which EAD3's `p` bars."""
     if not any(child.tag in _NOT_IN_PARAGRAPHS for child in paragraph):
         return [paragraph]
     found: list[Element] = []
@@ -131,13 +134,13 @@ def _lines(blocks: Element) -> list[Content]:
 
 
 def _explanation(element: Element) -> list[Element]:
-    """Return a note with an element's whole text, if some of that stands outside its children."""
+    """Return a `didnote` with an element's whole text, or [] if all of it is in child elements."""
     attrib = {"localtype": element.tag}
     return [build("didnote", [words(element)], attrib)] if has_own_words(element) else []
 
 
 def _agents(element: Element) -> list[Element]:
-    """Convert `origination` or `repository`, which now hold nothing but names."""
+    """Convert `origination` or `repository`, which in EAD3 hold names and no loose text."""
     addresses = element.findall("address")
     names = [child for child in element if child.tag in NAMES]
     if names:
@@ -155,7 +158,11 @@ def _langmaterial(element: Element) -> list[Element]:
 
 
 def _physdesc(physdesc: Element) -> list[Element]:
-    """Make each extent that is a number and a unit structured, and each other part a `physdesc`."""
+    """Split a `physdesc` into one EAD3 element for each of its parts.
+
+    An extent such as "3 boxes" becomes a `physdescstructured`, which also takes any `physfacet` or
+    `dimensions` that follows. Each other part becomes a `physdesc`.
+    """
     if not len(physdesc) or has_own_words(physdesc):
         return [physdesc]
     found: list[Element] = []
@@ -200,14 +207,14 @@ def _daogrp(group: Element) -> list[Element]:
 
 
 def _descgrp(group: Element) -> list[Element]:
-    """Dissolve a group of notes. Its own heading and paragraphs become an `odd`."""
+    """Replace a `descgrp` by the notes in it. Its own heading and paragraphs become an `odd`."""
     notes = [child for child in group if child.tag in NOTES]
     own = [child for child in group if child.tag not in NOTES]
     return [build("odd", own, group.attrib), *notes] if own or not notes else notes
 
 
 def _unit(unit: Element) -> list[Element]:
-    """Move a unit's digital objects into its `did`, and free the notes nested in other kinds."""
+    """Move a unit's digital objects into its `did`, and lift out notes that EAD3 cannot nest."""
     children: list[Element] = []
     for child in unit:
         if child.tag in NOTES:
@@ -242,7 +249,7 @@ def _take_nested(note: Element) -> list[Element]:
 
 
 def _dsc(dsc: Element) -> list[Element]:
-    """Make the `dsc`s that stand in another its siblings."""
+    """Flatten nested `dsc` elements: return the inner ones as siblings of the outer."""
     inner = dsc.findall("dsc")
     dsc[:] = [child for child in dsc if child.tag != "dsc"]
     return [dsc, *inner] if len(dsc) or not inner else inner

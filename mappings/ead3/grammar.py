@@ -27,7 +27,7 @@ _DID = (
     "|physdesc|physdescstructured|physloc|repository|unitdate|unitdatestructured|unitid|unittitle"
 )
 
-# The elements that hold text, by the elements that may stand in the text.
+# Elements with text content. Each key lists the children allowed in the elements of its value.
 _MIXED = {
     "": "recordid otherrecordid representation maintenancestatus publicationstatus term eventtype"
     " eventdatetime agenttype agent eventdescription sourceentry agencycode otheragencycode"
@@ -42,7 +42,7 @@ _MIXED = {
     _RICH.replace("|ref", ""): "ref",
     f"{_RICH}|list": "p event item entry",
 }
-# The other elements, each with its children in order. ` / ` parts alternatives.
+# The other elements, each with its children in order. ` / ` separates alternative sequences.
 _SEQUENCES = {
     "ead": "control archdesc",
     "control": "recordid otherrecordid* representation* filedesc maintenancestatus"
@@ -215,7 +215,7 @@ TOKEN_ATTRIBUTES = frozenset(
         *("scriptcode", "countrycode"),
     )
 )
-# The attributes that an element must have, each with the value that claims the least.
+# Required attributes, each with the most neutral value to use if it is missing.
 REQUIRED = {
     "archdesc": {"level": "otherlevel"},
     "dao": {"daotype": "unknown"},
@@ -231,7 +231,7 @@ REQUIRED = {
 
 
 class Place(NamedTuple):
-    """One place in a sequence of children."""
+    """One position in an element's sequence of children, with the tags allowed there."""
 
     tags: tuple[str, ...]  # the first is what an empty required place is filled with
     is_required: bool
@@ -239,7 +239,7 @@ class Place(NamedTuple):
 
 
 class Model(NamedTuple):
-    """What an element that holds no text may hold."""
+    """The content model of an element that holds only child elements, and no text."""
 
     sequences: list[list[Place]]
     tags: frozenset[str]

@@ -47,7 +47,7 @@ _DATES = ("datesingle", "daterange", "dateset")
 
 
 def to_ead2002(element: Element) -> Element:
-    """Convert a copy of an `ead` or a component, without the components in it."""
+    """Return an EAD 2002 copy of an `ead` or a component whose child components were taken out."""
     (converted,) = _converted(deepcopy(element), "")
     assert isinstance(converted, Element)
     for inner in converted.iter():
@@ -128,7 +128,7 @@ def _unitdatestructured(element: Element) -> list[Content]:
 
 
 def _chronitem(item: Element) -> list[Content]:
-    """Give the item one date and one group of events, the first of which names the places."""
+    """Convert a `chronitem` to a date and its events. Place names go before an event's text."""
     dates = [_date("date", child, child.attrib) for child in item if child.tag in _DATES]
     events: list[Element] = []
     for group in (item, *item.findall("eventgrp")):
@@ -174,7 +174,7 @@ def _langmaterial(element: Element) -> list[Content]:
 
 
 def _agents(element: Element) -> list[Content]:
-    """Keep names apart, which EAD3 does by their elements alone."""
+    """Put a space between adjacent names, which would run together in EAD 2002's mixed content."""
     for name in element[:-1]:
         name.tail = name.tail or " "
     return [element]

@@ -17,7 +17,7 @@ def renamed(element: Element, tag: str, **attrib: str) -> Element:
 
 
 def joined(groups: Iterable[list[Content]], separator: str) -> list[Content]:
-    """Put groups of content one after another, with a text between them."""
+    """Concatenate lists of texts and elements, with `separator` between the lists."""
     return [item for group in groups for item in (separator, *group)][1:]
 
 

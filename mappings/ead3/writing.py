@@ -15,17 +15,17 @@ from mappings.ead_source.content_rules import SLOT
 from mappings.ead_source.trees import Content, content
 from mappings.text import escape, escape_attribute
 
-# Stands for `SLOT` in the text. XML cannot hold this character.
+# Marks in the output where child components go (`SLOT`). XML cannot hold this character.
 GAP = "\x00"
 
-# Misplaced content goes into the first of these that its parent allows.
+# Content that its parent does not allow is wrapped in the first of these that the parent allows.
 _HOLDERS = (
     *("p", "part", "item", "addressline", "entry", "row", "event", "didnote", "odd", "name"),
     *("descriptivenote", "controlnote", "subtitle", "eventdescription", "ref", "datesingle"),
 )
-# When any other element is dissolved into running text, a space keeps its words apart.
+# Inline elements whose tags can be dropped without adding a space. Any other needs a space.
 _WITHIN_WORDS = INLINE["p"] - {"footnote", "list", "lb"}
-# A load keeps no namespaces, and EAD3 requires one that is not its own of wrapped XML.
+# EAD3 requires a non-EAD namespace inside `objectxmlwrap`, but loading drops the original one.
 _UNKNOWN_NAMESPACE = "urn:x-fondsfeed:unknown"
 _PLAIN_NAME = re.compile(r"(?!xml)[A-Za-z_][\w.-]*", re.ASCII)
 _DATE_TIME = re.compile(
@@ -36,7 +36,7 @@ _DATE_TIME = re.compile(
 
 
 def write(element: Element) -> str:
-    """Write an element that EAD3 has, mending its attributes and all that it holds."""
+    """Serialise an EAD3 element, correcting its attributes and content so that it is valid."""
     tag = element.tag
     if tag == SLOT:
         return GAP
@@ -80,7 +80,7 @@ def _running_text(element: Element, allowed: frozenset[str]) -> str:
 
 
 def _children(element: Element, model: Model) -> Iterable[Element]:
-    """Return the children that an element is written with."""
+    """Return an element's children, wrapped and reordered if needed to fit its content model."""
     tags, stray_text = "", element.text or ""
     for child in element:
         tags += f"{child.tag} "
@@ -97,7 +97,10 @@ def _tags_of(places: list[Place]) -> set[str]:
 
 
 def _housed(items: list[Content], allowed: set[str]) -> Iterator[Element]:
-    """Yield the children that are allowed, and each run of other content inside a holder."""
+    """Yield the allowed children, and wrap each run of other content in an element such as `p`.
+
+    A run is dropped if none of `_HOLDERS` is allowed here.
+    """
     holder = next((tag for tag in _HOLDERS if tag in allowed), None)
     runs = groupby(_opened(items, allowed), lambda item: getattr(item, "tag", "") in allowed)
     for is_allowed, group in runs:
@@ -109,7 +112,7 @@ def _housed(items: list[Content], allowed: set[str]) -> Iterator[Element]:
 
 
 def _opened(items: list[Content], allowed: set[str]) -> Iterator[Content]:
-    """Replace each misplaced element that holds allowed ones by what it holds."""
+    """Yield the items, unwrapping each disallowed element that has allowed elements inside it."""
     for item in items:
         if isinstance(item, str) or item.tag in allowed or item.tag in INLINE["p"]:
             yield item

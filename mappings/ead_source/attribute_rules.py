@@ -11,7 +11,7 @@ from mappings.crosswalks.languages import language_code
 from mappings.dates import read_date
 from mappings.ead_source.content_rules import DSC_NUMBER, IN_TEXT, NUMBERED, SLOT, STRUCTURES
 
-Cleaner = Callable[[str], str | None]  # None where no valid value is near
+Cleaner = Callable[[str], str | None]  # returns a valid value, or None if there is none
 
 LEVELS = "class collection file fonds item otherlevel recordgrp series subfonds subgrp subseries"
 
@@ -115,7 +115,11 @@ _valid_normal = attribute_writer("unitdate", "normal")
 
 
 def normal_date(given: str, typed: str) -> str:
-    """Return the source's own normal form if EAD allows it, and else one read from the date."""
+    """Return a valid `normal` attribute for a date, or "" if none can be made.
+
+    `given`, the source's own attribute, is used if EAD allows it. Otherwise `given` and then
+    `typed`, the date's text, are parsed.
+    """
     given = re.sub(r"(?<=[0-9]{4})(?:xx){1,2}\b", "", given)  # an unknown month and day
     if _valid_normal(given):
         return given
@@ -128,7 +132,10 @@ def normal_date(given: str, typed: str) -> str:
 
 @lru_cache(4096)
 def _is_name(text: str) -> bool:
-    """Ask expat, which knows the same letters as validators: those of XML 1.0's fourth edition."""
+    """Tell whether a text is a valid XML name.
+
+    Expat decides, because it allows the same letters as validators: XML 1.0's fourth edition.
+    """
     try:
         expat.ParserCreate().Parse(f"<{text}/>", True)
     except expat.ExpatError:
@@ -203,7 +210,7 @@ _CLEANERS: dict[str, Cleaner] = {
     "align": _one_of("left right center justify char"),
     "valign": _one_of("top middle bottom"),
 }
-# What an element must have, with the value that says least.
+# Each element's required attribute, with the most neutral value to use if it is missing.
 REQUIRED = {
     "archdesc": ("level", "otherlevel"),
     "tgroup": ("cols", "1"),

@@ -113,7 +113,7 @@ FIELDS = frozenset(
 
 
 class Contribution(NamedTuple):
-    """What one element gives to a field, or to a group as one repetition."""
+    """The text that one element supplies to a field, or to one repetition of a group."""
 
     element: Element
     name: str
@@ -158,7 +158,7 @@ def header_fields(ead: Element) -> Fields:
 
 
 def _spelt_out(token: str) -> str:
-    """Return the words of an attribute that may hold no spaces."""
+    """Turn an attribute token back into words: `map_case` becomes `map case`."""
     return collapsed(token.replace("_", " "))
 
 
@@ -237,7 +237,8 @@ class ComponentFields:
         name = _NOTES.get(note.tag) or _REPEATING_NOTES[note.tag]
         text = self.prose.paragraphs(note)
         heading, _, rest = text.partition("\n")
-        # A note's usual heading gives way to ours. Any other says what follows, and stays.
+        # Drop the heading of a field's first note, since the field's label replaces it. Later notes
+        # and general notes keep their headings, which say what follows.
         usual = name not in self._values and name not in ("General note", "Note")
         if usual and rest and heading == collapsed(note.findtext("head") or ""):
             text = rest
@@ -291,7 +292,11 @@ class ComponentFields:
             self._parts(list(element), apart=True)
 
     def _parts(self, parts: list[Element], *, apart: bool) -> None:
-        """Read a physical description's parts. `apart`: each can be replaced by itself."""
+        """Add the parts of a physical description to their fields.
+
+        With `apart`, each part is recorded as its own source, so that an edit replaces only that
+        part.
+        """
         for part in parts:
             if apart:
                 self._element = part
@@ -324,7 +329,7 @@ class ComponentFields:
         self._add("Language note", self.prose.line(element) if has_own_words(element) else "")
         for note in element.iter("descriptivenote"):
             self._add("Language note", self.prose.line(note))
-        self._add_entry("Languages", "", "")  # a script goes with the languages
+        self._add_entry("Languages", "", "")  # so that clearing the languages removes scripts too
         for language in element.iter("language"):
             if not is_script(language, element):
                 code = language.get("langcode", "")

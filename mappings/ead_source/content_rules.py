@@ -5,7 +5,7 @@ Child components are stored separately from their parent, so a placeholder, `SLO
 
 from typing import NamedTuple
 
-# Our own marks are in upper case, which no name from a file is.
+# Our own marker names are upper case, so they cannot clash with a file's lower-cased names.
 SLOT = "COMPONENTS"  # an element: where a dsc's components go
 DSC_NUMBER = "DSC"  # an attribute of the component that opens the second or a later dsc
 NUMBERED = "NUMBERED"  # an attribute of a slot: the components are c01, c02 and so on
@@ -42,7 +42,7 @@ _IN_NOTE = {
 NOTES = frozenset({*_IN_NOTE, "descgrp", "index"})
 _NOTES = " ".join(sorted(NOTES))
 
-# The elements that hold text, and what may stand in it.
+# The elements that hold text, each with the child elements allowed in that text.
 _TEXT = {
     "abbr expan eadid": "",
     "name famname persname geogname occupation subject genreform function date num": _BARE,
@@ -123,7 +123,7 @@ _STRUCTURES = {
     "thead tbody": "row+",
     "row": "entry+",
 }
-# The usual parent of each element, in which it is wrapped when it stands where it may not.
+# Each key is the usual parent of the elements listed. A misplaced element is wrapped in it.
 _HOMES = {
     "p": f"{_BASIC} date num",
     "odd": "p chronlist list table blockquote",

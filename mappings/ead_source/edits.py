@@ -1,7 +1,7 @@
-"""Bringing a unit's source XML into line with its public fields.
+"""Updating a unit's source XML to match its public fields.
 
-The fields decide. An element stays only if all that it gives is still among them, so whatever is
-edited, emptied or hidden here leaves the XML. What no element gives is written by the crosswalk.
+An element is kept only if every value that it supplies is still in the fields, so anything edited,
+emptied or hidden leaves the XML. The crosswalk writes the values that no kept element supplies.
 """
 
 from collections import Counter, defaultdict
@@ -34,14 +34,14 @@ WriteFields = Callable[[Fields], Element]
 _IDENTIFIER_TYPE = "Identifier type"
 _HOLDERS = ("did", "physdesc", "origination", "controlaccess")  # each child is a value of its own
 _NOTES = NOTES | {"note", "didnote"}
-# These say where an element stands, and nothing of the value that it had.
+# Attributes that a replacement copies from the old element. They reveal nothing of the old value.
 _INHERITED = ("id", "parent", "encodinganalog")
 
 
 def apply_edits(
     root: Element, values: Mapping[str, str], shown: Collection[str], write: WriteFields
 ) -> bool:
-    """Change a `c` or an `ead` so that it says what the values do. Return False if it cannot.
+    """Edit a `c` or an `ead` in place to match the field `values`. Return False if it cannot be.
 
     `shown` names the fields that may be published, filled or not.
     """
@@ -66,7 +66,11 @@ def apply_edits(
 
 
 def _edit_header(ead: Element, read: Fields, values: Fields, shown: Collection[str]) -> None:
-    """Edit the header's title and publisher, and take from `values` what only the header says."""
+    """Update the header's title and publisher to match `values`.
+
+    Fields that belong only in the header are removed from `values`, so that they are not written
+    into `archdesc` too. `read` holds the fields that the unedited `archdesc` gives.
+    """
     header, title = header_fields(ead), values.get(TITLE, "")
     old_title = read.get(TITLE) or header.get(TITLE, "")
     if TITLE not in read and title == old_title:
@@ -96,12 +100,15 @@ def _edit_header(ead: Element, read: Fields, values: Fields, shown: Collection[s
 
 
 def _names(name: str) -> list[str]:
-    """Return the names of a group's fields, or a field's own."""
+    """Return the full names of a group's fields, or `[name]` if `name` is a plain field."""
     return [f"{name}-{part}" for part in GROUPS[name]] if name in GROUPS else [name]
 
 
 def _entries(name: str, values: Mapping[str, str]) -> list[tuple[str, ...]]:
-    """Return a field's or a group's values in the form of contributions: a text's are its lines."""
+    """Return a field's or a group's values as tuples, for comparing with `Contribution.texts`.
+
+    There is one tuple for each repetition or, for a field in `ONE_TEXT`, for each line.
+    """
     if name in ONE_TEXT:
         return [(line.strip(),) for line in values.get(name, "").split("\n") if line.strip()]
     columns = (split_entries(values.get(field, "")) for field in _names(name))
@@ -121,7 +128,7 @@ def _compare(
     values: Mapping[str, str],
     shown: Collection[str],
 ) -> tuple[dict[Element, list[Contribution]], Fields]:
-    """Return the elements that must go, and the values that the others do not give."""
+    """Return the outdated elements with their contributions, and the values left to write anew."""
     by_element: defaultdict[Element, list[Contribution]] = defaultdict(list)
     by_name: defaultdict[str, list[Contribution]] = defaultdict(list)
     for part in contributions:
@@ -183,7 +190,11 @@ def _outdated(
 def _between_equal_ends(
     parts: list[Contribution], lines: list[tuple[str, ...]]
 ) -> list[Contribution]:
-    """Return the notes that remain once those which still start and end the text are set aside."""
+    """Return the notes to rewrite after a text was edited.
+
+    Notes that still match the start or the end of `lines` are kept, and the notes between them are
+    returned. If lines were only added, one neighbouring note is returned to take them.
+    """
     start, stop = 0, len(parts)
     while start < stop and lines[: len(own := _given(parts[start]))] == own:
         lines, start = lines[len(own) :], start + 1
@@ -224,7 +235,10 @@ class _Replacer:
         return all(child.tag == "head" for child in holder) and not (holder.text or "").strip()
 
     def _replace(self, new: Element, holder: Element) -> bool:
-        """Put an element, or else its parts, in place of stale ones. Tell whether all is placed."""
+        """Put a new element, or else its children, where stale elements of the same kind stand.
+
+        Return True if nothing of the new element is left to be inserted elsewhere.
+        """
         old = next((old for old in self._stale if self._is_like(old, new, holder)), None)
         if old is None:
             if new.tag not in _HOLDERS or not len(new):
@@ -256,7 +270,7 @@ class _Replacer:
         return True
 
     def _keep_markup(self, new: Element, old: Element, old_text: str) -> None:
-        """Give a rewritten note its heading again, and each block whose words are unchanged."""
+        """Restore the old heading in a rewritten note, and the markup of each unchanged block."""
         prose = MixedContent()
         children = [child for child in new if child.tag != "head"]
         texts: list[str | None] = [prose.line(child) for child in children]
