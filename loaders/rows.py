@@ -39,4 +39,4 @@ class Source:
     feed: str
     replace: bool = False  # withdraw the feed's rows that no source of this load has
     renames: Mapping[str, str] = field(default_factory=dict)  # heading to field; "" drops it
-    has_marks: bool = False  # its access cells are those of XML, where a blank says nothing
+    has_marks: bool = False  # access cells come from XML marks, so a blank means "not stated"

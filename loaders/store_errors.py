@@ -1,4 +1,4 @@
-"""The store's errors, in words."""
+"""Turning the store's exceptions into refusals, with messages for the user."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

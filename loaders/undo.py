@@ -1,4 +1,4 @@
-"""Undoing a load, by a new one: content returns, and datestamps go forward."""
+"""Undoing a load by making a new one. The old content returns, with new datestamps."""
 
 from collections.abc import Sequence
 
@@ -83,9 +83,10 @@ def _undo(change: Transaction, load_id: int | None) -> None:
 
 
 def _needed_by_others(editor: UnitWriter, change: Change) -> list[int]:
-    """Return the ids of the ancestors that the load created, and that later loads built under.
+    """Return the ids of the units that the undo must keep, because later loads added children.
 
-    Raise `Refusal` if a later load makes the change impossible to undo.
+    These are the changed unit and its ancestors, if the load created the unit only as an ancestor
+    of other rows. Raise `Refusal` if a later load makes the change impossible to undo.
     """
     unit, tree = change.unit, editor.tree
     if unit.state != change.after:

@@ -1,4 +1,4 @@
-"""Values that wait on disk, so that a reader's memory does not follow its input."""
+"""Keeping values in a temporary file, so that a reader's memory does not grow with its input."""
 
 import os
 import tempfile

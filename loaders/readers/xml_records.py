@@ -28,7 +28,7 @@ _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 
 def head_of(path: Path, size: int = _HEAD_BYTES) -> bytes:
-    """Return a file's first bytes, or none if it cannot be read: the table reader says why."""
+    """Return a file's first bytes, or b"" if it is unreadable (the table reader reports that)."""
     try:
         if not path.is_file():
             return b""

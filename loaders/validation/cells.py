@@ -46,8 +46,8 @@ def outside_codes(value: str, choices: Iterable[str]) -> Problem:
 def cell_rule(profile: Profile, field: Field, *, places_unit: bool) -> CellRule | None:
     """Return the function that tidies and checks a field's cells, or None if any text will do.
 
-    `places_unit` is for a level's number and name, whose code tables are checked with the levels
-    above.
+    `places_unit` is true for a level's number and title. Their code tables depend on the levels
+    above, so `AncestorDrafts` checks those codes instead.
     """
     text = field.text
     if field.is_access and field.codes:
@@ -95,7 +95,7 @@ def _access_value(field: Field, value: str) -> tuple[str, tuple[Problem, ...]]:
 
 
 def _composed(value: str) -> str:
-    """Compose accents, so that a level known by its name is one unit on a Mac and on a PC."""
+    """Join letters and their combining accents (NFC), so that a name from a Mac matches a PC's."""
     return _DECOMPOSED.sub(lambda found: unicodedata.normalize("NFC", found[0]), value)
 
 

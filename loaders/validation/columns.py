@@ -54,9 +54,9 @@ BAD_MAP = ErrorType(
 class Column(NamedTuple):
     """A column of a table, and the fields that it fills."""
 
-    position: int  # past the table's own columns for a part of a split cell
+    position: int  # the parts of a split cell are numbered after the table's own columns
     heading: str
-    fields: list[Field]  # one for each level that has it, top down
+    fields: list[Field]  # the field at each level that has one of this name, top down
 
     def field_for(self, level: Level) -> Field | None:
         """Return the field that this column fills in a row that describes the given level."""

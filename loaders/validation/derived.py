@@ -1,4 +1,4 @@
-"""Completing a table's rows as its profile's `[rows]` and `[columns]` say."""
+"""Deriving cells (keys, parents, dates, access) by a profile's `[rows]` and `[columns]` rules."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -48,7 +48,7 @@ def numbered_headings(headings: Iterable[str]) -> list[str]:
 
 
 def with_derived_cells(source: Source, profile: Profile) -> Source:
-    """Return a source with the cells that its profile works out, or as it is if there are none."""
+    """Return the source with the cells that the profile's rules derive; unchanged if none apply."""
     table = source.table
     headings = [
         numbered if knows(profile, numbered) else heading
@@ -119,7 +119,7 @@ class _Rules:
         return self._position(name) is not None
 
     def _read_access(self) -> Step:
-        """Give all the columns that fill 瀏覽限制 the strictest value among them."""
+        """Return a step that sets each of a row's 瀏覽限制 columns to their strictest value."""
         browsing = [level.fields[access.BROWSING] for level in (*self._level.above, self._level)]
         targets = [at for at, _, fields in self._bound if fields == browsing]
         targets = targets or [self._add_column(browsing[-1])]
@@ -147,7 +147,10 @@ class _Rules:
                 cells[at] = ""
 
     def _fill_down(self) -> Step:
-        """Fill a blank with the name above it, unless the row starts a new unit further up."""
+        """Return a step that fills a blank `fill_down` cell with the value from the row above.
+
+        The cell stays blank if the row changes the value of a higher level's `fill_down` column.
+        """
         depths = {
             at: self._level.find(next(filter(None, spec.into))).depth
             for at, spec in self._specs.items()
@@ -217,10 +220,13 @@ def _parent_in_key(spec: MadeParentSpec, key: int, parent: int) -> Step:
 def _parent_above(
     spec: MadeParentSpec, key: int, label: int, parent: int, order: int | None
 ) -> Step:
-    """Put each row under the last one of a higher rank. An unlisted level is of the lowest."""
+    """Return a step that makes each row a child of the nearest earlier row of a higher rank.
+
+    A level that `spec.ranks` does not list has the lowest rank.
+    """
     ranks = {name.casefold(): rank for rank, names in enumerate(spec.ranks) for name in names}
     chain = [(-1, "")]  # the rank and the key of each row that may still get children
-    children = [0]  # of each of those, so far
+    children = [0]  # how many children each row in `chain` has so far
 
     def step(cells: list[str], problems: list[Problem]) -> None:
         rank = ranks.get(cells[label].casefold(), len(spec.ranks) - 1)

@@ -36,13 +36,16 @@ class UnitDraft:
 
 @dataclass(slots=True, eq=False)
 class AncestorDrafts:
-    """What a row says of its ancestors, from the fonds down. Rows that say the same share one."""
+    """The drafts of a row's ancestors, from the fonds down.
+
+    Rows with the same ancestor cells share one instance.
+    """
 
     claims: list[UnitDraft] = field(default_factory=list)
-    parts: dict[str, str] = field(default_factory=dict)  # for the templates of the levels below
+    parts: dict[str, str] = field(default_factory=dict)  # values for lower levels' key templates
     problems: list[Problem] = field(default_factory=list)
     staged_as: int | None = None
-    loses_restriction: bool = False  # it restricts an ancestor that it does not identify
+    loses_restriction: bool = False  # the row restricts an ancestor, but does not identify it
 
     def add(self, level: Level, values: dict[str, str]) -> None:
         if claim := self.claim(level, values, self.problems):
@@ -56,9 +59,9 @@ class AncestorDrafts:
     def claim(
         self, level: Level, values: dict[str, str], problems: list[Problem]
     ) -> UnitDraft | None:
-        """Draft a unit directly below these.
+        """Return the draft of a unit directly below these ancestors, with its key and parent.
 
-        Return None if its level is skipped or has an error.
+        Return None if the row skips the level, or if an error leaves the unit without a key.
         """
         parent_key = self.claims[-1].key if self.claims else None
         if level.parent:
@@ -89,13 +92,13 @@ class AncestorDrafts:
                 problems.append(RESTRICTED_PLACEHOLDER(level=level.name).at(column=name))
             return None
         if number:
-            # Under a level that may be left out, one number may also be a unit of that level's.
+            # A unit of a skipped level above could have the same number and the same parent.
             above = self.claims[-1].level.depth if self.claims else -1
             may_clash = any(other.number and not other.keys for other in level.above[above + 1 :])
             return digest(f"{level.name}/{number}") if may_clash else set_part(number)
         title = level.title.name if level.title else ""
         if name := strip_name_marks(values.get(title) or level.defaults.get(title, "")):
-            # With the level, so that a 副系列 and a 宗 of one name are two units.
+            # Include the level, so that a 副系列 and a 宗 with the same name get different keys.
             return digest(f"{level.name}/{name}")
         if stray := next((text for text, value in values.items() if value), None):
             wanted = level.number.name if level.number else title
@@ -112,7 +115,10 @@ class AncestorDrafts:
         return coded.codes.under(path) if coded and coded.codes else {}
 
     def _may_skip(self, level: Level, values: Mapping[str, str]) -> bool:
-        """Tell whether an empty number means the placeholder: no name, and no code table."""
+        """Tell whether an empty number stands for the level's placeholder.
+
+        It does if the row gives the level no title, and no code table lists numbers here.
+        """
         assert level.number
         named = level.title and values.get(level.title.name)
         return not named and not self._listed(level.number.under, level, names=False)

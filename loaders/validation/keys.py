@@ -107,7 +107,10 @@ def rounds_to(key: str, typed: str) -> bool:
 
 
 class WholeKey:
-    """A field that may hold a level's whole key: its `key_field`, or a scan number in the key."""
+    """Splits a cell that holds a level's whole key into the fields that make up the key.
+
+    The cell is in the level's `key_field`, or in a scan-number field that is part of the key.
+    """
 
     def __init__(self, level: Level, field: Field) -> None:
         self.level = level
@@ -122,7 +125,7 @@ class WholeKey:
     def parts(self, typed: str) -> dict[Field, str] | None:
         """Split a typed key into the values of its fields, or return None if it is malformed.
 
-        The short form of a scan number gives only itself.
+        A scan number typed without its prefix gives only the value of the scan field.
         """
         typed = plain_number(typed)
         if self.field.scan and self.field.matches(typed):
@@ -139,8 +142,9 @@ class WholeKey:
         return MALFORMED_KEY(value=typed, form=self._form)
 
     def _with_zeros(self, typed: str) -> re.Match[str] | None:
-        """Match a key that has lost its leading zeros, if they give its first part its default
-        value.
+        """Match a key after restoring the leading zeros that a spreadsheet dropped.
+
+        Return None unless the padded key starts with the default value of its first part.
         """
         usual = next((part.text.default for part in self._parts.values()), "")
         padded = typed.zfill(len(self._form))

@@ -1,4 +1,4 @@
-"""What a sound profile may still get wrong for its archive, and a load would not otherwise show."""
+"""Warnings about a profile that is valid, but probably does not do what the archive wants."""
 
 from collections.abc import Iterator
 

@@ -39,7 +39,7 @@ class ParsedRow:
     row: int
     level: Level
     values: dict[str, str]
-    claim: UnitDraft | None  # None if the row's unit cannot be told
+    claim: UnitDraft | None  # the row's own unit; None if it cannot be identified
     lineage: AncestorDrafts
     problems: list[Problem]
     withdraw: bool
@@ -99,7 +99,7 @@ class RowParser:
         self._deepest_first = sorted(
             ((column.fields[0].depth, column.position) for column in columns.bound), reverse=True
         )
-        # A key column that several levels share tells the level by the key's shape.
+        # When several levels share a key column, the key's pattern shows the row's level.
         self._shared_keys = [
             (column.position, key)
             for plan in reversed(self._plans)
@@ -140,7 +140,11 @@ class RowParser:
     def _doubt_access(
         self, level: Level, values: dict[str, str], faults: Sequence[Problem]
     ) -> None:
-        """Make a row's access cells unreadable if they may have shifted, so that it withholds."""
+        """Mark a row's access values unreadable after a reader's error, so the unit is withheld.
+
+        This applies if the error is in an access column or concerns the whole row, whose cells may
+        have shifted. A row that already restricts is left alone.
+        """
         columns = {fault.column for fault in faults if fault.severity == "error"}
         for name in sorted(access.NAMES & values.keys()):
             if columns & {None, self.heading(level, name)} and not access.restrictions(values):
@@ -175,10 +179,10 @@ class RowParser:
         return self._plans[depth]
 
     def _recalled(self, plan: _Plan, own: UnitDraft, lineage: AncestorDrafts) -> KeyParts:
-        """Return the stored names of the ancestors for which the table has no column.
+        """Return the stored numbers or titles of the ancestors for which the table has no column.
 
-        They come from the record itself or, if it is new, from its nearest stored ancestor with a
-        key.
+        They are looked up by the record's own key or, if the record is new, by the key of its
+        nearest stored ancestor.
         """
         keyed = (claim.key for claim in (own, *reversed(lineage.claims)) if claim.level.keys)
         stored: Mapping[str, Mapping[str, str]] = next(filter(None, map(self._recall, keyed)), {})
@@ -229,7 +233,10 @@ def _naming(level: Level) -> list[Field]:
 def _take_keys(
     cells: LevelCells, values: dict[str, str], problems: list[Problem]
 ) -> KeyParts | None:
-    """Turn whole keys into their parts, and return the ancestors'. None for a malformed key."""
+    """Split whole-key cells into their parts, and put this level's parts into `values`.
+
+    Return the parts that belong to ancestors, or None if a key is malformed.
+    """
     above = []
     for key in cells.whole_keys:
         name = key.field.name

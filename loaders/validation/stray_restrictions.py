@@ -23,7 +23,7 @@ MISPLACED_RESTRICTION = ErrorType(
 
 
 class CellGuard:
-    """Watches one table's rows."""
+    """Checks a table's rows for restrictions, such as 不開放, outside the access columns."""
 
     def __init__(self, columns: Columns, headings: Sequence[str]) -> None:
         self._unread = [(position, UnreadColumn(headings[position])) for position in columns.unread]
@@ -39,7 +39,11 @@ class CellGuard:
         ]
 
     def check(self, row: Row, statement: ParsedRow) -> None:
-        """Raise `Refusal` for a column that is not read, or add a problem to the statement."""
+        """Look for a restriction in the wrong column of a row.
+
+        One in an unread column raises `Refusal`. One in an ordinary column adds a problem to
+        `statement`, and may mark the row's access field unreadable.
+        """
         for position, column in self._unread:
             column.check(row.cells[position], row.number)
         if not may_hold_restriction("".join(row.cells)):
@@ -63,7 +67,7 @@ class CellGuard:
             if not field or statement.values.get(field) or statement.values.get(access.BROWSING):
                 continue
             problem = MISPLACED_RESTRICTION(value=cell[:40], field=field)
-            # 機密 may be an old marking, and a field of its own may concern the originals.
+            # Some only warn: 機密 may be an old marking, and a short field may be about originals.
             is_meant = field == access.BROWSING and (is_remark or not statement.claim)
             if is_meant or field in statement.values:
                 statement.values[field] = access.UNREADABLE

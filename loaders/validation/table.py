@@ -13,7 +13,7 @@ from store import bulk
 
 
 class TableValidator:
-    """Validates one source. What is wrong with the whole file raises `Refusal`."""
+    """Validates one source's table. An error that concerns the whole file raises `Refusal`."""
 
     def __init__(self, source: Source, profile: Profile, stored_fields_of: StoredFieldsOf) -> None:
         self._table = table = source.table
@@ -25,7 +25,11 @@ class TableValidator:
         self._guard = None if source.has_marks else CellGuard(self.columns, table.columns)
 
     def batches(self, report: Callable[[Problem], None]) -> Iterator[list[ParsedRow]]:
-        """Yield the parsed rows. Their problems, with any that the caller adds, go to `report`."""
+        """Yield the parsed rows in batches, and pass each problem to `report`.
+
+        A batch's problems are reported after the caller has handled the batch, so the caller may
+        add to them.
+        """
         table = self._table
         for problem in self.columns.problems:
             report(problem.at(table.file, table.header_row))

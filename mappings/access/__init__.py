@@ -2,9 +2,9 @@
 
 state       the access fields, and which of their values withhold a unit
 changes     how a row, a finding aid or a withdrawal may change those fields
-marks       what a finding aid's `audience`, `publish` and draft marks come to
+marks       what a finding aid's `audience`, `publish` and draft marks mean for access
 columns     telling that a column which is not read may hold restrictions
-other_systems  what the flags of ArchivesSpace, MARC and the like come to
+other_systems  what the flags of ArchivesSpace, MARC and the like mean for access
 twins       telling that a unit is a withheld one under another key or spelling
 images      whether a unit's images may be linked
 internal    refusing a profile that would publish an internal field

@@ -1,4 +1,4 @@
-"""How a unit's access fields may change. Silence never opens: only an explicit value does."""
+"""How a unit's access fields may change. Only an explicit value opens a unit, never a blank."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -32,7 +32,7 @@ _KEPT_IF_BLANK = state.NAMES - {state.DECLASSIFICATION}
 
 
 def merged(stored: Mapping[str, str], stated: Mapping[str, str]) -> dict[str, str]:
-    """Lay a row's cells over a unit's stored fields.
+    """Return a unit's stored fields, updated with a row's cells (`stated`).
 
     A field with no column stays as it is. An empty cell clears its field, unless that could open
     the unit.
@@ -74,7 +74,10 @@ def access_cells(stated: Mapping[str, str]) -> dict[str, str]:
 
 
 def fields_kept_on_withdrawal(level: Level, fields: Mapping[str, str]) -> dict[str, str]:
-    """Return what a withdrawn unit keeps: its restrictions, and enough to stand above children."""
+    """Return the fields that a withdrawn unit keeps.
+
+    These are its restrictions, and the fields that identify and place it in the hierarchy.
+    """
     identity = (level.number, level.title, level.parent, level.order, level.label)
     kept = {field.name for field in (*identity, *level.key_parts.values()) if field} | state.NAMES
     if level.image_restriction and images.closes(level, fields):
@@ -88,14 +91,17 @@ def opens(stated: Mapping[str, str]) -> bool:
 
 
 def lifts(restricted: Mapping[str, str], stated: Mapping[str, str]) -> bool:
-    """Tell whether these cells would lift every restriction of a unit with those fields."""
+    """Tell whether the cells in `stated` would lift every restriction in `restricted`."""
     return opens(stated) and not state.restrictions(merged(access_cells(restricted), stated))
 
 
 def restricted_by_skipped(
     level: Level, stored: Mapping[str, str], skipped: Iterable[Mapping[str, str]]
 ) -> Mapping[str, str]:
-    """Return a unit's fields after its skipped rows, whose cells may restrict but never open."""
+    """Return a unit's stored fields, plus any restriction that its skipped rows state.
+
+    A row that was skipped for an error can still restrict a unit, but can never open one.
+    """
     for cells in skipped:
         changed = merged(stored, access_cells(cells))
         if state.restrictions(changed) and not state.restrictions(stored):
@@ -107,9 +113,9 @@ def restricted_by_skipped(
 
 
 class MarksRead(NamedTuple):
-    cells: dict[str, str]  # the row's, with what must stay put back
-    opened: bool  # the source's own restriction is lifted
-    mark_gone: bool  # the source's own restriction stays, though its mark has gone
+    cells: dict[str, str]  # the row's cells, with the restrictions that must stay restored
+    opened: bool  # a restriction that this source had set is lifted
+    mark_gone: bool  # a restriction that this source had set stays, though it is no longer marked
 
 
 def after_marks(
@@ -119,9 +125,11 @@ def after_marks(
     *,
     may_open: bool,
 ) -> MarksRead:
-    """Apply the marks of a finding aid or a partner's record to a stored unit.
+    """Return a row's cells after weighing its source's access marks against stored restrictions.
 
-    A source can lift only a restriction that its own mark set, and only by an explicit mark.
+    A mark is a flag such as `audience="internal"` in a finding aid or a harvested record. A source
+    can lift only a restriction that its own mark set, and only by an explicit open mark or, with
+    `may_open`, by dropping the mark.
     """
     cells, opened, mark_gone = dict(stated), False, False
     for name in state.restrictions(stored):
@@ -151,7 +159,7 @@ def internal_texts(fields: Mapping[str, str]) -> set[str]:
 
 
 def without_external_parts(stated: Mapping[str, str]) -> str:
-    """Return the row's list of internal parts, as it is stored."""
+    """Return the row's `Internal parts` value for storing, without the parts marked external."""
     return "\n".join(part for part in _parts(stated) if not part.startswith(EXTERNAL_PART))
 
 

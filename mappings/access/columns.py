@@ -36,7 +36,7 @@ _HARMLESS_HEADING = (
     r"|classification (no|number|code|scheme)|(internal|public) (id|identifier|no|number|notes?)\b"
     r"|發[布佈表]的?(日期|時間|年|機關|單位|者|人|文號|地)|公開[徵招]|內部(編號|備註)|密[碼度封]|[祕秘]書"
 )
-# What a heading speaks of, by the field to suggest for it.
+# For each access field, the words in a heading that suggest that field.
 _HEADING_WORDS = {
     state.DECLASSIFICATION: "解密|declassif",
     state.CLASSIFICATION: r"密[等級別件]|[機保涉祕秘]密|[極部][祕秘]|^[密祕秘]$|安全等級"
@@ -76,7 +76,7 @@ _FORBIDS = r"(不[予得可宜能要]?|勿|禁止|暫緩)(對外)?(開放|公開
 # After a reason, a time or a scope: 涉個資，不開放; 2040年前不開放; 以上各件均不開放.
 _NOT_OPEN = rf"([,;、。(\s][暫尚]?非(開放|公開)|(^.{{0,10}}|[,;、。(\s][暫尚先]?){_FORBIDS})[)。]?$"
 _LONGEST_VALUE = 80
-# In a column that is read, only these count. The search is quick enough for every row.
+# The only words that count as restrictions in an ordinary column. Fast enough for every row.
 _IN_ORDINARY_COLUMN = re.compile(
     "(?:[不非未勿止緩缓][予得可宜要]?)(?:[開开]放|公[開开]|對外|上網)|限[閱阅]|館內閱覽|[機机]密"
 )
@@ -114,14 +114,17 @@ class UnreadColumn:
         self._first = self._first or problem
 
     def finish(self) -> None:
-        """Raise `Refusal` if most filled cells may be access values, or half and one is 開放."""
+        """Raise `Refusal` if more than half of the filled cells may be access values.
+
+        Exactly half is enough if the first such value is not ASCII, as with 開放.
+        """
         is_english = self._first and str(self._first.values["value"]).isascii()
         if self._first and self._access_values * 2 >= self._filled + bool(is_english):
             raise Refusal(self._first)
 
 
 def may_hold_access_values(field: "Field", level: "Level") -> bool:
-    """Tell whether a word such as 不開放 is at home in a field, as in a title or in 使用限制."""
+    """Tell whether a field may properly hold a word such as 不開放, as a title or 使用限制 may."""
     is_named = field in (level.title, level.image_restriction) or field.text.index
     is_about_use = "提供" in field.path or field.codes
     return bool(is_named or is_about_use or field_spoken_of(f"{field.path} {field.text.en}"))
@@ -129,7 +132,7 @@ def may_hold_access_values(field: "Field", level: "Level") -> bool:
 
 @lru_cache(4096)
 def field_spoken_of(heading: str) -> str | None:
-    """Return the access field that a heading comes nearest to, if it speaks of access at all."""
+    """Return the name of the access field that a heading suggests, or None if there is none."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", nfkc(heading))
     # Chinese and Japanese headings are often spread out with spaces.
     text = re.sub(r"(?<![a-z]) | (?![a-z])", "", _folded(spaced))
@@ -146,7 +149,10 @@ def field_spoken_of(heading: str) -> str | None:
 
 
 def is_restriction(cell: str) -> bool:
-    """Tell whether a whole cell is a word that restricts, and not a sentence that has one."""
+    """Tell whether a cell is a restricting value, such as 不開放 or "restricted until 2050".
+
+    A sentence that merely contains such a word does not count.
+    """
     is_own_value = cell.strip().capitalize() in ("密", state.DRAFT)
     return is_own_value or _read(cell[:_LONGEST_VALUE]) is _Reading.RESTRICTION
 
@@ -157,7 +163,10 @@ def may_hold_restriction(row_text: str) -> bool:
 
 
 def field_meant_by(cell: str) -> str | None:
-    """Return the access field in which a cell of an ordinary column belongs, if it restricts."""
+    """Return the access field that a restricting cell belongs in, or None for any other cell.
+
+    For example, 機密 gives 密等, and 不開放 gives 瀏覽限制.
+    """
     if (word := _IN_ORDINARY_COLUMN.search(cell)) and is_restriction(cell):
         return state.CLASSIFICATION if word[0].endswith("密") else state.BROWSING
     return None
@@ -201,7 +210,7 @@ def yes_may_mean_closed(heading: str) -> bool:
 
 
 def publication_status(cell: str) -> str:
-    """Read a yes or a no in a `publish` column. Any other cell is returned as it is."""
+    """Turn a yes or a no in a `publish` column into `PUBLISHED` or `DRAFT`; keep other text."""
     word = _folded(cell)
     return state.PUBLISHED if word in _YES else state.DRAFT if word in _NO else cell
 

@@ -20,10 +20,10 @@ REPEATED = "\x1f"  # joins the cells of columns that have one name
 
 
 class TemplateTable:
-    """A table whose own columns are turned into fields.
+    """A table in another system's template, whose template columns are turned into fields.
 
-    A reader pops what it reads from a row's `Cells`, and what is left is named in the report. A
-    column that the template lacks goes on to validation, with its guards, as in any other table.
+    A reader pops the cells that it reads from a row's `Cells`, and the cells left over are reported
+    as not loaded. Columns outside the template are validated like any table's.
     """
 
     def __init__(
@@ -33,7 +33,11 @@ class TemplateTable:
         name_of: Callable[[str], str | None],
         fields_for: Callable[[set[str]], Iterable[str]],
     ) -> None:
-        """`name_of` gives a heading's name in the template; `fields_for`, the fields to fill."""
+        """Sort the columns into the template's and the archive's own.
+
+        `name_of` returns a heading's name in the template, or None. `fields_for` takes the names
+        that were found, and returns the fields that the reader will fill.
+        """
         self.source = source
         self.losses = {LEFT_OUT: Counter[str]()}
         self._renames = {fold_heading(heading): name for heading, name in source.renames.items()}
@@ -50,7 +54,7 @@ class TemplateTable:
         self.fields = list(dict.fromkeys(fields_for(self.names)))
         self._added: dict[
             int, str
-        ] = {}  # a column of the archive's own, for a field that is filled
+        ] = {}  # by position: the archive's own columns for fields that the template also fills
         self._passed: list[int] = []
         for position, heading in enumerate(headings):
             if position in self._names or not heading:
@@ -84,7 +88,10 @@ class TemplateTable:
         return Row(row.number, cells, [*row.problems, *problems])
 
     def with_added(self, row: Row, fields: Mapping[str, str]) -> Fields:
-        """Return the fields, with what the archive's own columns say of them."""
+        """Return `fields` merged with the row's cells in columns that the archive added.
+
+        An access field takes the stricter value. Other values are joined with " | ".
+        """
         merged = dict(fields)
         for position, name in self._added.items():
             both = (merged.get(name, ""), row.cells[position].strip())
@@ -93,7 +100,7 @@ class TemplateTable:
         return merged
 
     def finish(self, *problems: Problem) -> None:
-        """Report on the whole table, once its rows have run out."""
+        """Add `problems` and the warnings about unread cells to the table, after its last row."""
         self.source.table.problems.extend([*problems, *loss_warnings(self.losses)])
 
     def as_source(self, rows: Iterable[Row]) -> Source:

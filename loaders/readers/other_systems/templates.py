@@ -1,4 +1,4 @@
-"""Telling which other system's template a table has, and reading it as that."""
+"""Recognising an AtoM, ArchivesSpace or Dublin Core template, and choosing its reader."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ NO_DESCRIPTIONS = ErrorType(
     "export of the descriptions themselves.",
 )
 
-# Each with the folded headings that tell it.
+# Templates that hold no descriptions: the system, the name, and the folded headings to look for.
 _WITHOUT_DESCRIPTIONS = (
     ("AtoM", "authority records", {"typeofentity", "authorizedformofname"}),
     ("AtoM", "authority record relationships", {"subjectauthorizedformofname", "relationtype"}),
@@ -51,7 +51,8 @@ def is_template_heading(heading: str) -> bool:
 def template_source(file: "InputFile", table: Table) -> Source | None:
     """Return a table as a source if it has another system's template, and else None.
 
-    A chosen profile of the archive's own reads the table as it stands.
+    The result is also None if the user chose a profile that lacks the fields which the template's
+    reader fills. That profile then reads the table as it stands.
     """
     renamed = (file.renames.get(fold_heading(heading), heading) for heading in table.columns)
     headings = list(filter(None, renamed))

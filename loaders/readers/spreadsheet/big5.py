@@ -37,7 +37,8 @@ _TRAILS = bytes((*range(0x40, 0x7F), *range(0xA1, 0xFF)))
 def variety(chunks: Callable[[], Iterable[bytes]]) -> tuple[str, tuple[Problem, ...]]:
     """Choose between cp950 and HKSCS for a Big5 file, and return the choice with any warning.
 
-    One code that HKSCS lacks shows that all the extra characters are the archive's own.
+    If even one code is not in HKSCS, all the non-standard characters are taken to be the archive's
+    own user-defined ones, and cp950 is chosen.
     """
     disputed = re.compile(f"[{''.join(map(chr, _hkscs_symbols()))}]{{1,20}}")
     try:
@@ -91,9 +92,7 @@ def _hkscs(error: UnicodeError) -> tuple[str, int]:
 
 @cache
 def _hkscs_symbols() -> dict[int, str]:
-    """Map the kana and numerals that cp950 and HKSCS lay out differently, from the first to the
-    second.
-    """
+    """Return a `str.translate` table from cp950's reading of Big5 kana and numerals to HKSCS's."""
     pairs = [bytes((lead, trail)) for lead in (0xC6, 0xC7) for trail in _TRAILS]
     both = [
         (pair.decode("cp950", "replace"), pair.decode("big5hkscs", "replace")) for pair in pairs

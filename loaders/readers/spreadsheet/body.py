@@ -59,7 +59,10 @@ def table_of(
 def _refuse_restricted_title(
     grid: Grid, header: TableHeader, file: str, renames: Mapping[str, str]
 ) -> None:
-    """Refuse a table whose title or name restricts it, unless each row has an access value."""
+    """Refuse a table whose title, sheet name or file name says that its rows are restricted.
+
+    The table is accepted if every row has a value in an access column.
+    """
     name = Path(file.removesuffix(f" [{grid.name}]"))
     stem = "" if str(name).isascii() else name.stem  # "restricted.csv" may be any working copy
     titles = filter(announces_restriction, (stem, grid.name, *header.titles))
@@ -115,7 +118,7 @@ class _Body:
         footer = Footer(kept, grid.merges, self.file, self.problems)
         with closing(self._filled_rows()) as rows:
             for number, cells in footer.records(rows) if grid.may_have_notes else rows:
-                # One string answers most questions about a row, at the speed of C.
+                # Searching the joined row once is much faster than testing each cell.
                 text = "".join(cells)
                 if len(text) > longest:
                     CELL_CHARACTERS.check(max(map(len, cells)), self.file, number)
@@ -193,7 +196,7 @@ class _Body:
 
 
 class _Merges:
-    """Gives each row of a merged range the value in its first cell."""
+    """Copies the value of a vertically merged cell into each row that the merge covers."""
 
     def __init__(self, merges: Iterable[Merge]) -> None:
         self.waiting = sorted((m for m in merges if m.bottom > m.top), reverse=True)

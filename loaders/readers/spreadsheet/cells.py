@@ -1,11 +1,11 @@
-"""One cell's text: what spreadsheets wrap it in, and how an export keeps it from running."""
+"""Turning a workbook's values into text, and escaping text so that it cannot run as a formula."""
 
 import re
 from datetime import date, datetime, time
 
 _REFERENCE = re.compile(r"&#(?:([0-9]{1,7})|[xX]([0-9a-fA-F]{1,6}));")
 _TEXT_FORMULA = re.compile(r'\s*="((?:[^"]|"")*)"\s*')
-# Leading apostrophes count too, so that adding one can always be undone.
+# Text that may run as a formula. Leading apostrophes match too, so that escaping is reversible.
 _COULD_RUN = re.compile(r"'*(?:[\t\r\n]|\s*[-=+@－＝＋＠])")
 _FORMAT_LITERAL = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 _ZEROS = re.compile(r"0+(\.0+)?")
@@ -35,7 +35,7 @@ def as_inert_cell(text: str) -> str:
     """
     if "&#" in text:
         text = _REFERENCE.sub(lambda reference: "&#38;" + reference[0][1:], text)
-    text = text.replace("\ufeff", "&#65279;")  # at a line's start it would pass for a file's mark
+    text = text.replace("\ufeff", "&#65279;")  # at a line's start it would be read as a BOM
     if text in ERROR_VALUES:
         return "&#35;" + text[1:]
     return "'" + text if _COULD_RUN.match(text) else text
@@ -67,7 +67,10 @@ def as_text(value: object, shown: str = "") -> str:
 
 
 def _date_cell(value: date, shown: str) -> DateCell:
-    """Return the parts of a date that its cell shows. The spreadsheet made up the others."""
+    """Return a date as text, with only the parts that its cell's format shows.
+
+    The spreadsheet made up the hidden parts, such as the year of a typed 3-5.
+    """
     day = value.date() if isinstance(value, datetime) else value
     if shown == NO_YEAR:
         text = f"{day.month}-{day.day}"
@@ -97,14 +100,17 @@ def telling_format(number_format: str) -> str:
 
 
 def date_format(*, year: bool, month: bool, day: bool) -> str:
-    """Return the format of a date that shows only these parts, or nothing if it shows all."""
+    """Return the format of a date that shows only these parts, or "" for a whole date."""
     if day and not year:
         return NO_YEAR
     return "" if day else MONTH_ONLY if month else YEAR_ONLY if year else ""
 
 
 def built_in_formats(is_simplified_chinese: bool) -> dict[int, str]:
-    """Return what Excel's own formats show, by number. The East Asian ones vary by language."""
+    """Return Excel's built-in formats by id, reduced to patterns such as `yyyy-mm` or `0.00`.
+
+    The East Asian ids mean different formats in a workbook made in simplified Chinese.
+    """
     formats = dict.fromkeys((27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58), WHOLE_DATE)
     formats |= {2: "0.00", 16: NO_YEAR, 17: MONTH_ONLY, 55: MONTH_ONLY, 56: NO_YEAR}
     if is_simplified_chinese:

@@ -8,7 +8,7 @@ from loaders.rows import Row, Table
 from mappings.problems import Problem
 from mappings.text import fold_heading
 
-_ColumnKey = tuple[str, int]  # a folded heading, and which of its table's columns so headed
+_ColumnKey = tuple[str, int]  # a folded heading, and its occurrence in the table (1, 2, ...)
 
 
 def combine(tables: Sequence[Table], file: str) -> Table:

@@ -1,4 +1,4 @@
-"""CSV and its kin, read as a stream."""
+"""Reading CSV and other delimited text as a stream."""
 
 import csv
 import io
@@ -54,7 +54,8 @@ class _TextFile:
     def blocks(self) -> Generator[io.StringIO]:
         """Yield the file's text in blocks of whole lines.
 
-        The lines before a bad byte come before the error, so that its row can be named.
+        At an undecodable byte, the lines before it are yielded first and then the error is raised,
+        so that the caller can name the row.
         """
         decode = self.encoding.decoder()
         pending = ""
@@ -72,7 +73,7 @@ class _TextFile:
                     self.unended = not text.endswith(("\r", "\x1a"))
                     yield self._lines(text.rstrip("\x1a"))  # DOS's end-of-file mark
                     return
-                # A final \r waits, since its \n may open the next chunk.
+                # Hold back a final \r, since its \n may start the next chunk.
                 end = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
                 yield self._lines(text[:end])
                 pending = text[end:]
@@ -81,7 +82,7 @@ class _TextFile:
 
     @staticmethod
     def _lines(text: str) -> io.StringIO:
-        # A byte-order mark opens the file, and any other file that was appended to it.
+        # Remove byte-order marks: at the start, and where another file was appended.
         return io.StringIO(text.removeprefix("\ufeff").replace("\n\ufeff", "\n"), newline="")
 
     def _text_before_fault(self, chunk: bytes) -> str:
@@ -147,7 +148,7 @@ def _choose_dialect(text: _TextFile, knows: Callable[[str], bool]) -> _Dialect:
 
     def fit(dialect: _Dialect) -> tuple[int, int, bool]:
         head: list[list[str]] = []
-        # What is wrong with the rows is said when they are read with the right separator.
+        # Ignore errors here. They are reported when the rows are read with the chosen separator.
         with closing(text.rows(dialect, strict=False)) as rows, suppress(Refusal):
             head.extend(islice(rows, HEAD_ROWS))
         header = find_header(Grid(lambda: (row for row in head)), knows)

@@ -23,7 +23,7 @@ _DATE_HEADING = re.compile(
     r"|updated|issued|acquired|received|born|died|begin|start|(\b|_)(end|from|to|until|at)\b"
 )
 _NUMBER_HEADING = re.compile(r"[頁页號号]|page|folio|number|identifier")
-# Years of the Republic or of a reign, and of the common era.
+# Numbers that may be years: of the Republic of China or of a reign, and of the common era.
 _YEARS = (range(1, 130), range(1400, 2101))
 
 

@@ -38,13 +38,13 @@ _BOMS = {
     codecs.BOM_UTF8: "utf-8",
     "\ufeff".encode("gb18030"): "gb18030",
 }
-# What programs write when they say they write these.
+# Files labelled with these encodings are often in a superset, so the superset is used.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "utf-8-sig": "utf-8"}
 _WIDE = ("utf-16-le", "utf-16-be")
 _SAMPLE_BYTES = 1 << 16
 _WIDE_WORD = re.compile(r"[^\x00-\x7f]{2,}")
 _CELL_BREAK = re.compile(r'[,;|"=<>\t\r\n]+')
-# Where each keeps its punctuation and its few thousand everyday characters.
+# For each encoding, the byte ranges of its punctuation and its few thousand commonest characters.
 _EVERYDAY = {
     "big5": ((b"\xa1\x40", b"\xc6\x7e"),),
     "gb18030": ((b"\xa1\xa1", b"\xa3\xfe"), (b"\xb0\xa1", b"\xd7\xf9")),
@@ -116,7 +116,7 @@ def _byte_order(head: bytes) -> str:
 
 
 def _by_headings(head: bytes, knows: Callable[[str], bool]) -> str | None:
-    """Return the encoding in which the file's first cells name the most fields, if one leads."""
+    """Return the encoding in which the file's first cells name the most fields; None on a tie."""
     scores = {}
     for name in ("utf-8", *_EVERYDAY, *(_WIDE if 0 in head else ())):
         cells = _CELL_BREAK.split(head.decode(name, "replace"))[:1000]
@@ -170,7 +170,10 @@ def _by_statistics(lines: list[bytes]) -> str:
 
 
 def most_everyday(sample: bytes) -> str | None:
-    """Return the encoding in which a short sample is mostly everyday characters, if only one is."""
+    """Return the encoding that decodes a short sample to the largest share of common characters.
+
+    Return None if that share is 70% or less, or if two encodings tie.
+    """
     shares = {}
     for name, ranges in _EVERYDAY.items():
         words = "".join(_WIDE_WORD.findall(sample.decode(name, "replace")))

@@ -19,7 +19,7 @@ class _Style(NamedTuple):
 
 
 class _Book:
-    """Gathers sheets from their elements, as each ends."""
+    """Builds a `Grid` for each worksheet, from the XML elements as the parser finishes them."""
 
     def __init__(self) -> None:
         self.grids: list[Grid] = []
@@ -70,7 +70,7 @@ class _Book:
         self._rows.append(cells)
 
     def _skipped(self, element: etree._Element, before: int) -> int:
-        """Return how many empty rows or cells an element's index passes over."""
+        """Return how many empty rows or cells an element's `ss:Index` attribute skips."""
         skipped = max(int(_get(element, "Index") or 0) - 1 - before, 0)
         self._count(skipped)
         return skipped
@@ -109,5 +109,5 @@ def _text(data: etree._Element | None, shown: str) -> str:
             case "Boolean":
                 return as_text(text == "1")
     except ValueError:
-        pass  # exports mislabel their text
+        pass  # some exports label plain text as a number or a date
     return text

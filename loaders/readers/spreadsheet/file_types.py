@@ -1,4 +1,4 @@
-"""What a file is, judged by its content: a kind of table, or something to refuse by its name."""
+"""Identifying a file by its content: a type of table, or another format to name in the error."""
 
 import enum
 import re
@@ -110,7 +110,7 @@ def identify(path: Path) -> TableType | Problem:
     # Markup is ASCII in every encoding, once the zeros of UTF-16 are gone.
     text = head.replace(b"\0", b"").removeprefix(b"\xef\xbb\xbf").decode("latin-1")
     text = text.lstrip("\xff\xfe \t\r\n")
-    # JSON under a comment is not valid, and its own reader says so best.
+    # JSON after a comment or a code fence is invalid, but the JSON reader gives the clearest error.
     if _JSON_START.match(re.sub(r"\A(?:(?://|```).*\s+)+", "", text)):
         return TableType.JSON
     if text.startswith("<") and (tag := _FIRST_TAG.search(text)):

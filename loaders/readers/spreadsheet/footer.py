@@ -42,10 +42,10 @@ NumberedCells = tuple[int, list[str]]
 
 
 class Footer:
-    """Finds the rows that are no records, and reports each to `problems`.
+    """Filters totals and notes out of a table's rows, and adds a warning for each to `problems`.
 
-    A total or a labelled note is left out wherever it stands. A lone cell with no label is a note
-    only if no record follows it, for it may name a level.
+    A total or a labelled note is left out wherever it stands. A row with one unlabelled cell is a
+    note only if no record follows, because such a cell may be the name of a series or the like.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class Footer:
         self._is_spaced = False  # blank rows stand between records, so a gap tells nothing
 
     def records(self, rows: Iterable[NumberedCells]) -> Iterator[NumberedCells]:
-        """Yield those of a table's filled rows that are records."""
+        """Yield the rows that are records. A note that mentions a restriction raises `Refusal`."""
         held: list[NumberedCells] = []
         previous, after_note = 0, False
         for row in rows:

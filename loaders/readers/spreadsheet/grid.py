@@ -30,10 +30,10 @@ class Merge(NamedTuple):
 class Grid:
     """A sheet or a text file as rows of text."""
 
-    rows: Callable[[], Generator[list[str]]]  # afresh from the first row, blank ones included
+    rows: Callable[[], Generator[list[str]]]  # each call starts again; blank rows are included
     name: str = ""
     hidden: bool = False
-    # Only a text file has this: whether the row just read ends the file with no line end.
+    # For text files only: tells whether the row just read is the last, and has no line break.
     unended: Callable[[], bool] | None = None
     merges: list[Merge] = field(default_factory=list)
     faults: dict[int, dict[int, Problem]] = field(default_factory=dict)  # by row, then column

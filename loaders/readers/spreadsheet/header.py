@@ -47,7 +47,11 @@ class _Line(NamedTuple):
 
 
 def find_header(grid: Grid, knows: Knows) -> TableHeader | None:
-    """Find the rows that name the most fields or, if none does, the first plausible row."""
+    """Return the header: the row or adjacent rows whose cells name the most fields.
+
+    If no row names enough fields, take the first row that is more than half as full as the fullest.
+    Return None for an empty grid.
+    """
     lines = _first_lines(grid)
     if not lines:
         return None
@@ -86,10 +90,11 @@ def find_header(grid: Grid, knows: Knows) -> TableHeader | None:
 def _columns_under_access_labels(
     header: TableHeader, lines: list[_Line], merges: list[Merge], knows: Knows
 ) -> dict[int, str]:
-    """Name each column that is not read after a label over it, if that speaks of access.
+    """Return new headings, by position, for unknown columns under a label about access.
 
-    Such a label stands in the header's upper rows, or just above it, and may be merged over
-    several columns. In the first column it is the table's title.
+    For example, 甲 under the label 開放情形 becomes 開放情形-甲, so that validation notices the
+    column. The label may be in the header or just above it, and may be merged over several
+    columns. A label in the first column is taken for the table's title, and ignored.
     """
     ends = {(merge.top, merge.left): merge.right for merge in merges}
     found = {}
@@ -179,9 +184,10 @@ def _all_span(middle: _Line, bottom: _Line) -> bool:
 
 
 def _readings(path: tuple[str, ...], alone: bool) -> Iterator[tuple[str, ...]]:
-    """Yield the ways to read stacked cells as one heading, the fullest first.
+    """Yield the ways to read a column's stacked cells as one heading, the longest first.
 
-    The last is the top cell alone, for a heading that stands above a mere hint.
+    ("A", "B") gives ("A", "B") and then ("B",). With `alone`, ("A",) comes last, in case the lower
+    cell is only a hint on how to fill in the column.
     """
     for size in reversed(range(len(path))):
         for outer in combinations(path[:-1], size):
@@ -191,9 +197,10 @@ def _readings(path: tuple[str, ...], alone: bool) -> Iterator[tuple[str, ...]]:
 
 
 def _paths(stack: list[_Line], merges: list[Merge]) -> dict[int, tuple[str, ...]]:
-    """Return each column's stacked cells, outermost first.
+    """Return each column's header cells from top to bottom, by the column's position.
 
-    An outer cell spans those to its right.
+    An upper cell also applies to the columns on its right, as far as the next upper cell or the end
+    of its merged range.
     """
     ends = {(merge.top, merge.left): merge.right for merge in merges}
     paths = {}

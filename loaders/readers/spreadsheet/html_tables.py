@@ -144,7 +144,7 @@ def read_html(blocks: Iterable[str]) -> list[Grid]:
     tables = [table for table in page.tables if any(map(any, table.rows))]
     if not tables:
         raise Refusal(NO_TABLE())
-    # A table of one row or one column lays out the page: its text may be the catalogue's title.
+    # A table of one row or one column is page layout, and may hold the catalogue's title.
     captions = _lines(page.outside) + [
         cell
         for table in tables

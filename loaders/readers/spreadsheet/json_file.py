@@ -54,7 +54,7 @@ class _JsonFile:
             yield JsonStream(blocks)
 
     def top_values(self) -> Generator[Any]:
-        """Yield the values of the file's one list, or else each value in the file."""
+        """Yield the items of the file's top-level list or, for JSON Lines, each top-level value."""
         with self.stream() as stream:
             if stream.peek() == "[" and not self._holds_rows_by_line():
                 while stream.peek() == "[":  # pages of an export may be joined end to end
@@ -77,7 +77,10 @@ class _JsonFile:
         return records
 
     def wrapped(self, knows: Knows) -> tuple[Survey, RecordList | None]:
-        """Return what the file's one object holds, and its records if it wraps some."""
+        """Return a survey of the top-level object, and the list in it that holds the records.
+
+        The list is None if the object is itself a record, or if the file is not a single object.
+        """
         with self.stream() as stream:
             if stream.peek() != "{":
                 return Survey(), None
@@ -96,7 +99,11 @@ def read_json(
     renames: Mapping[str, str] | None,
     takes_bars: Knows,
 ) -> list[Table]:
-    """Return a JSON file's records. `choice` may name the lists that hold them, as sheets."""
+    """Return a JSON file's records as tables, one for each list of records that is read.
+
+    `choice` names lists by their dotted paths, as it names a workbook's sheets. `takes_bars` tells
+    whether a heading's field separates repeated values only with `|`.
+    """
     TEXT_FILE_MIB.check(path.stat().st_size / MIB)
     source = _JsonFile(path, choose_encoding(path, knows, encoding))
     found, best = source.wrapped(knows)
@@ -133,7 +140,10 @@ def _named(found: Survey, name: str) -> RecordList:
 def _check_outside(
     source: _JsonFile, found: Survey, chosen: list[RecordList], are_named: bool
 ) -> list[Problem]:
-    """Name what stands outside the records. Unless the user chose, a restriction there refuses."""
+    """Return a warning that names the JSON values outside the chosen lists, if there are any.
+
+    A value that may be a restriction raises `Refusal`, unless the user named the lists to read.
+    """
     read = _text(chosen[0].name)
     others = [other for other in found.lists if other.name not in {c.name for c in chosen}]
 
@@ -204,7 +214,10 @@ def _grid_of_rows(records: Records, knows: Knows) -> tuple[Grid, TableHeader]:
 
 
 def _headings(paths: list[JsonPath]) -> list[str]:
-    """Join each path with dots, leaving out an envelope where the rest is unambiguous."""
+    """Return a heading for each path of keys, by joining the keys with dots.
+
+    A wrapper key is dropped (`fields.title` becomes `title`), unless two headings would clash.
+    """
     short = [path[1:] if path[1:] and path[0] in _ENVELOPES else path for path in paths]
     counts = Counter(short)
     return [
@@ -220,10 +233,11 @@ def _flattened(
     depth: int = 0,
     in_list: bool = False,
 ) -> dict[JsonPath, str]:
-    """Return a value's texts by their paths of keys.
+    """Flatten a JSON value into cells by path: `{"a": {"b": "x"}}` gives `{("a", "b"): "x"}`.
 
-    A list of objects is a repeating group: each column has an entry for each object, parted by
-    bars. Any other list, and any list within a list, has one text on each line.
+    In a list of objects, each key's values are joined with `|`, one for each object. So are the
+    items of a plain list whose path is in `with_bars`. The items of any other list, and of a list
+    within a list, are joined with line breaks.
     """
     if not isinstance(value, dict | list):
         return {path: _text(value)}

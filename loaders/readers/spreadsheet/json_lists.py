@@ -18,7 +18,7 @@ _OUTSIDE_VALUES = limit(
 )
 _HEADER_NAMES = ("columns", "fields", "headers", "header")
 _DEEPEST = 4
-_MOST_PARTS = 200  # an object with more is no wrapper
+_MOST_PARTS = 200  # past this many similar members, stop remembering each
 _MOST_OWN_VALUES = 8  # an object with more may be a record itself
 _USUAL_NAMES = frozenset(
     ("data", "records", "items", "results", "result", "objects", "rows", "docs", "hits", "@graph")
@@ -28,12 +28,15 @@ JsonPath = tuple[str, ...]
 
 
 class RecordList(NamedTuple):
-    """A list of objects or of rows, or an object that holds like objects by key."""
+    """A place in the JSON that may hold the records.
+
+    That is a list of objects, a list of lists, or an object whose values are similar objects.
+    """
 
     path: JsonPath
     size: int  # in characters
     length: int
-    keys: frozenset[str]  # those of its first record
+    keys: frozenset[str]  # the keys of the first record
     holds_rows: bool = False  # its items are lists
 
     @property
@@ -43,14 +46,17 @@ class RecordList(NamedTuple):
 
 @dataclass
 class Survey:
-    """What an object holds."""
+    """A summary of a JSON object: its keys, its lists of records, and its other values."""
 
     keys: set[str] = field(default_factory=set)
     lists: list[RecordList] = field(default_factory=list)
     values: list[tuple[JsonPath, Any]] = field(default_factory=list)  # outside those lists
 
     def take_headings(self, rows: RecordList) -> list[Any]:
-        """Remove and return the headings that stand beside a list of rows, as pandas writes."""
+        """Return the headings stored beside a list of rows, and remove them from `values`.
+
+        For example, pandas writes `{"columns": [...], "data": [[...], ...]}`.
+        """
         for name in _HEADER_NAMES if rows.holds_rows else ():
             beside = (*rows.path[:-1], name)
             if headings := [value for path, value in self.values if path == beside]:

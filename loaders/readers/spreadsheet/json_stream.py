@@ -23,7 +23,7 @@ DEPTH = limit(
 )
 
 _NOT_SPACE = re.compile(r"[^ \t\r\n\ufeff]")
-_LOOKAHEAD = 32  # more than any word or escape that a block's end may cut
+_LOOKAHEAD = 32  # longer than any literal or escape that the end of a block may cut in two
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -48,7 +48,10 @@ _DECODER = json.JSONDecoder(
 
 
 class JsonStream:
-    """A position in JSON text. After `members` or `items` yields, the caller takes one value."""
+    """A cursor that reads JSON text one value at a time.
+
+    Each time that `members` or `items` yields, the caller must consume exactly one value.
+    """
 
     def __init__(self, blocks: Iterator[str]) -> None:
         self._blocks, self._text, self._at = blocks, "", 0
@@ -118,7 +121,10 @@ class JsonStream:
         self._at += 1
 
     def _read_more(self) -> bool:
-        """Double the text that is waiting, so that a long value is not parsed over and over."""
+        """Read more text into the buffer, and return whether there was any.
+
+        The unparsed text is at least doubled, so that a long value is not parsed over and over.
+        """
         waiting, more = len(self._text) - self._at, ""
         RECORD_CHARACTERS.check(waiting)
         for block in self._blocks:

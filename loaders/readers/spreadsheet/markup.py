@@ -35,7 +35,10 @@ def read_markup(
 
 
 def _encoding(path: Path, knows: Knows, given: str | None) -> Encoding:
-    """Trust a declared encoding only where the bytes do not tell: editors leave it stale."""
+    """Return the given encoding, or else the detected one, or else the one that the file declares.
+
+    A declaration is used only if detection is unsure, because editors often leave it out of date.
+    """
     if given:
         return choose_encoding(path, knows, given)
     with path.open("rb") as stream:

@@ -1,4 +1,4 @@
-"""The reader of tables, which tells each kind of file by its content."""
+"""The reader for table files. It tells a file's format by its content, not by its name."""
 
 import shutil
 import tempfile
@@ -94,7 +94,10 @@ def _tables(path: Path, file: str, reading: _Reading) -> list[Table]:
 
 
 def _zipped_tables(path: Path, file: str, reading: _Reading) -> Table:
-    """Return the tables in a zip as one. They stay unpacked for as long as its rows are in use."""
+    """Return the tables in a zip as one table.
+
+    The unpacked files are deleted when the table's rows are garbage-collected.
+    """
     folder, unread = Path(tempfile.mkdtemp()), list[Problem]()
     try:
         members = unpack(path, file, folder, unread.append)

@@ -1,4 +1,4 @@
-"""What a CSV row's length says: its last cells were left off, or its values are out of place."""
+"""Checking CSV rows with too few or too many cells, whose values may be in the wrong columns."""
 
 from collections.abc import Callable, Mapping
 
@@ -62,7 +62,7 @@ class RowLengths:
             return (CUT_OFF(**sizes).at(self._file, number),)
         for index, cell in enumerate(cells[: max(self._access, default=0)]):
             if index not in self._access and is_restriction(cell):
-                # Not to be skipped: it may be the second half of the row above.
+                # Refuse the whole file: this row may be the second half of the row above.
                 problem = STRAY_RESTRICTION(value=cell.strip(), **sizes)
                 raise Refusal(problem.at(self._file, number, self._header.columns.get(index)))
         if not self._warned:

@@ -1,4 +1,4 @@
-"""Choosing the sheets that hold the catalogue, and accounting for all the others."""
+"""Choosing the sheets that hold the catalogue, and reporting the sheets that are not read."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -126,7 +126,7 @@ def _filled_sheets(grids: list[Grid], knows: Knows) -> list[_Sheet]:
 
 
 def _goes_on(header: TableHeader, earlier: TableHeader) -> bool:
-    """Tell whether what was taken for a header is a row like those under an earlier header."""
+    """Tell whether a sheet's supposed header is really a data row continuing an earlier sheet."""
     if header.known > 1 or len(header.columns) < 2:
         return False
     alike = [
@@ -135,19 +135,23 @@ def _goes_on(header: TableHeader, earlier: TableHeader) -> bool:
         if cell != earlier.columns.get(index)
         and _shape(cell) in {_shape("".join(row[index : index + 1])) for row in earlier.following}
     ]
-    # Words alone could be headings: a key or a date must be in its place too.
+    # Words alone could be headings, so one matching cell must have digits, like a key or a date.
     has_number = any("9" in _shape(header.columns[index]) for index in alike)
     return has_number and len(alike) * 3 >= len(header.columns) * 2
 
 
 def _shape(cell: str) -> str:
-    """Reduce a cell to its pattern: 01-02-003 is 9-9-9, and any text with no digit first is a."""
+    """Return a cell's pattern: "01-02-003" gives "9-9-9". Text with no early digit gives "a"."""
     pattern = re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell.strip()))
     return pattern if "9" in pattern[:3] else pattern and "a"
 
 
 def _best(sheets: list[_Sheet]) -> list[_Sheet]:
-    """Return the sheet that fits best, and any whose name and rows say that it goes on there."""
+    """Return the sheet that fits best, and the sheets that continue it.
+
+    A continuation is visible, has no header, and has a word such as 續 or "continued" in its name.
+    A tie for the best sheet raises `Refusal`.
+    """
     headed = [sheet for sheet in sheets if sheet.continues is None]
     if not headed:
         return []
@@ -178,7 +182,11 @@ def _is_like(sheet: _Sheet, best: _Sheet) -> bool:
 
 
 def _check_unread(unread: list[_Sheet], chosen: list[_Sheet], are_named: bool) -> list[Problem]:
-    """Name the unread sheets. Unless the user chose, one that may restrict raises `Refusal`."""
+    """Return warnings that name the unread sheets.
+
+    An unread sheet that seems to hold restrictions raises `Refusal`, unless the user named the
+    sheets to read.
+    """
     problems, others = [], []
     read = "”, “".join(sheet.grid.name for sheet in chosen)
     for sheet in unread:
@@ -200,7 +208,7 @@ def _holds_restriction(grid: Grid) -> bool:
 
 
 def _check_comments(grids: list[Grid]) -> list[Problem]:
-    """Say that comments are not read. One that restricts raises `Refusal`."""
+    """Return a warning if any cell has a comment. A comment that restricts raises `Refusal`."""
     comments = [comment for grid in grids for comment in grid.comments if comment.strip()]
     for comment in comments:
         # A comment often opens with its author's name and a colon.

@@ -65,7 +65,7 @@ def _text(book: Any, cell: Any, shown: str) -> str:
 
 
 def _telling_formats(book: Any) -> list[str]:
-    """Return what each of a workbook's styles shows of a number."""
+    """Return the number format of each cell style, as `telling_format` reduces it."""
     is_chinese = any(font.character_set == GB2312_CHARSET for font in book.font_list[:1])
     formats = {
         key: telling_format(found.format_str or "") for key, found in book.format_map.items()

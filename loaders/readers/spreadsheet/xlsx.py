@@ -226,7 +226,10 @@ def _striking_strings(archive: ZipFile) -> set[bytes]:
 
 
 def _comments(archive: ZipFile) -> Iterator[str]:
-    """Yield each comment's text, and then each of its runs, which may part a name from it."""
+    """Yield each comment's whole text, and then each of its runs of formatted text.
+
+    The author's name is often a run of its own, so the other runs give the bare comment.
+    """
     for name in archive.namelist():
         if re.fullmatch(r"xl/(comments|threadedComments)[^.]*\.xml", name):
             for text in _parse(archive, name).iter("{*}text"):

@@ -1,4 +1,4 @@
-"""Unpacking a zip of catalogue files, and naming those of its members that are none."""
+"""Unpacking a zip of catalogue files, and reporting the members that are not catalogues."""
 
 import re
 import shutil
@@ -70,11 +70,12 @@ def unpack(
 ) -> list[tuple[Path, str]]:
     """Unpack a zip's catalogue files into a folder, and return each one's path and name.
 
-    Those are its tables, and what `accepts` takes. The other members are named to `report`.
+    A catalogue file is a table, or any file for which `accepts` is true. `report` gets warnings
+    that name the other members.
     """
     members, unread = [], []
     try:
-        if not file.isascii():  # as for a table: "restricted.zip" may be any working copy
+        if not file.isascii():  # an English name, as in "restricted.zip", proves nothing
             _refuse_restriction([Path(file).stem])
         for name, copy in _copies(path, folder):
             _refuse_restriction(re.split(r"[/.]", name))
@@ -94,7 +95,7 @@ def unpack(
 
 
 def _copies(path: Path, folder: Path) -> Iterator[tuple[str, Path | None]]:
-    """Yield each member's name and unpacked copy. Pictures and the like are left packed."""
+    """Yield each member's name and unpacked path. The path is None for pictures and the like."""
     size = 0
     with ZipFile(path) as archive:
         members = archive.infolist()
@@ -116,7 +117,7 @@ def _copies(path: Path, folder: Path) -> Iterator[tuple[str, Path | None]]:
                 UNPACKED_MIB.check(size / MIB)
                 if size > _SMALL_MIB * MIB:
                     PACKING_RATIO.check(size / path.stat().st_size)
-                copy = folder / str(index)  # never its own name, which may lead anywhere
+                copy = folder / str(index)  # the member's name could point outside the folder
                 with copy.open("wb") as unpacked:
                     unpacked.write(head)
                     shutil.copyfileobj(packed, unpacked)
@@ -124,7 +125,10 @@ def _copies(path: Path, folder: Path) -> Iterator[tuple[str, Path | None]]:
 
 
 def _names(members: Sequence[ZipInfo]) -> list[str]:
-    """Return the members' names. Windows writes them in its own code page, and does not say so."""
+    """Return the members' names, guessing the encoding of any that are not flagged as UTF-8.
+
+    Windows writes names in its local code page, and does not record which one.
+    """
     unmarked = {
         member: member.orig_filename.encode("cp437")
         for member in members
@@ -142,7 +146,7 @@ def _names(members: Sequence[ZipInfo]) -> list[str]:
 
 
 def _is_table(copy: Path, name: str) -> bool:
-    """Tell whether a member is a table. A note that restricts raises `Refusal`."""
+    """Tell whether a member is a table. A readme or note that restricts raises `Refusal`."""
     found, suffix = identify(copy), PurePosixPath(name).suffix.lower()
     if found is TableType.ZIP or not isinstance(found, TableType):
         return False
