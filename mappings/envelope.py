@@ -1,4 +1,4 @@
-"""A record's OAI-PMH header and wrapping, which are stored with it."""
+"""The OAI-PMH `header`, `metadata` and `about` elements that are stored with each record."""
 
 import re
 from collections.abc import Mapping
@@ -6,20 +6,24 @@ from functools import lru_cache
 
 from mappings import provenance
 
-# Stands for the datestamp, which belongs to the load. XML cannot hold this character.
+# A placeholder for the datestamp, which is filled in when the record is served. XML cannot hold
+# this character.
 STAMP = "\x01"
 _SET_SPEC = re.compile("<setSpec>([^<]*)")
 
 
 def header(identifier: str, sets: str, *, deleted: bool = False) -> bytes:
-    """Write a record's header. Of all that it holds, only an identifier's & needs escaping."""
+    """Return a record's `header`. `sets` is its setSpecs, separated by spaces.
+
+    Nothing needs escaping except an & in the identifier.
+    """
     start = '<header status="deleted">' if deleted else "<header>"
     identifier = identifier.replace("&", "&amp;")
     return f"{start}<identifier>{identifier}</identifier>{_rest_of_header(sets)}".encode()
 
 
 def tombstone(live_header: bytes, sets: str) -> bytes:
-    """Return the deleted header of the record that has this header."""
+    """Return a `status="deleted"` header with the identifier of `live_header` and these sets."""
     identifier = live_header.partition(b"<identifier>")[2].partition(b"<")[0]
     return header(identifier.decode().replace("&amp;", "&"), sets, deleted=True)
 
@@ -39,7 +43,7 @@ def body(metadata: str) -> bytes:
 
 
 def about(fields: Mapping[str, str]) -> bytes:
-    """Write the provenance that follows a harvested record's metadata."""
+    """Return the `about` element with a harvested record's provenance, or b"" if it has none."""
     return (
         provenance.about(fields[provenance.FIELD]).encode() if provenance.FIELD in fields else b""
     )
@@ -50,7 +54,7 @@ def metadata_of(stored_body: bytes) -> bytes:
 
 
 def deepest(*set_lists: str) -> str:
-    """Join lists of setSpecs, leaving out each set that holds another of them."""
+    """Merge lists of setSpecs, dropping the ancestors of others: `a` and `a:b c` give `a:b c`."""
     specs = {spec for sets in set_lists for spec in sets.split()}
     kept = (spec for spec in specs if not any(other.startswith(f"{spec}:") for other in specs))
     return " ".join(sorted(kept))

@@ -18,9 +18,9 @@ def fold(text: str) -> str:
 
 @cache
 def folding_version() -> tuple[str, str]:
-    """Return the versions of the data that folding uses.
+    """Return the versions of OpenCC and of the Unicode data, on which folding depends.
 
-    An index folded by others is out of date.
+    A search index that was built with other versions is out of date.
     """
     return metadata.version("opencc"), unicodedata.unidata_version
 
@@ -40,7 +40,7 @@ class _Table(dict[int, int]):
             character = chr(ord(character) + _TO_HIRAGANA)
         elif not character.isascii():
             character = _variants().get(character, character)
-        if unicodedata.category(chr(code)) not in ("Cn", "Co"):  # which would never stop coming
+        if unicodedata.category(chr(code)) not in ("Cn", "Co"):  # too many to cache
             self[code] = ord(character)
         return ord(character)
 
@@ -50,10 +50,10 @@ _TABLE = _Table()
 
 @cache
 def _variants() -> dict[str, str]:
-    """Map each character that has variants to the first of its family.
+    """Map each Han character that has variants to one representative of them all.
 
-    Families are joined because converting twice would split some: `jp2t` makes 衛 into 衞, which
-    `t2s` does not take to 卫.
+    Variants from all conversions are merged into families, because chaining conversions would split
+    some: `jp2t` makes 衛 into 衞, which `t2s` does not take to 卫.
     """
     from opencc import OpenCC
 
@@ -66,7 +66,7 @@ def _variants() -> dict[str, str]:
             if one != other and len(other) == 1:
                 family = families.get(one, {one}) | families.get(other, {other})
                 families.update(dict.fromkeys(family, family))
-    # One from the main block where possible, whose order is by radical and strokes.
+    # The representative is the lowest code point, from the main CJK block where possible.
     return {
         character: min(family, key=lambda text: (text < "一", text))
         for character, family in families.items()

@@ -1,4 +1,4 @@
-"""What the public records below a unit amount to: how many they are, and the years they span."""
+"""A summary of the public records below a unit: how many there are, and the years they span."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,25 +9,25 @@ from mappings.units import Unit
 # known, as in an upgraded store until its republish.
 Years = str | None
 
-_LAST_YEAR = "2999"  # that EAD's `normal` can hold
+_LAST_YEAR = "2999"  # the latest year that EAD's `normal` attribute allows
 
 
 class Holdings(NamedTuple):
-    """The public records below a fonds. The renderer puts it in the fonds' `cache`."""
+    """The count and years of a fonds' public records. The renderer puts this in `Unit.cache`."""
 
     records: int = 0
     years: Years = ""
 
 
 def own_years(unit: Unit) -> Years:
-    """Return the years of a unit's own dates."""
+    """Return the span of a unit's own dates, such as `1906/1935`, or "" if it has none."""
     years = [end[:4] for date in unit.datings() for end in (date.normal or "").split("/")]
     years = [year for year in years if len(year) == 4 and "0001" <= year <= _LAST_YEAR]
     return f"{min(years)}/{max(years)}" if years else ""
 
 
 def spanning(spans: Iterable[Years]) -> Years:
-    """Return the years from the first of these spans to the last."""
+    """Return the span that covers all these spans, or None if any of them is unknown (None)."""
     first, last = _LAST_YEAR, ""
     for span in spans:
         if span is None:

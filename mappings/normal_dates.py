@@ -1,4 +1,4 @@
-"""Dating a unit by the normal form that its source gives beside the date's words."""
+"""Using the machine-readable date (EAD's `normal`) that a source gives beside a date's text."""
 
 from collections.abc import Mapping
 from itertools import zip_longest
@@ -9,7 +9,7 @@ from mappings.profile.levels import Level
 
 
 def with_normal(dating: ParsedDate, normal: str) -> ParsedDate:
-    """Return a date with its days taken from EAD's `normal`, if that can be read."""
+    """Return the date with its range taken from `normal`, or unchanged if that cannot be parsed."""
     if not normal or normal == dating.normal:
         return dating
     given = read_date(normal, None)
@@ -23,9 +23,10 @@ def with_normal(dating: ParsedDate, normal: str) -> ParsedDate:
 def following_their_dates(
     level: Level, stored: Mapping[str, str], cells: Mapping[str, str]
 ) -> dict[str, str]:
-    """Return the cell of normal forms, if a form changed a date and left its old normal form.
+    """Recompute the normal form of each date that `cells` changes without changing its normal form.
 
-    Words that cannot be read keep the normal form that they had.
+    Return `{the normal date field's name: its new cell}`, or `{}` if nothing needs updating. A date
+    that cannot be parsed keeps the normal form that it had.
     """
     if not (level.normal_date and level.date and level.date[0].name in cells):
         return {}

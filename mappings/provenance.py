@@ -33,12 +33,12 @@ class Origin(NamedTuple):
 
 
 def encode(origins: Iterable[Origin]) -> str:
-    """Write a chain of origins, the latest harvest first, as a cell."""
+    """Return origins, the latest harvest first, as the JSON that the provenance field holds."""
     return orjson.dumps([tuple(origin) for origin in origins]).decode()
 
 
 def decode(cell: str) -> list[Origin]:
-    """Read a chain of origins. A table can fill the field too, so any other text gives none."""
+    """Parse what `encode` wrote. Return [] for any other text, which a spreadsheet may supply."""
     try:
         origins = [Origin(*load) for load in orjson.loads(cell or "[]")]
     except (ValueError, TypeError):

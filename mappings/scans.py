@@ -20,7 +20,10 @@ class Scans(NamedTuple):
 
 
 def open_scans(unit: Unit) -> Scans | None:
-    """Return the unit's scans, unless an image restriction on its path closes them."""
+    """Return the unit's scan numbers, or None if it has none or its images are not open.
+
+    An image restriction on an ancestor counts too.
+    """
     if not unit.images_open:
         return None
     images = unit.level.text.images

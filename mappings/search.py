@@ -1,4 +1,4 @@
-"""Which of a profile's fields are searched and shown, and what a unit is found by."""
+"""Which of a profile's fields are searched and shown, and which texts are indexed for a unit."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -13,7 +13,7 @@ from mappings.units import Unit
 KEY, TITLE, ANCESTORS = "@key", "@title", "@ancestors"
 _INHERITED = "^"
 _SEARCHED = {"keyword", "advanced", "sort"}
-_BETWEEN_VALUES = "\x02"  # which no text and no search can hold
+_BETWEEN_VALUES = "\x02"  # a separator that no text and no query can contain
 
 # A name under which text is indexed, and whether a keyword search looks there.
 IndexedField = tuple[str, bool]
@@ -49,7 +49,7 @@ class SearchFields:
         return [field for field in level.fields.values() if mark in self.marks.get(field, ())]
 
     def slots(self, name: str) -> set[IndexedField]:
-        """Return where the index holds a field, or `@key`, `@title`, `@name` and the like."""
+        """Return the index fields to search for a field's name, or for `@key`, `@title` etc."""
         found = {(KEY, True)} if name == KEY else set()
         for level, own in self._own.items():
             for field in level.fields.values():
@@ -102,9 +102,10 @@ class SearchFields:
                 yield name, (name, "keyword" in marks)
 
     def _handed_down_slots(self, level: Level) -> Iterable[tuple[str, IndexedField]]:
-        """Yield the fields of a level by which the records below it are found too.
+        """Yield (name, index field) for a level's fields that are also indexed for records below.
 
-        For a record these are its name and number; for any other unit, all but its long texts.
+        A record level passes down its title and number. Any other level passes down all its
+        searched fields except long texts.
         """
         for name, (_, keyword) in self._own[level].items():
             field = level.fields[name]
@@ -131,7 +132,7 @@ def date_span(unit: Unit) -> tuple[str | None, str | None]:
 
 
 def _usual_marks(level: Level, field: Field) -> set[str]:
-    """Return a field's search marks in a profile that declares none."""
+    """Return a field's default `search` list, for a profile in which no field has one."""
     marks = {"detail"}
     if field is level.title or field.type.is_long or field.text.index:
         marks |= {"keyword", "advanced"}

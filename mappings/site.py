@@ -30,7 +30,11 @@ class Site:
         return self.base_url and self.base_url.rstrip("/").removesuffix("/oai") + "/"
 
     def identifier(self, collection: str, key: str, *, escapes_all: bool = True) -> str:
-        """Return an OAI identifier. The older ones escape more than the scheme says."""
+        """Return a record's OAI identifier, `oai:<repository>:<collection>/<key>`.
+
+        With `escapes_all`, punctuation that the oai-identifier scheme allows is escaped too, as it
+        is in older identifiers.
+        """
         is_plain = escapes_all or _PLAIN_KEY.fullmatch(key)
         local = quote_key(key) if is_plain else quote(key, safe=_UNESCAPED)
         return f"oai:{self.repository_id}:{collection}/{local}"
@@ -41,9 +45,9 @@ class Site:
 
 @dataclass(frozen=True)
 class Collection:
-    """A collection's name, the site that publishes it, and what its records are given."""
+    """A collection's name, its site, and the Dublin Core values that its settings supply."""
 
     name: str
     site: Site = Site()
     supplied: Supplied = Supplied()  # noqa: RUF009  it is immutable
-    first_new_id: int = 0  # the units before it keep the identifiers of an earlier release
+    first_new_id: int = 0  # units with a lower id keep the older form of OAI identifier

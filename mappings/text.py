@@ -46,7 +46,7 @@ def nfkc(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def heading_parts(heading: str) -> tuple[str, ...]:
-    """Split a heading into its parts, outermost first, without case, width, spacing or variants."""
+    """Split a heading at `-`, `>` and the like, normalising case, width, spacing and variants."""
     folded = _HEADING_NOISE.sub("", nfkc(heading)).casefold().translate(_HEADING_VARIANTS)
     return tuple(part for part in _HEADING_JOINS.split(folded) if part)
 

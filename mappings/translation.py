@@ -9,7 +9,7 @@ ENGLISH = "en"
 
 
 class Message(NamedTuple):
-    """An English text that is translated later. Its context parts it from like texts."""
+    """An English text to be translated later. `context` tells identical English texts apart."""
 
     context: str
     english: str

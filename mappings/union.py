@@ -7,10 +7,10 @@ REQUIRED = ("identifier", "title", "subject", "publisher", "format", "rights")
 
 
 class Supplied(NamedTuple):
-    """What a collection's settings give its records, as pairs of a required element and a text."""
+    """Values for required elements from a collection's settings, as (element, text) pairs."""
 
     fixed: tuple[tuple[str, str], ...] = ()  # in place of the record's own values
-    fallback: tuple[tuple[str, str], ...] = ()  # where it has none
+    fallback: tuple[tuple[str, str], ...] = ()  # used if the record has no value
 
 
 def missing_elements(elements: Mapping[str, Sequence[str]]) -> list[str]:

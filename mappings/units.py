@@ -1,4 +1,8 @@
-"""A unit as the public may see it: defaults, terms and composed numbers in, internal fields out."""
+"""A unit as the public may see it.
+
+Defaults are applied, codes are replaced by their terms, and scan numbers are composed. Internal
+fields are removed.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -58,10 +62,12 @@ class Unit:
         self.parent = parent
         self.created = created  # YYYY-MM-DD of the load that brought it
         self.depth: int = parent.depth + 1 if parent else 0
-        # For formats to keep what they work out once for all of a unit's descendants.
+        # Formats keep results here, so that they are computed once for all of the unit's
+        # descendants.
         self.cache: dict[str, Any] = {}
 
-        # As it was loaded. Only `mappings.ead_source` reads it, and removes what is not public.
+        # The unit's EAD as it was loaded, internal parts included. Only `mappings.ead_source` reads
+        # it, and removes those parts.
         self.source_xml = fields.get(SOURCE_XML, "") if SOURCE_XML in level.fields else ""
         values = {**level.defaults, **fields}
         restricted = access.is_restricted(fields, level.defaults)
@@ -76,7 +82,7 @@ class Unit:
         if not level.public.issuperset(values):
             values = {name: value for name, value in values.items() if name in level.public}
         self.values = values  # no value is empty
-        self.marked: dict[str, str] = {}  # the values that had `{#…#}` marks, with them
+        self.marked: dict[str, str] = {}  # the original text of values that had `{#…#}` marks
         if "#" in "".join(values.values()):
             self._unmark()
         self._look_up_codes()
@@ -150,9 +156,9 @@ class Unit:
         return next((unit for unit in (*self.ancestors(), self) if unit.withheld), None)
 
     def holder(self, field: Field) -> "Unit | None":
-        """Return this unit or its ancestor at a field's level.
+        """Return the unit that holds a field: this one, or its ancestor at the field's level.
 
-        Return None if that level is skipped.
+        Return None if the unit's path skips that level.
         """
         unit: Unit | None = self
         while unit and unit.level.depth > field.depth:

@@ -32,8 +32,8 @@ class Role(NamedTuple):
 
 
 class Visitor(NamedTuple):
-    address: str | None  # if it is known to be their own
-    mark: str  # what their browser was given when it last signed in to this account
+    address: str | None  # the IP address, if it is known to be the visitor's own
+    mark: str  # the `browser_mark` from the browser's last sign-in to this account
 
 
 ROLES = {
@@ -108,10 +108,10 @@ def change(
 def authenticate(
     store: Store, passing: TransientStore, name: str, password: str, visitor: Visitor
 ) -> Account:
-    """Return the account whose password this is, or raise `Refusal`.
+    """Return the account if the name and password are right, or raise `Refusal`.
 
     Every attempt is recorded before the password is checked. A browser that has signed in before
-    has tries of its own, which no stranger can use up.
+    has its own allowance of attempts, so a stranger's guesses cannot lock it out.
     """
     from werkzeug.security import check_password_hash
 
@@ -148,7 +148,10 @@ def session_secret(store: Store) -> str | None:
 
 
 def browser_mark(account: Account) -> str:
-    """Return the secret that marks a browser as known. It lapses with the account's sessions."""
+    """Return the secret by which a browser shows that it has signed in to this account before.
+
+    The secret changes when the password does, or when the account is disabled.
+    """
     return _subject(f"mark {account.session_key}")
 
 
@@ -180,13 +183,13 @@ def _hash(name: str, password: str) -> str:
 
 
 def _plain(password: str) -> str:
-    """Normalise a password, so that an input method left on full width locks nobody out."""
+    """Normalise a password to NFKC, so that it still matches when typed at full width."""
     return unicodedata.normalize("NFKC", xml_safe(password))
 
 
 @cache
 def _decoy() -> str:
-    """Return a hash to check against, so that an unknown name is refused no faster."""
+    """Return a dummy password hash, so that an unknown name takes as long to refuse as any."""
     return _hash("", _new_key())
 
 

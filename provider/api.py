@@ -1,4 +1,4 @@
-"""The Python API, which `fondsfeed` offers and on which the commands and staff jobs are built."""
+"""The Python API, exported as `fondsfeed`. The commands and the staff's jobs are built on it."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -42,7 +42,7 @@ PathLike = str | Path
 
 
 class LoadRefused(Refusal):
-    """A load changed nothing. `problem` is its first error, and `report` has them all."""
+    """Raised when errors stop a load. `problem` is the first error, and `report` has them all."""
 
     def __init__(self, report: Report) -> None:
         super().__init__(next(found for found in report.problems() if found.severity == "error"))
@@ -50,7 +50,10 @@ class LoadRefused(Refusal):
 
 
 class Archive:
-    """An open home. A method that cannot do its work raises `Refusal`, and changes nothing."""
+    """One archive's home (its settings and store), opened for use.
+
+    A method that cannot do its work raises `Refusal`, and changes nothing.
+    """
 
     def __init__(self, home: Home) -> None:
         self.home = home
@@ -79,7 +82,7 @@ class Archive:
         encoding: str | None = None,
         overwrite: bool = False,
     ) -> "Draft":
-        """Write the profile `name`, with which a table that has headings of its own loads."""
+        """Guess a profile from a table's own column headings, and save it in the home as `name`."""
         from provider.drafts import draft  # slow to import
 
         with _errors():
@@ -124,7 +127,7 @@ class Archive:
             return _unless_refused(undo.undo(self.home.catalogue, load_id, options))
 
     def republish(self, options: Options | None = None, *, restamp: bool = False) -> Report:
-        """Render every record anew, and restamp those that differ or, with `restamp`, all."""
+        """Render every record again. Changed ones get a new datestamp; with `restamp`, all do."""
         with _errors():
             return _unless_refused(
                 republish.republish(self.home.catalogue, options, restamp=restamp)
@@ -148,14 +151,14 @@ class Archive:
     def sync(
         self, names: Sequence[str] = (), options: Options | None = None, *, due: bool = False
     ) -> Iterator["FeedRun"]:
-        """Run the named feeds, or all, and yield how each ended. Nothing is ever forced."""
+        """Run the named feeds, or all, and yield each result. No safety check is overridden."""
         from provider.feeds.sync import sync  # slow to import
 
         with _errors():
             yield from sync(self.home, names, options or Options(), due=due)
 
     def status(self) -> Status:
-        """Tell how the feeds and the store stand, and what needs a person."""
+        """Return the state of the feeds and the store, and anything that needs attention."""
         with _errors():
             return current_status(self.home)
 
@@ -225,7 +228,7 @@ def open_home(path: PathLike | None = None) -> Archive:
 
 
 def create_home(path: PathLike, **settings: Any) -> Archive:
-    """Create a home with these settings, or open it if it is already there with the same."""
+    """Create a home with these settings. If one exists with the same settings, open it."""
     with _errors():
         return Archive(Home.create(Path(path), **settings))
 

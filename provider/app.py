@@ -24,11 +24,12 @@ _RETRY_SECONDS = "30"
 def create_app(home: Home, *, page_size: int | None = None) -> Flask:
     """Make the app, or raise `Refusal` for a store that must not be served.
 
-    A database that is only away is no reason to refuse: the app answers 503 until it is back.
+    If the database is merely unreachable, the app is still made, and answers 503 until it is back.
     """
     home.refresh()
     _check_store(home)
-    # Freeing one large block makes glibc keep those of a page's size, rather than map them anew.
+    # For speed: once a large block has been freed, glibc reuses memory for blocks the size of a
+    # response, rather than mapping each one anew.
     bytes(4 * 2**20)
     app = Flask(__name__, static_folder=None)
     app.extensions["fondsfeed"] = home
@@ -44,7 +45,7 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
 
     @app.before_request
     def refresh_settings() -> None:
-        # Only the pages and Identify show them, and a list must not pay for another query.
+        # Only web pages and Identify show the settings, so spare other requests the extra query.
         is_oai = request.blueprint == endpoint.blueprint.name
         may_identify = request.method == "POST" or request.args.get("verb") == "Identify"
         if may_identify if is_oai else layout.is_page():
@@ -72,7 +73,7 @@ def app_from_environment() -> Flask:
         return create_app(Home(default_path()))
     except Refusal as refusal:
         print(refusal.problem, file=sys.stderr)
-        raise SystemExit(4) from None  # on which gunicorn stops, rather than try again
+        raise SystemExit(4) from None  # on exit code 4, gunicorn stops rather than retry
 
 
 def _check_store(home: Home) -> None:

@@ -42,7 +42,7 @@ def backup(home: Home, path: Path) -> None:
             store_backup.copy(home.store, target, "backup")
         finally:
             target.close()
-        if Path(f"{unfinished}-wal").exists():  # which only a full disk keeps from being folded in
+        if Path(f"{unfinished}-wal").exists():  # a WAL file is left only if the disk is full
             raise Unavailable("the backup could not be written out")
         unfinished.rename(path)
     with suppress(StoreError):  # the backup is good, even if the home cannot be written to
@@ -66,7 +66,7 @@ def restore(home: Home, path: Path) -> None:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Store]:
-    """Open a backup. One of an older format is migrated in a copy, and so stays as it is."""
+    """Open a backup as a store. One in an older format is migrated in a temporary copy."""
     with ExitStack() as stack:
         store = stack.enter_context(closing(Store(path)))
         if store.is_older():

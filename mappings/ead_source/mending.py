@@ -1,7 +1,7 @@
-"""Making any tree into valid EAD 2002, while keeping as much of it as can be kept.
+"""Repairing any XML tree into valid EAD 2002, while keeping as much of it as possible.
 
-An element that stands where it may not is wrapped in its usual parent, moved up to an ancestor
-that can hold it, or replaced by its content. A mended tree is mended again without a change.
+A misplaced element is wrapped in its usual parent, moved up to an ancestor that can hold it, or
+replaced by its content. Mending a tree a second time changes nothing.
 """
 
 from collections import Counter, deque
@@ -30,13 +30,15 @@ _RENAMED = {
 _WITH_TEXT = {"ptr": "ref", "extptr": "extref", "ptrloc": "refloc", "extptrloc": "extrefloc"}
 _TABULAR = ("drow", "dentry")  # EAD 1.0's layout of a component
 _HEADER = frozenset({"ead", "eadheader", "filedesc", "titlestmt", "profiledesc"})
-# Their children are separate statements. An unknown one may be private, and is not published.
+# The children of these elements are separate statements. An unknown child may be private, so it is
+# left out rather than replaced by its text.
 _FRAMES = _HEADER | {"archdesc", "c", "did", "dsc", "descgrp", "controlaccess"}
 _OBJECTS = frozenset({"dao", "daogrp", "daoloc"})
 _INLINE = IN_TEXT["emph"]
 _LINES = frozenset({"p", "head", "item", "defitem", "chronitem", "row", "addressline"})
 _GROUPS = ("eventgrp", "namegrp", "ptrgrp")
-# These are read for what they restrict, and the schema has no place for them.
+# Attributes that mark restrictions. Where the schema forbids one, it is dropped without being
+# counted as left out.
 _MARKS = ("audience", "publish")
 
 
@@ -56,7 +58,7 @@ class Mender:
         self.left_out.update(stray.tag for stray in self._mend(root))
 
     def _mend(self, element: Element) -> list[Element]:
-        """Mend an element, and return the descendants that must stand higher up."""
+        """Mend an element in place. Return the misplaced descendants that must move above it."""
         if element.attrib or element.tag in REQUIRED:
             self._attributes(element)
         if element.tag not in IN_TEXT:
@@ -129,7 +131,7 @@ class Mender:
         while True:
             children = self._ordered(element, rule, self._placed(element, rule, items, higher))
             strays = [stray for child in children for stray in self._mend(child)]
-            # Each stray goes in a child that is sure to keep it, so this ends.
+            # The loop ends, because each stray is put in a child that is sure to keep it.
             placeable = [stray for stray in strays if _way_to(stray.tag, rule)]
             higher += [stray for stray in strays if not _way_to(stray.tag, rule)]
             if not placeable:
@@ -146,7 +148,10 @@ class Mender:
     def _placed(
         self, element: Element, rule: Structure, given: Iterable[Content], higher: list[Element]
     ) -> list[Element]:
-        """Return children that the element may have, and add to `higher` those that move up."""
+        """Turn the `given` content into children that the element may have, and return them.
+
+        Elements that must move up to an ancestor are appended to `higher` instead.
+        """
         items, children, wrapper = deque(given), list[Element](), None
         while items:
             item = items.popleft()
@@ -194,7 +199,10 @@ class Mender:
         children: list[Element],
         waiting: deque[Content],
     ) -> Element | None:
-        """Put loose text into a new child, which is returned, or into a paragraph that waits."""
+        """Wrap loose text in a new element, append that to `children`, and return it.
+
+        Return None if the text is left out, or is put back on `waiting` as a `p` to be placed.
+        """
         if element.tag in _HEADER or not rule.holder_of_text:
             self.left_out[f"text in {element.tag}"] += 1
         elif element.tag in _FRAMES and "p" not in rule.step_of:
@@ -206,7 +214,10 @@ class Mender:
         return None
 
     def _ordered(self, element: Element, rule: Structure, children: list[Element]) -> list[Element]:
-        """Put children into the rule's order, with each step taken as often as it must be."""
+        """Return the children in the order that the schema's rule requires.
+
+        A missing required child is added empty. Several where only one may stand are joined.
+        """
         by_step: list[list[Element]] = [[] for _ in rule.steps]
         for child in children:
             by_step[rule.step_of[child.tag]].append(child)
@@ -226,7 +237,11 @@ class Mender:
 
 
 def settle_dscs(root: Element) -> None:
-    """Leave a fonds a slot, in its own dscs only, and leave a component no empty dsc."""
+    """Tidy the `dsc` elements of a fonds or a component, in place.
+
+    A slot is the placeholder that marks where child components will be inserted. A fonds gets at
+    least one, and slots outside `archdesc/dsc` are removed. A component loses each empty `dsc`.
+    """
     if next(root.iter("dsc"), None) is not None:
         slots = set(root.iterfind(f"archdesc/dsc/{SLOT}"))
         take_out(root, lambda element: element.tag == SLOT and element not in slots)
@@ -239,7 +254,10 @@ def settle_dscs(root: Element) -> None:
 
 
 def _way_to(tag: str, rule: Structure) -> str | None:
-    """Return the child that is this element, or that holds it by way of its usual parents."""
+    """Return `tag` if the rule allows it, else the nearest of its usual ancestors that it allows.
+
+    Return None if the rule allows none of them.
+    """
     found: str | None = tag
     while found and found not in rule.step_of:
         found = HOME.get(found)
@@ -261,7 +279,10 @@ def _joined(step: Step, elements: list[Element]) -> Element:
 
 
 def _unwrapped(element: Element, allowed: frozenset[str], follows: list[Content]) -> list[Content]:
-    """Return what stands for an element in a text that may not hold it."""
+    """Return the content that replaces an element inside a text that may not hold the element.
+
+    `allowed` is the tags that the text may hold, and `follows` is the text's content so far.
+    """
     items = content(element)
     if (address := element.get("href")) and "extptr" in allowed:
         items.append(Element("extptr", href=address))

@@ -1,10 +1,10 @@
-"""The text of EAD's mixed content, as lines and paragraphs."""
+"""Extracting plain text, as a line or as paragraphs, from EAD that mixes text and markup."""
 
 import re
 from xml.etree.ElementTree import Element
 
 _SPACE = re.compile(r"[ \t\r\n\x85\u2028\u2029]+")
-_BREAK = "\0"  # XML cannot hold it
+_BREAK = "\0"  # marks a paragraph break; XML cannot hold this character
 _PLAIN = frozenset(
     {"p", "head", "lb", "part", "addressline", "descriptivenote", "daodesc", "fromdate", "todate"}
 )
@@ -68,7 +68,7 @@ class MixedContent:
             return " "
         text = self._inside(element, links=links)
         address = element.get("href", "").strip() if links else ""
-        # An address that starts with # is a component's id, which may be a withheld one's.
+        # Never print an address that starts with #: it may be a withheld component's id.
         if address not in text and not address.startswith("#"):
             words = text.strip() or element.get("title", "").strip()
             text = f"{text if text.strip() else words} ({address})" if words else f" {address} "

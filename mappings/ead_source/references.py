@@ -1,18 +1,18 @@
-"""Keeping a document's ids unique, and its references pointing at something that it holds.
+"""Keeping a finding aid's ids unique, and removing references to ids that it does not hold.
 
-A finding aid is served as a join of its public units' XML, and any unit may be withheld, moved or
-edited by itself. So this works on the pieces as they are joined.
+A finding aid is served by joining pieces of XML from its public units, and any unit may be
+withheld, moved or edited by itself. So the repairs are made as the pieces are joined.
 """
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-# Text holds no `<`, and an attribute no `>` and no `"`, so these find only markup.
+# These patterns match only markup, since `<` in text, and `>` and `"` in attributes, are escaped.
 _ID = re.compile(r'(<[^<>]*? id=")([^"]*)"')
 _REFERRING_TAG = re.compile(r'<[^<>]*? (?:target="|parent="|(?:xlink:)?href="#)[^<>]*>')
 _REFERENCE = re.compile(r' (target="|parent="|(?:xlink:)?href="#)([^"]*)"')
-# What a link says of its target goes with the target.
+# The attributes that describe a link's target. They are removed when the reference is.
 _ABOUT_TARGET = re.compile(
     r' (?:(?:xlink:|link|arc|xlink:arc)?(?:title|role)|xpointer|altrender)="[^"]*"'
 )
@@ -30,7 +30,7 @@ def refers_outside(xml: str) -> bool:
 
 
 class UniqueIds:
-    """Renames each id that an earlier piece of the document had."""
+    """Renames each id that has already appeared in the document, one piece of XML at a time."""
 
     def __init__(self) -> None:
         self.renamed = 0
@@ -40,7 +40,7 @@ class UniqueIds:
         return hash(name) in self._seen
 
     def apply(self, xml: str) -> str:
-        """Return the next piece with unique ids. Its own references follow them."""
+        """Return the next piece with its repeated ids renamed, and its own references updated."""
         names = ids_in(xml)
         hashes = set(map(hash, names))
         if len(hashes) == len(names) and self._seen.isdisjoint(hashes):
@@ -69,7 +69,7 @@ def without_dangling(xml: str, is_elsewhere: Callable[[str], bool]) -> str:
 
 
 def standing_alone(xml: str) -> str:
-    """Make one piece sound as a document by itself."""
+    """Return a piece of XML that can stand alone: ids unique, and outside references removed."""
     return without_dangling(UniqueIds().apply(xml), lambda _: False)
 
 
@@ -95,7 +95,7 @@ def resolved(pieces: Callable[[], Iterable[bytes]]) -> Iterator[bytes]:
 
 
 def _redirected(xml: str, new_name: Callable[[str], str]) -> str:
-    """Rewrite each reference. One whose new name is "" is removed."""
+    """Replace each id in a reference by `new_name(id)`, or drop the id if that gives ""."""
 
     def tag(found: re.Match[str]) -> str:
         lost = False

@@ -1,8 +1,8 @@
-"""A unit's source XML as the value of an internal field: `VERSION SEAL <c>…</c>`.
+"""How the EAD that a unit was loaded from is kept in an internal field: `VERSION SEAL <c>…</c>`.
 
 A fonds keeps its whole `ead`, and any other unit its `c`; neither holds the components below it.
-The seal is a digest of the XML and of the fields that were read from it. While it holds, the XML
-is as a reader left it and agrees with the fields, and so can be served without being parsed.
+The seal is a digest of the XML and of the fields that were read from it. If the seal still matches,
+neither has been edited since the load, so the XML can be served without being parsed.
 """
 
 import re
@@ -29,7 +29,7 @@ _ROOT = re.compile(r"<(?:c|ead)[ >]")
 
 
 class Source(NamedTuple):
-    """The parts of the field's value."""
+    """The three parts of the source XML field: the EAD version, the seal and the XML."""
 
     version: str
     seal: str
@@ -52,7 +52,7 @@ class Source(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Whether it is a fonds' `ead`."""
+        """Whether the XML is a fonds' whole `ead` element, rather than a component's `c`."""
         return self.xml.startswith("<ead")
 
     def agrees_with(self, fields: Mapping[str, str]) -> bool:
@@ -66,7 +66,10 @@ def version(unit: "Unit") -> str | None:
 
 
 def serialise(element: Element, *, xlink: bool = True) -> str:
-    """Write an element with no namespace declarations. `xlink` gives links EAD 2002's prefix."""
+    """Return an element as XML with no namespace declarations.
+
+    With `xlink`, link attributes get the `xlink:` prefix that EAD 2002's schema requires.
+    """
     tag = element.tag
     start = f"<{tag}"
     links = XLINK.get(tag, ()) if xlink else ()
@@ -81,7 +84,7 @@ def serialise(element: Element, *, xlink: bool = True) -> str:
 
 
 def parse(xml: str) -> Element | None:
-    """Read what `serialise` wrote. Return None for anything else, as a damaged cell may hold."""
+    """Parse XML that `serialise` wrote. Return None if it is malformed or nested too deeply."""
     builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""The words of a unit's source XML, for the guard against internal text that lost its mark."""
+"""Extracting text from source XML, for the check that internal text has not lost its marking."""
 
 import re
 
@@ -6,14 +6,15 @@ from mappings.ead_source.content_rules import IN_TEXT
 from mappings.ead_source.mixed_content import MixedContent
 from mappings.ead_source.stored import Source, parse
 
-# A text, or the value of an attribute that is neither an id nor one that a reader may add.
+# Matches a text node or an attribute's value. Ids, references to ids, and attributes that our EAD
+# reader may add are skipped.
 _SAID = re.compile(
     r'>([^<]+)| (?!(?:id|target|parent|audience|NUMBERED|DSC)=)[\w:]+="([^"]*)"(?=[^<]*>)'
 )
 
 
 def says_more(value: str, earlier: str) -> bool:
-    """Tell whether one value of the field has a text or an attribute that another lacks."""
+    """Tell whether the source XML in `value` has a text or attribute value that `earlier` lacks."""
     return not _said(value) <= _said(earlier)
 
 

@@ -49,7 +49,7 @@ def fill(element: Element, items: Iterable[Content]) -> Element:
 
 
 def take_out(root: Element, wanted: Callable[[Element], object]) -> list[Element]:
-    """Remove the outermost descendants that are wanted, and return them. The text around stays."""
+    """Remove and return the outermost descendants that `wanted` accepts. Nearby text stays."""
     taken: list[Element] = []
     own = []
     for child in root:

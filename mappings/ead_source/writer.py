@@ -1,4 +1,4 @@
-"""A unit's source XML as it is published."""
+"""Publishing the EAD that a unit was loaded from, with edits applied and internal parts removed."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -38,7 +38,7 @@ _IMAGES = DIGITAL_OBJECTS | {"extptr", "extptrloc"}
 
 
 class KeptFonds(NamedTuple):
-    """A fonds' own XML, cut where its components go."""
+    """A fonds' source XML, split at the points where its components are to be inserted."""
 
     attributes: str  # of the `ead`
     parts: list[str]  # before the components of each dsc, and after the last one's
@@ -53,7 +53,7 @@ class KeptFonds(NamedTuple):
         return f"{self.parts[-1]}</ead>"
 
     def as_record(self, unit: Unit) -> str:
-        """Write the `ead` from its attributes on, named as a harvester knows the record."""
+        """Return the XML that follows `<ead`, with the OAI identifier in `eadid` and `archdesc`."""
         inside = _EADID.sub(
             lambda eadid: eadid[1] + escape(unit.identifier), "".join(self.parts), 1
         )
@@ -62,22 +62,25 @@ class KeptFonds(NamedTuple):
 
 
 class KeptComponent(NamedTuple):
-    """A component's own XML."""
+    """A component's source XML, without the components below it."""
 
     opening: str  # from its attributes to the end of its description
     thead: str  # the column headings that stand before it
     dsc: int  # the number of the dsc that it opens, from 0
 
     def as_record(self, unit: Unit) -> str:
-        """Write the opening for a record, in which no other component is there to refer to."""
+        """Return `opening` for a single record, with the unit's OAI identifier.
+
+        References to other components are removed, since the record does not hold them.
+        """
         return references.standing_alone(f"<c{_identified(self.opening, unit)}").removeprefix("<c")
 
 
 class SourceWriter:
-    """Gives back the source XML of one level's units."""
+    """Prepares the source XML of one level's units for publication."""
 
     def __init__(self, level: Level, lines: Sequence[EadLine], write: Callable[[Unit], str]):
-        """`write` gives a unit's `c` by the crosswalk, whose `lines` say what EAD may show."""
+        """`write` renders a unit's `c` by the crosswalk. Only fields in `lines` are published."""
         self._write = write
         mapped = {field.name for line in lines for field in line.source.fields}
         self._shown = (mapped | {LEVEL, PUBLISHER}) & level.public
@@ -87,7 +90,7 @@ class SourceWriter:
     def public(
         self, unit: Unit, convert: Callable[[Element], Element] | None = None
     ) -> Element | None:
-        """Return a unit's source, less what is not public and with what was edited here.
+        """Return a unit's source XML as a tree, with edits applied and non-public parts removed.
 
         `convert` turns the crosswalk's EAD 2002 into the source's version. Return None if the unit
         has no source that can be used.
@@ -135,7 +138,7 @@ class SourceWriter:
         return kept
 
     def lead(self, unit: Unit) -> str:
-        """Return what stands between a component and the one before it."""
+        """Return the XML that goes before a component: the start of a new `dsc`, or a `thead`."""
         kept = unit.parent and unit.source_xml and self.component(unit)
         if not (kept and unit.parent):
             return ""
@@ -172,14 +175,14 @@ class SourceWriter:
         return None if root is None else stored.serialise(root)
 
     def _written(self, unit: Unit, values: Fields, root: Element) -> Element:
-        """Write some of a unit's values by the crosswalk, as a `c`."""
+        """Render only the given values of a unit by the crosswalk, and return the `c` element."""
         partial = copy(unit)
         partial.values, partial.cache = values, {}
         written = stored.parse(self._write(partial))
         assert written is not None
         if TITLE not in values:  # the crosswalk gives an empty did a title
             take_out(written, lambda part: part.tag == "unittitle" and part.text == partial.name)
-        if self._has_fixed_lines:  # our own export has their text already
+        if self._has_fixed_lines:  # a source that we exported already has the fixed text
             said = {_statement(element) for element in root.iter()}
             repeated = {
                 part
@@ -191,7 +194,7 @@ class SourceWriter:
 
 
 def _identified(opening: str, unit: Unit) -> str:
-    """Put a unit's OAI identifier in its `altrender`, where a mirror looks for it."""
+    """Set the first tag's `altrender` to the OAI identifier, where a harvesting mirror reads it."""
     attributes, _, rest = opening.partition(">")
     return f'{_ALTRENDER.sub("", attributes)} altrender="{escape(unit.identifier)}">{rest}'
 
@@ -212,7 +215,7 @@ def _mend(root: Element) -> None:
 
 
 def _close_images(root: Element) -> None:
-    """Remove every other link to the unit's digital objects, and all that embeds a picture."""
+    """Remove a unit's digital objects, other links to their addresses, and embedded pictures."""
     addresses = {
         link.get("href") for image in root.iter() if image.tag in _IMAGES for link in image.iter()
     }
@@ -245,7 +248,7 @@ def _cut_component(xml: str) -> KeptComponent:
 
 
 def _end_of_thead(xml: str) -> int:
-    """Return where the thead that starts some XML ends. Its cells may hold tables of their own."""
+    """Return the index just after the `thead` that starts the XML, allowing for nested ones."""
     end = 0
     while not end or xml.count("<thead", 0, end) > xml.count("</thead>", 0, end):
         end = xml.index("</thead>", end) + len("</thead>")

@@ -1,4 +1,4 @@
-"""The output formats. A module here that has a `FORMAT` is served; nothing else lists it."""
+"""The output formats. Any module here that defines `FORMAT` is found and served automatically."""
 
 import importlib
 import pkgutil

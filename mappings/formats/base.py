@@ -1,4 +1,4 @@
-"""What a format's module provides, as its `FORMAT`."""
+"""The `Format` class, of which each format's module defines one instance named `FORMAT`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,9 +15,9 @@ STAMP_DIGITS = "\x02"
 # until a request tells the real one.
 LOCAL_ROOT = "http://127.0.0.1:8000/"
 
-# A record's root element, standing alone, with no XML declaration.
+# Renders a unit as a record's root element, with no XML declaration.
 Render = Callable[[Unit], str]
-# What comes before and after a unit's children, in one document for its whole fonds.
+# Renders the XML before and the XML after a unit's children, in a whole-fonds document.
 RenderAround = Callable[[Unit], tuple[str, str]]
 
 
@@ -27,15 +27,15 @@ class Conversion:
 
     base: str  # the other format's prefix
     convert: Callable[[str, str], tuple[str, str]]  # a unit's XML before and after its children
-    is_stored: Callable[[Unit], bool]  # tells the units that are rendered at load all the same
+    is_stored: Callable[[Unit], bool]  # true for units still rendered at load, not converted
 
 
 @dataclass(frozen=True)
 class Format:
-    """A metadata format, which has either `record` or `whole_fonds`.
+    """A metadata format. Set `record` for one record per unit, or `whole_fonds` for one per fonds.
 
-    That function compiles a profile's crosswalk. It raises `Refusal` for a mistake, and returns
-    None if the profile does not offer the format.
+    Either is a function that compiles a profile's crosswalk into a renderer. It raises `Refusal`
+    for a mistake in the crosswalk, and returns None if the profile does not offer the format.
     """
 
     prefix: str
@@ -55,11 +55,11 @@ def schema_location(namespace: str, schema: str) -> str:
 
 
 def with_schema_under(root_url: str, metadata_format: Format, xml: bytes) -> bytes:
-    """Make records that name their schema at `LOCAL_ROOT` name it at `root_url`."""
+    """Return the XML with `LOCAL_ROOT` replaced by `root_url` in each record's schema location."""
     namespace, schema = metadata_format.namespace, metadata_format.schema
     if "://" in schema:
         return xml
-    # With the tag's closing bracket, which a record's text never holds unescaped.
+    # Match the tag's closing `>` too, so that a record's text, where `>` is escaped, cannot match.
     local, actual = (
         f"{schema_location(namespace, root + schema)}>".encode() for root in (LOCAL_ROOT, root_url)
     )
@@ -67,5 +67,5 @@ def with_schema_under(root_url: str, metadata_format: Format, xml: bytes) -> byt
 
 
 def root_beside(base_url: str) -> str:
-    """Return the absolute address of the web pages that stand beside an OAI-PMH endpoint."""
+    """Return the site's root URL for an OAI-PMH base URL, or `LOCAL_ROOT` if that is relative."""
     return ("://" in base_url and Site(base_url=base_url).root_url) or LOCAL_ROOT

@@ -12,7 +12,8 @@ from mappings.text import escape, escape_attribute, xml_safe
 from mappings.units import Unit
 
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-# Python's tables have these three, and that of GNU libiconv, which libxml2 may use, does not.
+# Python's Big5 codecs have these three characters, but GNU libiconv, which libxml2 may use, lacks
+# them.
 _DISPUTED = "\u02cd\u2574\uffe3"
 
 
@@ -64,7 +65,7 @@ def _element(name: str, text: str) -> str:
 
 
 def _levels(names: Iterable[str]) -> list[str]:
-    """Make names fit to be levels of a `Record`, in which half-width colons are the separator."""
+    """Clean names for a `Record` path. Their colons become full-width, as `:` is the separator."""
     return [level for name in names if (level := " ".join(name.replace(":", "：").split()))]
 
 

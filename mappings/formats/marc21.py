@@ -1,4 +1,4 @@
-"""MARCXML, by the MARC 21 analog of each line of the EAD crosswalk."""
+"""MARCXML. Each line of the EAD crosswalk is written to its corresponding MARC 21 field."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -19,18 +19,19 @@ NAMESPACE = "http://www.loc.gov/MARC21/slim"
 SCHEMA = "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd"
 
 _START = f'<record xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)}>'
-# Their subfields come from several lines and make one statement, in this order.
+# Tags that gather subfields from several crosswalk lines into one field, with the subfields' order.
 _STATEMENTS = {"245": "afg", "300": "abc", "351": "cab", "541": "acde", "852": "abcefjz"}
 # A record has one title and one main entry; further ones are added entries.
 _ADDED_ENTRY = {"100": "700", "110": "710"}
 _WITH_ROLE = ("100", "110", "700", "710", "720")
 _LANGUAGE_TAGS = ("041", "546")
-# Bytes in ISO 2709 of the leader, the terminators and the control fields, less their two codes.
+# The bytes that the leader, the terminators and the control fields take in ISO 2709, not counting
+# the values of 001 and 003.
 _FRAME = 24 + 2 + 4 * 13 + 16 + 40
 
 
 class _Record:
-    """The data fields of one record, as its lines add to them."""
+    """Collects one record's data fields as the crosswalk's lines add values."""
 
     def __init__(self) -> None:
         self.languages: list[str] = []
@@ -60,7 +61,11 @@ class _Record:
             self._statements.setdefault(tag, field)
 
     def add_location(self, code: str, text: str, label: str = "") -> None:
-        """Add to the one 852. A second value for a subfield that is not repeatable is a note."""
+        """Add a subfield to the record's single 852 (location) field.
+
+        A second value for $b, $c, $e or $z is joined to the first. For any other subfield it goes
+        into the note, $z.
+        """
         if not self.has("852", code):
             self.add("852", code, text)
         elif code == "c":  # two boxes may each have a folder 1
@@ -85,7 +90,7 @@ class _Record:
                 skipped = nonfiling_characters(subfields[0][1], title_languages)
                 yield field._replace(indicators=f"{self._has_main_entry:d}{skipped}")
             elif tag == "300" and subfields[0][0] != "a":
-                # A 300 must have an extent. These fields hold its other parts without one.
+                # A 300 needs an extent ($a). Without one, dimensions go to 340 and the rest to 500.
                 for code, text in subfields:
                     other_tag, other_code = ("340", "b") if code == "c" else ("500", "a")
                     yield DataField(other_tag, "  ", [(other_code, text)])
@@ -108,12 +113,12 @@ _AddValue = Callable[[_Record, Unit, GroupValues, str], None]
 
 
 def agency(profile: Profile, site: Site) -> str:
-    """Return the code of the agency whose numbers are in 001: its ISIL, or the repository's id."""
+    """Return the agency code for 003 and 040: the profile's ISIL, or else the repository's id."""
     return profile.text.agency_code or site.repository_id
 
 
 def identifying_fields(collection: str, key: str, agency_code: str) -> str:
-    """Write 001, 003 and 005, which a record shares with the notice of its withdrawal."""
+    """Write control fields 001, 003 and 005, which a record's deletion notice also carries."""
     return (
         f'<controlfield tag="001">{escape(one_line(f"{collection}/{key}"))}</controlfield>'
         f'<controlfield tag="003">{escape(agency_code)}</controlfield>'
@@ -226,7 +231,7 @@ def _numbers_and_links(unit: Unit, agency_code: str, languages: list[str]) -> It
     while host and not host.level.is_record:
         host = host.parent
     if host:
-        # Such a host may be only context, with no record for $w to name.
+        # With `own_row`, the host may have no record of its own for $w to name.
         number = [] if host.level.text.own_row else [("w", _control_number(host, agency_code))]
         yield DataField("773", "0 ", [("t", host.name), *number])
     for series in dict.fromkeys(names_on_path(unit.parent)):

@@ -50,9 +50,10 @@ def one_line(text: str) -> str:
 
 
 def fitted_xml(fields: list[DataField], room: int) -> str:
-    """Write the fields in the order of their tags, so that they take at most `room` bytes.
+    """Return the fields as MARCXML in tag order, fitted to `room` bytes of ISO 2709.
 
-    A field over the limit is split. If all are too much, some give way to a note that says so.
+    A field over `FIELD_LIMIT` is split. If the total is still too large, some fields are dropped
+    and a note says so.
     """
     xml = _in_order(fields)
     if len(xml) * 4 <= FIELD_LIMIT or len(xml.encode()) <= FIELD_LIMIT:
@@ -65,7 +66,11 @@ def _in_order(fields: list[DataField]) -> str:
 
 
 def _split(field: DataField) -> Iterator[DataField]:
-    """Repeat a long note. Cut any other long field, and give its whole text in general notes."""
+    """Yield the field or, if it is over `FIELD_LIMIT`, smaller fields that replace it.
+
+    A note becomes several fields with the same tag. Any other field is truncated, and its full text
+    follows in 500 notes.
+    """
     if field.size() <= FIELD_LIMIT:
         yield field
     elif field.tag.startswith("5") or field.tag == "351":
@@ -73,7 +78,7 @@ def _split(field: DataField) -> Iterator[DataField]:
             yield from (field._replace(subfields=[(code, piece)]) for piece in _pieces(text))
     else:
         share = _PIECE // len(field.subfields) - 2 - len(_ELLIPSIS.encode())
-        if field.tag != "856":  # half an address leads nowhere
+        if field.tag != "856":  # a truncated URL would be useless
             cut = [(code, _cut(text, share)) for code, text in field.subfields]
             yield field._replace(subfields=cut)
         for _, text in field.subfields:

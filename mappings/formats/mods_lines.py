@@ -70,7 +70,7 @@ DC_CONDITIONS = {
 
 def ead_adder(line: EadLine) -> AddValue:
     """Make the function that adds one value of an EAD line to a record."""
-    # Fixed words before a value are its label already.
+    # If the line puts fixed text before its value, that text is the label, so add no other.
     path, label = line.path, "" if line.before.text else line.label
     block, last = path.partition("/")[0], path.rpartition("/")[2]
 

@@ -10,7 +10,7 @@ _ORDER = (
     *("physicalDescription", "abstract", "tableOfContents", "note", "subject", "relatedItem"),
     *("identifier", "location", "accessCondition", "recordInfo"),
 )
-# A record has one of each of these, which holds what all lines give.
+# Each of these is written once in a record, around the children from all crosswalk lines.
 _SHARED = ("originInfo", "physicalDescription", "location")
 _LOCATION_ORDER = ("<physicalLocation", "<shelfLocator", "<url")
 
@@ -51,7 +51,7 @@ class ModsRecord:
         self._has_key_date = False
 
     def add(self, top: str, xml: str) -> None:
-        """Add a whole top-level element or, for one that a record has once, a child of it."""
+        """Add a top-level element named `top`. If `top` is in `_SHARED`, `xml` is a child of it."""
         self._elements.setdefault(top, {})[xml] = None
 
     def has(self, top: str) -> bool:
@@ -85,7 +85,7 @@ class ModsRecord:
         self.add("relatedItem", parent("relatedItem", xml or title_info(text), type=kind))
 
     def add_date(self, span: DateSpan, tag: str = "dateCreated") -> None:
-        """Add a date in its own words, and its ends in the form that machines read."""
+        """Add a date as text, and also its start and end in machine-readable W3CDTF."""
         if span.bulk:
             self.add("originInfo", element("dateOther", span.text, type="bulk"))
             return

@@ -1,4 +1,4 @@
-"""Qualified Dublin Core: the `oai_dc` table with its refinements kept, and any lines of its own."""
+"""Qualified Dublin Core, from the `oai_dc` crosswalk with its refinements, plus `oai_dcterms`."""
 
 from functools import cache
 

@@ -16,7 +16,7 @@ def _compile(profile: Profile) -> RenderAround | None:
 
     def around(unit: Unit) -> tuple[str, str]:
         opening, closing = document.around(unit)
-        if not stored.version(unit):  # a source goes out as it came
+        if not stored.version(unit):  # EAD that was loaded is not adapted for importers
             opening = importable(opening, unit)
         return document.lead(unit) + opening, closing
 

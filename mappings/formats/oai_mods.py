@@ -21,14 +21,15 @@ SCHEMA = "https://www.loc.gov/standards/mods/v3/mods-3-7.xsd"
 
 _START = f'<mods xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)} version="3.7">'
 _LEVEL_LABEL = "檔案："
-# Every record says these in its own way: as its page, and as its chain of hosts.
+# Dublin Core lines to skip: MODS already gives the page as a URL and the ancestors as hosts.
 _SAID_OTHERWISE = ("{@page}", "{@ancestors}")
-# Rights may be inherited, and an extent worked out from fields that EAD has as scan numbers.
+# Dublin Core terms that are used even if the EAD crosswalk maps the same fields. Rights may be
+# inherited, and an extent may be computed from fields that EAD gives only as scan numbers.
 _EVEN_IF_IN_EAD = (*DC_CONDITIONS, "extent")
 
 
 class _Plan(NamedTuple):
-    """One level's lines."""
+    """The crosswalk lines from which one level's MODS records are built."""
 
     ead: list[tuple[EadLine, AddValue]]
     dates: list[EadLine]
@@ -86,7 +87,10 @@ def _record(unit: Unit, plan: _Plan) -> ModsRecord:
 
 
 def _is_said(term: str, value: str, by_path: dict[str, list[str]], holder: str) -> bool:
-    """Tell whether a Dublin Core value is among those that the EAD lines gave at each path."""
+    """Tell whether a Dublin Core value would repeat the holding archive or a value from EAD.
+
+    `by_path` holds the values that the EAD lines have added, by EAD path.
+    """
     if term in DC_CONDITIONS:
         said = [holder, *by_path.get("accessrestrict", ()), *by_path.get("userestrict", ())]
         unlabelled = value.partition("：")[2] or value
@@ -96,13 +100,13 @@ def _is_said(term: str, value: str, by_path: dict[str, list[str]], holder: str) 
         return any({value, number}.intersection(by_path.get(path, ())) for path in EXTENTS)
     if term == "publisher":
         return value == holder
-    # A place or a subject may also be the title, and is no less a subject for that.
+    # Only these terms are dropped as repeats. A place or a subject is kept even if it is the title.
     repeats = term in ("title", "identifier", "description")
     return repeats and any(value in values for values in by_path.values())
 
 
 def _add_types(record: ModsRecord, unit: Unit, dc_types: list[str], ead_genres: list[str]) -> None:
-    """Add the genres and the type of resource. `dc:type` mixes these with the level."""
+    """Add `genre` and `typeOfResource`. `dc_types` mixes genres, media and the level's name."""
     media = [text.removeprefix(MEDIUM_LABEL) for text in dc_types if text.startswith(MEDIUM_LABEL)]
     genres = [
         text
@@ -112,7 +116,8 @@ def _add_types(record: ModsRecord, unit: Unit, dc_types: list[str], ead_genres: 
     for genre in genres:
         record.add_text("genre", genre)
     named = _types_in([*ead_genres, *genres], unit.title)
-    # The profile's own word for the medium stands, but only a genre can tell a map from a picture.
+    # A medium that the profile states wins. Genres only refine it, as in telling a map from a
+    # picture.
     kinds = [kind for kind in named if not media or MEDIUM[kind] in media] or _types_in(media)
     collection = "yes" if unit.is_fonds else ""
     for term in [kind.value for kind in kinds] or ["mixed material"] * unit.is_fonds:

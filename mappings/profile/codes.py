@@ -10,7 +10,8 @@ class CodeTable:
     """The values that a field may take, each a term with or without a code."""
 
     def __init__(self, text: CodeTableSpec) -> None:
-        # A heading is the path of the values above ("01/03"), or only a class to choose from.
+        # {heading: {code: term}}. A heading is either the values of the fields that this one
+        # depends on ("01/03"), or just a label for a group of choices.
         self.headings: dict[str, dict[str, str]] = {}
         if isinstance(text, list):
             self.headings[""] = {term: term for term in text}

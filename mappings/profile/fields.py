@@ -1,4 +1,4 @@
-"""A field of a profile, and the headings that it answers to."""
+"""A field of a profile, and the column headings that can name it."""
 
 import re
 from collections.abc import Iterable
@@ -78,7 +78,7 @@ class Field:
         return [part for part in parts if part]
 
     def with_terms(self, value: str) -> str:
-        """Return a cell with each code in it replaced by its term."""
+        """Return a cell with each code replaced by its term from the field's code table."""
         has_bars = self.group or self.separator is GROUP_SEPARATOR
         entries = [
             "\n".join((self.codes and self.codes.term(part)) or part for part in parts)

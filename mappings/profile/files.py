@@ -34,7 +34,7 @@ class ProfileFiles:
         if name not in self.names():
             raise Refusal(NO_SUCH_PROFILE(name=name, names=", ".join(self.names())))
         local = self._folders[0].rglob("*.toml") if len(self._folders) > 1 else ()
-        # By content: a file's time is too coarse to tell two quick edits apart.
+        # Key the cache on the files' content: modification times can miss two quick edits.
         version = (repr(codes), [(path, path.read_bytes()) for path in local if path.is_file()])
         if (held := _last_read.get(name)) and held[0] == version:
             return held[1]
@@ -59,7 +59,8 @@ class ProfileFiles:
         chain = (*extended_by, path)
         document: dict[str, Any] = {}
         for base in bases if isinstance(bases, list) else [bases]:
-            # Passing over the files under way lets a local profile extend the built-in one.
+            # Skip the files already being read, so that a local profile can extend the built-in one
+            # of the same name.
             found = [path for path in self._paths(str(base)) if path not in chain]
             if not found:
                 cause = f"there is no “{base}” to extend, or it extends this file"
@@ -69,7 +70,7 @@ class ProfileFiles:
 
 
 def profile_from_text(name: str, text: str, codes: dict[str, Any] | None = None) -> Profile:
-    """Check a profile that is in no file. It extends only built-in ones, which every host has."""
+    """Build and check a profile from TOML text. It can extend only built-in profiles."""
     return _from_text(name, text, json.dumps(codes or {}))
 
 

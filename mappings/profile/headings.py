@@ -7,9 +7,9 @@ from mappings.profile.fields import Field
 from mappings.profile.levels import Level
 from mappings.text import fold_heading, heading_parts
 
-# A column of our own exports: the feed that owns the row, where it is not the load's.
+# A column in our own exports. It names the feed that owns a row, if that is not the load's feed.
 FEED_HEADING = "@feed"
-NO_FEED = "@none"  # in that column: a withdrawn unit that still stands above others
+NO_FEED = "@none"  # in that column: a withdrawn unit that still has units below it
 
 
 def fields_named(profile: Profile, heading: str) -> list[Field]:
@@ -40,7 +40,11 @@ def fields_named(profile: Profile, heading: str) -> list[Field]:
 
 
 def _hyphenated_alike(levels: list[Level], found: list[Field], parts: list[str]) -> list[Field]:
-    """Return the other fields of the level whose names have hyphens just where the heading does."""
+    """Return further fields that the heading could mean, going by where its hyphens fall.
+
+    A field in `found` may match only because hyphens are ignored. Then any field of the same level
+    whose name ends in exactly the heading's `parts` is a candidate too.
+    """
     return [
         field
         for member in found

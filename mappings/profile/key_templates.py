@@ -15,7 +15,7 @@ _FILTERS: dict[str, Callable[[str], str]] = {
 
 
 class KeyTemplate:
-    """Text with slots, each of which names a field and perhaps a filter."""
+    """A template whose `{field}` or `{field:filter}` slots are filled with a unit's values."""
 
     def __init__(self, text: str, full_name: Callable[[str], str]) -> None:
         pieces = _SLOT.split(text)

@@ -1,4 +1,4 @@
-"""A profile's `[rows]`: the values that are worked out for each row of a table that lacks them."""
+"""Checking a profile's `[rows]`, the rules that derive a key, parent or date that a row lacks."""
 
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,11 @@ if TYPE_CHECKING:
 
 
 def check_row_rules(profile: "Profile") -> None:
-    """Refuse a rule that names no field, that has no field to fill, or that would leak one."""
+    """Raise `Refusal` for a mistake in a profile's `[rows]`, or in an access column of `[columns]`.
+
+    A rule may not name an unknown field, lack a field to fill, or publish an internal field's
+    value.
+    """
     level, rules = profile.bottom, profile.text.rows
     if key := rules.key:
         with config_errors_at(profile.file, "rows", "key"):

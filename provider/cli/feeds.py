@@ -19,7 +19,7 @@ from provider.status import FeedStatus
 if TYPE_CHECKING:
     from provider.feeds.sync import FeedRun
 
-# The options of `load` and `harvest` that a feed keeps, with its own names for them.
+# The options of `load` and `harvest` that a saved feed keeps, each with its name in `Feed`.
 _KEPT_OPTIONS = {
     "--profile": "profile",
     "--feed": "owner",

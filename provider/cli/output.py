@@ -61,7 +61,7 @@ def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
 
 
 def counts_in_words(counts: Mapping[str, int]) -> str:
-    """Return a load's counts as a phrase. `opened` is left out when 0, so that it stands out."""
+    """Return a load's counts as a phrase. `opened` appears only if not 0, so that it stands out."""
     shown = (name for name in COUNTS if name != "opened" or counts.get(name))
     return ", ".join(f"{counts.get(name, 0)} {name}" for name in shown)
 
@@ -92,7 +92,7 @@ def print_problems(report: Report) -> None:
 
 
 def print_json(values: Mapping[str, object], **lists: Iterable[object]) -> None:
-    """Print one object, whose lists go out piece by piece, since they may hold millions."""
+    """Print `values` and `lists` as one JSON object, streaming the lists, which may be huge."""
     click.echo(json.dumps(values).removesuffix("}"), nl=False)
     for name, items in lists.items():
         click.echo(f', "{name}": [', nl=False)

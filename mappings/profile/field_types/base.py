@@ -13,14 +13,14 @@ if TYPE_CHECKING:
 class FieldType:
     """How the values of one type of field are read, checked and shown. This one changes nothing."""
 
-    is_long = False  # it gets a large box and lines of its own, and is searched by default
+    is_long = False  # if true: a large input box, its own lines, and searched by default
 
     def read(self, cell: str, field: "Field", profile: "Profile") -> str:
         """Return a filled cell in the form in which it is stored."""
         return cell
 
     def check(self, value: str, field: "Field", profile: "Profile") -> list[Problem]:
-        """Return what is wrong with a stored value. A warning keeps it; an error stops its row."""
+        """Return a value's problems. A warning lets the value load; an error rejects its row."""
         return []
 
     def publish(self, values: Sequence[str], profile: "Profile") -> Sequence[str]:
@@ -32,11 +32,11 @@ class FieldType:
         return value
 
     def hint(self, profile: "Profile") -> str:
-        """Return what an empty box on a form shows of how to fill it in."""
+        """Return the placeholder text for the field's empty box on a form."""
         return ""
 
     def complete(self, typed: str, profile: "Profile") -> str:
-        """Return a value that was typed into a form, with any part that goes without saying."""
+        """Return a value typed into a form, with any implied part added, such as a day of 00."""
         return typed
 
 

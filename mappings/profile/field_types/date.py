@@ -20,7 +20,7 @@ _YEAR_OR_MONTH = re.compile(r"(1[5-9]|20)[0-9]{2}(0[1-9]|1[0-2])?")
 
 
 class DateText(str):
-    """A date's text, which brings its normal form along for EAD."""
+    """A date's text that also carries the parsed date, from which EAD takes its `normal`."""
 
     __slots__ = ("dating",)
     dating: ParsedDate
@@ -51,11 +51,11 @@ class DateField(FieldType):
         return (is_bare and read_date(value, profile.text.short_years).iso) or value
 
     def hint(self, profile: "Profile") -> str:
-        # Finding aids, which name no archive, give dates in words of their own.
+        # No hint for finding aids (profiles with no `archive`), whose dates are free text.
         return "YYYYMMDD" if profile.text.dates == "iso" and profile.text.archive else ""
 
     def complete(self, typed: str, profile: "Profile") -> str:
-        """Fill a missing month or day with 00, as the specifications do."""
+        """Fill a missing month or day with 00, as the cataloguing rules do: `1947` → `19470000`."""
         longest = len("YYYY" if profile.text.short_years else "YYYYMM")
         is_short = len(typed) <= longest and _YEAR_OR_MONTH.fullmatch(nfkc(typed))
         return nfkc(typed).ljust(8, "0") if is_short and self.hint(profile) else typed

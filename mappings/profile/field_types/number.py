@@ -43,7 +43,7 @@ class NumberField(FieldType):
 
 
 def plain_number(text: str) -> str:
-    """Undo what spreadsheets and input methods do to a number."""
+    """Make full-width digits ASCII, and drop the `.0` that spreadsheets add to a whole number."""
     if text.isascii() and "." not in text:
         return text
     text = nfkc(text)
@@ -59,7 +59,7 @@ def scan_page(field: "Field", typed: str) -> str:
 
 
 def _written_out(value: str) -> str:
-    """Write a number in full if its E-notation shows every digit."""
+    """Expand E-notation that has lost no digit: `1.23E+2` gives `123`, but `1.2E+5` stays."""
     if "+" not in value or not E_NOTATION.fullmatch(value):
         return value
     mantissa, exponent = value.upper().split("E+")
