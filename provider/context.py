@@ -1,4 +1,4 @@
-"""What a request's handler needs from the app."""
+"""Access to the running app's home and OAI-PMH page size, for request handlers."""
 
 from flask import current_app
 

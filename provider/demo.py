@@ -1,4 +1,4 @@
-"""A home filled with the built-in examples."""
+"""Creating a demo home, filled with the built-in example records."""
 
 import secrets
 from pathlib import Path
@@ -13,7 +13,10 @@ EXAMPLES = Path(__file__).with_name("examples")
 
 
 def create_demo(path: Path, address: str) -> tuple[Home, str]:
-    """The home, and what to tell its user."""
+    """Create a demo home with example records and an admin account.
+
+    Return the home, and a greeting to print that has the password and some URLs to try.
+    """
     oai = f"{address}/oai"
     home = Home.create(
         path, repository_id="demo.example.org", name="fondsfeed 示範目錄", base_url=oai

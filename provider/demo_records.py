@@ -1,4 +1,4 @@
-"""The demo's made-up records, generated from a recipe."""
+"""Generating the demo's made-up records from the word lists in `examples/made-up.toml`."""
 
 import csv
 import random
@@ -13,7 +13,7 @@ _RECIPES = Path(__file__).with_name("examples") / "made-up.toml"
 
 
 def write_made_up(folder: Path) -> dict[str, Path]:
-    """Write a CSV file for each profile that has a recipe."""
+    """Write a CSV file for each profile in `made-up.toml`, and return the paths by profile name."""
     files = {}
     for profile, recipe in read_toml(_RECIPES).items():
         files[profile] = folder / f"made-up-{profile}.csv"

@@ -1,4 +1,4 @@
-"""Drafting a profile into a home."""
+"""Guessing a new profile from a spreadsheet, and writing it to the home's profiles folder."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -28,7 +28,7 @@ REDRAFT_REVEALS = ErrorType(
 
 @dataclass(frozen=True)
 class Draft:
-    """A profile that was drafted, with the guesses behind it."""
+    """A drafted profile: its file, the guesses about its columns, warnings and a sample record."""
 
     path: Path
     plan: Plan
@@ -57,7 +57,7 @@ def draft(
         is_taken |= name in collections
         old = None
         if any(stored.profile == name for stored in collections.values()):
-            with suppress(Refusal):  # one with a mistake may be what the draft is to replace
+            with suppress(Refusal):  # the draft may be meant to replace a broken profile
                 old = home.catalogue.profile(connection, name)
     if is_taken and not (overwrite and path.exists()):
         raise Refusal(PROFILE_EXISTS(name=name))

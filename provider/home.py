@@ -59,13 +59,16 @@ class Home:
         self._apply({})
 
     def refresh(self) -> None:
-        """Take up the settings that were saved on the staff pages, which overrule the file's."""
+        """Apply the settings saved on the staff pages, which override those in `fondsfeed.toml`."""
         with suppress(StoreError), self.store.reading() as connection:
             if (kept := properties.get(connection, _KEPT_SETTINGS) or {}) != self._kept:
                 self._apply(kept)
 
     def keep_settings(self, changes: Json, collection: str | None = None) -> None:
-        """Save some of the archive's or a collection's settings. The file's own are not copied."""
+        """Save changed settings in the store, for the whole archive or for one collection.
+
+        A value that is None or the same as in `fondsfeed.toml` is not saved, so the file's applies.
+        """
         file = self._file_settings
         with config_errors_at(""):
             typed = CollectionSettings(**changes) if collection else Settings(**changes)
@@ -107,7 +110,11 @@ class Home:
 
     @classmethod
     def create(cls, path: Path, **given: Any) -> "Home":
-        """Create a home and its store. One that exists keeps its settings and records."""
+        """Create a home and its store, and return the home.
+
+        An existing home keeps its settings and records. Raise `Refusal` if a `given` setting
+        differs from the one in its settings file.
+        """
         file = path / SETTINGS_FILE
         with config_errors_at(SETTINGS_FILE):
             settings = Settings(**given)

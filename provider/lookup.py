@@ -1,4 +1,4 @@
-"""Finding the unit that an operator means."""
+"""Looking up a unit by the key or identifier that a user typed, and getting its label or XML."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -50,7 +50,10 @@ def find_unit(connection: Connection, name: str) -> StoredUnit:
 
 
 def labeller(catalogue: Catalogue, connection: Connection) -> Callable[[str, str], str]:
-    """Make a function that names a unit: a record by key and title, any other by its path."""
+    """Return a function `label(collection, key)` that names a unit for display.
+
+    The label is `collection/key  title`, or `collection: path` if the unit's level has no keys.
+    """
     tree_of = cache(lambda name: catalogue.tree(connection, name))
     known = catalogue.collections(connection)
 

@@ -1,4 +1,4 @@
-"""What every request passes through, whichever server runs the app."""
+"""WSGI middleware for the URL prefix, TLS proxies, stalled clients and the request log."""
 
 import logging
 import time
@@ -15,7 +15,10 @@ _STALL_SECONDS = 60
 
 
 def under_prefix(app: WSGIApplication, root_url: str) -> WSGIApplication:
-    """Wrap an app so that its links carry the public path, whatever the proxy passes on."""
+    """Wrap an app so that its links start with the path of `root_url`, such as `/archive`.
+
+    This works whether or not the proxy strips that prefix from requests.
+    """
     prefix = unquote(urlsplit(root_url).path, "latin-1").rstrip("/")
 
     def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -30,10 +33,10 @@ def under_prefix(app: WSGIApplication, root_url: str) -> WSGIApplication:
 
 
 def behind_tls(app: WSGIApplication, root_url: str) -> WSGIApplication:
-    """Wrap an app so that no redirect or cookie leaves TLS, whichever headers the proxy sends.
+    """Wrap an app so that redirects and cookies stay on HTTPS, whichever headers the proxy sends.
 
-    A redirect to the app itself loses its scheme and host, so the browser keeps its own.
-    If the public address is an https one, every cookie is marked Secure.
+    A redirect to the app itself is cut to a path, so the browser keeps its own scheme and host. If
+    `root_url` is an https address, every cookie is marked Secure.
     """
     is_https = root_url.startswith("https:")
 
@@ -57,7 +60,7 @@ def behind_tls(app: WSGIApplication, root_url: str) -> WSGIApplication:
 
 
 def _relative(location: str, environ: WSGIEnvironment) -> str:
-    """Return an address on the request's own host as a path, and any other as it is."""
+    """Return `location` as a bare path if it is on the request's own host, and else unchanged."""
     origin = f"{environ['wsgi.url_scheme']}://{get_host(environ)}/"
     if not location.lower().startswith(origin.lower()):
         return location

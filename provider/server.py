@@ -17,7 +17,11 @@ CANNOT_LISTEN = ErrorType(
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bind the port ahead of gunicorn, so that a taken one is a plain error and port 0 is known."""
+    """Return a listening socket for gunicorn to use.
+
+    Binding it here makes a busy port a plain `Refusal`, and tells us which port was chosen for port
+    0.
+    """
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)

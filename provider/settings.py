@@ -22,7 +22,7 @@ def _matching(pattern: str, advice: str) -> Any:
 
 
 def _secret(pattern: str, example: str) -> Any:
-    """Check a value that a message must not quote."""
+    """Return a validator for a secret setting. Its error message never quotes the value."""
 
     def check(value: str) -> str:
         if not re.fullmatch(pattern, value):

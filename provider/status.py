@@ -1,4 +1,4 @@
-"""How an archive stands, and whether anything needs a person."""
+"""The archive's status: feeds, readiness, backups, disk space, and what needs attention."""
 
 import shutil
 from collections.abc import Iterator
@@ -63,7 +63,7 @@ class Status:
         return not any(self.needs())
 
     def needs(self) -> Iterator[Problem]:
-        """Yield what needs a person."""
+        """Yield a problem per failed, held or overdue feed, due republish, or low disk space."""
         kinds = {"failed": FEED_FAILED, "held": FEED_HELD, "overdue": FEED_OVERDUE}
         yield from (kinds[one.word](name=one.feed.name) for one in self.feeds if not one.ok)
         if self.republish_due:
@@ -78,7 +78,7 @@ def current_status(home: Home) -> Status:
     with home.store.reading() as connection:
         now, feeds = home.store.now(connection), saved.all_feeds(connection).values()
         due = home.catalogue.due_for_republish(connection)
-        with suppress(Refusal):  # a profile with a mistake, which is then among those due
+        with suppress(Refusal):  # a broken profile; its collection is already listed in `due`
             tallies = readiness.tallies(home.catalogue, connection)
     states = ((feed, state.read(transient, feed.name)) for feed in feeds)
     backend = home.store.backend

@@ -1,4 +1,7 @@
-"""Putting an export in place: whole or not at all, and over nothing but an earlier export."""
+"""Writing an export to its destination: a file, a folder or a zip.
+
+The export appears whole or not at all, and overwrites nothing but an earlier, unedited export.
+"""
 
 import fcntl
 import hashlib
@@ -31,7 +34,10 @@ BEING_WRITTEN = ErrorType(
 
 
 class Files(NamedTuple):
-    """Where an export writes. `create(name, large)` opens each file in turn."""
+    """Where an export writes: a function that opens output files, and a temporary folder.
+
+    Call `create(name, large)` for one file at a time. `large` lets a zip member exceed 2 GiB.
+    """
 
     create: Create
     scratch: Path
@@ -70,7 +76,8 @@ def _put_in_place(new: Path, target: Path, old: Path) -> None:
         is_current = target.samefile(os.curdir)
         target.rename(old)
         if is_current and new.is_dir():
-            # The user's shell stands in this very folder, and would be left in a deleted one.
+            # The target is the current directory. Refill it: replacing it would leave the user's
+            # shell in a deleted folder.
             for path in old.iterdir():
                 path.unlink()
             for candidate in new.iterdir():

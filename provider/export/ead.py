@@ -1,4 +1,4 @@
-"""Finding aids as EAD files, made from what harvesters are given."""
+"""Exporting finding aids as EAD files, from the same XML that harvesters get."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain
@@ -32,7 +32,7 @@ def write_ead(
             if not (listing and entry):
                 continue
             sets = listing.past_sets if entry.deleted else listing.sets
-            # A set below the fonds chooses the whole finding aid that it is part of.
+            # Asking for a set below the fonds, such as a series, exports the whole finding aid.
             holds_set = spec and any(spec.startswith(f"{part}:") for part in sets.split())
             if not (job.selects(sets) or holds_set):
                 continue

@@ -7,7 +7,7 @@ _DOCTYPE = (
     b'<!DOCTYPE ead PUBLIC "+//ISBN 1-931666-00-8//DTD ead.dtd (Encoded Archival Description (EAD)'
     b' Version 2002)//EN" "http://lcweb2.loc.gov/xmlcommon/dtds/ead2002/ead.dtd">\n'
 )
-# In our own XML, `<`, `>` and an attribute's `"` are escaped wherever they are text.
+# Regular expressions are safe here: our XML escapes `<` and `>` in text, and `"` in attributes.
 _TAG_WITH_PREFIX = re.compile(rb"<[^<>]* (?:xmlns|xlink:)[^<>]*>")
 _ATTRIBUTE = re.compile(rb' ([\w:]+)="([^"]*)"')
 _ADDRESS = re.compile(rb'<dao(?:loc)? [^>]*?(?<= )href="[^"]*"')
@@ -23,7 +23,10 @@ _DTD_VALUES = {
 
 
 def in_dtd_form(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Rewrite a finding aid as it is served. No piece may part a tag."""
+    """Yield a served EAD 2002 finding aid in DTD form: with a DOCTYPE, and without namespaces.
+
+    `pieces` are chunks of the XML. A tag must not be split between two chunks.
+    """
     yield _DOCTYPE
     for piece in pieces:
         plain = _TAG_WITH_PREFIX.sub(lambda tag: _ATTRIBUTE.sub(_dtd_attribute, tag[0]), piece)
@@ -41,7 +44,10 @@ def _dtd_attribute(attribute: re.Match[bytes]) -> bytes:
 
 
 def _with_link_in_did(description: bytes) -> bytes:
-    """Repeat a unit's first link in its `did`, if that has none. AtoM looks nowhere else."""
+    """Return a unit's XML with its first digital object link copied into its `<did>`.
+
+    AtoM looks for links nowhere else. A `<did>` that already has a link is left unchanged.
+    """
     did, did_end, notes = description.partition(b"</did>")
     if _ADDRESS.search(did) or not (link := _ADDRESS.search(notes)):
         return description

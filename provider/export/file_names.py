@@ -27,7 +27,8 @@ def distinct_names(names: Iterable[str], longest: int = 120) -> dict[str, str]:
     """
     found: dict[str, str] = {}
     for name in names:
-        taken = name.lower() in map(str.lower, found) or name.lower() == "history"  # Excel's own
+        # Excel reserves the sheet name "History".
+        taken = name.lower() in map(str.lower, found) or name.lower() == "history"
         safe = safe_name(name, taken=taken or len(name) > longest)
         found[name] = safe if len(safe) <= longest else safe[: longest - 13] + safe[-13:]
     return found

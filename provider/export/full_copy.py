@@ -1,4 +1,7 @@
-"""The operator's own copy: everything as it is stored, in rows that load back unchanged."""
+"""The CSV and XLSX exports: a full copy of the catalogue, in rows that load back unchanged.
+
+The copy includes restricted rows and internal fields, so it is not for publication.
+"""
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
@@ -156,7 +159,7 @@ class _CollectionRows:
         return cells
 
     def _agrees(self, whole: WholeKey, key: str, cells: list[str]) -> bool:
-        """Tell whether a load would split the key into the values that the row has."""
+        """Tell whether loading `key` would split it into the values that `cells` already hold."""
         levels, parts = (*whole.level.above, whole.level), whole.parts(key)
         return parts is not None and all(
             cells[self._positions[levels[field.depth].name][field.name]] == value
@@ -182,8 +185,11 @@ class _CollectionRows:
 
 
 def _stated(level: Level, ancestor: StoredUnit | None) -> dict[str, str]:
-    """Return what a row says of an ancestor: its name if it has its own row, and else all its
-    fields.
+    """Return the field values to write for an ancestor in a descendant's row.
+
+    An ancestor with a row of its own gives only its identifying and access fields. Any other gives
+    all its fields. A skipped level (`ancestor` is None) gives its placeholder number, if it has
+    one.
     """
     if ancestor is None:
         skips = level.number and level.text.placeholder

@@ -42,7 +42,10 @@ _FILE_SUFFIXES = {".xls", ".ods", ".tsv", ".mrc", ".gz", ".tar", ".7z", ".json"}
 
 
 def export(home: Home, kind: str, out: Path, request: ExportRequest | None = None) -> ExportReport:
-    """Write one snapshot to a folder, a `.zip` or a file. Raises `Refusal`, leaving `out` alone."""
+    """Export one snapshot of the catalogue to a folder, a `.zip` or a file, and return a report.
+
+    `kind` is a key of `KINDS`. If `Refusal` is raised, `out` is left as it was.
+    """
     exporter, request = KINDS[kind], request or ExportRequest()
     if request.encoding != "utf-8" and not exporter.offers_big5:
         raise Refusal(ONLY_UTF8(kind=kind))

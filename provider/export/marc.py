@@ -1,4 +1,4 @@
-"""MARCXML files, made from what harvesters are given."""
+"""Exporting MARCXML files, from the same records that harvesters get."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -49,7 +49,7 @@ def _marc_records(job: ExportRun, collection: str) -> Iterator[bytes]:
             yield xml + b"\n"
         elif entry.deleted and job.request.since is not None and job.selects(listing.past_sets):
             job.outcome.withdrawn += 1
-            deletion = (  # the leader's d is MARC's own word for a withdrawal
+            deletion = (  # `d` at position 05 of the leader marks a deleted record
                 "<record><leader>00000dp aa22000007c 4500</leader>"
                 f"{marc21.identifying_fields(collection, stored.key, agency)}</record>\n"
             )

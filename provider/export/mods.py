@@ -1,4 +1,4 @@
-"""MODS files, made from what harvesters are given."""
+"""Exporting MODS files, from the same records that harvesters get."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -25,7 +25,7 @@ WITHDRAWALS_NEED_A_FOLDER = ErrorType(
 
 
 def write_mods(job: ExportRun, files: Files, shape: DestinationType) -> None:
-    """Write a file for each record or, to a single file, one `modsCollection`."""
+    """Write one MODS file per record, or one `modsCollection` if the destination is one file."""
     records = _records(job, job.offering(_PREFIX))
     if shape == "file":
         _write_collection(job, files, records)
@@ -57,7 +57,10 @@ def _write_collection(
 
 
 def _records(job: ExportRun, collections: list[str]) -> Iterator[tuple[StoredUnit, bytes]]:
-    """Yield each chosen record with its XML and, for `--since`, each withdrawn one with none."""
+    """Yield (unit, MODS XML) for each record to export.
+
+    With `--since`, withdrawn records are yielded too, with empty bytes for their XML.
+    """
     for collection in collections:
         for unit, listing, entry, *_ in chain.from_iterable(job.scan(collection, _PREFIX)):
             if not (listing and entry):

@@ -174,7 +174,7 @@ def _bad_dates(level: Level, fields: Mapping[str, str], tree: Tree) -> Iterator[
 
 
 def _unlisted_level(unit: Unit, field: Field, typed: str) -> list[str]:
-    """Return `[typed]` if the code table lacks this level number or name, and otherwise `[]`.
+    """Check a level's number or name against its code table: return `[typed]` if absent, else `[]`.
 
     Only the part of the table under the unit's ancestors is searched.
     """

@@ -1,4 +1,4 @@
-"""One XML file for each record, and the list of those that the receiver should delete."""
+"""Writing one XML file per record, and `withdrawn.csv`, which lists the records to delete."""
 
 from collections.abc import Iterable
 from itertools import chain

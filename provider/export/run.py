@@ -1,4 +1,4 @@
-"""What all exports share: what was asked for, one snapshot, and what to tell afterwards."""
+"""What all exports share: the request, the snapshot that is read, and the final report."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -35,14 +35,14 @@ FORMAT_NOT_OFFERED = WarningType(
 class ExportRequest:
     collection: str | None = None
     spec: str | None = None
-    since: int | None = None  # in seconds, as datestamps are
+    since: int | None = None  # Unix time, in seconds
     encoding: ExportEncoding = "utf-8"
     progress: Progress = lambda step, subject, share: None
 
 
 @dataclass
 class ExportReport:
-    as_of: int  # the `since` with which the next export misses nothing
+    as_of: int  # the snapshot's time; give it as the next export's `since` to miss nothing
     written: int = 0
     left_out: int = 0
     withdrawn: int = 0
@@ -80,12 +80,19 @@ class ExportRun:
             self.request.progress("exporting", collection, None if tops_only else done / total)
 
     def selects(self, sets: str) -> bool:
-        """Whether any of these setSpecs, parted by spaces, lies in the chosen set."""
+        """Tell whether any of the space-separated setSpecs is the requested set or lies below it.
+
+        Always true if no set was requested.
+        """
         spec = self.request.spec
         return not spec or any(f"{part}:".startswith(f"{spec}:") for part in sets.split())
 
     def offering(self, prefix: str) -> list[str]:
-        """Check that the export can be made, and return its collections that have the format."""
+        """Return the names of the collections to export that offer the metadata format `prefix`.
+
+        Warn of the other collections, and of any that is due for a republish. Raise `Refusal` if
+        the format is not published or the requested set is unknown.
+        """
         connection, catalogue, spec = self.connection, self.catalogue, self.request.spec
         if prefix not in catalogue.published_formats(connection):
             raise Refusal(FORMAT_OFF(prefix=prefix))

@@ -1,4 +1,4 @@
-"""Writing rows as CSV or XLSX, with every cell as text that no spreadsheet will run."""
+"""Writing rows as CSV or XLSX, escaped so that no spreadsheet runs a cell as a formula."""
 
 import csv
 import io
@@ -39,7 +39,7 @@ def write_csv(file: IO[bytes], rows: Rows, encoding: ExportEncoding = "utf-8") -
     inert = _inert_in_big5 if big5 else as_inert_cell
     text = io.TextIOWrapper(file, "cp950" if big5 else "utf-8-sig", newline="")
     try:
-        # Quoted throughout: a spreadsheet that parts cells at `;` could else find a formula in one.
+        # Quote every cell. Otherwise a spreadsheet that splits at `;` could find a formula in one.
         csv.writer(text, quoting=csv.QUOTE_ALL).writerows(
             [cell if cell == "" else inert(str(cell)) for cell in row] for row in rows
         )

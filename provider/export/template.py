@@ -45,7 +45,7 @@ def _fill(book: Workbook, profile: Profile) -> None:
     for column, (level, field) in enumerate(_columns(profile)):
         required = _is_required(level, field)
         heading = heading_of(profile, level, field) + REQUIRED_MARK * required
-        # All text, not only the keys: a spreadsheet also makes dates of 1/2 and 1965-11.
+        # Format every column as text, or a spreadsheet would turn 1/2 and 1965-11 into dates.
         width = 40 if field.type.is_long else max(12, 2 * len(heading) + 2)
         sheet.set_column(column, column, width, book.text)
         sheet.write_string(

@@ -1,4 +1,4 @@
-"""The union catalogue's DACatalog files, made from what harvesters are given."""
+"""Exporting DACatalog files for the union catalogue, from the published `oai_dc` records."""
 
 from datetime import UTC, datetime
 

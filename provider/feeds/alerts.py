@@ -1,7 +1,7 @@
-"""Telling a person, by mail or through a webhook, that a feed needs them.
+"""Sending an alert, by mail or webhook, when a feed needs attention.
 
-An alert leaves the archive, and a problem's text may quote a withheld record. So it gives only the
-feed's name and the problems' codes.
+An alert gives only the feed's name and the error codes. The errors' messages are left out, because
+they may quote a withheld record and the alert goes outside the archive.
 """
 
 import smtplib
@@ -32,7 +32,10 @@ _SECONDS = 30
 
 
 def send(home: Home, feed: str, event: str, report: Report) -> bool:
-    """Send an alert in each way that is set up. Tell whether any arrived; warn of the others."""
+    """Send an alert by mail and by webhook, where configured, and return whether either succeeded.
+
+    Each failure to send adds a warning to `report`.
+    """
     alerts, root = home.settings.alerts, home.catalogue.site.root_url
     lines = [
         PAGE_TEXTS.translate(_SUBJECTS[event], language).format(name=feed)

@@ -1,4 +1,4 @@
-"""Fetching a feed's file from its address, and telling such an address from an OAI-PMH one."""
+"""Downloading a feed's file, and detecting whether a feed's URL is an OAI-PMH endpoint."""
 
 import re
 import time
@@ -41,7 +41,10 @@ _FILE_SUFFIXES = (
 
 
 def is_endpoint(feed: Feed, contact: str) -> bool:
-    """Tell whether a feed's address is an OAI-PMH one: by its options, or else by asking it."""
+    """Tell whether a feed's URL is an OAI-PMH endpoint rather than a file.
+
+    The feed's options decide, or else the look of the URL, or else the reply to `verb=Identify`.
+    """
     if feed.has_harvest_options or feed.has_file_options:
         return feed.has_harvest_options
     with _as_refusals(feed):
@@ -55,7 +58,10 @@ def is_endpoint(feed: Feed, contact: str) -> bool:
 
 
 def download(feed: Feed, folder: Path, contact: str) -> Path:
-    """Save the file at a feed's address in a folder. One that is cut off raises `Refusal`."""
+    """Download a feed's file into `folder`, and return its path.
+
+    Raise `Refusal` if the download fails, is cut off, or exceeds the size or time limit.
+    """
     started = time.monotonic()
     with _response(feed, feed.source, contact) as response:
         if response.status_code != 200:
@@ -93,5 +99,5 @@ def _as_refusals(feed: Feed) -> Iterator[None]:
     try:
         yield
     except (httpx2.HTTPError, httpx2.InvalidURL, UnicodeError) as error:
-        # Only its kind: the error's text may quote the address, with its password.
+        # Report only the error's type: its text may quote the URL, with its password.
         raise Refusal(NOT_FETCHED(cause=type(error).__name__).at(feed.shown_source)) from None

@@ -37,9 +37,10 @@ def check_inside(path: str | Path, folders: Sequence[Path]) -> None:
 
 
 def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> list[Path]:
-    """Copy a file, a folder's files or a pattern's into `target`, and return the copies.
+    """Copy a feed's files into `target`, and return the paths of the copies.
 
-    A load reads the copies, so that it never sees half of an old file and half of a new one.
+    `source` is a file, a folder or a glob pattern. Unless `allowed` is None, each file must lie in
+    one of its folders. A load reads the copies, so that it never sees a half-rewritten file.
     """
     before = _listing(source)
     if not before:
@@ -62,7 +63,10 @@ def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> lis
 
 
 def _listing(source: str) -> dict[Path, tuple[int, float]]:
-    """Return each file's size and time. Hidden files and a spreadsheet's lock files are none."""
+    """Return the size and modification time of each file that `source` names, by path.
+
+    In a folder or a pattern, hidden files, system files and spreadsheet lock files are skipped.
+    """
     path = Path(source)
     if path.is_file():
         found = [path]
@@ -84,8 +88,8 @@ def _is_being_written(path: Path) -> bool:
     # Linux gives a read lease only while no process has the file open for writing.
     with path.open("rb") as file:
         try:
-            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # the usual signal would end us
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # the default, SIGIO, would kill us
             fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-        except OSError as error:  # any other: the file is another user's, or on a network
+        except OSError as error:  # other errors mean no lease: another user's file, or a network
             return isinstance(error, BlockingIOError)
     return False

@@ -1,4 +1,4 @@
-"""What a saved feed is, and keeping the list of them in the store."""
+"""The `Feed` class, and adding, listing and removing the saved feeds in the store."""
 
 import re
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _NAME = re.compile(r"\w[\w.-]{0,59}")
 _INTERVAL = re.compile(r"([1-9][0-9]{0,4})([smhdw])")
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 _LONGEST_SOURCE = 2000
-# The values of any other arguments of an address may be secrets.
+# Query arguments whose values may be shown. Any other argument's value may be a secret.
 _PLAIN_ARGUMENTS = ("verb", "metadataPrefix", "set", "format", "gid", "output")
 
 BAD_FEED_NAME = ErrorType(
@@ -58,7 +58,7 @@ class Feed:
     collection: str
     every: str = "1d"
     profile: str | None = None
-    owner: str | None = None  # `load --feed`
+    owner: str | None = None  # the feed name that owns the loaded rows, as in `load --feed`
     replace: bool = False
     skip_invalid: bool = False
     encoding: str | None = None
@@ -90,12 +90,12 @@ class Feed:
 
     @property
     def lock(self) -> int:
-        """The number of the lock that a run holds. It is above those of jobs."""
+        """The number of the lock held while this feed runs, above any job's lock number."""
         return 2**52 + xxhash.xxh3_64_intdigest(self.name.encode()) % 2**52
 
     @property
     def shown_source(self) -> str:
-        """The source without its user, its password, and its arguments' secret values."""
+        """The source, safe to show: a URL loses its user, password and secret query values."""
         if not self.is_address:
             return self.source
         parts = urlsplit(self.source)
@@ -139,7 +139,8 @@ def add(home: Home, feed: Feed, *, wait: float = 5, overwrite: bool = False) -> 
             raise Refusal(FEED_EXISTS(name=feed.name))
         if feed.profile:
             home.catalogue.profile(connection, feed.profile)
-        # Under one owner, two feeds of a collection would withdraw each other's records.
+        # A collection's second feed gets its own name as `owner`. With the same owner, the two
+        # feeds would withdraw each other's records.
         is_second = any(
             other.collection == feed.collection and not other.owner for other in feeds.values()
         )
@@ -153,7 +154,7 @@ def add(home: Home, feed: Feed, *, wait: float = 5, overwrite: bool = False) -> 
 
 
 def remove(home: Home, name: str, *, wait: float = 5) -> None:
-    """Forget a feed. Its records stay."""
+    """Remove a saved feed and its run state. The records that it loaded stay."""
     with _changing(home, wait) as (_, feeds):
         del feeds[named(feeds, name).name]
     notes.put(TransientStore(home.store), f"feed {name}", None)
@@ -175,7 +176,8 @@ def _check(feed: Feed) -> None:
 def _is_web_address(source: str) -> bool:
     try:
         parts = urlsplit(source)
-        # An @ after the host is a password with an unescaped / or ?, which could not be hidden.
+        # Reject `http://user:pa/ss@host`. An unescaped / or ? in the password puts the @ after
+        # what is parsed as the host, and `shown_source` could not hide the password.
         is_split_well = "@" in parts.netloc or ":" not in parts.netloc or "@" not in source
         has_host = bool(parts.hostname) and parts.port != 0
         return parts.scheme in ("http", "https") and has_host and is_split_well

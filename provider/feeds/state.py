@@ -1,4 +1,4 @@
-"""How a feed last ran, and so whether it is due, and whether it needs a person."""
+"""The saved result of a feed's last run, which decides whether the feed is due or overdue."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
@@ -7,7 +7,8 @@ from provider.feeds.saved import Feed
 from store.transient import notes
 from store.transient.database import TransientStore
 
-# held: a person must allow something or mend rows. left: a file was still being written.
+# "held": the load was refused until a person allows a change or corrects rows.
+# "left": a file was still being written, so the feed was left for the next run.
 Outcome = Literal["loaded", "held", "failed", "left"]
 
 _RETRY_SECONDS = 3600  # after a failure, if the interval is longer
@@ -16,16 +17,16 @@ _GRACE_SECONDS = 3600
 
 @dataclass(frozen=True)
 class FeedState:
-    """A feed's past runs. Times are in seconds, as datestamps are."""
+    """The result of a feed's latest runs. Times are Unix times, in seconds."""
 
-    outcome: Outcome | None = None  # of the last run that did not leave it
+    outcome: Outcome | None = None  # of the last run, not counting runs that ended as "left"
     last_run: int | None = None
     last_success: int | None = None
     last_failure: int | None = None
     load_id: int | None = None
     counts: dict[str, int] = field(default_factory=dict)  # if held, what allowing it would do
     problems: list[dict[str, Any]] = field(default_factory=list)  # the first few, in each language
-    alerted: bool = False  # the present failure has been sent
+    alerted: bool = False  # an alert about the current failure has been sent
 
     @property
     def has_failed(self) -> bool:
@@ -37,7 +38,7 @@ class FeedState:
         if self.last_run is None or self.last_run < feed.saved_at:
             return True
         pause = min(interval, _RETRY_SECONDS) if self.has_failed else interval
-        # A little early, or a daily timer that is a second quick would miss every other day.
+        # Due 2% early. Otherwise a daily timer that fires a second early would skip a day.
         return now - self.last_run >= pause * 0.98
 
     def is_overdue(self, feed: Feed, now: int) -> bool:

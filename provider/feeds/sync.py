@@ -26,7 +26,7 @@ _PROBLEMS_KEPT = 10
 
 
 class FeedRun(NamedTuple):
-    """One feed's part of a sync."""
+    """The result of running one feed during a sync."""
 
     name: str
     outcome: Outcome
@@ -38,7 +38,10 @@ class FeedRun(NamedTuple):
 
 
 def sync(home: Home, names: Sequence[str], options: Options, *, due: bool) -> Iterator[FeedRun]:
-    """Run the named feeds, or all. A feed that another process is running is passed over."""
+    """Run the named feeds, or all feeds if `names` is empty, and yield each result.
+
+    With `due`, run only the feeds that are due. Skip a feed that another process is running.
+    """
     transient = TransientStore(home.store)
     with home.store.reading() as connection:
         feeds = saved.all_feeds(connection)
@@ -51,7 +54,7 @@ def sync(home: Home, names: Sequence[str], options: Options, *, due: bool) -> It
 
 
 def run_feed(home: Home, feed: Feed, options: Options) -> Report:
-    """Load or harvest a feed's source once. Whatever goes wrong is in the report."""
+    """Load or harvest a feed's source once, and return a report that holds any errors."""
     options = replace(options, skip_invalid=options.skip_invalid or feed.skip_invalid)
     contact, report = home.settings.admin_email, Report()
     try:
@@ -101,7 +104,7 @@ def _run_unattended(home: Home, feed: Feed, options: Options, started: int) -> F
         allowed = replace(options, dry_run=True, force=True, skip_invalid=True)
         counts = dict(run_feed(home, feed, allowed).counts)
     old = state.read(transient, feed.name)
-    # A held feed needs a person even if an earlier failure passed by itself.
+    # Repeated failures alert only once, unless "failed" turns to "held", which needs a person.
     is_told = old.alerted and (outcome == old.outcome or outcome == "failed")
     failed = replace(old, outcome=outcome, last_run=started, last_failure=now(home), counts=counts)
     failed = replace(failed, problems=_first_problems(report), alerted=is_told)

@@ -16,7 +16,10 @@ _PAUSE_SECONDS = 15
 
 
 def start(home: Home) -> None:
-    """Look for due feeds from now on. Every worker may: a feed's lock lets only one run it."""
+    """Start a background thread that runs feeds as they become due.
+
+    Every server worker may call this: a feed's lock lets only one process run the feed.
+    """
     threading.Thread(target=_watch, args=[home], daemon=True).start()
 
 
@@ -32,7 +35,7 @@ def _watch(home: Home) -> None:
                 and not transient.is_held(feed.lock)
                 for feed in feeds
             ):
-                # In a process of its own, so that a load takes no time from this one's harvesters.
+                # Use a separate process, so that the load does not slow this worker's responses.
                 subprocess.run(command, cwd=Path(__file__).parents[2], stdin=subprocess.DEVNULL)
         except (StoreError, OSError) as error:
             logging.getLogger("fondsfeed").warning("due feeds cannot be run: %r", error)

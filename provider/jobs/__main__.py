@@ -1,4 +1,4 @@
-"""`python -m provider.jobs HOME JOB RUN`, as the staff pages start it."""
+"""The process that runs one job. The staff pages start `python -m provider.jobs HOME JOB RUN`."""
 
 import os
 import signal
@@ -29,13 +29,16 @@ def main(home: Home, job_id: int, run: int) -> None:
 
 
 def _end_if_cancelled(transient: TransientStore, job_id: int, run: int) -> None:
-    """Kill this process and its workers once the run is cancelled. A load is all or nothing."""
+    """Check every second, and kill this process and its workers once the run is cancelled.
+
+    Killing is safe, because a load is one transaction.
+    """
     while True:
         time.sleep(1)
         with suppress(StoreError):
             job = next(iter(jobs.find(transient, job_id)), None)
             if not job or job.run != run or job.outcome == CANCELLED:
-                if job and job.run == run:  # a later run's folder has a like name
+                if job and job.run == run:  # or we would delete a later run's folder too
                     clear_scratch(job)
                 os.killpg(os.getpid(), signal.SIGKILL)  # `Jobs.start` gave us our own group
 

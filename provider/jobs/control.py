@@ -1,4 +1,4 @@
-"""Starting a job, telling how it stands, and clearing up after it."""
+"""Starting a background job, reading its state, and cleaning up after it."""
 
 import shutil
 import subprocess
@@ -50,7 +50,7 @@ class Jobs:
         jobs.remove_streams(self.passing, job.id, name)
 
     def start(self, job: Job, task: Json) -> bool:
-        """Begin the job's next run. False if another request was first."""
+        """Start the job's next run in a new process. Return False if another request was first."""
         if not (run := jobs.next_run(self.passing, job, task)):
             return False
         command = [sys.executable, "-m", "provider.jobs", self._home.path, run.id, run.run]
@@ -73,7 +73,7 @@ class Jobs:
         return next(map(self._settled, jobs.find(self.passing, job_id)), None)
 
     def of(self, owner: str) -> list[Job]:
-        """Return a person's jobs, and clear away everyone's old ones."""
+        """Return the jobs that `owner` has started, and delete anyone's expired finished jobs."""
         found = []
         for job in map(self._settled, jobs.find(self.passing)):
             if job.outcome and job.age > KEPT_DAYS * 86_400:
@@ -92,7 +92,7 @@ class Jobs:
 
     def _settled(self, job: Job) -> Job:
         if not job.outcome:
-            # With no run yet, it is still being uploaded.
+            # A job with no run yet is still receiving its upload, so it is given an hour.
             overdue = job.age > (_STARTING_SECONDS if job.run else 3600)
             if not (job.progress or overdue) or self.passing.is_held(job.id):
                 return job

@@ -1,4 +1,4 @@
-"""A run's problems and changes, kept a page at a time and worded in every language."""
+"""Storing a job's problems and changes, in every language, and reading them back by page."""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -25,7 +25,7 @@ _PAGES_IN_A_PIECE = 20
 
 
 def keep(passing: TransientStore, job: Job, report: Report) -> Json:
-    """Store a report's lists, and return the summary of it that goes into the job's outcome."""
+    """Store a report's problems and changes (see `LISTS`), and return a summary for the job."""
     sizes = dict.fromkeys(LISTS, 0)
     named: set[str] = set()
 

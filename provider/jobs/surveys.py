@@ -1,4 +1,7 @@
-"""Surveying an upload for the page of its columns, with what was chosen for them before."""
+"""Guessing what an uploaded table's columns mean, for the "Describe the columns" page.
+
+Choices that were made earlier for the same columns are kept.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,11 +24,12 @@ _UNNAMED = "catalogue"
 
 
 def survey(catalogue: Catalogue, path: Path, task: Json, archive: str) -> Json:
-    """Return what the page of columns starts from.
+    """Guess the roles of an upload's columns, and return the data for the page that shows them.
 
-    That is a `plan`, the `earlier` plan whose choices it keeps, and the load that it `follows`.
-    The earlier plan is the task's own, that of the profile that it names, or the one that the
-    table has outgrown.
+    The result has `plan`, the columns and their roles; `earlier`, a previous plan whose choices are
+    kept, or None; and `follows`, the id of the load that saved the profile being revised, or None.
+    The previous plan comes from the task's revision, or else the stored profile that the task
+    names, or else the only stored profile whose columns are all in the table.
     """
     reading, earlier, follows = task["reading"], None, None
     with catalogue.reading() as connection:
@@ -51,7 +55,10 @@ def profile_used(connection: Connection, reading: Json, guesses: dict[str, str])
 
 
 def may_be_misfit(report: Report) -> bool:
-    """Tell whether a profile's first table was refused, or has columns that the profile lacks."""
+    """Tell whether the profile may be the wrong one for an upload that starts a new collection.
+
+    The signs are that the load was refused, or that the table has columns unknown to the profile.
+    """
     unknown = (UNKNOWN_COLUMN.code, MISSPELT_COLUMN.code)
     return bool(report.new_collections) and (
         report.refused or any(problem.code in unknown for problem in report.problems())
@@ -94,7 +101,7 @@ def carried_over(earlier: Plan, guessed: Plan) -> Plan:
 
 
 def _outgrown(stored: Iterable[ProfileVersion], plan: Plan) -> ProfileVersion | None:
-    """Return the one stored profile, if there is just one, all of whose columns the table has."""
+    """Return the stored profile whose columns are all in `plan`, or None if not exactly one is."""
     headings = {fold_heading(column.heading) for column in plan.columns}
     found = [
         version
@@ -113,7 +120,10 @@ def _take_values(column: PlannedColumn, seen: PlannedColumn) -> None:
 
 
 def _free_name(catalogue: Catalogue, connection: Connection, wanted: str) -> str:
-    """Return the wanted name if a new profile can have it, and else one that it can."""
+    """Return a name for a new profile: `wanted` in lower case with hyphens, if that is usable.
+
+    Otherwise return the first free name of `catalogue`, `catalogue-2` and so on.
+    """
     name, number = "-".join(wanted.lower().split()), 0
     while True:
         try:

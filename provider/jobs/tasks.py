@@ -1,4 +1,8 @@
-"""What each kind of job does. A change is run twice: as a preview, and then on that `basis`."""
+"""What each kind of background job does.
+
+A job that changes the catalogue runs twice: first as a preview, and then for real. The second run
+is refused if the preview's `basis` (the latest load, the profiles and the settings) has changed.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -87,7 +91,7 @@ class JobRun:
         while True:
             basis = self._outcome["basis"] = self._basis()
             report = _report_of(change, replace(self._options(basis), dry_run=True))
-            # If it had to wait for another load, it previews what that one left.
+            # If another load committed while this preview waited, preview again on the new state.
             if not (report.refused and STALE_PREVIEW() in report.problems()):
                 return report
 
@@ -97,7 +101,10 @@ class JobRun:
         return _report_of(change, self._options(self._task["basis"]))
 
     def _basis(self) -> Json:
-        """Return all that a preview rests on: the latest load, the profiles and the settings."""
+        """Return what a preview depends on: the latest load's id, and a digest of the rules.
+
+        The rules are the profiles and the settings.
+        """
         catalogue, fingerprints = self._home.catalogue, [self._home.settings.model_dump_json()]
         with self._home.store.reading() as connection:
             for name in catalogue.profile_names(connection):
@@ -122,7 +129,7 @@ class JobRun:
     def _progress(self, step: str, subject: str, share: float | None) -> None:
         if step != self._told[0] or time.monotonic() > self._told[1] + _PROGRESS_SECONDS:
             self._told = (step, time.monotonic())
-            with suppress(StoreError):  # a bar that stands still is no reason to stop a load
+            with suppress(StoreError):  # failing to save progress must not stop a load
                 progress = {"step": step, "subject": subject, "share": share}
                 jobs.note_progress(self._passing, self._job, progress)
 
@@ -151,9 +158,11 @@ class JobRun:
         return surveys.survey(self._home.catalogue, path, self._task, archive)
 
     def _offer_columns(self, report: Report) -> bool:
-        """Note whose columns the preview offers to change. Return whether they must be described.
+        """Return whether the user must describe the upload's columns before it can be loaded.
 
-        `columns_of` names a profile that was made on a page, or is "" for a new one.
+        If so, put a `survey` of the columns in the outcome. If the preview should offer to change
+        columns, also set `columns_of`: the name of a profile made on the staff pages, or "" for a
+        new profile.
         """
         catalogue, task = self._home.catalogue, self._task
         guesses = self._outcome["guesses"]
@@ -176,7 +185,11 @@ class JobRun:
         return "survey" in self._outcome
 
     def _feed(self, options: Options) -> Report:
-        """Run a saved feed. Its source is read anew, and must then do what the preview showed."""
+        """Preview or run a saved feed, and return the report.
+
+        The real run reads the source again, and is refused if its changes differ from the
+        preview's.
+        """
         from provider.feeds import saved, sync  # slow to import
 
         with self._home.store.reading() as connection:

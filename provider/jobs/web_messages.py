@@ -1,4 +1,4 @@
-"""Problems as the staff pages word them: with the pages' own choices in place of flags."""
+"""Rewording problems for the staff pages, with form labels in place of command-line flags."""
 
 import re
 from dataclasses import replace
@@ -23,7 +23,7 @@ CHOICES = {
     "map": Message("choice", "Rename columns"),
 }
 
-# What a message says of a command, and what a page says in its place.
+# Pairs of a message's mention of a command, and the wording that replaces it on a page.
 _COMMANDS = [
     (
         Message("command", "run `fondsfeed republish`"),
@@ -70,11 +70,14 @@ def worded(problem: Problem) -> dict[str, object]:
 
 
 def choices(problem: Problem) -> set[str]:
-    """Return the names of the form's choices that a problem's message mentions."""
+    """Return the flags that a problem's message mentions, as keys of `CHOICES`, such as "force"."""
     return {flag[1] for flag in _FLAG.finditer(_without_values(problem, "en"))}
 
 
 def _without_values(problem: Problem, language: Language) -> str:
-    """Word a problem with marks for its values, so that a cell is never taken for a flag."""
+    """Return a problem's message with a placeholder for each text value.
+
+    This keeps a quoted cell that contains, say, `--force` from being taken for a flag.
+    """
     blanks = {name: f"\0{name}\0" for name, text in problem.values.items() if isinstance(text, str)}
     return replace(problem, values={**problem.values, **blanks}).message(language)

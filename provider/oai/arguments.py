@@ -1,6 +1,6 @@
 """Checking an OAI-PMH request's arguments.
 
-The response repeats them in its `<request>` element, so those that pass must be valid there.
+The response repeats accepted arguments in its `<request>` element, so they must be valid there.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""Putting datestamps into stored XML."""
+"""Turning stored XML into served XML: filling in datestamps, and assembling finding aids."""
 
 import time
 from collections.abc import Iterator
@@ -28,7 +28,10 @@ def stamped(xml: bytes, seconds: int) -> bytes:
 
 
 def whole_fonds(connection: Connection, unit_id: int, prefix: str) -> Iterator[bytes]:
-    """Yield a whole finding aid in pieces, with no reference to a component that is not in it."""
+    """Yield the XML of a whole finding aid, in chunks.
+
+    References to components that are not in the finding aid are removed.
+    """
     conversion = all_formats()[prefix].conversion
     fallback = publications.Fallback(conversion.base, conversion.convert) if conversion else None
     return references.resolved(

@@ -90,7 +90,11 @@ def _document(
 
 
 def _response(pieces: Iterable[bytes]) -> Response:
-    """Build the whole response before it is sent, so that a slow harvester holds no connection."""
+    """Return an HTTP response with the whole body built, and gzipped if the client accepts that.
+
+    Building it first keeps a slow harvester from holding a database connection. A large body waits
+    in a temporary file.
+    """
     headers = {"Vary": "Accept-Encoding", "Cache-Control": "no-cache"}
     if request.accept_encodings["gzip"]:
         headers["Content-Encoding"] = "gzip"

@@ -16,7 +16,7 @@ _Name = Annotated[str, Field(pattern=rf"^({SET_SPEC})?$")]
 
 
 class Token(NamedTuple):
-    """A list request, and how far it has come."""
+    """The content of a resumption token: a list request's arguments, and the position reached."""
 
     verb: str
     prefix: _Name = ""

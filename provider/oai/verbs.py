@@ -1,4 +1,4 @@
-"""The six verbs. Each raises its error before it yields anything."""
+"""The six OAI-PMH verbs. Each yields chunks of XML, and raises any error before the first."""
 
 from collections.abc import Callable, Iterator
 from urllib.parse import unquote
@@ -44,7 +44,10 @@ class Repository:
         page_size: int,
         scope: str = "",
     ) -> None:
-        """With a `scope`, it is only that set, in which a record that leaves is deleted."""
+        """Set up one request's view. `scope` is a setSpec to serve as a repository of its own.
+
+        A record that has left that set is then reported as deleted.
+        """
         self._scope = scope
         self._home = home
         self._connection = connection
@@ -112,7 +115,7 @@ class Repository:
         if resumed:
             token = tokens.decode(arguments[TOKEN], "ListSets", self._scope)
         sets = None
-        if self._scope not in ("", UNION_SET):  # whose records may be in any other set
+        if self._scope not in ("", UNION_SET):  # the union set's records may be in any set
             sets = SetScope(self._scope, [*enclosing_sets(self._scope), UNION_SET])
         found = publications.sets_after(
             self._connection, token.spec, self._page_size + 1, scope=sets
@@ -216,7 +219,11 @@ class Repository:
         return entries
 
     def _in_scope(self, entry: Entry) -> Entry | None:
-        """Return the entry as this repository has it: as a tombstone, if it has left the scope."""
+        """Return the entry as seen from the scope, which is the set served as its own repository.
+
+        That is the entry itself if the record is in the set or there is no scope, a tombstone if
+        the record has left the set, and None if it was never there.
+        """
         if not self._scope or self._scope in enclosing_sets(envelope.sets_in(entry.header)):
             return entry
         if departure := departures.find(self._connection, self._scope, entry.unit_id):
@@ -256,7 +263,10 @@ def _selection(token: Token) -> Selection:
 
 
 def _resumption(token: Token, delivered: int, more: bool) -> bytes:
-    """Write a page's resumptionToken. `token` has the page's cursor and its last position."""
+    """Return a page's `<resumptionToken>` element, or empty bytes if the list fits on one page.
+
+    `token` has the cursor at the start of this page, and the position of the page's last item.
+    """
     if not (more or token.cursor):
         return b""
     reached = token.cursor + delivered

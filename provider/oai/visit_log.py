@@ -1,6 +1,7 @@
-"""Noting which harvesters came, and whether they finished.
+"""Logging which harvesters came, and whether they finished their lists.
 
-A request only adds to a dictionary. A timer saves it to the transient store, which no load locks.
+A request only updates a dictionary in memory. A timer saves the dictionary to the transient store,
+a side database that loads do not lock.
 """
 
 import atexit
@@ -25,10 +26,10 @@ from store.transient.visits import HOUR, KEPT_DAYS, SECOND, Activity, Query
 __all__ = ["KEPT_DAYS", "SECOND", "Query"]
 
 FLUSH_SECONDS = 30
-MOST_GATHERED = 2000  # queries between two flushes; any more are counted as one, with no name
+MOST_GATHERED = 2000  # distinct queries per flush; the rest are merged into one anonymous query
 
 _LONGEST_TEXT = 200
-_PATIENCE = 15 * 60 * SECOND  # after which a harvester that asks for no next page has stopped
+_PATIENCE = 15 * 60 * SECOND  # a harvester silent this long in mid-list counts as stopped
 
 
 @dataclass(slots=True)
@@ -43,7 +44,7 @@ class Answer:
 
     @property
     def outcome(self) -> str:
-        if self.error and self.error != "noRecordsMatch":  # which ends a list, with nothing new
+        if self.error and self.error != "noRecordsMatch":  # that code only means "nothing new"
             return self.error
         return "more" if self.more else "finished"
 
@@ -57,7 +58,7 @@ class Visit(NamedTuple):
 
 
 class VisitLog:
-    """One worker's notes on harvesters, and the way to every worker's saved ones."""
+    """The log of harvesters' visits. Each worker buffers its own, and reads what all have saved."""
 
     def __init__(self, store: Store) -> None:
         self._transient = TransientStore(store)
@@ -86,7 +87,7 @@ class VisitLog:
                 atexit.register(self.flush)
 
     def flush(self) -> None:
-        """Save what has been noted. If the store refuses, it is kept for the next flush."""
+        """Save the buffered visits. If the store fails, keep them for the next flush."""
         with self._flushing:
             if not (gathered := self.take()):
                 return
@@ -109,7 +110,7 @@ class VisitLog:
         return gathered
 
     def recent(self, days: int) -> list[Visit]:
-        """Return the visits of the last days, the latest first."""
+        """Return the visits of the last `days` days, the latest first."""
         self.flush()
         now = _now()
         by_query: dict[Query, list[Activity]] = {}
@@ -147,7 +148,10 @@ def _outcome(activity: Activity, now: int) -> str:
 
 @lru_cache(1024)
 def _address(hops: str) -> str:
-    """Return the nearest public address among a request's hops, or else the farthest of all."""
+    """Return the client's IP address from a comma-separated X-Forwarded-For list.
+
+    That is the last public address in the list or, if none is public, the first valid address.
+    """
     farthest = ""
     for hop in reversed(hops.split(",")):
         try:

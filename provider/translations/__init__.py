@@ -1,4 +1,4 @@
-"""The catalogues of the pages' texts. docs/translating.md says how to change them."""
+"""The gettext catalogues of the pages' texts. docs/translating.md says how to change them."""
 
 from pathlib import Path
 

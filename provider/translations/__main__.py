@@ -1,4 +1,4 @@
-"""Brings the catalogues up to date with the code: `make translations`."""
+"""Updating the gettext catalogues (`.po` files) from the code. Run it with `make translations`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +10,7 @@ from babel.messages.pofile import read_po, write_po
 _ROOT = Path(__file__).parents[2]
 _METHODS = [("**.py", "python"), ("**.html", "jinja2.ext:babel_extract")]
 # For each folder of catalogues: the functions that take its texts, and which arguments are a text's
-# context and its English.
+# context and its English wording, in Babel's keyword notation.
 _KEYWORDS = {
     "mappings/translations": {
         "ErrorType": ((1, "c"), 2),

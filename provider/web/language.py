@@ -10,14 +10,17 @@ from mappings.translation import Language, Message
 from provider import translations
 from provider.translations import PAGE_TEXTS
 
-_NAME = "lang"  # of the switch's argument, and of the cookie that remembers it
+_NAME = "lang"  # the language switch's query argument, and the cookie that remembers the choice
 _KEPT = "fondsfeed.language"
 _CHINESE_TERMS: dict[str, str] = read_toml(Path(translations.__file__).with_name("terms.zh.toml"))
 _A_YEAR = 365 * 24 * 3600
 
 
 def language() -> Language:
-    """Return the language chosen with the switch, or else the browser's, or else English."""
+    """Return the language chosen with the page's language switch, or else the browser's.
+
+    A browser that asks only for other languages gets English. One that names none gets Chinese.
+    """
     environ = request.environ
     chosen: Language = environ.get(_KEPT) or environ.setdefault(_KEPT, _choose())
     return chosen
@@ -37,7 +40,7 @@ def gettext(english: str, /, **values: object) -> str:
 
 
 def pgettext(context: str, english: str, /, **values: object) -> str:
-    """Translate a text whose English is the same as another's, and is told apart by a context."""
+    """Translate a text like `gettext`, with a `context` to tell apart texts of the same English."""
     text = translate(Message(context, english))
     return text.format_map(values) if values else text
 

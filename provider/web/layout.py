@@ -36,9 +36,9 @@ _HEADERS = {
     "frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-cache",  # a restriction must take effect with its load
+    "Cache-Control": "no-cache",  # so that a newly restricted record disappears at once
 }
-# A status's heading and advice.
+# The error page's heading and advice, by HTTP status.
 _ERRORS = {
     400: (
         Message("error page", "This request cannot be read"),
@@ -104,7 +104,7 @@ def asset(name: str, owner: str = "web") -> str:
 
 
 def error_page(status: int, advice: str | None = None) -> Response:
-    """Render an error page. It reads nothing from the store, which may be the trouble."""
+    """Render an error page without reading the store, since the store may be what failed."""
     heading, usual = _ERRORS.get(status) or _ERRORS[500 if status >= 500 else 400]
     page = render_template(
         "error.html", status=status, heading=translate(heading), advice=advice or translate(usual)
@@ -130,7 +130,7 @@ def _finish(response: Response) -> Response:
 
 
 def _refused(refusal: Refusal) -> Response:
-    """Answer 503 to a refusal, as from a broken profile, and log its cause for the operator."""
+    """Log a `Refusal`, such as one from a broken profile, and return the 503 error page."""
     log.error("%s", refusal.problem)
     return error_page(503)
 

@@ -1,4 +1,4 @@
-"""The public catalogue's pages, put together."""
+"""The public catalogue's pages. `register` adds them to the app."""
 
 from flask import Flask
 

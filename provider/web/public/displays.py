@@ -1,4 +1,4 @@
-"""The brief and detailed displays of a unit, by its profile's marks."""
+"""The brief and detailed displays of a unit, with the fields that its profile marks for each."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -27,7 +27,7 @@ _WEB_ADDRESS = re.compile(r"https?://\S+")
 
 class Value(NamedTuple):
     text: str
-    label: str = ""  # within a repeating group
+    label: str = ""  # the field's label, shown only within a repeating group
     link: str | None = None
     authority: str | None = None
 
@@ -38,9 +38,11 @@ class DisplayRow(NamedTuple):
 
 
 def rows(unit: Unit, display: Display, words: Collection[str] = ()) -> list[DisplayRow]:
-    """Return the rows of a display, without what its heading shows: title, key and ancestors.
+    """Return the labelled rows of a unit's brief or detailed display.
 
-    A field that is not marked for the display is added if only it holds one of the `words`.
+    The title, the key and the ancestors' names are left out, since the heading shows them. A
+    searchable field outside the display is added if it has one of the search `words` that would not
+    be shown otherwise.
     """
     marks, level = search_fields(unit.profile).marks, unit.level
     shown = (text for name, text in unit.values.items() if display in marks[level.fields[name]])
@@ -115,7 +117,10 @@ def _joint() -> str:
 
 
 def _shared_fields(level: Level) -> list[Field]:
-    """Return the fields of an ancestor that are as true of the records below it."""
+    """Return the fields of an ancestor's level that may be shown with the records below it.
+
+    Long texts and the level's number are left out. A level of a nesting profile shares none.
+    """
     if level.parent:
         return []
     fields = level.fields.values()

@@ -31,7 +31,7 @@ from provider.web.views import UnitView, collection_view
 CHILDREN_ON_A_PAGE = 50
 
 _MOST_IMAGES = 2000
-# As the union catalogue labels and orders them on its own page.
+# The Dublin Core elements, labelled and ordered as on the union catalogue's own page.
 _UNION_LABELS = {
     "identifier": Message("union catalogue", "Identifier"),
     "type": Message("union catalogue", "Type"),
@@ -53,7 +53,7 @@ blueprint = Blueprint("records", __name__)
 
 
 class _KeyConverter(PathConverter):
-    """Any text, quoted as in the links that records carry."""
+    """A URL converter for keys: it matches any text, and quotes a key as published links do."""
 
     regex = r"[\s\S]+"
     part_isolating = False
@@ -90,7 +90,7 @@ def record(name: str, key: str) -> str:
 
 @blueprint.get("/browse/<name>/<key:key>")
 def browse(name: str, key: str) -> Response | str:
-    """Show a unit that only holds records."""
+    """Show a unit that groups records but is not one itself. Redirect a record to its own page."""
     with current_home().catalogue.reading() as connection:
         listed = _find(connection, name, key)
         if not (listed and listed.listing):
@@ -111,7 +111,7 @@ def xml(prefix: str, name: str, key: str) -> Response:
         for piece in datestamps.metadata(connection, entry, prefix, now):
             file.write(with_schema_under(root, metadata_format, piece))
         file.seek(0)
-        # A download, since the policy would break a browser's own way of showing XML.
+        # Sent as a download, since our Content-Security-Policy breaks a browser's XML viewer.
         file_name = f"{quote_key(key)[:100]}.{prefix}.xml"
         response = send_file(file, "text/xml", as_attachment=True, download_name=file_name)
         on_failure.pop_all()
@@ -124,9 +124,10 @@ def _find(connection: Connection, name: str, key: str) -> UnitView | None:
 
 
 def _record(connection: Connection, name: str, key: str) -> tuple[UnitView, dict[str, Entry]]:
-    """Find a public record and its served entries.
+    """Return a public record and its served entries, by metadata prefix.
 
-    One never public is answered like an unknown one.
+    Abort with 410 if the record is no longer public. A record that was never public gets 404, like
+    an unknown key, so that its existence is not revealed.
     """
     entries = public.entries_of(connection, name, key) or abort(404)
     listed = _find(connection, name, key)
@@ -151,7 +152,7 @@ def _page(listed: UnitView, **more: Any) -> str:
 
 
 def _images(unit: Unit) -> list[tuple[int, str, str]]:
-    """Return each scan's page, number and address."""
+    """Return (page, scan number, image URL) for each of the unit's scans that may be shown."""
     settings = current_home().settings.collections.get(unit.collection.name)
     if not (settings and settings.image_url and (scans := open_scans(unit))):
         return []

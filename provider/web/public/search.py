@@ -1,4 +1,4 @@
-"""Search results, on a page or as CSV. Only the `Scope` tells the public's from the staff's."""
+"""Search results, on a page or as CSV. Public and staff searches differ only in their `Scope`."""
 
 import csv
 import io
@@ -49,7 +49,7 @@ def find(connection: Connection, scope: Scope) -> Results:
 
 
 def as_csv(connection: Connection, scope: Scope) -> Response:
-    """Send the request's hits as CSV, with the fields of its display."""
+    """Return the search's hits as a CSV download, with the fields of the chosen display."""
     form = SearchForm(connection, scope)
     if not (query := form.query()):
         abort(400)

@@ -74,7 +74,7 @@ class SearchForm:
 
     @property
     def shown_lines(self) -> list[SearchLine]:
-        """The lines that are filled in, and at least one to spare."""
+        """The advanced form's lines: the filled ones, then at least one blank if there is room."""
         lines = [SearchLine(text=self.q), *self.lines] if self.q else self.lines
         return [*lines, *[SearchLine()] * max(len(lines) < _MOST_LINES, 3 - len(lines))]
 
@@ -91,7 +91,7 @@ class SearchForm:
 
     @cached_property
     def fields(self) -> dict[str, str]:
-        """The fields to search by: those of all collections, and then the chosen one's own."""
+        """The "search in" menu, as {name: label}: the common fields, then the collection's own."""
         found = {
             "": gettext("Keywords"),
             TITLE: gettext("Title"),
@@ -147,7 +147,7 @@ class SearchForm:
 
     def _slots(self, name: str) -> frozenset[Slot]:
         slots = frozenset(slot for view in self._searched for slot in view.searching.slots(name))
-        # A field of another collection is no mistake: it only finds nothing in this one.
+        # Naming another collection's field is not an error. It just finds nothing here.
         known = name in (KEY, TITLE, ANCESTORS, "@name", "@place", "@subject")
         if not (known or any(view.searching.slots(name) for view in self.shelves.values())):
             self._unknown(name)

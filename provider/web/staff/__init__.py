@@ -20,7 +20,7 @@ from provider.web.staff import (
     upload,
 )
 
-# Each adds its routes to the gate's blueprint as it is imported.
+# Importing each of these modules adds its routes to `auth.blueprint`.
 _PAGES = (
     feeds,
     settings,

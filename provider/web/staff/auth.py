@@ -61,7 +61,7 @@ class _Sessions(SecureCookieSessionInterface):
         return super().open_session(app, request)
 
     def get_cookie_name(self, app: Flask) -> str:
-        """Name the cookie after the home, since browsers share cookies between ports."""
+        """Return a cookie name unique to this home, since browsers share cookies between ports."""
         return f"staff-{digest(str(app.secret_key))}"
 
     def get_cookie_path(self, app: Flask) -> str:
@@ -117,7 +117,7 @@ def begin_session(account: Account) -> None:
 
 
 def end_session() -> None:
-    """Sign out, so that no copy of the cookie opens a page either."""
+    """Sign out, and end the session on the server too, so that a copied cookie stops working."""
     sessions.end(current_jobs().passing, _session_id())
     flask_login.logout_user()
     session.clear()

@@ -1,4 +1,4 @@
-"""代碼管理: the code tables, and changing one of their lists."""
+"""The staff pages for code tables (代碼管理): listing the tables, and editing their codes."""
 
 from flask import abort, render_template, request
 from flask.typing import ResponseReturnValue
@@ -68,7 +68,11 @@ def code_table(profile_name: str) -> ResponseReturnValue:
 
 
 def _headings(profile: Profile, name: str) -> dict[str, str]:
-    """Return a table's headings with their names. A linked table has one for each choice above."""
+    """Return {heading: label} for the lists of codes in a code table.
+
+    A table that depends on other fields has one list for each combination of their codes. The
+    heading is then like `01/02`, and the label like `01 name › 02 name`.
+    """
     listed = {heading: heading for heading in profile.codes[name].headings if heading}
     field = next((field for field in code_tables.users(profile, name) if field.under), None)
     if not field:
