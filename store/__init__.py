@@ -1,4 +1,4 @@
-"""Every SQL statement, for SQLite and PostgreSQL. Knows no format."""
+"""The database layer: every SQL statement, for SQLite and PostgreSQL. It knows no XML format."""
 
 import fondsfeed_compat
 

@@ -14,9 +14,10 @@ from store.tables import loads, metadata
 def copy(
     source: Store, target: Store, holder: str, then: Callable[[Connection], None] | None = None
 ) -> None:
-    """Copy one snapshot of the source into a store that has had no load, all or nothing.
+    """Copy one snapshot of `source` into `target`, in one transaction.
 
-    `then` may look at the copy, add to it or raise, before it is committed.
+    Raise `NotEmpty` if the target has had a load. `holder` describes this writer to any that it
+    blocks. `then` is called before the commit, and may inspect the copy, add to it or raise.
     """
     with source.reading() as reading, target.writing(holder) as writing:
         if writing.scalar(select(loads.c.id).limit(1)) is not None:

@@ -1,4 +1,4 @@
-"""Statements over many rows at once, each engine's quickest way."""
+"""Inserting, deleting and matching many rows at once, in the fastest way for each engine."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
@@ -69,9 +69,10 @@ def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) 
 
 
 def _keep_statistics(connection: Connection, table: Table, added: int) -> None:
-    """Analyse a table each time that a load grows it tenfold.
+    """Run PostgreSQL's ANALYZE each time the rows that this load added to a table grow tenfold.
 
-    Autovacuum cannot see into a load, and a plan made for an empty table would scan a full one.
+    Autovacuum cannot see uncommitted rows, and a query plan made for an empty table would scan the
+    whole of a full one.
     """
     before = connection.info.get(table.name, 0)  # a writer's connection lasts for one load
     after = connection.info[table.name] = before + added

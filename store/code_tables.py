@@ -1,4 +1,4 @@
-"""Code tables that staff have changed on a page, with every earlier version."""
+"""Code tables that staff have edited in the browser, with every earlier version."""
 
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ _column = code_tables.c
 
 class CodeTableVersion(NamedTuple):
     load_id: int
-    terms: Any  # None for the profile's own
+    terms: Any  # None means that the profile's own code table applies again
 
 
 def current(connection: Connection, profile: str) -> dict[str, Any]:

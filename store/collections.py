@@ -9,7 +9,7 @@ from store.tables import collections
 
 
 class StoredCollection(NamedTuple):
-    """A collection, its profile, and a digest of all that its records were rendered with."""
+    """A collection's name, its profile, and a digest of the configuration it was rendered with."""
 
     name: str
     profile: str

@@ -1,4 +1,4 @@
-"""Compressing stored XML. The first byte tells how a value was stored, so all ways can be mixed."""
+"""Compressing stored XML. A value's first byte tells whether and how it was compressed."""
 
 import threading
 from functools import cache
@@ -6,11 +6,11 @@ from pathlib import Path
 
 import zstandard
 
-_PLAIN_FRAME = zstandard.FRAME_HEADER[:1]  # as earlier releases wrote them
+_PLAIN_FRAME = zstandard.FRAME_HEADER[:1]  # no dictionary, as earlier releases wrote
 # Precedes a frame that needs the dictionary. XML cannot start with this byte.
 _WITH_DICTIONARY = b"\x01"
-# Markup that most records repeat, and that one record is too short to learn from itself. Stores
-# cannot be read without these very bytes: a better one needs a new file and a new first byte.
+# A Zstandard dictionary of common markup, since one record alone is too short to compress well.
+# Never edit it: stores need these exact bytes. A new dictionary needs a new file and first byte.
 _DICTIONARY = Path(__file__).with_name("compression_dictionary_1.txt")
 
 
@@ -42,7 +42,7 @@ def decompress(stored: bytes) -> bytes:
 
 
 def try_decompress(stored: bytes) -> bytes:
-    """Unpack bytes that may be damaged. Those that cannot be unpacked come back as they are."""
+    """Decompress bytes that may be damaged. Return them unchanged if decompression fails."""
     try:
         return decompress(stored)
     except (zstandard.ZstdError, MemoryError):

@@ -14,7 +14,7 @@ from store import engines, migrate
 from store.errors import Busy, NotCreated, StoreError, TooNew, Unavailable
 from store.tables import loads
 
-Connection = sqlalchemy.Connection  # for the other packages, which only pass it on
+Connection = sqlalchemy.Connection  # so that other packages need not import SQLAlchemy
 
 
 class Store:
@@ -26,7 +26,7 @@ class Store:
         self._checked = False
 
     def create(self) -> None:
-        """Make the tables, unless they are there."""
+        """Create the tables if they are missing, and migrate an older store."""
         with self._guarded():
             self.backend.create()
         self._migrate(may_create=True)
@@ -58,7 +58,11 @@ class Store:
     def writing(
         self, holder: str, wait: float = 0, on_wait: Callable[[str], None] | None = None
     ) -> Iterator[Connection]:
-        """Hold the store. What the caller does not `commit_load` is rolled back."""
+        """Take the write lock and yield a connection. Work is rolled back without `commit_load`.
+
+        `holder` describes this writer to any that it blocks. If the lock is taken, wait up to
+        `wait` seconds, calling `on_wait` once with the other holder, and then raise `Busy`.
+        """
         self.check()
         with self._locked(holder, wait, on_wait) as connection:
             if not migrate.is_current(connection):
@@ -68,12 +72,15 @@ class Store:
 
     def commit_load(self, connection: Connection) -> None:
         connection.commit()
-        # The load stands even if this fails: readers take it as "now", and then stamp it.
+        # If stamping fails, the load is still committed. Readers date it "now" until it is stamped.
         with suppress(DBAPIError, *self._driver_errors()):
             self._stamp(connection)
 
     def stamp_orphans(self) -> None:
-        """Stamp a load that was killed just after its commit, if no writer is at work."""
+        """Set the datestamp of any load whose process died between its commit and its stamp.
+
+        Do nothing if another writer holds the lock.
+        """
         with suppress(StoreError), self.writing("stamping an interrupted load"):
             pass
 
@@ -81,8 +88,8 @@ class Store:
         unstamped = connection.scalars(select(loads.c.id).where(loads.c.stamp.is_(None))).all()
         stamp = (connection.scalar(select(func.max(loads.c.stamp))) or 0) if unstamped else 0
         connection.commit()
-        # Until the stamp is committed, readers report their own time in its place. So if a new
-        # second began meanwhile, the stamp is renewed rather than left behind what they said.
+        # Until the stamp is committed, readers give the current time as the load's datestamp. If a
+        # new second began meanwhile, stamp again, so that the stamp is not earlier than theirs.
         for attempt in range(5 if unstamped else 0):
             now = self.now(connection)
             if attempt and now <= stamp:
@@ -134,7 +141,8 @@ class Store:
         try:
             yield
         except DBAPIError as error:
-            # A bare DatabaseError is SQLite's word for a damaged file. Others are our own faults.
+            # A lost connection, a denied write or a damaged SQLite file (a bare DatabaseError)
+            # becomes `Unavailable`. Any other error is a bug in this program, and is re-raised.
             away = isinstance(error, OperationalError | InterfaceError)
             denied = getattr(error.orig, "sqlstate", None) in ("42501", "25006")
             if not (away or denied or type(error) is DatabaseError):

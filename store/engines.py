@@ -25,7 +25,10 @@ class Backend(Protocol):
         """Return the database's time, no later than the snapshot that the transaction reads."""
 
     def writer(self, holder: str) -> AbstractContextManager[Connection]:
-        """Open the one writer's connection, or raise `Busy`. The lock ends with its process."""
+        """Take the write lock and open a connection, or raise `Busy`.
+
+        The lock is released even if the process is killed.
+        """
 
 
 def backend(address: str | Path) -> Backend:
@@ -43,7 +46,7 @@ def backend(address: str | Path) -> Backend:
 
 
 class SQLite:
-    """One file, whose writer is locked with `flock`."""
+    """A store in one SQLite file. Its writer holds a `flock` on a lock file beside it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
@@ -79,7 +82,7 @@ class SQLite:
             with self.engine.connect().execution_options(writes=True) as connection:
                 driver = connection.connection.driver_connection
                 assert driver
-                # The checkpoint waits until after the stamp, which must follow the commit closely.
+                # Put off the WAL checkpoint, so that the load is stamped right after its commit.
                 driver.executescript("PRAGMA cache_size = -32768; PRAGMA wal_autocheckpoint = 0")
                 try:
                     yield connection
@@ -130,7 +133,7 @@ class PostgreSQL:
         event.listen(self.engine, "before_cursor_execute", self._choose_format, named=True)
 
     def create(self) -> None:
-        """The database itself is its administrator's to create."""
+        """Do nothing: a PostgreSQL database is created by its administrator."""
 
     def now(self, connection: Connection) -> int:
         clock = "SELECT floor(extract(epoch FROM transaction_timestamp()))"
@@ -160,7 +163,7 @@ class PostgreSQL:
     def _lock(self, connection: Connection, holder: str) -> None:
         name = text("SELECT set_config('application_name', :holder, false)")
         connection.execute(name, {"holder": holder})
-        # A killed load must not keep the lock until its statement ends, nor a lost host for hours.
+        # Have the server notice a killed client or a lost host quickly, and so release the lock.
         for setting in ("client_connection_check_interval = 1000", "tcp_keepalives_idle = 60"):
             connection.exec_driver_sql(f"SET {setting}")
         if not connection.scalar(text("SELECT pg_try_advisory_lock(:id)"), {"id": self._LOCK}):

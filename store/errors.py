@@ -1,4 +1,4 @@
-"""What can go wrong with a store, for the callers to put into words."""
+"""The store's exceptions. Callers turn them into messages for the user."""
 
 
 class StoreError(Exception):
@@ -6,7 +6,7 @@ class StoreError(Exception):
 
 
 class Unavailable(StoreError):
-    """The database is away, full or damaged. The argument is the cause."""
+    """The database is unreachable, full or damaged. The argument is the cause."""
 
 
 class BadAddress(StoreError):
@@ -26,7 +26,7 @@ class TooNew(StoreError):
 
 
 class Busy(StoreError):
-    """Another load holds the store. The argument says whose it is."""
+    """Another writer holds the write lock. The argument describes that writer."""
 
 
 class NotEmpty(StoreError):

@@ -115,7 +115,10 @@ def was_edited_by(connection: Connection, load_id: int, unit_ids: Sequence[int])
 def states_before(
     connection: Connection, load_id: int, unit_ids: Collection[int]
 ) -> dict[int, UnitState | None]:
-    """Return what a load found in those of the units that it changed; None for a new unit."""
+    """Return each unit's state before a load, by id; None for a unit that the load created.
+
+    Units that the load did not change are left out.
+    """
     query = select(changes.c.unit_id, changes.c.before).where(
         changes.c.load_id == load_id, bulk.among(connection, changes.c.unit_id, unit_ids)
     )

@@ -1,4 +1,4 @@
-"""Reading stored bytes back with their checksums, to find damage and have it mended."""
+"""Reading stored data with its checksums, to find damage and mark it for rendering again."""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from store import bulk
 from store.tables import checksums, entries, fragments, publications, units
 from store.units import CHECKED_COLUMNS, checksum
 
-_NO_DIGEST = 0  # which no content is expected to have, so that the next rendering rewrites it
+_NO_DIGEST = 0  # matches no real content, so the next rendering rewrites the row
 
 
 class StoredEntry(NamedTuple):
@@ -35,7 +35,7 @@ class StoredEntry(NamedTuple):
 
 
 class StoredFragment(NamedTuple):
-    """A unit's share of a finding aid, with the digest that it should have."""
+    """One unit's part of a finding aid's XML, with the digests that it should have."""
 
     unit_id: int
     prefix: str
@@ -84,7 +84,7 @@ def all_entries(connection: Connection) -> Iterator[StoredEntry]:
 
 
 def all_fragments(connection: Connection) -> Iterator[list[StoredFragment]]:
-    """Yield them in batches, each with all of its units' fragments."""
+    """Yield the public units' fragments in batches. One unit's fragments stay in one batch."""
     public = select(publications.c.unit_id).where(publications.c.public)
     query = select(fragments, publications.c.tree_digest, publications.c.converted_digest).join(
         publications, publications.c.unit_id == fragments.c.unit_id
@@ -113,9 +113,9 @@ def forget_tree_digest(connection: Connection, unit_id: int) -> int:
 
 
 def _as_bytes(connection: Connection, column: ColumnElement[str]) -> ColumnElement[Any]:
-    """Select text as bytes.
+    """Return an expression that selects a text column as bytes.
 
-    SQLite's driver would refuse a whole query for one invalid character.
+    Read as text, one invalid character would make SQLite's driver fail the whole query.
     """
     if bulk.is_postgresql(connection):
         return func.convert_to(column, "UTF8")
@@ -129,7 +129,7 @@ def _text(value: bytes | None) -> str | None:
 def _in_batches(
     connection: Connection, query: Select[*tuple[Any, ...]], *order: ColumnElement[Any]
 ) -> Iterator[Sequence[Any]]:
-    """Page through a query whose first columns are those of its order."""
+    """Yield a query's rows in batches. The `order` columns must be the first that it selects."""
     query = query.order_by(*order).limit(bulk.BATCH)
     rows = connection.execute(query).all()
     while rows:

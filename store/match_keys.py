@@ -1,4 +1,8 @@
-"""The index by which a unit's twins are found. A unit stays under every key that it ever had."""
+"""The index for finding twins: units with a similar key, name or description.
+
+A match key is a normalised form of such a text. A unit stays listed under every match key that it
+ever had.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -28,7 +32,10 @@ def units_under(
     before_id: int | None = None,
     public: bool | None = None,
 ) -> dict[int, list[int]]:
-    """Return the ids of the units under each digest, if need be only older or only public ones."""
+    """Return the ids of the units listed under each digest.
+
+    `before_id` keeps only lower ids. `public` keeps only public units, or if False only the others.
+    """
     query = select(match_keys).where(bulk.among(connection, match_keys.c.digest, digests))
     if before_id is not None:
         query = query.where(match_keys.c.unit_id < before_id)

@@ -1,4 +1,4 @@
-"""The store's format version, and migrating to this program's."""
+"""Reading the store's schema version, and migrating it to the current one with Alembic."""
 
 from pathlib import Path
 

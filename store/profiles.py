@@ -1,4 +1,4 @@
-"""Profiles that staff have made on a page, with every earlier version."""
+"""Profiles that staff have made in the browser, with every earlier version."""
 
 from typing import Any, NamedTuple
 
@@ -15,8 +15,8 @@ class ProfileVersion(NamedTuple):
     """A stored profile as one load left it."""
 
     load_id: int
-    toml: str | None  # None where it was given up for the file of its name
-    plan: Any  # the page's choices, from which the TOML was written
+    toml: str | None  # None means that the profile file of the same name applies instead
+    plan: Any  # the answers on the column form, from which the TOML was generated
 
 
 def names(connection: Connection) -> list[str]:

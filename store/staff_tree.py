@@ -16,7 +16,7 @@ _HAS_CHILDREN = exists().where(
 
 
 def feed_at(connection: Connection, unit: StoredUnit) -> str | None:
-    """Return the feed of a unit, or else of one below it. Return None if none has a row."""
+    """Return a unit's feed or, if it has none, a descendant's. Return None if none has one."""
     if unit.feed:
         return unit.feed
     under = (unit.collection, unit.key)
@@ -41,7 +41,7 @@ def page_of_children(
 
 
 def descendants(connection: Connection, unit: StoredUnit) -> Iterator[list[StoredUnit]]:
-    """Yield all the units below one, withdrawn ones too, in batches. The caller may write."""
+    """Yield a unit's descendants, withdrawn ones too, in batches. Writing meanwhile is safe."""
     yield from children(connection, unit.collection, unit.key)
     for row in connection.execute(_children(unit.collection, unit.key, _HAS_CHILDREN)).all():
         yield from descendants(connection, StoredUnit._make(row))

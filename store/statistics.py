@@ -1,4 +1,4 @@
-"""Counting the catalogue and its history. The database does the counting, in any snapshot."""
+"""The queries behind the statistics pages: counts of units, and of what each load changed."""
 
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
@@ -10,13 +10,13 @@ from store.tables import changes, loads, public_documents, publications, units, 
 
 
 class UnitTraits(NamedTuple):
-    """What the holdings are told apart by."""
+    """The attributes by which units are grouped in the holdings statistics."""
 
     level: str
     has_row: bool
-    public: bool | None  # None if it never was
+    public: bool | None  # None if the unit was never public
     level_name: str | None  # as the unit itself gives it
-    decade: str | None  # the first three characters of its earliest day
+    decade: str | None  # the first three characters of its earliest date: "193" for the 1930s
 
 
 class LoadWork(NamedTuple):
@@ -31,7 +31,8 @@ class LoadWork(NamedTuple):
     changed: int
 
 
-# Literals, since PostgreSQL does not take two bound parameters for the same in GROUP BY.
+# Use literals: with bound parameters, PostgreSQL would not see that the expression in SELECT is the
+# same as the one in GROUP BY.
 _DECADE = func.substr(
     func.coalesce(public_documents.c.earliest, withheld_documents.c.earliest),
     literal_column("1"),
@@ -54,7 +55,7 @@ _DESCRIBED = (
 def child_counts(
     connection: Connection, collection: str
 ) -> Iterator[tuple[str | None, int, UnitTraits]]:
-    """Yield a parent's key, a number of its children, and the traits that those share."""
+    """Count units by parent and traits, and yield (parent key, count, traits) for each group."""
     query = select(units.c.parent_key, func.count(), *_TRAITS)
     return _rows(connection, collection, query.group_by(units.c.parent_key, *_TRAITS))
 
@@ -78,7 +79,7 @@ def first_load_time(connection: Connection) -> int | None:
 
 
 def work_between(connection: Connection, start: int, end: int) -> Iterator[LoadWork]:
-    """Yield the work of the loads that began from `start` until just before `end`."""
+    """Yield the counts added and changed by each load that began in `start <= time < end`."""
     period = select(loads.c.id).where(loads.c.started >= start, loads.c.started < end)
     group = (changes.c.load_id, units.c.collection, units.c.level)
     counts = (

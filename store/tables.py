@@ -1,4 +1,4 @@
-"""The tables. A change here needs a migration, and a test holds the two together."""
+"""The store's tables. A change here needs a migration, and a test checks that the two agree."""
 
 from sqlalchemy import (
     BigInteger,
@@ -35,7 +35,7 @@ collections = Table(
     metadata,
     Column("name", SortedText, primary_key=True),
     Column("profile", Text, nullable=False),
-    Column("fingerprint", Text, nullable=False),  # of all that its records were rendered with
+    Column("fingerprint", Text, nullable=False),  # a digest of the rendering configuration
 )
 
 loads = Table(
@@ -68,12 +68,12 @@ units = Table(
     Index("units_by_parent", "collection", "parent_key", "key"),
 )
 
-# Of each unit's row, so that `verify` can tell a damaged one.
+# A checksum of each row of `units`, so that `verify` can detect damage.
 checksums = Table(
     "checksums", metadata, _id("unit_id"), Column("checksum", BigInteger, nullable=False)
 )
 
-# Digests of the folded keys and titles that each unit has had. Twins share one.
+# Digests of the normalised keys and titles that each unit has had. Likely duplicates share one.
 match_keys = Table(
     "match_keys",
     metadata,
@@ -82,7 +82,8 @@ match_keys = Table(
     sqlite_with_rowid=False,
 )
 
-# Apart from `units`, because one inserted row moves the origin of every row after it.
+# The file and row that each unit came from. It is kept apart from `units`, because inserting one
+# spreadsheet row renumbers every row after it.
 origins = Table(
     "origins",
     metadata,
@@ -145,7 +146,7 @@ entries = Table(
     Index("entries_in_order", "format", "load_id", "place_id", "unit_id"),
 )
 
-# A unit's share of a document that covers its whole fonds.
+# A unit's part of a whole-fonds document: the XML before its children, and the XML after them.
 fragments = Table(
     "fragments",
     metadata,
@@ -195,9 +196,9 @@ departures = Table(
     "departures",
     metadata,
     Column("spec", SortedText, primary_key=True),
-    _id("load_id"),  # with which it left
+    _id("load_id"),  # the load in which the record left the set
     _id("unit_id"),
-    Column("past_sets", Text, nullable=False),  # as they were then
+    Column("past_sets", Text, nullable=False),  # the record's past sets at that load
     Index("departures_by_unit", "unit_id"),
     sqlite_with_rowid=False,
 )
@@ -213,7 +214,7 @@ accounts = Table(
     Column("session_key", Text, nullable=False),  # renewed to end the account's sessions
 )
 
-# Every version of each code table that was kept from a page. The latest replaces the profile's.
+# Every version of each code table edited in the browser. The latest replaces the profile's own.
 code_tables = Table(
     "code_tables",
     metadata,
@@ -223,13 +224,13 @@ code_tables = Table(
     Column("terms", Text),  # null goes back to the profile's own
 )
 
-# Every version of each profile that was made on a page. The latest stands before any file.
+# Every version of each profile made in the browser. The latest overrides a file of the same name.
 profiles = Table(
     "profiles",
     metadata,
     Column("name", SortedText, primary_key=True),
     _id("load_id"),
-    Column("toml", Text),  # null gives way to the file of this name
+    Column("toml", Text),  # null means that the profile file of this name applies
     Column("plan", Text),
 )
 

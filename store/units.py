@@ -1,4 +1,4 @@
-"""The catalogue as it was loaded. Restricted units and internal fields come out of here too."""
+"""Reading and saving units as they were loaded, restricted units and internal fields included."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from operator import itemgetter
@@ -17,7 +17,7 @@ _checked = itemgetter(*map(units.columns.keys().index, CHECKED_COLUMNS))
 
 
 class UnitState(NamedTuple):
-    """All that a load can change about a unit, and an undo restore."""
+    """Everything about a unit that a load can change and an undo can restore."""
 
     level: str
     parent_key: str | None
@@ -54,7 +54,7 @@ class StoredUnit(NamedTuple):
 
     @property
     def has_row(self) -> bool:
-        """Whether a row describes it. One that is withdrawn, or only named by others, has none."""
+        """Whether the unit has its own source row; false if withdrawn or only named as a parent."""
         return self.feed is not None
 
 
@@ -81,7 +81,10 @@ def decode(fields: str) -> dict[str, str]:
 
 
 def checksum(values: Sequence[str | None]) -> int:
-    """Return the checksum of a unit's `CHECKED_COLUMNS`. Stored checksums depend on this form."""
+    """Return the checksum of a unit's `CHECKED_COLUMNS`.
+
+    Changing the formula would invalidate every stored checksum.
+    """
     return digest("\n".join(map(str, values)).encode())
 
 

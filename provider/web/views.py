@@ -56,7 +56,7 @@ class UnitView(NamedTuple):
 
     @property
     def permalink(self) -> str:
-        """The page's whole address, under the public one if the settings give that."""
+        """The page's absolute URL, based on the public root URL if the settings give one."""
         root = self.unit.collection.site.root_url or request.root_url
         return root + self.address.split("/", request.root_path.count("/") + 1)[-1]
 

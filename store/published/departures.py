@@ -1,4 +1,4 @@
-"""The sets that each live record has left, and with which load."""
+"""Departures: the OAI-PMH sets that each public record has left, and in which load."""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from store.tables import departures, loads
 
 
 class Departures(NamedTuple):
-    """All the sets that one record is no longer in. A tombstone has none: it matches them all."""
+    """The sets that one record has left. A tombstone has none, as it is listed in all past sets."""
 
     unit_id: int
     specs: Collection[str]
@@ -20,7 +20,10 @@ class Departures(NamedTuple):
 def save(
     connection: Connection, load_id: int, records: Sequence[Departures], *, restamp: bool
 ) -> None:
-    """Store each record's departures. One that is already stored keeps its load."""
+    """Store the sets that each record has left, and forget any that it has rejoined.
+
+    A departure that is already stored keeps its original load id, unless `restamp` is true.
+    """
     if not records:
         return
     column = departures.c
@@ -40,7 +43,10 @@ def save(
 
 
 def find(connection: Connection, spec: str, unit_id: int) -> tuple[int | None, str] | None:
-    """Return the stamp with which a record left a set, and its past sets as they were then."""
+    """Return the datestamp at which a record left a set, and its past sets at that time.
+
+    Return None if the record has not left the set.
+    """
     query = select(loads.c.stamp, departures.c.past_sets).join(
         loads, loads.c.id == departures.c.load_id
     )

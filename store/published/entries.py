@@ -15,7 +15,7 @@ _COUNTS_HELD = 4000
 
 
 class StoredDigest(NamedTuple):
-    """What is stored of an entry, for telling whether it has changed."""
+    """A stored entry's load, set group and digest, for telling whether the entry has changed."""
 
     load_id: int
     place_id: int
@@ -40,7 +40,7 @@ def stored_digests(
 
 
 class EntryBatch:
-    """Entries to save. It is filled where rendering is done, perhaps in another process."""
+    """A batch of entries to save. The renderer fills it, perhaps in another process."""
 
     def __init__(self) -> None:
         self.rows: dict[str, list[tuple[int, str, int | None, bytes, bytes]]] = {}
@@ -133,7 +133,10 @@ class EntryWriter:
 
 @lru_cache(1024)
 def enclosing_sets(sets: str) -> set[str]:
-    """Return these sets, every set above them, and "" for the whole repository."""
+    """Return the given setSpecs, every set above them, and "" for the whole repository.
+
+    For example, "a:b c" gives {"", "a", "a:b", "c"}.
+    """
     paths = [spec.split(":") for spec in sets.split()]
     return {":".join(path[:length]) for path in paths for length in range(len(path) + 1)}
 

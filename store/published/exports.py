@@ -33,11 +33,12 @@ def scan(
     first_load: int = 0,
     tops_only: bool = False,
 ) -> Iterator[list[ExportRow]]:
-    """Yield a collection's units in batches, by key.
+    """Yield a collection's units in batches, ordered by key.
 
-    Each has its entry in the format only if that changed in `first_load` or later.
+    A row's `entry` is the unit's entry in the format `prefix`. It is None if there is no such
+    entry, or if the entry last changed before the load `first_load`.
     """
-    # Outer joins and `+ 0` keep each engine on the index of keys, so no batch is sorted.
+    # Outer joins and `+ 0` make each engine use the index on keys, so no batch needs sorting.
     wanted = (entries.c.format == prefix) & (entries.c.load_id + 0 >= first_load)
     query = (
         select(units, publications, origins.c.file, origins.c.row, loads.c.stamp)
@@ -73,7 +74,10 @@ def count_units(connection: Connection, collection: str) -> int:
 def count_in_set(
     connection: Connection, collection: str, last_set: str, *, but_top_level: str
 ) -> tuple[int, int]:
-    """Count a collection's public records, and those of them whose last setSpec is `last_set`."""
+    """Return how many public records a collection has, and how many end their sets in `last_set`.
+
+    Top-level units of the level `but_top_level` are left out of both counts.
+    """
     member = case((publications.c.sets.endswith(f" {last_set}", autoescape=True), 1))
     query = (
         select(func.count(), func.count(member))

@@ -13,18 +13,19 @@ from store.tables import buckets, departures, entries, loads, totals, units
 
 _AT_ONCE = 64
 _LAST_ID = 2**31 - 1
-_DEPARTED = _LAST_ID - 1  # as a set group: within a load, records that left the set come last
+_DEPARTED = _LAST_ID - 1  # a dummy set group that sorts a load's departed records last
 
 
 class Selection(NamedTuple):
-    """Which entries a list holds."""
+    """What a list request selects: the format, the set and the range of datestamps."""
 
     prefix: str
     spec: str = ""
     since: int | None = None
     until: int | None = None
     departed: bool = False  # also list the live records that have left the set
-    # Makes a deleted header of such a record's header and past sets. None lists it as it is.
+    # Turns a departed record's header and past sets into a deleted header. If None, the record is
+    # listed unchanged.
     tombstone: Callable[[bytes, str], bytes] | None = None
     also_in: str = ""  # a second set, to which the list is narrowed
 
@@ -65,7 +66,7 @@ class Entry(NamedTuple):
 
 
 _everything = totals.alias()
-# The loads that have entries in the set, and whether they have none outside it.
+# Each load that has entries in the set, its stamp, and whether all its entries are in the set.
 _LOADS = (
     select(totals.c.load_id, loads.c.stamp, totals.c.size == _everything.c.size)
     .join(loads, loads.c.id == totals.c.load_id)
@@ -111,7 +112,11 @@ _RECORDS = _HEADERS.add_columns(entries.c.body)
 
 
 def load_range(connection: Connection, selection: Selection, now: int) -> tuple[int, int]:
-    """Return the first and last load in the selection's span of time. Stamps rise with loads."""
+    """Return the ids of the first and last load stamped between `since` and `until`.
+
+    Stamps never fall as ids rise, so the loads between match too. If no load matches, return the
+    empty range (1, 0).
+    """
     if selection.since is None and selection.until is None:
         return 0, _LAST_ID
     stamp = func.coalesce(loads.c.stamp, now)
@@ -177,7 +182,7 @@ def page(
 
 
 class _Range(NamedTuple):
-    """A stretch of one load's entries that lies wholly in the list."""
+    """A consecutive run of one load's entries, all of which belong in the list."""
 
     stamp: int | None
     first: Position
@@ -187,7 +192,7 @@ class _Range(NamedTuple):
 class _Read(NamedTuple):
     rows: Sequence[Any]  # each starts with its set group and its unit
     texts: list[bytes]
-    stamps: Sequence[int | None] = ()  # only where they differ from the range's
+    stamps: Sequence[int | None] = ()  # one for each row; empty if the range's stamp applies
 
 
 def _read_members(
@@ -220,7 +225,7 @@ def _read_departed(
 
 
 def _departures(selection: Selection) -> Select[*tuple[Any, ...]]:
-    """Select the records that have left the set, and are live in the format."""
+    """Build the query for records that have left the set, and are not deleted in this format."""
     query = (
         select(literal(_DEPARTED), departures.c.unit_id)
         .join_from(departures, entries, entries.c.unit_id == departures.c.unit_id)
@@ -229,13 +234,13 @@ def _departures(selection: Selection) -> Select[*tuple[Any, ...]]:
     )
     if not selection.also_in:
         return query
-    # Spelt out with replace, since SQLite's LIKE ignores case.
+    # Test that `also_in` encloses a past set. Use replace(), since SQLite's LIKE ignores case.
     past = literal(" ") + func.replace(departures.c.past_sets, " ", ": ") + ":"
     return query.where(func.replace(past, f" {selection.also_in}:", "") != past)
 
 
 def _narrowed(query: Select[*tuple[Any, ...]], selection: Selection) -> Select[*tuple[Any, ...]]:
-    """Keep a query of buckets to those that lie in the selection's second set too."""
+    """Restrict a query on `buckets` to the set groups that are in `selection.also_in` too."""
     if not selection.also_in:
         return query
     other = buckets.alias()

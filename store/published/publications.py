@@ -18,25 +18,25 @@ class Publication(NamedTuple):
     sort_key: str
     public: bool
     is_record: bool
-    children: int  # the public ones
+    children: int  # the number of public children
     records_below: int
     tree_digest: int
     sets: str
     past_sets: str
     # These two are None in an upgraded store, until the unit is rendered again.
-    years: str | None = None  # of the public records from this unit down, as `1906/1935`
+    years: str | None = None  # span of the public records here and below, such as `1906/1935`
     converted_digest: int | None = None  # as `tree_digest`, for the converted formats
 
 
 class Fallback(NamedTuple):
-    """The format whose fragment is converted for a unit that has none in the format asked for."""
+    """How to make a unit's missing fragment: take its fragment in `prefix`, and `convert` it."""
 
     prefix: str
     convert: Callable[[str, str], tuple[str, str]]
 
 
 class SetScope(NamedTuple):
-    """The sets below one set, and some others."""
+    """A selection of sets: every set below the setSpec `below`, plus the setSpecs in `others`."""
 
     below: str
     others: Collection[str]
@@ -50,7 +50,10 @@ def by_unit(connection: Connection, unit_ids: Collection[int]) -> dict[int, Publ
 def child_summaries(
     connection: Connection, parent_ids: Collection[int]
 ) -> Iterator[tuple[int, bool, int, int, str | None, int | None]]:
-    """Yield each public child's parent, and what the parent sums up of it, in order."""
+    """Yield a row for each public child of these parents, in archival order.
+
+    A row is (parent_id, is_record, records_below, tree_digest, years, converted_digest).
+    """
     column = publications.c
     query = (
         select(column.parent_id, column.is_record, column.records_below, column.tree_digest)
@@ -75,7 +78,10 @@ class PublicationBatch:
     def put(
         self, listing: Publication, pieces: Sequence[tuple[str, bytes, bytes]], *, replaces: bool
     ) -> None:
-        """Add a publication. Each piece is a format, and its XML before and after the children."""
+        """Add a publication and its fragments to the batch.
+
+        Each piece is (format prefix, XML before the unit's children, XML after them).
+        """
         self._rows.append(tuple(listing))
         for prefix, opening, closing in pieces:
             self._fragments.append((listing.unit_id, prefix, compress(opening), closing))

@@ -21,8 +21,8 @@ from store.tables import public_documents, withheld_documents
 
 TABLES = (public_documents, withheld_documents)
 FIELD_START = "\x01"
-OTHER = "~"  # leads each pair that is not from a keyword field
-BLOCK = 8192  # of unit ids. PostgreSQL indexes each one's block, so that a search can stop early.
+OTHER = "~"  # prefixes each character pair that is not from a keyword field
+BLOCK = 8192  # unit ids per block. PostgreSQL searches block by block, so it can stop early.
 
 _LONGEST_TEXT = 50_000
 _TAG_DIGITS = str.maketrans("0123456789abcdef", "".join(map(chr, range(0x10, 0x20))))
@@ -44,7 +44,10 @@ class Document(NamedTuple):
 
 @cache
 def tag(name: str) -> str:
-    """Return the mark that precedes a field's text: control characters, which no search holds."""
+    """Return the marker that precedes a field's text in a document.
+
+    It is made of control characters, so no search term can match it.
+    """
     return FIELD_START + xxhash.xxh32_hexdigest(name.encode()).translate(_TAG_DIGITS)
 
 
@@ -58,15 +61,15 @@ def pairs(text: str) -> list[str]:
 
 
 def number_tokens(text: str) -> list[str]:
-    """Split long numbers into six-character tokens.
+    """Split long numbers into overlapping six-character tokens.
 
-    Their pairs are too common to narrow a search.
+    Their two-character pairs are too common to narrow a search.
     """
     return [run[at : at + 6] for run in _NUMBER.findall(text) for at in range(len(run) - 5)]
 
 
 class IndexWriter:
-    """Updates the index during one pass of rendering, in which no unit comes twice."""
+    """Updates the index during one pass of rendering. Each unit may be saved only once."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -143,9 +146,10 @@ def _unpost(connection: Connection, table: Table, documents: Sequence[Document])
 
 
 def _lexemes(document: Document) -> str:
-    """Return a document's tokens for PostgreSQL.
+    """Return a document's tokens for PostgreSQL, one to a line.
 
-    One too long for a tsvector matches every search.
+    A document too long for a tsvector gets the token "long" in place of its pairs, which makes it a
+    candidate in every search.
     """
     fits = len(document.keywords) + len(document.others) < _LONGEST_TEXT
     return f"block{document.unit_id // BLOCK}\n{_tokens(document) if fits else 'long'}"
@@ -158,7 +162,10 @@ def _tokens(document: Document) -> str:
 
 
 def _pairs_in_lines(text: str, lead: str) -> str:
-    """Return a text's `pairs`, one to a line, without the cost of a string for each."""
+    """Return a text's `pairs`, one to a line, each prefixed with `lead`.
+
+    For speed, this slices arrays of code points instead of making a string for each pair.
+    """
     codes = array("I", _CONTROLS.sub(" ", text).encode("utf-32"))
     line = array("I", map(ord, f"\n{lead}  "))
     lines, width = line * (len(codes) - 2), len(line)  # the first code is a byte-order mark

@@ -15,9 +15,10 @@ from store.tables import public_documents
 
 Slot = tuple[str, bool]  # a field's name, and whether it is among the keywords
 
-_MOST_PAIRS = 12  # of one word: more would narrow little
+_MOST_PAIRS = 12  # character pairs looked up for one word; more would hardly narrow the search
 _SORTED_LENGTH = 60
-# The planner cannot tell how many rows have a word's pairs, and would often read them all.
+# Make PostgreSQL use the inverted index. Its planner cannot estimate how many rows have a word's
+# pairs, and would often scan the whole table.
 _KEEP_TO_THE_INDEX = (
     "SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true), "
     "set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true), "
@@ -26,9 +27,9 @@ _KEEP_TO_THE_INDEX = (
 
 
 class Scope(enum.Enum):
-    """Whose records a search finds.
+    """Whether a search finds only public records, or withheld ones too.
 
-    It is no boolean, so that no request's value can pass for it.
+    It is an enum, not a boolean, so that a truthy value from a request cannot expose withheld ones.
     """
 
     PUBLIC = enum.auto()
@@ -60,7 +61,7 @@ Condition = Word | AllOf | AnyOf | Not
 
 
 class Order(NamedTuple):
-    slots: frozenset[Slot] | None  # None for the date
+    slots: frozenset[Slot] | None  # the fields to sort by; None sorts by date
     descending: bool = False
 
 
@@ -73,11 +74,11 @@ class Query:
     level: str | None = None
     since: str | None = None  # YYYY-MM-DD
     until: str | None = None
-    order: Order | None = None  # None for the order of cataloguing, which alone can stop early
+    order: Order | None = None  # None sorts by unit id, the only order that can stop early
 
 
 def find(connection: Connection, query: Query, scope: Scope, limit: int) -> list[int]:
-    """Return the ids of the first hits. Those that lack the value to sort by come last."""
+    """Return the unit ids of the first `limit` hits. Hits with no value to sort by come last."""
     search = [_Search(connection, table, query) for table in _tables(scope)]
     if query.order is None:
         return sorted(unit_id for part in search for unit_id in part.first(limit))[:limit]
@@ -88,7 +89,7 @@ def find(connection: Connection, query: Query, scope: Scope, limit: int) -> list
 
 
 def scan(connection: Connection, word: str) -> int:
-    """Count a keyword's public hits without the index, as a yardstick for it."""
+    """Count a keyword's public hits by scanning every row, for comparison with the index."""
     found = _position(connection)(public_documents.c.keywords, word) > 0
     return connection.scalar(select(func.count()).where(found)) or 0
 
@@ -124,7 +125,7 @@ class _Search:
         for name, value in (("collection", query.collection), ("level", query.level)):
             if value and self._candidates:
                 self._candidates += self._and + self._pairs(f"{value} ", OTHER)
-                where.append(column[name].concat("") == value)  # keeps the planner to the pairs
+                where.append(column[name].concat("") == value)  # so that the pair index is used
             elif value:
                 where.append(column[name] == value)
         if query.since:
@@ -141,8 +142,8 @@ class _Search:
         if not self._postgresql:
             rowid = sa.text(f"{self._table.name}_pairs.rowid")
             return self._ids(self._hits().order_by(rowid), limit)
-        # GIN gives no order. Asking it for one block of ids at a time stops early where hits
-        # are many, but is slower than taking them all where they are few.
+        # A GIN index returns hits unordered. With many hits, asking for one block of ids at a time
+        # can stop early. With few, fetching them all is faster. The first block tells which.
         in_first_block = self._ids(self._block_by_block(0), limit)
         if len(in_first_block) == limit:
             return in_first_block
@@ -178,7 +179,7 @@ class _Search:
             joined = index.join(table, index.c.rowid == column.unit_id)
             return hits.select_from(joined).where(index.c[name].op("MATCH")(self._candidates))
         index = sa.table(name, sa.column("unit_id", sa.Integer), sa.column("pairs"))
-        joined = index.join(table, index.c.unit_id + 0 == column.unit_id)  # so the pairs lead
+        joined = index.join(table, index.c.unit_id + 0 == column.unit_id)  # pair index first
         wanted: ColumnElement[Any] = sa.cast(f"({self._candidates}) | long", TSQUERY)
         if block is not None:
             wanted = func.tsquery_and(wanted, sa.cast(func.concat("block", block), TSQUERY))
@@ -205,7 +206,7 @@ class _Search:
                 return sa.not_(self._test(part))
 
     def _field(self, slot: Slot) -> ColumnElement[Any]:
-        """Select one field's text from a document, or null if it has none."""
+        """Return an SQL expression for one field's text in a document; null if it has none."""
         text, start = self._table.c["keywords" if slot[1] else "others"], tag(slot[0])
         after = func.nullif(self._position(text, start), 0, type_=sa.Integer) + len(start)
         rest = func.substr(text, after, type_=sa.Text)
@@ -216,7 +217,10 @@ class _Search:
         return func.coalesce(self._position(self._field(slot), text), 0) > 0
 
     def _narrowing(self, condition: Condition) -> str:
-        """Return a query for the inverted index that every hit matches, or "" if there is none."""
+        """Return an inverted-index query that proposes candidates for a condition.
+
+        Every true hit matches it. Return "" if the index cannot help, as with `Not`.
+        """
         match condition:
             case Word(text, slots):
                 leads = {""} if slots is None else {"" if slot[1] else OTHER for slot in slots}

@@ -1,4 +1,4 @@
-"""A scratch file for what a check finds, however much that is."""
+"""A temporary file for the findings of a readiness check, which may be too many for memory."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

@@ -17,18 +17,18 @@ class StagedRow(NamedTuple):
     valid: bool
     content: int  # a digest, by which repeated keys are compared
     lineage: int
-    outcome: str | None  # what it counts as, if it changes nothing
+    outcome: str | None  # how the load's report counts the row if it changes nothing
     unit_id: int | None  # of the stored unit
     moved: bool  # whether its file or row number is new
     level: str
     parent_key: str | None
     feed: str | None
     fields: str | None  # None if the unit stays as it is
-    stated: str | None  # the cells that later checks need: access fields, and a parent's all
+    stated: str | None  # the cells that later checks need: access fields, or all cells for a parent
 
 
 class StagedAncestor(NamedTuple):
-    """What some rows say of one ancestor."""
+    """An ancestor unit, as described by the rows of units below it."""
 
     key: str
     id: int
@@ -39,7 +39,7 @@ class StagedAncestor(NamedTuple):
 
 
 class SkippedRestriction(NamedTuple):
-    """A row that restricts a unit which is not stored under the row's key, if it has one."""
+    """A row that restricts access, but has no key or no unit stored under its key."""
 
     key: str | None
     source: int
@@ -71,7 +71,7 @@ class Stage(TempDatabase):
         CREATE TABLE named (key, outcome);
         CREATE TABLE counted (key PRIMARY KEY) WITHOUT ROWID
     """
-    _REPEAT = 2  # in `valid`: neither loaded nor skipped
+    _REPEAT = 2  # a value of `valid` that marks an identical repeat: neither loaded nor skipped
 
     def add_rows(self, rows: Sequence[Sequence[object]]) -> None:
         self._insert("row", rows)
@@ -131,7 +131,10 @@ class Stage(TempDatabase):
         )
 
     def claimants(self, claim_id: int) -> Iterator[list[tuple[int, int, int]]]:
-        """Yield batches of the valid rows that give this version of an ancestor."""
+        """Yield batches of (row id, source, row number) of the valid rows giving this ancestor.
+
+        `claim_id` is the `StagedAncestor.id` of one version of the ancestor.
+        """
         self._db.execute("CREATE INDEX IF NOT EXISTS row_by_lineage ON row (lineage)")
         return self._batches(
             "SELECT rowid, source, row FROM row WHERE valid = 1 AND feed IS NOT NULL AND "
@@ -145,13 +148,13 @@ class Stage(TempDatabase):
             yield [(row[0], StagedRow._make(row[1:])) for row in batch]
 
     def only_moved(self) -> Iterator[list[tuple[int, int, int]]]:
-        """Yield the unit, source and row number of each unchanged row that has moved."""
+        """Yield batches of (unit id, source, row number) for rows that changed only in position."""
         return self._batches(
             "SELECT unit_id, source, row FROM row WHERE valid = 1 AND fields IS NULL AND moved"
         )
 
     def mentioned(self, keys: Sequence[str]) -> set[str]:
-        """Return the keys that any row of this load describes, skipped rows included."""
+        """Return those of `keys` that any row of this load describes, skipped rows included."""
         rows = self._among("SELECT key FROM row WHERE key IN {}", keys)
         rows += self._among("SELECT key FROM claim WHERE describes AND key IN {}", keys)
         return {key for (key,) in rows}
@@ -165,7 +168,7 @@ class Stage(TempDatabase):
         self._insert("skipped_restriction", [restriction])
 
     def skipped_restrictions(self) -> Iterator[SkippedRestriction]:
-        """Yield what was added for rows that have no key, or that have turned out invalid."""
+        """Yield the noted restrictions whose row has no key, or whose key has no valid row."""
         query = (
             "SELECT * FROM skipped_restriction AS own WHERE key IS NULL OR NOT EXISTS "
             "(SELECT 1 FROM row WHERE row.key = own.key AND valid = 1) ORDER BY rowid"

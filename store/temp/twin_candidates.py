@@ -1,4 +1,4 @@
-"""The units of a load whose twins are still to be looked for."""
+"""The units of a load that are still to be checked for twins (likely duplicates)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +6,7 @@ from store.temp.database import TempDatabase
 
 
 class TwinCandidates(TempDatabase):
-    """The units of one load whose twins are to be looked for, each under a role and a digest."""
+    """The ids of the units to check for twins, grouped by role and by match-key digest."""
 
     schema = (
         "CREATE TABLE candidate (role, digest, unit_id, PRIMARY KEY (role, digest, unit_id)) "

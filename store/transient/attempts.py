@@ -9,9 +9,10 @@ from store.transient.database import TransientStore, attempts
 
 
 def admit(passing: TransientStore, limits: Mapping[str, int], seconds: int) -> str | None:
-    """Record an attempt on each subject, and return its id. None if one is past its limit.
+    """Record a sign-in attempt and return its id, or return None if a limit is exceeded.
 
-    It is committed before it is counted, so attempts made at once cannot all slip through.
+    `limits` gives the most attempts allowed within `seconds` for each subject, such as an account.
+    The attempt is committed before counting, so that simultaneous attempts cannot all slip through.
     """
     attempt = secrets.token_hex(8)
     with passing.transaction() as connection:

@@ -98,7 +98,10 @@ class TransientStore:
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
-        """Keep it short: on SQLite, logins wait for it."""
+        """Yield a connection in a transaction, creating the tables on first use.
+
+        Keep the transaction short: on SQLite, sign-ins wait for it.
+        """
         with self._store._guarded():
             if not self._created:
                 with self._engine.begin() as connection:
@@ -111,9 +114,9 @@ class TransientStore:
 
     @contextmanager
     def holding(self, job: int, *, wait: bool = True) -> Iterator[bool]:
-        """Hold a job's or a feed's lock, and yield whether it was to be had.
+        """Take a job's or a feed's lock for the `with` block, and yield whether it was obtained.
 
-        It ends with its process, and so tells a live job from a killed one.
+        The lock is released when its process dies, so it tells a running job from a killed one.
         """
         if self._file:
             path = self._lock_file(job)
@@ -152,7 +155,8 @@ class TransientStore:
     def _connect(self) -> sqlite3.Connection:
         assert self._file
         try:
-            # Not opened if it is there: closing it would drop the locks of this process's threads.
+            # Touch the file only if it is missing. Opening and closing an existing file would drop
+            # the SQLite locks that this process's other threads hold.
             if not self._file.exists():
                 self._file.touch(mode=0o600)
                 self._created = False
@@ -160,7 +164,7 @@ class TransientStore:
             raise Unavailable(f"{self._file.name}: {error.strerror}") from error
         connection = sqlite3.connect(self._file, timeout=30, isolation_level=None)
         try:
-            # An upload that is deleted leaves neither its bytes nor its room behind.
+            # Overwrite a deleted upload's bytes, and give its disk space back.
             connection.execute("PRAGMA secure_delete = ON")
             if not self._created:
                 connection.execute("PRAGMA auto_vacuum = FULL")

@@ -14,7 +14,7 @@ Json = dict[str, Any]
 
 
 class Job(NamedTuple):
-    """A task that staff started from a page, and how its latest run stands."""
+    """A task that staff started in the browser, with the progress and outcome of its latest run."""
 
     id: int
     owner: str
@@ -36,7 +36,7 @@ def create(passing: TransientStore, owner: str, task: Json) -> Job:
 
 
 def find(passing: TransientStore, job_id: int | None = None) -> list[Job]:
-    """Return one job, or all of them, the latest first."""
+    """Return all jobs, the latest first, or with `job_id` a list of just that job, if it exists."""
     query = select(jobs).order_by(jobs.c.started.desc(), jobs.c.id)
     with passing.transaction() as connection:
         now = passing.now(connection)
@@ -81,7 +81,7 @@ def remove(passing: TransientStore, job_id: int) -> None:
 def write_stream(
     passing: TransientStore, job_id: int, stream: str, contents: Iterable[bytes]
 ) -> None:
-    """Store a file piece by piece, each in its own transaction, so that nobody is held up."""
+    """Store a file piece by piece, one transaction each, so that other writers are not blocked."""
     for number, content in enumerate(contents):
         with passing.transaction() as connection:
             row = {"job": job_id, "stream": stream, "number": number, "content": content}

@@ -1,4 +1,4 @@
-"""The staff's open sessions. A cookie whose session is not listed here opens nothing."""
+"""The staff's open sessions. A session cookie is valid only while its id is listed here."""
 
 import secrets
 
@@ -8,7 +8,7 @@ from store.transient.database import TransientStore, sessions
 
 
 def begin(passing: TransientStore, idle_seconds: int) -> str:
-    """Open a session and return its id. Those that have been idle for too long are dropped."""
+    """Open a session and return its id. Also delete sessions idle for over `idle_seconds`."""
     session_id = secrets.token_hex(16)
     with passing.transaction() as connection:
         now = passing.now(connection)

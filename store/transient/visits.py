@@ -49,8 +49,8 @@ class Activity(NamedTuple):
 
     first: int
     last: int
-    resumes: bool  # the first of them carried a resumption token
-    outcome: str  # of the last of them: "more", "finished", or an OAI-PMH error code
+    resumes: bool  # whether the first request carried a resumption token
+    outcome: str  # of the last request: "more", "finished", or an OAI-PMH error code
     requests: int
     records: int
 
@@ -75,7 +75,10 @@ _ACTIVITY = [visits.c[name] for name in Activity._fields]
 def add(
     transient: TransientStore, gathered: Mapping[tuple[int, Query], Activity], now: int
 ) -> None:
-    """Add activity, by hour and query, and drop what is too old or too much."""
+    """Merge activity, keyed by (hour, query), into the table of visits.
+
+    Then delete rows older than `KEPT_DAYS`, and the oldest rows beyond `MOST_ROWS`.
+    """
     key = tuple_(visits.c.hour, visits.c.digest)
     with transient.transaction() as connection:
         if bulk.is_postgresql(connection):  # on SQLite, the transaction itself is the lock
@@ -100,7 +103,7 @@ def add(
 
 
 def since(transient: TransientStore, time: int) -> list[tuple[Query, Activity]]:
-    """Return each hour's activity from this time's hour on, the earliest first."""
+    """Return a (query, activity) for each query and hour since `time`'s hour, earliest first."""
     query = select(visits.c.query, *_ACTIVITY).where(visits.c.hour >= time // HOUR)
     with transient.transaction() as connection:
         rows = connection.execute(query.order_by(visits.c.first)).all()

@@ -1,4 +1,4 @@
-"""The form on the page of columns: what it asks, and the plan that its answers make."""
+"""The form that asks what each column of a table means, and makes a profile of the answers."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +20,7 @@ UNANSWERED = ErrorType(
 )
 UNNAMED = ErrorType("columns-unnamed", "give the collection's title and the holding archive")
 
-# By the drop-down's value: how a cell parts its values, and what the page calls that.
+# Each drop-down value's `repeats` setting (how a cell is split into values), and its label.
 _SEPARATORS: dict[str, tuple[Any, Message]] = {
     "none": (False, Message("separator", "One value")),
     "semicolons": (True, Message("separator", "Parted by ; or line breaks")),
@@ -34,22 +34,25 @@ _DEEPEST_PATH = 8
 
 @dataclass
 class ColumnForm:
-    """A plan, and which of its access words a person has answered for."""
+    """A draft profile (the plan), and which access values staff have marked as open or closed."""
 
     plan: Plan
-    follows: int | None  # the load of the stored version; None for a new profile
-    answered: set[tuple[str, str]]  # headings with words
-    new_headings: set[str]  # those that the earlier plan lacked
+    follows: int | None  # id of the load that saved the version being edited; None if new
+    answered: set[tuple[str, str]]  # (column heading, access word) pairs
+    new_headings: set[str]  # column headings that the earlier plan lacked
 
     @classmethod
     def of(cls, plan: Any, earlier: Any, follows: int | None) -> "ColumnForm":
-        """Make the form as it is first shown, or as this request has filled it in."""
+        """Build the form from a plan, and on a POST apply the submitted answers.
+
+        `earlier` is the plan of the stored profile, if any. Its access words count as answered.
+        """
         current = Plan.model_validate(plan)
         before = Plan.model_validate(earlier).columns if earlier else []
         asked = {column.heading: column.words for column in before if column.role == "access"}
         answered = {(heading, word) for heading, words in asked.items() for word in words}
         for column in current.columns:
-            # The standard words, such as 開放, need no asking. A blank always does.
+            # Standard words such as 開放 count as answered. Staff must say what a blank means.
             if column.heading not in asked:
                 column.open_words = list(filter(None, column.open_words))
             answered |= {(column.heading, word) for word in column.open_words}
@@ -65,7 +68,10 @@ class ColumnForm:
         return "open" if word in column.open_words else "closed"
 
     def roles(self, column: PlannedColumn) -> list[tuple[str, str]]:
-        """Return a column's choice of roles. Only a guess can make it a standard access field."""
+        """Return the (name, label) of each role that the column can be given.
+
+        "access_field" is offered only to a column that already has that role.
+        """
         names = (name for name in ROLES if name != "access_field" or column.role == name)
         return [(name, term(ROLES[name].chinese, ROLES[name].english)) for name in names]
 
@@ -83,19 +89,22 @@ class ColumnForm:
         return next(name for name, (value, _) in _SEPARATORS.items() if value == column.repeats)
 
     def remarks(self) -> list[Problem]:
-        """Return the costs of the plan, except those that the form's own controls show."""
+        """Return the warnings about the plan, except what the form's controls already show."""
         shown = (INTERNAL.code, WORDS_WITHHOLD.code)
         return [remark for remark in remarks_on(self.plan) if remark.code not in shown]
 
     def sample(self) -> Sample | None:
-        """Return one row as a record. A plan that contradicts itself raises `Refusal`."""
+        """Return a sample row as the record it would become, or None if there is no sample.
+
+        Raise `Refusal` if the plan contradicts itself.
+        """
         if not (record := sample_record(self.plan)):
             return None
         elements = [(name, value) for name, values in record.elements.items() for value in values]
         return Sample(self.plan.name, record.key, "", [], record.withheld, elements, record.missing)
 
     def revision(self) -> dict[str, Any]:
-        """Return the fields of the profile's `Revision`, or raise `Refusal` for what is left."""
+        """Return the fields of a profile `Revision`. Raise `Refusal` if answers are missing."""
         plan = self.plan
         if not (plan.title and plan.archive):
             raise Refusal(UNNAMED())

@@ -1,4 +1,4 @@
-"""A field as a form shows it: from a stored value to entries, and from those to a cell."""
+"""One field's input on a form: showing its stored value, and turning the input into a cell."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -24,9 +24,9 @@ class Control:
     level: Level
     field: Field
     locked: bool = False
-    # Several only for drop-downs and groups.
+    # The values shown. Only multiple-choice drop-downs and repeating groups have several.
     entries: list[str] = dataclasses.field(default_factory=list)
-    above: list["Control"] = dataclasses.field(default_factory=list)  # those that choose its list
+    above: list["Control"] = dataclasses.field(default_factory=list)  # these decide its choices
     problems: list[Problem] = dataclasses.field(default_factory=list)
 
     @property
@@ -52,7 +52,7 @@ class Control:
 
     @property
     def example(self) -> str:
-        """The hint that an empty box shows of what to type."""
+        """The placeholder text of an empty box, which hints at what to type."""
         text = self.field.text
         if hint := self.field.type.hint(self.profile):
             return hint
@@ -64,7 +64,10 @@ class Control:
         return digits and gettext("{digits} digits", digits=digits)
 
     def show(self, stored: str) -> None:
-        """Fill the control from a stored value. A group's default is left out of its spare rows."""
+        """Fill the control from a stored value, or from the field's default if the value is empty.
+
+        A field in a repeating group gets no default, so that the group's spare row stays blank.
+        """
         value = stored or ("" if self.field.group else self.default)
         if self.field.group:
             entries = self.field.entries(value)
@@ -87,7 +90,7 @@ class Control:
         return join_entries(entries) if self._has_bars(entries) else "\n".join(entries)
 
     def complete_dates(self) -> None:
-        """Let the field's type complete what was typed, as a date's does with 00 for its day."""
+        """Let the field's type complete each typed value: the date 193507 may become 19350700."""
         self.entries = [self.field.type.complete(typed, self.profile) for typed in self.entries]
 
     def lists(self) -> dict[str, Choices]:
@@ -123,9 +126,10 @@ class Control:
         ]
 
     def _is_code(self, code: str, term: str) -> bool:
-        """Tell whether to store the code.
+        """Tell whether a choice is stored as its code rather than as its term.
 
-        That is done if it is unambiguous, so a renamed term follows.
+        The code is stored if it is a level's number or leads back to this term. Records that store
+        the code follow when the term is renamed.
         """
         assert self.field.codes
         return self.field is self.level.number or self.field.codes.term(code) == term

@@ -43,7 +43,7 @@ def create(collection: str) -> ResponseReturnValue:
         if level.parent and parent_key:
             fields[level.parent.name] = parent_key
         ancestry = ancestry_under(tree, parent_key, level)
-        if not original:  # a level between is yet to be chosen, rather than skipped
+        if not original:  # leave the levels between the parent and the new unit to be chosen
             there = {unit.level for unit in tree.chain(parent_key)}
             deepest = max((above.depth for above in level.above if above.name in there), default=-1)
             ancestry = {above.name: ancestry[above.name] for above in level.above[: deepest + 1]}
@@ -172,7 +172,7 @@ class _Form:
         )
 
     def _merged(self, current: StoredUnit) -> str:
-        """Show the form again with a newer version, and what was typed laid over it."""
+        """Render the form after an edit conflict: the newer version, with this user's changes."""
         assert self._source
         tree, mine, opened = self._tree, self._entry, self._source
         sheet = _sheet_of(tree, current)
@@ -194,7 +194,10 @@ class _Form:
         return form._page("form", [problem], theirs=theirs)
 
     def _composed(self) -> dict[str, Any]:
-        """Return the key and scan numbers that the form now gives, and whether the key is taken."""
+        """Return the key and scan numbers composed from the form's current values.
+
+        "taken" in the result is an error message if another unit has the key, and otherwise "".
+        """
         tree, entry, level = self._tree, self._entry, self._sheet.level
         reading = read(tree, entry, save.own_cells(tree, entry, self._source))
         if not (claim := reading.claim):
@@ -224,7 +227,7 @@ def _sheet_of(tree: Tree, stored: StoredUnit) -> CataloguingForm:
 
 
 def _version_signer(unit: StoredUnit) -> URLSafeSerializer:
-    """Make the signer of a form's version number, so that no other version can be asked for."""
+    """Return the signer of the load id in a form, so that users cannot forge another version."""
     return URLSafeSerializer(current_app.config["SECRET_KEY"], salt=f"version of {unit.id}")
 
 
@@ -246,7 +249,8 @@ def _save(
     tree: Tree, entry: Submission, *, dry_run: bool, gist: str | None = None
 ) -> tuple[Report, save.SavedUnit | None]:
     tree.connection.rollback()  # SQLite's writer would wait for this request's own snapshot
-    # The confirmation page says when a move opens a record, which is all that `force` lets pass.
+    # Here `force` only lets a move make a withheld record public. The confirmation page warns of
+    # that.
     options = Options(
         dry_run=dry_run,
         force=True,

@@ -1,4 +1,4 @@
-"""The saved feeds: keeping them, and running one with a preview. Also the Desk's status."""
+"""Pages to list, save, remove and run saved feeds. Also the status on the staff's home page."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ def feed_list() -> ResponseReturnValue:
 
 @route("/feeds/save", "settings", "POST")
 def feed_save() -> ResponseReturnValue:
-    """Add a feed, change the one that `old` names, or remove it."""
+    """Add a feed, or change or remove the feed named by the form field `old`."""
     archive, old = Archive(current_home()), _saved(given("old")) if given("old") else None
     try:
         if old and given("action") == "remove":
@@ -67,7 +67,7 @@ def _saved(name: str) -> Feed:
 
 
 def _typed(old: Feed | None) -> Feed:
-    """Return the feed that the form describes. An empty source keeps the old one, unseen."""
+    """Return the feed that the form describes. If the source is left blank, keep the old one."""
     feed = Feed(
         old.name if old else given("name"),
         given("source"),

@@ -21,11 +21,11 @@ from provider.web.staff.controls import Control
 class Section(NamedTuple):
     legend: str
     controls: list[Control]
-    rows: list[tuple[str, ...]] | None  # of a repeating group, with a spare one
+    rows: list[tuple[str, ...]] | None  # a repeating group's rows plus a blank one; otherwise None
 
 
 class CataloguingForm:
-    """A form that starts from a unit's stored fields, and tells what was typed over them."""
+    """A form, filled from a unit's stored fields, that reports which ones the user changed."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class CataloguingForm:
             Control(profile, above, field, locked=field.text.fixed)
             for above in level.above
             for field in identity(profile, above)
-            # A listed number brings its name.
+            # If the number comes from a code table, so does the title, which needs no input.
             if not (field is above.title and above.number and above.number.codes)
         ]
         locked = guarded(level) if lock_access else set()
@@ -76,7 +76,7 @@ class CataloguingForm:
             rows = _rows(members)
             started = [self._start_entries[control.name] for control in members]
             if rows == [row for row in zip_longest(*started, fillvalue="") if any(row)]:
-                columns: Iterable[Iterable[str]] = started  # untouched, however uneven it is
+                columns: Iterable[Iterable[str]] = started  # unedited: keep even uneven columns
             else:
                 columns = ([row[index] for row in rows] for index in range(len(members)))
             for control, column in zip(members, columns, strict=True):
@@ -85,10 +85,10 @@ class CataloguingForm:
             control.complete_dates()
 
     def typed_cells(self, *, whole_groups: bool = False) -> Fields:
-        """Return the cells that were changed.
+        """Return the cells that the user changed, by field name.
 
-        `whole_groups` adds the rest of a changed group, since two people's repetitions cannot be
-        mixed.
+        With `whole_groups`, return every field of a repeating group in which any field changed.
+        Merging two people's edits field by field would misalign the group's rows.
         """
         changed = self._changed(self.own)
         groups = {control.field.group for control in changed if whole_groups} - {None}
@@ -110,7 +110,10 @@ class CataloguingForm:
         return bool(self._changed(self.ancestry))
 
     def attach(self, problems: Iterable[Problem]) -> list[tuple[Problem, Control | None]]:
-        """Put each problem beside its field. A value that "other" invites is no problem."""
+        """Attach each problem to its field's control, and return (problem, control or None) pairs.
+
+        Duplicates are dropped. So is "not in the code table" for a field that accepts other values.
+        """
         columns = {
             column: control
             for control in self.controls
@@ -132,7 +135,11 @@ class CataloguingForm:
         return found
 
     def sections(self) -> list[Section]:
-        """Return the level's fields, except the access fields, in runs that share an outer name."""
+        """Return the form's sections, leaving out the access fields.
+
+        A section is a repeating group, or neighbouring fields whose paths match up to the first
+        "-".
+        """
         ordinary = [control for control in self.own if not control.field.is_access]
         groups = self.level.text.groups
         order = list(dict.fromkeys(control.field.group or control.name for control in ordinary))
@@ -153,7 +160,10 @@ class CataloguingForm:
 
 
 def for_copy(level: Level, fields: Fields) -> Fields:
-    """Return the fields that a copy starts with: all but its numbers and its cataloguers."""
+    """Return the fields that a copy of a unit starts with.
+
+    Its own number, order, scan numbers, system fields and source XML are left out.
+    """
     last_part = level.keys[0].names[-1:] if level.keys else []
     own = [level.number, level.order, *(level.fields.get(name) for name in last_part)]
     return {

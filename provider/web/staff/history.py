@@ -1,4 +1,4 @@
-"""異動紀錄: the loads, what each changed, a record's own past, and undoing."""
+"""The history pages (異動紀錄): the loads, what each changed, one unit's changes, and undo."""
 
 from functools import cache
 from itertools import chain, islice
@@ -66,7 +66,7 @@ def unit_history(collection: str) -> ResponseReturnValue:
 
 
 def _line(tree: Tree, change: Change) -> Json:
-    """Describe a change in the shape of a preview's line."""
+    """Return a change as a dict, shaped like a line in a job preview's list of changes."""
     fields = [difference[2:] for difference in differences(tree, change)] if change.before else []
     shown = change.unit if change.unit.fields != "{}" else None
     shown = shown or change.unit._replace(fields=(change.before or change.after).fields)

@@ -50,20 +50,20 @@ def state(job: Job) -> str:
 
 
 def ticked_permissions() -> list[Permission]:
-    """Return what the form's ticks allow. Only those who may manage can allow anything."""
+    """Return the permissions ticked on the form, or [] if the user lacks the "manage" right."""
     ticked = request.form.getlist("allow") if may("manage") else []
     return [permission for permission in get_args(Permission) if permission in ticked]
 
 
 def renames(typed: str) -> dict[str, str]:
-    """Read the lines COLUMN=FIELD of a form's box."""
+    """Parse lines of COLUMN=FIELD into a dict. A column given twice maps to "FIELD1+FIELD2"."""
     found: dict[str, str] = {}
     for line in filter(str.strip, typed.replace("＝", "=").splitlines()):
         column, equals, field = line.rpartition("=")
         if not equals:
             raise Refusal(BAD_MAP_LINE(line=line))
         column, field = column.strip(), field.strip()
-        found[column] = "+".join(filter(None, (found.get(column), field)))  # it fills both
+        found[column] = "+".join(filter(None, (found.get(column), field)))  # fills both fields
     return found
 
 
@@ -113,7 +113,7 @@ def job_action(job_id: int) -> ResponseReturnValue:
     job, action = own_job(job_id), given("action")
     if action == "cancel" and given("run") == str(job.run):
         current_jobs().cancel(job)
-    # With the run, a second click or an old tab cannot confirm a preview that it did not show.
+    # Checking the run number stops a second click or an old tab from confirming an unseen preview.
     if not job.outcome or given("run") != str(job.run):
         return to_page(job)
     task = {name: value for name, value in job.task.items() if name != "basis"}
@@ -173,4 +173,4 @@ def _add_names(connection: Connection, lines: list[Json]) -> None:
                 if line["collection"] == name and (found := tree.find(line["key"])):
                     line["name"] = found[1].name
         except Refusal:
-            continue  # a profile that broke since the preview must not hide it
+            continue  # still show the preview if the profile has broken since

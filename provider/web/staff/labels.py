@@ -1,4 +1,4 @@
-"""The reader's words for the program's own terms. Templates have this module as `words`."""
+"""Translated labels for the program's internal terms. Templates have this module as `words`."""
 
 import time
 from collections.abc import Iterable, Mapping
@@ -102,7 +102,7 @@ def message(problem: Problem) -> str:
 
 
 def sentence(text: str) -> str:
-    """Capitalise an English message, which is worded to follow a file and a row."""
+    """Capitalise an English message. Messages start in lower case, to follow a file and row."""
     first = text.split(" ")[0]
     return text[0].upper() + text[1:] if first.isalpha() and language() == "en" else text
 

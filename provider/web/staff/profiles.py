@@ -1,4 +1,4 @@
-"""The profiles that the store keeps, and the page of columns on which they are made and changed."""
+"""Pages for the profiles kept in the store: listing them, and editing them column by column."""
 
 import io
 
@@ -36,14 +36,14 @@ def profile_file(name: str) -> ResponseReturnValue:
 
 @route("/profiles/<name>/use-file", "manage", "POST")
 def use_profile_file(name: str) -> ResponseReturnValue:
-    """Preview giving up a stored profile for the file of its name."""
+    """Start a preview of replacing a stored profile with the profile file of the same name."""
     revision = {"name": name, "toml": None, "plan": None, "follows": _stored(name).load_id}
     return job_pages.begin({"kind": "profile", "revision": revision, "title": name})
 
 
 @route("/profiles/<name>", "manage", "GET", "POST")
 def profile_page(name: str) -> ResponseReturnValue:
-    """Change a stored profile, with or without a table to load."""
+    """Show the form for a stored profile, or preview the change, loading any files sent with it."""
     stored = _stored(name)
     if request.method == "POST" and given("follows") != str(stored.load_id):
         raise Refusal(profiles.CHANGED_MEANWHILE(name=name))

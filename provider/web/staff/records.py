@@ -1,4 +1,4 @@
-"""The catalogue as staff list, read and print it: withheld units and internal fields included."""
+"""The staff's pages for browsing the catalogue, with withheld units and internal fields."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,9 +27,9 @@ _PAGE = 200
 
 
 def tree_of(connection: Connection, collection: str) -> Tree:
-    """Return a collection's tree.
+    """Return a collection's tree, or abort with 404.
 
-    A profile's name stands for a collection that is not there yet.
+    If no collection has this name but a profile does, return an empty tree with that profile.
     """
     catalogue = current_home().catalogue
     if collection in staff.all_collections(connection):

@@ -1,4 +1,4 @@
-"""The public search, with withheld records too for those who catalogue."""
+"""The staff's search: the public one, plus withheld records for users who may catalogue."""
 
 from flask import abort, render_template
 from flask.typing import ResponseReturnValue

@@ -1,4 +1,4 @@
-"""The settings that administrators keep in the browser, and downloading a backup."""
+"""The page on which administrators edit the settings and download a backup."""
 
 from datetime import date
 
@@ -22,7 +22,7 @@ _LONGEST = 500
 
 @route("/settings", "settings", "GET", "POST")
 def settings_page() -> ResponseReturnValue:
-    """Show the settings, or save the archive's own or those of the posted `collection`."""
+    """Show the settings. On a POST, save the archive's settings, or those of `collection`."""
     home, problem, collection = current_home(), None, given("collection")
     with home.catalogue.reading() as connection:
         names = list(staff.all_collections(connection))
@@ -35,7 +35,7 @@ def settings_page() -> ResponseReturnValue:
             problem = refusal.problem
         else:
             flash(gettext("The settings are saved."))
-            if collection:  # whose records and set change only with a republish
+            if collection:  # its records and its set show the new settings only after a republish
                 return job_pages.begin({"kind": "republish", "title": collection})
             return redirect(url_for(".settings_page"), 303)
     page = render_template(

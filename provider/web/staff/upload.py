@@ -19,7 +19,7 @@ from provider.web.staff.auth import account, current_jobs, given, may, route
 NO_FILE = ErrorType("no-upload", "choose a file to load")
 
 _NAME_BYTES = 200
-# What was allowed for one profile is not allowed for the next.
+# Task keys that are dropped when the profile changes, since they held for the old profile only.
 _NOT_KEPT = ("survey", "basis", "force")
 
 
@@ -43,9 +43,9 @@ def republish() -> ResponseReturnValue:
 
 @route("/load", "manage", "GET", "POST")
 def upload() -> ResponseReturnValue:
-    """Take files and preview their load.
+    """Show the upload form or, on a POST, start a preview of loading the uploaded files.
 
-    With `job`, preview that one again with new choices or files.
+    If the form names a `job`, preview that job again with the new choices or files.
     """
     if request.method != "POST":
         return _upload_page()
@@ -72,16 +72,22 @@ def sent_files() -> list[FileStorage]:
 
 
 def task_for(revision: Json, earlier: Json | None = None) -> Json:
-    """Return the task that keeps a profile and loads with it, with an earlier task's choices."""
+    """Return a job's task that saves a profile revision and loads files with that profile.
+
+    The other load options come from the `earlier` task, or else from the submitted form.
+    """
     task = {name: value for name, value in (earlier or _task()).items() if name not in _NOT_KEPT}
     reading = task["reading"] | {"profile": revision["name"], "renames": {}}
     return task | {"revision": revision, "reading": reading, "map": "", "allow": []}
 
 
 def preview(task: Json, job: Job | None = None) -> ResponseReturnValue:
-    """Preview the load of the files that were sent, or else of those that the job has."""
+    """Start a preview of loading the uploaded files, and redirect to the job's page.
+
+    If no file was uploaded, use the files that `job` already has.
+    """
     files, control = sent_files(), current_jobs()
-    control.of(account().name)  # which clears away old uploads
+    control.of(account().name)  # called for its side effect of clearing away old uploads
     old = job.task["files"] if job else {}
     job = job or control.create(account().name, task)
     task["files"] = _keep(job, files) or old
@@ -115,7 +121,7 @@ def _task() -> Json:
 
 
 def _keep(job: Job, files: list[FileStorage]) -> dict[str, str]:
-    """Store the uploaded files. Return each one's name, made safe and distinct, with its stream."""
+    """Store the uploaded files. Return {safe and distinct file name: name of its stored stream}."""
     kept: dict[str, str] = {}
     for file in files:
         name = " ".join(xml_safe(file.filename or "").replace("\\", "/").split("/")[-1].split())

@@ -1,4 +1,4 @@
-"""Telling apart those who try to sign in, so that one's wrong guesses do not shut out another."""
+"""Identifying who is signing in, so that one visitor's wrong passwords do not lock out another."""
 
 from ipaddress import ip_address, ip_network
 
@@ -38,7 +38,10 @@ def _cookie(name: str) -> str:
 
 
 def _public_address() -> str | None:
-    """Return the nearest public address of the request. A private one may be a shared proxy's."""
+    """Return the public IP address nearest to this server in the proxy chain, or None.
+
+    Private addresses are skipped, since they may belong to a proxy that many visitors share.
+    """
     hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.remote_addr or ""]
     for hop in reversed(hops):
         try:

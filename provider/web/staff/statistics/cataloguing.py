@@ -1,4 +1,4 @@
-"""The cataloguing of one year, by person and month."""
+"""Statistics of how much was added and changed in one year, by person and month."""
 
 from flask import abort, request
 from flask.typing import ResponseReturnValue

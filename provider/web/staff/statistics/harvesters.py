@@ -18,7 +18,7 @@ from provider.web.staff.statistics.tables import PAGE_ROWS, Row, Table
 _PERIODS = (7, 30, 90, KEPT_DAYS)
 _MOST_DAILY_COLUMNS = 31
 _RECORD_LISTS = ("ListRecords", "ListIdentifiers")
-# An outcome's label and tone. Any other is an OAI-PMH error code.
+# Each outcome's label and CSS class. An outcome not listed here is an OAI-PMH error code.
 _OUTCOMES = {
     "finished": (Message("visit", "Finished"), "success"),
     "under way": (Message("visit", "Under way"), "muted"),
@@ -139,7 +139,10 @@ def _when(microseconds: int) -> str:
 
 
 def _utc(seconds: int) -> str:
-    """Write an argument's time, which a token may put outside the calendar."""
+    """Format a `from` or `until` time as UTC, or as plain seconds if it is out of range.
+
+    A resumption token can carry a time that `datetime` cannot represent.
+    """
     try:
         return f"{(datetime(1970, 1, 1) + timedelta(seconds=seconds)).isoformat()}Z"
     except OverflowError:

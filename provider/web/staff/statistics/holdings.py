@@ -25,7 +25,7 @@ from provider.web.views import CollectionView, collection_views
 
 SLOW_SECONDS = 1.0  # a count that takes longer is not made anew after every load
 _REUSED_SECONDS = 600
-_MOST_DECADES = 40  # over a longer span, the empty ones are left out
+_MOST_DECADES = 40  # over a longer span, decades with no records are left out
 
 _counting = threading.Lock()
 
@@ -34,10 +34,10 @@ class _Count(NamedTuple):
     whole: Division
     load_id: int
     made: float
-    good_until: float  # even if there are later loads
+    good_until: float  # until this time the count is reused, even after later loads
 
 
-# The right to catalogue is the one that shows withheld records and their names.
+# Needs the "catalogue" right, because the page shows withheld records and their names.
 @route("/statistics/", "catalogue")
 def holdings_page() -> ResponseReturnValue:
     with current_home().catalogue.reading() as connection:
@@ -74,10 +74,13 @@ def holdings_page() -> ResponseReturnValue:
 
 
 def _counted(tree: Tree, load_id: int) -> _Count:
-    """Return a collection's count, which each worker keeps until the next load."""
+    """Return a collection's record counts, which each worker caches until the next load.
+
+    Counts that were slow to make are reused for `_REUSED_SECONDS`, even after a later load.
+    """
     kept: dict[str, _Count] = current_app.extensions.setdefault("holdings", {})
     name = tree.collection.name
-    with _counting:  # so that those who ask at once share one count
+    with _counting:  # so that simultaneous requests share one count
         count, started = kept.get(name), time.time()
         if not count or (count.load_id != load_id and started >= count.good_until):
             whole = count_holdings(tree)
@@ -88,7 +91,7 @@ def _counted(tree: Tree, load_id: int) -> _Count:
 
 
 def _outline(view: CollectionView, division: Division) -> Table:
-    """List the fonds and series: a page of them, or for CSV all, with their keys and paths."""
+    """Return the table of fonds and series: one page, or for CSV all rows with keys and paths."""
     headings = [pgettext("statistics", "Name")]
     outline, more = division.outline(), False
     if tables.wants_csv():

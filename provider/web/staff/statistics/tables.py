@@ -19,10 +19,10 @@ PAGE_ROWS = 200
 
 class Row(NamedTuple):
     cells: Sequence[str | int]
-    bar: tuple[int, int] = (0, 0)  # the lengths of its two parts
+    bar: tuple[int, int] = (0, 0)  # the lengths of the two parts of the row's bar in the chart
     link: str = ""
     depth: int = 0
-    tone: str = ""  # the class of a tag around its last cell
+    tone: str = ""  # the CSS class of a badge around the last cell
 
 
 @dataclass
@@ -31,11 +31,11 @@ class Table:
     title: str
     headings: Sequence[str]
     rows: Sequence[Row]
-    legend: tuple[str, str] | None = None  # of the bars' parts; without it there is no chart
-    over_time: bool = False  # the chart is of columns, above the table
+    legend: tuple[str, str] | None = None  # names the bars' two parts; None for no chart
+    over_time: bool = False  # draw a column chart above the table
     note: str = ""
     more: bool = False  # another page of rows follows
-    longest: int = 0  # the bar that fills the chart, if it may be on another page
+    longest: int = 0  # the length of the longest bar, if that bar may be on another page
 
     @cached_property
     def scale(self) -> int:
@@ -43,7 +43,10 @@ class Table:
 
 
 def summed(counts: Iterable[tuple[str, int, int]], labels: Iterable[str] = ()) -> list[Row]:
-    """Sum pairs of counts by their label, into rows with a total. `labels` always get a row."""
+    """Sum (label, first, second) counts into one row for each label, with a total.
+
+    Every label in `labels` gets a row, even if it has no counts.
+    """
     sums = dict.fromkeys(labels, (0, 0))
     for label, first, second in counts:
         before = sums.get(label, (0, 0))
