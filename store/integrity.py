@@ -66,7 +66,10 @@ def damaged_units(connection: Connection) -> Iterator[int]:
 
 
 def names_of(connection: Connection, unit_ids: Collection[int]) -> dict[int, str]:
-    """Return each unit's `collection/key`, as far as it can still be read."""
+    """Map each unit's id to `collection/key`.
+
+    Both parts are read as bytes, so that a unit with damaged text can still be named.
+    """
     texts = (_as_bytes(connection, column) for column in (units.c.collection, units.c.key))
     query = select(units.c.id, *texts).where(bulk.among(connection, units.c.id, unit_ids))
     return {row[0]: f"{_text(row[1])}/{_text(row[2])}" for row in connection.execute(query)}

@@ -55,7 +55,7 @@ def _has_other_meaning(column: SurveyedColumn) -> bool:
 
 
 def hide_restricted_images(columns: list[SurveyedColumn]) -> None:
-    """Mark the image URL columns as hidden, if any column may restrict some of the images."""
+    """Hide every image URL column, if a column about images has a value not known to be open."""
     if any(
         own_words.concerns_images(column.heading) and set(column.distinct) - own_words.OPEN_WORDS
         for column in columns

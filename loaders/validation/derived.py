@@ -147,9 +147,9 @@ class _Rules:
                 cells[at] = ""
 
     def _fill_down(self) -> Step:
-        """Return a step that fills a blank `fill_down` cell with the value from the row above.
+        """Make the step that fills a blank cell from the row above, in the `fill_down` columns.
 
-        The cell stays blank if the row changes the value of a higher level's `fill_down` column.
+        They are taken from the top level down. Once one of them changes, the rest stay blank.
         """
         depths = {
             at: self._level.find(next(filter(None, spec.into))).depth

@@ -90,10 +90,10 @@ class SourceWriter:
     def public(
         self, unit: Unit, convert: Callable[[Element], Element] | None = None
     ) -> Element | None:
-        """Return a unit's source XML as a tree, with edits applied and non-public parts removed.
+        """Return a unit's source XML, matching its current fields and without non-public parts.
 
-        `convert` turns the crosswalk's EAD 2002 into the source's version. Return None if the unit
-        has no source that can be used.
+        Changed fields are written in EAD 2002; for an EAD3 source, `convert` is applied to that new
+        XML before it is merged in. Return None if the unit has no usable source.
         """
         source = self._source(unit)
         root = source and stored.parse(source.xml)

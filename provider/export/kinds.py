@@ -1,4 +1,7 @@
-"""Running an export: the table of kinds, and choosing a file, folder or zip from the path."""
+"""Running an export. `KINDS` lists the exports, such as EAD, MARC and CSV.
+
+The output path decides whether one file, a folder or a zip is written.
+"""
 
 from collections.abc import Callable
 from functools import partial

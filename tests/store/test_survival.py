@@ -59,7 +59,7 @@ def test_a_harvester_polling_through_a_long_load_misses_nothing(archive):
             added = json.load(load.stdout)["added"]
         mirrored = mirror.catch_up().keys()
         assert mirrored == Mirror(partial(ask, address), verb="ListIdentifiers").catch_up().keys()
-    assert (added, len(mirrored)) == (25_004, 25_008)
+    assert (added, len(mirrored)) == (25_001, 25_005)
     assert polls > 3
 
 

@@ -97,7 +97,10 @@ def is_worked_in(folded_heading: str) -> bool:
 
 
 def fields_filled(headings: Collection[str]) -> Iterator[str]:
-    """Yield the fields to which a table with these folded headings may add, besides the dates."""
+    """Yield the names of the fields that a table's event, RAD and copyright columns can fill.
+
+    Date fields are left out. `headings` must already be normalised, as in `eventtypes`.
+    """
     if any(heading in headings for heading in (*_KINDS, *_PLACES, *_NOTES)):
         yield from EVENT_FIELDS
     yield from (field for heading, (field, _) in OTHER_COLUMNS.items() if heading in headings)
