@@ -49,7 +49,9 @@ def _has_other_meaning(column: SurveyedColumn) -> bool:
         return not own_words.may_be_embargo(column.heading)
     if column.score("path") >= vocabulary.END:  # as in 瀏覽階層
         return True
-    is_remark = column.score("note") and vocabulary.looks_private(column.heading)
+    # An access column has a few words, each many times. Names and addresses do not.
+    is_free_text = column.variety > 0.8 and len(column.distinct) > 4
+    is_remark = (column.score("note") or is_free_text) and vocabulary.looks_private(column.heading)
     is_number = column.score("identifier") and column.variety > 0.9 and column.holds_codes
     return bool(is_remark or is_number or column.score("subject") >= vocabulary.WHOLE)
 

@@ -109,6 +109,8 @@ def rank_of(level_name: str) -> int | None:
 def rank_of_heading(heading: str) -> int | None:
     """Return the rank of the level that a heading names (系列名: a series), or None."""
     core = _core(heading)
+    for lead in _words(_table()["level_leads"]):
+        core = core.removeprefix(f"{lead} ")
     endings = _words(_table()["level_endings"])
     ranks = (rank_of(core.removesuffix(f" {ending}")) for ending in endings)
     return next((rank for rank in ranks if rank is not None), None)

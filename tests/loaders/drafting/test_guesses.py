@@ -209,3 +209,12 @@ def test_one_column_mapped_to_two_fields(sqlite_archive):
 def test_suggested_field(sqlite_archive, heading, field):
     (problem,) = sqlite_archive.load([{"Key": "k", "Title": "T", heading: "x"}], "isad").problems()
     assert problem.values.get("field") == field
+
+
+def test_a_private_column_is_no_access_column_and_a_series_may_be_named_as_the_parent(
+    sqlite_archive,
+):
+    rows = (f"A{n},文件{n},{'甲乙'[n % 2]}類,{name}先生" for n, name in enumerate("趙錢孫李周吳"))
+    text = "\n".join(["編號,題名,所屬系列,捐贈人聯絡（內部）", *rows])
+    *_, series, donor = guess_plan(saved(sqlite_archive, text), "own").columns
+    assert (series.role, donor.role, donor.hidden) == ("level", "note", True)
