@@ -1,7 +1,6 @@
 """`feed add`, `feed list`, `feed remove`, `sync` and `status`."""
 
 import json
-import time
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +13,7 @@ from provider.cli.harvest import harvest
 from provider.cli.load import load
 from provider.cli.output import counts_in_words, print_problems
 from provider.feeds.saved import Feed
+from provider.oai.datestamps import datestamp
 from provider.status import FeedStatus
 
 if TYPE_CHECKING:
@@ -170,7 +170,7 @@ def _print_feed(one: FeedStatus) -> None:
 
 
 def _time(seconds: int | None) -> str | None:
-    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds)) if seconds else None
+    return datestamp(seconds) if seconds else None
 
 
 COMMANDS = [feed, sync, status]

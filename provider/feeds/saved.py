@@ -157,7 +157,12 @@ def remove(home: Home, name: str, *, wait: float = 5) -> None:
     """Remove a saved feed and its run state. The records that it loaded stay."""
     with _changing(home, wait) as (_, feeds):
         del feeds[named(feeds, name).name]
-    notes.put(TransientStore(home.store), f"feed {name}", None)
+    notes.put(TransientStore(home.store), state_note(name), None)
+
+
+def state_note(name: str) -> str:
+    """Return the name under which the transient store keeps a feed's state."""
+    return f"feed {name}"
 
 
 def _check(feed: Feed) -> None:

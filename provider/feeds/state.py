@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from provider.feeds.saved import Feed
+from provider.feeds.saved import Feed, state_note
 from store.transient import notes
 from store.transient.database import TransientStore
 
@@ -48,8 +48,8 @@ class FeedState:
 
 
 def read(transient: TransientStore, name: str) -> FeedState:
-    return FeedState(**notes.get(transient, f"feed {name}") or {})
+    return FeedState(**notes.get(transient, state_note(name)) or {})
 
 
 def save(transient: TransientStore, name: str, state: FeedState) -> None:
-    notes.put(transient, f"feed {name}", asdict(state))
+    notes.put(transient, state_note(name), asdict(state))

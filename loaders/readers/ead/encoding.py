@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 
 from loaders.readers.limits import MIB, limit
-from loaders.readers.spreadsheet.encoding import Encoding, choose_encoding
-from mappings.problems import ErrorType, Refusal
+from loaders.readers.spreadsheet.encoding import Encoding, choose_encoding, decode_file
+from mappings.problems import ErrorType, Problem
 
 FILE_MIB = limit(
     "finding-aid-too-large",
@@ -40,20 +40,12 @@ def is_ead(path: Path) -> bool:
 def text_of(path: Path, given: str | None = None) -> Iterator[str]:
     FILE_MIB.check(path.stat().st_size / MIB)
     encoding = _encoding(path, given)
-    decode, line = encoding.decoder(), 1
-    with path.open("rb") as file:
-        while True:
-            chunk = file.read(MIB)
-            try:
-                text = decode(chunk, not chunk)
-            except UnicodeError as error:
-                line += chunk.count(b"\n", 0, getattr(error, "start", 0))
-                problem = UNDECODABLE(line=line, encoding=encoding.name)
-                raise Refusal(problem.at(row=line)) from None
-            line += text.count("\n")
-            yield text.translate(_WINDOWS) if encoding.name == "iso8859-1" else text
-            if not chunk:
-                return
+
+    def undecodable(line: int) -> Problem:
+        return UNDECODABLE(line=line, encoding=encoding.name).at(row=line)
+
+    for text in decode_file(path, encoding, MIB, undecodable):
+        yield text.translate(_WINDOWS) if encoding.name == "iso8859-1" else text
 
 
 @cache

@@ -86,16 +86,28 @@ def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None)
 
 
 def decoded_blocks(path: Path, encoding: Encoding) -> Generator[str]:
-    """Yield a file's text in blocks. A byte that cannot be decoded raises `Refusal`."""
+    """Yield a table file's text in blocks. A byte that cannot be decoded raises `Refusal`."""
+    return decode_file(
+        path,
+        encoding,
+        _SAMPLE_BYTES,
+        lambda line: UNDECODABLE_LINE(line=line, encoding=encoding.name),
+    )
+
+
+def decode_file(
+    path: Path, encoding: Encoding, block_bytes: int, undecodable: Callable[[int], Problem]
+) -> Generator[str]:
+    """Yield a file's text in blocks. `undecodable` words the refusal for a bad byte's line."""
     decode, line = encoding.decoder(), 1
     with path.open("rb") as file:
         while True:
-            chunk = file.read(_SAMPLE_BYTES)
+            chunk = file.read(block_bytes)
             try:
                 text = decode(chunk, not chunk)
             except UnicodeError as error:
                 line += chunk.count(b"\n", 0, getattr(error, "start", 0))
-                raise Refusal(UNDECODABLE_LINE(line=line, encoding=encoding.name)) from None
+                raise Refusal(undecodable(line)) from None
             line += text.count("\n")
             yield text
             if not chunk:
