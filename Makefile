@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
+# Tests and benchmarks start hundreds of commands, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install demo test lint benchmark docs translations
 
 install: .venv/.installed

@@ -43,8 +43,13 @@ def first_load(results: Results, folder: Path, rows: int) -> Loaded:
     results.ratio(f"First load, {rows:,} rows", cost.seconds, baseline, at_most=10)
     size = store_bytes(home) / rows / 1000
     results.amount(f"Store size, {rows:,} rows", size, "KB a record", at_most=10)
-    results.amount(f"Memory, loading {rows:,} rows", cost.megabytes, "MB", at_most=MOST_MEGABYTES)
+    memory(results, f"loading {rows:,} rows", cost)
     return Loaded(rows, file, home, cost)
+
+
+def memory(results: Results, work: str, cost: Cost) -> None:
+    source = f"{cost.seconds:.3g} s"
+    results.amount(f"Memory, {work}", cost.megabytes, "MB", source, at_most=MOST_MEGABYTES)
 
 
 def reloads(results: Results, loaded: Loaded) -> float:
@@ -74,10 +79,10 @@ def shuffled_growth(results: Results, folder: Path, sizes: tuple[int, int]) -> N
         loaded.append(Loaded(rows, file, home, load(home, file)))
         shutil.rmtree(home)
     growth(results, *loaded, "shuffled")
+    memory(results, f"loading {sizes[-1]:,} shuffled rows", loaded[-1].cost)
 
 
 def union_export(results: Results, loaded: Loaded) -> None:
     cost = fondsfeed(loaded.home, "export", "union", "--out", file := loaded.home / "union.zip")
     file.unlink()
-    title = f"Memory, a union zip of {loaded.rows:,} records"
-    results.amount(title, cost.megabytes, "MB", f"{cost.seconds:.3g} s", at_most=MOST_MEGABYTES)
+    memory(results, f"a union zip of {loaded.rows:,} records", cost)
