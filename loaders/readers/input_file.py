@@ -1,4 +1,4 @@
-"""A file to be read, and choosing the profile and the collection that its rows go into."""
+"""`InputFile`, which readers are given, and guessing a file's profile from its headings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -58,7 +58,7 @@ class InputFile:
 
     @cached_property
     def renames(self) -> dict[str, str]:
-        """The field name that `--map` gives each column, by folded (normalised) heading."""
+        """The `--map` option, as {folded heading: field name}."""
         return {fold_heading(heading): name for heading, name in self.options.renames.items()}
 
     @cached_property
@@ -73,9 +73,10 @@ class InputFile:
         return list(filter(None, names))
 
     def knows(self, heading: str) -> bool:
-        """Tell whether a heading is recognised: as a field, by `--map`, or as a template's column.
+        """Tell whether a column heading is one that we can read.
 
-        The field must be in the chosen profile or, if none was chosen, in any profile.
+        It is if `--map` renames it, if another system's import template (such as AtoM's) has it, or
+        if it names a field of the chosen profile (of any profile, if none was chosen).
         """
         is_field = (knows(profile, heading) for profile in self._profiles)
         return (

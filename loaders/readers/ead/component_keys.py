@@ -43,19 +43,23 @@ _LONGEST_PART = 80
 def slug(identifier: str, title: str = "") -> str:
     """Turn an identifier into part of a key: "MS 12/3" gives "MS-12-3".
 
-    Return "" if the result is too long, or repeats the title.
+    Return "" if the result is too long, or contains the title, which may be restricted.
     """
-    shown, worded = (_NOT_IN_KEY.sub("-", text).strip("-.") for text in (identifier, title))
-    repeats_title = worded and f"-{worded.casefold()}-" in f"-{shown.casefold()}-".replace(".", "-")
-    same = shown.casefold() == worded.casefold()
-    return "" if same or (repeats_title and "-" in worded) or len(shown) > _LONGEST_PART else shown
+    part, title_part = (_NOT_IN_KEY.sub("-", text).strip("-.") for text in (identifier, title))
+    repeats_title = title_part and f"-{title_part.casefold()}-" in f"-{part.casefold()}-".replace(
+        ".", "-"
+    )
+    same = part.casefold() == title_part.casefold()
+    return (
+        "" if same or (repeats_title and "-" in title_part) or len(part) > _LONGEST_PART else part
+    )
 
 
-def as_keyed(fields: Fields) -> Fields:
-    """Return the fields from which to make a component's key, reading line breaks as spaces.
+def fields_for_key(fields: Fields) -> Fields:
+    """Return a component's fields as used for making its key: with line breaks read as spaces.
 
-    The ordinary fields drop a line break inside Chinese text. Keys still count it as a space, so
-    that published keys do not change.
+    The ordinary fields drop a line break inside Chinese text. Keys used to count it as a space, and
+    must not change.
     """
     xml = fields.get(SOURCE_XML, "")
     source = Source.of(xml.replace("\n", " ")) if "\n" in xml else None
@@ -81,6 +85,7 @@ class StoredUnits:
             yield from batch
 
     def child_names(self, key: str) -> set[str]:
+        """Return the titles of a unit's children, without spaces, skipping withdrawn ones."""
         found = (unit.field_values for unit in self.children(key) if unit.feed)
         return {unspaced(name_of(fields)) for fields in found} - {""}
 
@@ -90,9 +95,9 @@ def child_names(outline: Outline, node: int) -> set[str]:
 
 
 class _StoredSiblings:
-    """The keys, source ids, positions and match hashes of a parent's stored children, in order.
+    """A compact list of one parent's stored children, in order, for matching against new ones.
 
-    Nothing else is held in memory, since a parent may have very many children.
+    It keeps only each child's key, source id, position and hashes, as there may be very many.
     """
 
     def __init__(self, siblings: Iterable[StoredUnit]) -> None:
@@ -122,10 +127,10 @@ class _StoredSiblings:
 
 
 class ComponentKeys:
-    """Gives the components of one finding aid their keys.
+    """Assigns a key to each component of one finding aid. Iterate over it to get the components.
 
-    A component that matches a stored one keeps that key. A new one's key is made from its own
-    fields.
+    A component that matches a stored unit gets that unit's key. A new one's key is made from its
+    identifier, or else from a digest of its fields.
     """
 
     def __init__(
@@ -138,10 +143,10 @@ class ComponentKeys:
         *,
         whole: bool = True,
     ) -> None:
-        """Prepare to assign keys to the components below the node `top`.
+        """Prepare to assign keys to the components below the node `top`, whose key is `top_key`.
 
-        A component can take the key of a stored unit only if `owns(unit)` is true. `whole` is false
-        if the outline is only part of a fonds, whose other stored units will stay.
+        Only stored units for which `owns(unit)` is true are matched. Pass `whole=False` if the
+        outline is only part of a fonds.
         """
         self._outline, self._top, self._top_key = outline, top, top_key
         self._stored, self._owns, self._whole = stored, owns, whole
@@ -162,7 +167,7 @@ class ComponentKeys:
                 yield node, component
 
     @cached_property
-    def _repeated_identifiers(self) -> set[int]:
+    def _repeated_identifier_hashes(self) -> set[int]:
         found = (self._outline[node].fields for node in self._outline.descendants(self._top))
         counts = Counter(hash(slug(fields.get(IDENTIFIER, "")).casefold()) for fields in found)
         return {number for number, count in counts.items() if count > 1}
@@ -181,7 +186,7 @@ class ComponentKeys:
         matches = array("q", (pairs.get(index, -1) for index in range(len(nodes))))
         del pairs
         kept = array("q", positions([olds.positions[old] if old >= 0 else None for old in matches]))
-        twins: Counter[str] = Counter()
+        digest_counts: Counter[str] = Counter()
         for index, (old, position) in enumerate(zip(matches, kept, strict=True)):
             component = outline[nodes[index]]
             fields = component.fields
@@ -190,17 +195,17 @@ class ComponentKeys:
                 if olds.hashes.get(old, CONTENT) == news.get(index, CONTENT):
                     fields[SOURCE_ID] = olds.source_id(old)  # a new id alone is not a change
             else:
-                keyed = as_keyed(fields)
-                fields[KEY] = self._by_identifier(keyed) or self._by_digest(
-                    keyed, parent_key, olds.keys, twins
+                keyed = fields_for_key(fields)
+                fields[KEY] = self._key_from_identifier(keyed) or self._key_from_digest(
+                    keyed, parent_key, olds.keys, digest_counts
                 )
             fields |= {PARENT: parent_key, POSITION: str(position)}
             yield nodes[index], component
 
-    def _by_identifier(self, fields: Fields) -> str | None:
+    def _key_from_identifier(self, fields: Fields) -> str | None:
         identifier = fields.get(IDENTIFIER, "")
         part = identifier and slug(identifier, fields.get(TITLE, ""))
-        if not part or hash(part.casefold()) in self._repeated_identifiers:
+        if not part or hash(part.casefold()) in self._repeated_identifier_hashes:
             return None
         key = f"{self._top_key}_{part}"
         # In part of a fonds, an item 1 elsewhere may be another series' item 1.
@@ -210,13 +215,15 @@ class ComponentKeys:
             return key if is_same else None
         return key
 
-    def _by_digest(
-        self, fields: Fields, parent_key: str, taken: set[str], twins: Counter[str]
+    def _key_from_digest(
+        self, fields: Fields, parent_key: str, taken: set[str], digest_counts: Counter[str]
     ) -> str:
         parts = (fields.get(name, "") for name in (IDENTIFIER, TITLE, DATE, CONTAINER))
         first = digest("\n".join((parent_key, *parts)))
         while True:
-            twins[first] += 1
-            key = f"{self._top_key}_{first}" + (f"-{twins[first]}" if twins[first] > 1 else "")
+            digest_counts[first] += 1
+            key = f"{self._top_key}_{first}" + (
+                f"-{digest_counts[first]}" if digest_counts[first] > 1 else ""
+            )
             if key not in taken:
                 return key

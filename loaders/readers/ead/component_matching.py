@@ -1,4 +1,4 @@
-"""Matching a parent's incoming children to its stored children, when the file has no keys."""
+"""Working out which stored unit each reloaded component is, since EAD files have no keys."""
 
 from array import array
 from collections import Counter, defaultdict
@@ -36,11 +36,11 @@ _COMPARED_AT_ONCE = 20_000
 
 
 def match_hashes(fields: Fields, *, stored: bool) -> tuple[int, ...]:
-    """Return the hashes that match an incoming component to a stored one, strictest first.
+    """Return several hashes of a component's fields, for finding the same unit in a reload.
 
-    Each covers different fields, from the whole content down to the identifier alone. All but the
-    last include the identifier, because a unit whose identifier changes must get a new key. The
-    last lets a stored unit that had no identifier gain one.
+    They run from strict to loose: all the content, then fewer and fewer of title, date and
+    container. All but the last include the identifier, because a unit whose identifier changes must
+    get a new key. The last lets a `stored` unit that had no identifier gain one.
     """
     code, title, date, box, source_id = (
         outline.unspaced(fields.get(name, ""))
@@ -95,7 +95,11 @@ class HashTable:
 
 
 class Matcher:
-    """Pairs incoming siblings with stored siblings. `pairs` returns {new index: stored index}."""
+    """Works out which of a parent's stored children each of its incoming children is.
+
+    Children are paired by equal `match_hashes`, the strictest first. Ties are broken by their own
+    children's names, which `below_new(index)` and `below_old(index)` return.
+    """
 
     def __init__(
         self,
@@ -110,6 +114,7 @@ class Matcher:
         self._free = dict.fromkeys(range(len(old)))
 
     def pairs(self) -> dict[int, int]:
+        """Return {index in `new`: index in `old`} for the children that match."""
         for way in range(_HASH_COUNT):
             if way == _SOURCE_ID:
                 # Recognise a renamed series by the names of its children.
@@ -146,28 +151,30 @@ class Matcher:
     ) -> None:
         for value, alike in news.items():
             if by_children_only or len(alike) > 1 or len(olds[value]) > 1:
-                self._by_children(alike, olds[value])
+                self._pair_by_children(alike, olds[value])
             if not by_children_only:
                 left = [new for new in alike if new not in self._pairs]
                 free = [old for old in olds[value] if old in self._free]
                 for new, old in zip(left, free, strict=False):
                     self._pair(new, old)
 
-    def _by_children(self, news: list[int], olds: list[int]) -> None:
+    def _pair_by_children(self, news: list[int], olds: list[int]) -> None:
         """Pair incoming and stored units if at least half of their children have the same names."""
         below = {new: names for new in news if (names := self._below_new(new))}
         if not below:
             return
-        holders, sizes = defaultdict(list), {}
+        parents_of, sizes = defaultdict(list), {}
         for old in olds:
             names = self._below_old(old)
             sizes[old] = len(names)
             for name in names:
-                holders[name].append(old)
+                parents_of[name].append(old)
         scores = []
         for new, names in below.items():
-            telling = (holders[name] for name in names if len(holders[name]) <= _ALIKE_AT_MOST)
-            for old, shared in Counter(old for owners in telling for old in owners).items():
+            distinctive = (
+                parents_of[name] for name in names if len(parents_of[name]) <= _ALIKE_AT_MOST
+            )
+            for old, shared in Counter(old for owners in distinctive for old in owners).items():
                 if (share := shared / max(len(names), sizes[old])) >= 0.5:
                     scores.append((-share, new, old))
         for _, new, old in sorted(scores):

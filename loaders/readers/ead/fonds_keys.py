@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from difflib import SequenceMatcher
 
-from loaders.readers.ead.component_keys import StoredUnits, as_keyed, child_names, slug
+from loaders.readers.ead.component_keys import StoredUnits, child_names, fields_for_key, slug
 from loaders.readers.ead.outline import (
     DATE,
     IDENTIFIER,
@@ -48,13 +48,13 @@ class FondsKeys:
     def key(self, name: FeedName, feed: str, outline: Outline, top: int, file: str) -> str:
         """Return the key for a finding aid's top unit: its stored key, or else a new one.
 
-        A new key is the first unused one of: the name (if it may be shown), a digest of the name,
-        and a digest of the feed and the name. Raise `Refusal` if another finding aid has the name.
+        A new key is made from `name`, or is a digest of it if the name must not be shown or the key
+        is taken. Raise `Refusal` if a different finding aid already has this name.
         """
         if other := self._files.get((feed, name.text)):
             raise Refusal(NAMED_TWICE(name=name.text, other=other))
         self._files[feed, name.text] = file
-        shown = slug(name.text, as_keyed(outline[top].fields).get(TITLE, ""))
+        shown = slug(name.text, fields_for_key(outline[top].fields).get(TITLE, ""))
         plain, by_name = slug(name.text), digest(name.text)
         by_feed = digest(f"{feed}\n{name.text}")
         candidates = [*[shown] * bool(shown and name.may_show), by_name, by_feed]
@@ -76,11 +76,11 @@ class FondsKeys:
         self._keys.add(key)
         return key
 
-    def claim(self, fonds: StoredUnit, file: str) -> str:
-        """Mark a stored fonds's key as used by this load, and return it.
+    def reserve(self, fonds: StoredUnit, file: str) -> str:
+        """Reserve a stored fonds's key for this load, and return the key.
 
-        This is for reloading our own export, which names its fonds by OAI identifier. Raise
-        `Refusal` if the load has already used the key.
+        This is used in reloading our own EAD export, which says which fonds it is. Raise `Refusal`
+        if another file of the load already has the key.
         """
         feed = fonds.feed or ""
         if fonds.key in self._keys:
@@ -92,14 +92,14 @@ class FondsKeys:
     def retitled(
         self, feed: str, outline: Outline, top: int, titles: Collection[str]
     ) -> str | None:
-        """Find the stored fonds for a top-level AtoM row with no identifier, even if retitled.
+        """Return the stored key of an AtoM fonds that has no identifier and has been retitled.
 
-        Return its key, or None to leave the choice to `key`. A retitled fonds is recognised by its
-        `legacyId` and by the names of most of its descendants. `titles` are the names of the file's
-        top-level rows: a stored fonds whose title is still among them was not retitled.
+        The fonds is recognised by its `legacyId` and by the names of most of its descendants.
+        `titles` are the file's top-level titles: a stored fonds that has one was not retitled. None
+        means that the caller should use `key` instead.
         """
         new = outline[top].fields
-        for key, title, legacy_id in self._uncoded(feed):
+        for key, title, legacy_id in self._without_identifier(feed):
             if key in self._keys:
                 continue
             if title == name_of(new):
@@ -108,14 +108,16 @@ class FondsKeys:
             elif (
                 title in titles
                 or legacy_id != new.get(SOURCE_ID)
-                or not _mostly_shared(self._stored_below(key), _below(outline, top))
+                or not _mostly_shared(
+                    self._stored_descendant_names(key), _descendant_names(outline, top)
+                )
             ):
                 continue
             self._keys.add(key)
             return key
         return None
 
-    def _uncoded(self, feed: str) -> list[tuple[str, str, str]]:
+    def _without_identifier(self, feed: str) -> list[tuple[str, str, str]]:
         """Return the key, name and legacyId of each stored fonds that has no identifier."""
         if feed not in self._uncoded_by_feed:
             tops = (unit for unit in self.stored.children(None) if unit.feed == feed)
@@ -126,15 +128,16 @@ class FondsKeys:
             ]
         return self._uncoded_by_feed[feed]
 
-    def _stored_below(self, key: str) -> set[str]:
+    def _stored_descendant_names(self, key: str) -> set[str]:
         names = self.stored.child_names(key)
-        return names.union(*(self._stored_below(unit.key) for unit in self.stored.children(key)))
+        return names.union(
+            *(self._stored_descendant_names(unit.key) for unit in self.stored.children(key))
+        )
 
     def _differs(self, name: FeedName, stored: StoredUnit, outline: Outline, top: int) -> bool:
-        """Tell whether the incoming finding aid is unrelated to the stored one of the same name.
+        """Tell whether an incoming finding aid is a different one from `stored`, not a revision.
 
-        It must differ in two ways, such as in its identifier and in its children. With only one
-        difference, it is treated as a revision.
+        It must differ in at least two ways, such as in its identifier and in its children.
         """
         old, new = stored.field_values, outline[top].fields
 
@@ -156,7 +159,7 @@ class FondsKeys:
         return sum(signs) >= 2
 
 
-def _below(outline: Outline, top: int) -> set[str]:
+def _descendant_names(outline: Outline, top: int) -> set[str]:
     return {unspaced(name_of(outline[node].fields)) for node in outline.descendants(top)}
 
 

@@ -17,6 +17,7 @@ UNREAD_ENTITIES = WarningType(
 
 
 def loss_warnings(losses: dict[ProblemType, Counter[str]]) -> list[Problem]:
+    """Turn {warning type: counts by name} into warnings that list them, as "dao ×3, note ×1"."""
     return [
         kind(counts=", ".join(f"{name} ×{count}" for name, count in sorted((+counts).items())))
         for kind, counts in losses.items()

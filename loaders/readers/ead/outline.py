@@ -32,7 +32,10 @@ class Component(NamedTuple):
 
 
 class Outline:
-    """A tree of components. Its nodes are numbered from 0, as they are added."""
+    """A finding aid's tree of components: `outline[node]` is a `Component`, kept on disk.
+
+    Nodes are numbered from 0, in the order in which they are added.
+    """
 
     def __init__(self, spool: Spool) -> None:
         self._spool = spool
@@ -87,6 +90,7 @@ def unspaced(text: str) -> str:
 
 
 def name_of(fields: Fields) -> str:
+    """Return a component's title, or else its date, or else its identifier."""
     return fields.get(TITLE) or fields.get(DATE) or fields.get(IDENTIFIER, "")
 
 

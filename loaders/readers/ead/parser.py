@@ -53,7 +53,7 @@ _NAMING = {"eadid": 0, "recordid": 0, "unitid": 1, "unittitle": 2, "titleproper"
 
 
 class FeedName(NamedTuple):
-    """The text that names a finding aid's feed: its eadid, identifier or title."""
+    """The name of a finding aid's feed, taken from its eadid, unitid or title."""
 
     text: str
     may_show: bool  # whether a key may contain the text: not if it is a title, or internal
@@ -72,7 +72,7 @@ class FindingAid:
 
 def read_finding_aids(text: Iterable[str], spool: Spool) -> Iterator[FindingAid]:
     """Parse XML text, and yield a `FindingAid` for each `ead` element, at any depth."""
-    parser = _Parser(spool)
+    parser = _EadParser(spool)
     yield from parser.parse(text)
     if not parser.found_any:
         raise Refusal(NO_ARCHDESC())
@@ -134,7 +134,7 @@ def _access_fields(component: _OpenComponent, is_internal: bool) -> dict[str, st
     return {name: value for name, value in fields.items() if value}
 
 
-def _note_place(
+def _record_position(
     aid: _OpenAid,
     component: _OpenComponent,
     element: Element,
@@ -142,10 +142,10 @@ def _note_place(
     *,
     is_top_level: bool,
 ) -> None:
-    """Record where a public component stands in the XML, so that an export can put it back.
+    """Record where a component stands in the XML, so that an export can put it back there.
 
-    A `thead` just before the component is moved into it. If the component is the first in a
-    top-level `dsc`, that `dsc` gets a placeholder (`SLOT`) for its components.
+    A `thead` just before the component is moved into it. The first component in a top-level `dsc`
+    leaves a placeholder element (`SLOT`) in that `dsc`.
     """
     if len(parent) and (last := parent[-1]).tag == "thead":
         take_out(parent, {last}.__contains__)
@@ -157,7 +157,7 @@ def _note_place(
         aid.dscs += 1
 
 
-class _Parser(XmlStream[FindingAid]):
+class _EadParser(XmlStream[FindingAid]):
     def __init__(self, spool: Spool) -> None:
         super().__init__()
         self.found_any = False
@@ -210,7 +210,7 @@ class _Parser(XmlStream[FindingAid]):
             if node == 1:
                 aid.keeper.numbered = tag != "c"
             if node and not (internal or marked):
-                _note_place(aid, component, element, parent, is_top_level=is_top_level)
+                _record_position(aid, component, element, parent, is_top_level=is_top_level)
         else:
             if tag == "control" and parent.tag == "ead":
                 aid.keeper.version = EAD3
@@ -264,7 +264,7 @@ class _Parser(XmlStream[FindingAid]):
             component.parts += [part + TEXT_PART + digest for digest in digests if digest]
         if element is self._naming:
             self._naming = None
-            self._keep_name(aid, element)
+            self._record_feed_name(aid, element)
         if len(self._open) == aid.depth:
             self._finish(aid, element, component)
         elif component is self._open[-1].component:
@@ -276,7 +276,7 @@ class _Parser(XmlStream[FindingAid]):
         else:
             aid.top = closed
 
-    def _keep_name(self, aid: _OpenAid, element: Element) -> None:
+    def _record_feed_name(self, aid: _OpenAid, element: Element) -> None:
         """Record an element's text as a possible name for the feed.
 
         Internal text counts too. Otherwise marking the name internal would start a new feed, and
@@ -299,7 +299,7 @@ class _Parser(XmlStream[FindingAid]):
             own[access.BROWSING] = header.mark
         record = archdesc.get("altrender", "")
         aid.outline[0] = Component(top.line, keeper.fonds(root, archdesc, own), record)
-        keeper.settle_references(aid.outline)
+        keeper.remove_dangling_references(aid.outline)
         losses = {
             INTERNAL: aid.internal,
             UNREAD_ENTITIES: aid.unread,

@@ -1,4 +1,4 @@
-"""The reader of EAD files. Each finding aid is a feed of its own."""
+"""The reader of EAD files. It yields one `Source`, with its own feed, for each finding aid."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -65,6 +65,7 @@ def finding_aid_sources(
     encoding: str | None,
     site: Site | None = None,
 ) -> Iterator[Source]:
+    """Yield a `Source` for each finding aid in an EAD file. `file` is its name in messages."""
     try:
         if not (profile.top.parent and profile.top.fields.keys() >= _OF_ISAD):
             raise Refusal(FLAT_PROFILE(profile=profile.name))
@@ -85,7 +86,7 @@ def _source(
     stored = fonds_keys.stored
     own = _exported_from(aid, stored, site) if site else None
     if own and own.feed and feed in (None, own.feed):
-        name, top_key = FeedName(own.feed, False), fonds_keys.claim(own, file)
+        name, top_key = FeedName(own.feed, False), fonds_keys.reserve(own, file)
         _forget_eadid(aid)
     else:
         name = _feed_name(aid, feed)
@@ -116,10 +117,10 @@ def _feed_name(aid: FindingAid, feed: str | None) -> FeedName:
 
 
 def _exported_from(aid: FindingAid, stored: StoredUnits, site: Site) -> StoredUnit | None:
-    """Return the stored fonds from which this finding aid was exported, or None.
+    """If this finding aid is our own export of a stored fonds, return that fonds, or else None.
 
-    Such an export is recognised by an eadid that is the fonds's OAI identifier. An export has that
-    eadid if the original finding aid had no public eadid.
+    Our export is recognised by its eadid, which is the fonds's OAI identifier unless the original
+    had a public eadid.
     """
     key = unquote(aid.eadid).partition(f":{stored.collection}/")[2]
     if not key or aid.eadid != site.identifier(stored.collection, key):

@@ -20,7 +20,7 @@ _LONGEST_TEXT = 200  # a longer text is prose, and is slow to search
 
 
 class RestrictingWords:
-    """Searches the short, public texts of a finding aid's components."""
+    """Looks for words such as "Do not publish" in the short public fields of components."""
 
     def __init__(self, level: Level) -> None:
         # Under conditions of access or use, a bare 不開放 is about the originals.
@@ -31,7 +31,7 @@ class RestrictingWords:
         }
 
     def warnings(self, fields: Mapping[str, str]) -> list[Problem]:
-        """Return a list with a warning for a component's first restricting text, or else []."""
+        """Return one warning if an unrestricted component says it must not be published, or []."""
         if fields.get(access.BROWSING) or fields.get(access.PUBLICATION_STATUS):
             return []
         for name, text in fields.items():

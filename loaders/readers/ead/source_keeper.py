@@ -1,7 +1,7 @@
-"""Storing each component's public XML, repaired, and reading its fields from that XML.
+"""Turning a component's XML into fields, and keeping the XML itself for exports.
 
-Because the fields come from the stored XML, loading our own export gives the same XML and fields
-again.
+The XML is repaired first, and the fields are read from the repaired XML. So loading our own export
+gives the same XML and fields again.
 """
 
 from array import array
@@ -45,7 +45,7 @@ _KEPT_WITHOUT_A_FIELD = ("head", "thead", "relations", SLOT)  # of EAD3
 
 
 class SourceKeeper:
-    """Turns each component of one finding aid into fields, one of which holds its source XML."""
+    """Converts one finding aid's XML elements into fields, with the XML kept in `SOURCE_XML`."""
 
     def __init__(self) -> None:
         self.version = EAD2002
@@ -60,21 +60,21 @@ class SourceKeeper:
     def component(
         self, node: int, element: Element, thead: Element | None, marks: Fields
     ) -> Fields:
-        """Return a component's fields, with its source XML and the access fields in `marks`."""
+        """Return the fields of a `c` element, with the access fields `marks` added to them."""
         element.tag = "c"
         self._drop_theads(element)
         if thead is not None:
             element.insert(0, thead)
-        return self._keep(node, element, element, marks)
+        return self._to_fields(node, element, element, marks)
 
     def fonds(self, ead: Element, archdesc: Element, marks: Fields) -> Fields:
-        """Return the top unit's fields. Its source XML is the whole `ead`, minus components."""
+        """Return the `archdesc`'s fields. The XML kept is the whole `ead`, less its components."""
         self._drop_theads(archdesc)
         self._arrange_dscs(archdesc)
         ead.append(archdesc)
-        return self._keep(0, ead, archdesc, marks)
+        return self._to_fields(0, ead, archdesc, marks)
 
-    def settle_references(self, outline: Outline) -> None:
+    def remove_dangling_references(self, outline: Outline) -> None:
         """Remove from the stored XML any reference to an id that is missing or withheld."""
 
         def is_public(name: str) -> bool:
@@ -91,12 +91,12 @@ class SourceKeeper:
                 outline[node] = component
         self.mended["repeated id"] += self._ids.renamed
 
-    def _keep(self, node: int, root: Element, component: Element, marks: Fields) -> Fields:
+    def _to_fields(self, node: int, root: Element, component: Element, marks: Fields) -> Fields:
         for element in (root, component):
             if element.get("audience", "").strip().lower() != "external":
                 # The unit's own fields say this from now on, and staff may change them.
                 element.attrib.pop("audience", None)
-        internal = self._description_control(root)
+        internal = self._take_control_notes(root)
         mixed = self.version == EAD2002 and _ONLY_IN_EAD3 & {part.tag for part in root.iter()}
         if mixed:
             self.mended.update(mixed)
@@ -104,9 +104,9 @@ class SourceKeeper:
             component = next(root.iter(component.tag))
         if self.version == EAD2002:
             self._mend(root, has_gaps=bool(marks or internal))
-            self._complete(root)
+            self._add_attributes(root)
         else:
-            self._tidy(root)
+            self._tidy_ead3(root)
         settle_dscs(root)
         fields = self._reader.describe(component)
         if root is not component:
@@ -124,7 +124,7 @@ class SourceKeeper:
             fields[SOURCE_ID] = source_id
         return fields | internal | marks
 
-    def _description_control(self, root: Element) -> Fields:
+    def _take_control_notes(self, root: Element) -> Fields:
         """Remove AtoM's "description control" notes from the XML, and return them as fields."""
         if next(root.iter("odd"), None) is None:
             return {}
@@ -148,7 +148,7 @@ class SourceKeeper:
             if not (has_gaps and " without " in fault):
                 self.mended[fault] += count
 
-    def _complete(self, root: Element) -> None:
+    def _add_attributes(self, root: Element) -> None:
         """Add the `normal`, `langcode` and `linktype` attributes, where the value is certain."""
         line = self._reader.prose.line
         for element in root.iter():
@@ -163,10 +163,10 @@ class SourceKeeper:
             elif tag in ("dao", "daogrp", "daoloc"):
                 element.attrib.setdefault("linktype", LINK_TYPES[tag])
 
-    def _tidy(self, root: Element) -> None:
-        """Tidy EAD3's white space, and drop `publish` attributes and unknown elements.
+    def _tidy_ead3(self, root: Element) -> None:
+        """Normalise white space in EAD3, and drop `publish` attributes and unknown elements.
 
-        An unknown element may be private. Everything else stays as it came.
+        Unknown elements are dropped because they may be private.
         """
         unknown = set(self._unknown(root.find("archdesc") if root.tag == "ead" else root))
         self.left_out.update(element.tag for element in take_out(root, unknown.__contains__))
@@ -195,9 +195,10 @@ class SourceKeeper:
                 self.left_out["thead"] += len(take_out(holder, headings.__contains__))
 
     def _arrange_dscs(self, archdesc: Element) -> None:
-        """Make the `dsc` elements that hold components adjacent children of `archdesc`.
+        """Move the `dsc` elements that hold components next to each other, directly in `archdesc`.
 
-        An export can then leave out any one of them. If there is none, an empty one is prepared.
+        An export can then leave out any one of them. If there is no such `dsc`, an empty one is
+        added.
         """
         holders = [dsc for dsc in archdesc.iter("dsc") if dsc.find(SLOT) is not None]
         if not holders:
@@ -215,6 +216,9 @@ class SourceKeeper:
 
 
 def sealed(version: str, xml: str, fields: Fields) -> str:
-    """Pack a unit's XML for the `SOURCE_XML` field, with a digest of the XML and the fields."""
+    """Return the value to store in `SOURCE_XML`: the XML, with a digest of it and the fields.
+
+    The digest later shows whether either has been edited since the load.
+    """
     public = {name: value for name, value in fields.items() if name in FIELDS}
     return Source.sealed(version, xml, public).value

@@ -31,14 +31,15 @@ _USER_DEFINED = (
     (0xC6, 0xC8, 0xF672),
 )
 _PRIVATE_USE = re.compile("[\ue000-\uf8ff]")
-_TRAILS = bytes((*range(0x40, 0x7F), *range(0xA1, 0xFF)))
+_TRAIL_BYTES = bytes((*range(0x40, 0x7F), *range(0xA1, 0xFF)))
 
 
 def variety(chunks: Callable[[], Iterable[bytes]]) -> tuple[str, tuple[Problem, ...]]:
-    """Choose between cp950 and HKSCS for a Big5 file, and return the choice with any warning.
+    """Choose between cp950 and HKSCS for a Big5 file. Return (codec name, warnings).
 
-    If even one code is not in HKSCS, all the non-standard characters are taken to be the archive's
-    own user-defined ones, and cp950 is chosen.
+    `chunks()` yields the file's bytes. HKSCS is chosen only if the file has characters that cp950
+    lacks, and HKSCS has all of them. Otherwise they are taken to be the archive's own user-defined
+    characters.
     """
     disputed = re.compile(f"[{''.join(map(chr, _hkscs_symbols()))}]{{1,20}}")
     try:
@@ -55,6 +56,7 @@ def variety(chunks: Callable[[], Iterable[bytes]]) -> tuple[str, tuple[Problem, 
 
 
 def decoder(name: str) -> Callable[[bytes, bool], str]:
+    """Return an incremental `decode(data, final)` function for "cp950" or "big5hkscs"."""
     if name == "cp950":
         return codecs.getincrementaldecoder("cp950")("big5-user-defined").decode
     # Python's own big5hkscs turns ～ into ∼, so cp950 reads what the two share.
@@ -71,16 +73,18 @@ def _is_hkscs(chunks: Iterable[bytes]) -> bool:
 
 
 def _user_defined(error: UnicodeError) -> tuple[str, int]:
+    """A codec error handler: decode a user-defined Big5 code as a private-use character."""
     assert isinstance(error, UnicodeDecodeError)
     pair = error.object[error.start : error.start + 2]
     for first, last, code in _USER_DEFINED:
-        if len(pair) == 2 and first <= pair[0] <= last and pair[1] in _TRAILS:
-            offset = (pair[0] - first) * len(_TRAILS) + _TRAILS.index(pair[1])
+        if len(pair) == 2 and first <= pair[0] <= last and pair[1] in _TRAIL_BYTES:
+            offset = (pair[0] - first) * len(_TRAIL_BYTES) + _TRAIL_BYTES.index(pair[1])
             return chr(code + offset), error.start + 2
     raise error
 
 
 def _hkscs(error: UnicodeError) -> tuple[str, int]:
+    """A codec error handler: decode as HKSCS two bytes that cp950 does not know."""
     assert isinstance(error, UnicodeDecodeError)
     try:
         return error.object[error.start : error.start + 2].decode("big5hkscs"), error.start + 2
@@ -94,7 +98,7 @@ def _hkscs_symbols() -> dict[int, str]:
 
     It covers the kana and numerals, for which the two encodings use the same bytes differently.
     """
-    pairs = [bytes((lead, trail)) for lead in (0xC6, 0xC7) for trail in _TRAILS]
+    pairs = [bytes((lead, trail)) for lead in (0xC6, 0xC7) for trail in _TRAIL_BYTES]
     both = [
         (pair.decode("cp950", "replace"), pair.decode("big5hkscs", "replace")) for pair in pairs
     ]

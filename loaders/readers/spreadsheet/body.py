@@ -7,7 +7,7 @@ from itertools import islice
 
 from loaders.readers.limits import CELL_CHARACTERS
 from loaders.readers.spreadsheet.cells import ERROR_VALUES, DateCell, unwrapped
-from loaders.readers.spreadsheet.date_cells import date_doubt
+from loaders.readers.spreadsheet.date_cells import accidental_date_warning
 from loaders.readers.spreadsheet.footer import Footer, NumberedCells
 from loaders.readers.spreadsheet.grid import ERROR_CELL, Grid, Merge
 from loaders.readers.spreadsheet.header import TableHeader
@@ -36,9 +36,10 @@ STRUCK_OUT = WarningType(
 def table_of(
     grid: Grid, header: TableHeader, file: str, renames: Mapping[str, str] | None = None
 ) -> Table:
-    """Return the rows under a header as a table.
+    """Make a `Table` from a grid's rows below `header`. The rows are read lazily.
 
-    `renames` is keyed by folded heading, and may name a column with no heading by its letter.
+    `renames` is the `--map` option, as {folded heading: field name}. Its key may also be a column
+    letter, such as "c", so that a column with no heading is read.
     """
     header = _with_mapped_columns(header, renames or {})
     problems = notices.among([grid.name, *header.titles, *grid.margins], grid.captions)
@@ -51,6 +52,7 @@ def table_of(
 
 
 def _with_mapped_columns(header: TableHeader, renames: Mapping[str, str]) -> TableHeader:
+    """Add to the header any column that has no heading, but that `renames` maps to a field."""
     headings = set(map(fold_heading, header.columns.values()))
     columns = dict(header.columns)
     for index in range(max(map(len, (*header.rows, *header.following)), default=0)):
@@ -64,7 +66,10 @@ def _with_mapped_columns(header: TableHeader, renames: Mapping[str, str]) -> Tab
 
 
 class _Body:
-    """The rows below a header. The file is open only while they are being iterated."""
+    """Iterates over the data rows below a header, checking each one and yielding it as a `Row`.
+
+    Warnings are appended to `problems`. The file is open only during iteration.
+    """
 
     def __init__(
         self,
@@ -82,9 +87,9 @@ class _Body:
     def __iter__(self) -> Iterator[Row]:
         grid, header = self.grid, self.header
         needed, longest = max(header.columns) + 1, CELL_CHARACTERS.most
-        gaps = [index for index in range(needed) if index not in header.columns]
-        kept = list(header.columns)
-        footer = Footer(kept, grid.merges, self.file, self.problems)
+        unheaded = [index for index in range(needed) if index not in header.columns]
+        headed = list(header.columns)
+        footer = Footer(headed, grid.merges, self.file, self.problems)
         with closing(self._filled_rows()) as rows:
             for number, cells in footer.records(rows) if grid.may_have_notes else rows:
                 # Searching the joined row once is much faster than testing each cell.
@@ -104,9 +109,9 @@ class _Body:
                 if grid.epoch and DateCell in map(type, cells):
                     self._report_dates(number, cells, grid.epoch)
                     cells = list(map(str, cells))
-                if gaps:
-                    self._report_unheaded(number, cells, gaps)
-                    cells = [cells[index] for index in kept]
+                if unheaded:
+                    self._report_unheaded(number, cells, unheaded)
+                    cells = [cells[index] for index in headed]
                 if "'" in text or "=" in text or ("&" in text and "&#" in text):
                     cells = [unwrapped(cell) if cell else cell for cell in cells]
                 yield Row(number, cells, problems)
@@ -142,10 +147,11 @@ class _Body:
         for index, heading in self.header.columns.items():
             if isinstance(cell := cells[index], DateCell):
                 name = self.renames.get(fold_heading(heading), heading) if self.renames else heading
-                if name and (problem := date_doubt(cell, name, epoch)):
+                if name and (problem := accidental_date_warning(cell, name, epoch)):
                     self.problems.append(problem.at(self.file, number, heading))
 
     def _errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
+        """Return an error for each cell that holds a spreadsheet error, such as `#REF!`."""
         found = self.grid.faults.get(number - 1, {})
         if not ERROR_VALUES.isdisjoint(cells):
             typed = {i: ERROR_CELL(value=c) for i, c in enumerate(cells) if c in ERROR_VALUES}
@@ -175,7 +181,7 @@ class _Merges:
         self.open: dict[int, tuple[int, str]] = {}  # by column: the last row, and the value
 
     def filled_down(self, row: int, cells: list[str]) -> list[str]:
-        self.open = {column: held for column, held in self.open.items() if held[0] >= row}
+        self.open = {column: span for column, span in self.open.items() if span[0] >= row}
         while self.waiting and self.waiting[-1].top <= row:
             merge = self.waiting.pop()
             if merge.left < len(cells):

@@ -30,7 +30,7 @@ ERROR_VALUES = frozenset(
 
 
 class DateCell(str):
-    """A date cell's text, which also carries the date (`day`) and its format (`shown`)."""
+    """A `str` for a date cell. `day` is the date, and `shown` its format, such as "yyyy-mm"."""
 
     __slots__ = ("day", "shown")
     day: date
@@ -38,7 +38,7 @@ class DateCell(str):
 
 
 def as_inert_cell(text: str) -> str:
-    """Escape text so that no spreadsheet runs it as a formula.
+    """Escape text so that no spreadsheet runs it as a formula: `=1+1` becomes `'=1+1`.
 
     `unwrapped` reverses this exactly.
     """
@@ -65,10 +65,10 @@ def _character(reference: re.Match[str]) -> str:
 
 
 def as_text(value: object, shown: str = "") -> str:
-    """Turn a workbook's number, date or boolean into text.
+    """Turn a workbook's number, date or boolean into text: `as_text(7, "000")` is "007".
 
-    `shown` is the cell's number format, as simplified by `telling_format`. A number whose format
-    shows a restriction raises `Refusal`.
+    `shown` is the cell's number format, as simplified by `telling_format`. Raise `Refusal` if that
+    format displays an access restriction, such as 不開放, beside a number.
     """
     if isinstance(value, bool):
         return str(value).upper()
@@ -102,10 +102,10 @@ def _date_cell(value: date, shown: str) -> DateCell:
 
 
 def telling_format(number_format: str) -> str:
-    """Simplify a cell's number format to the pattern that `as_text` needs.
+    """Simplify a cell's Excel number format to the part that affects the cell's text.
 
-    That is a pattern of zeros, such as `0000` or `0.00`, or a partial date, such as `yyyy`, or a
-    restriction that the format shows, in its quotes. Any other format gives an empty string.
+    The result is a pattern of zeros (`0000`, `0.00`), a partial date (`yyyy/m` gives `yyyy-mm`), or
+    a quoted literal that states an access restriction (`"不開放"`). Any other format gives "".
     """
     literals: list[str] = _FORMAT_LITERAL.findall(number_format)
     for literal in literals:
@@ -140,6 +140,7 @@ def built_in_formats(is_simplified_chinese: bool) -> dict[int, str]:
 
 
 def _with_zeros(number: str, shown: str) -> str:
+    """Pad a number with zeros as its format does: "7" in the format "000" gives "007"."""
     whole, point, fraction = number.partition(".")
     if shown in DATE_FORMATS or not (whole + fraction).isdigit():
         return number

@@ -12,7 +12,10 @@ _ColumnKey = tuple[str, int]  # a folded heading, and its occurrence in the tabl
 
 
 def combine(tables: Sequence[Table], file: str) -> Table:
-    """Concatenate tables into one that has every column of each. Rows keep their own numbers."""
+    """Concatenate tables, matching their columns by heading. A missing column gives blank cells.
+
+    Each row keeps the number that it had in its own table.
+    """
     if len(tables) == 1:
         return tables[0]
     headings: dict[_ColumnKey, str] = {}

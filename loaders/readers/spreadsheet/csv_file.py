@@ -66,7 +66,7 @@ class _TextFile:
                 try:
                     text = pending + decode(chunk, not chunk)
                 except UnicodeError:
-                    text = pending + self._text_before_fault(chunk)
+                    text = pending + self._text_before_bad_byte(chunk)
                     yield self._lines(text[: max(text.rfind("\n"), text.rfind("\r")) + 1])
                     raise
                 if not chunk:
@@ -85,7 +85,7 @@ class _TextFile:
         # Remove byte-order marks: at the start, and where another file was appended.
         return io.StringIO(text.removeprefix("\ufeff").replace("\n\ufeff", "\n"), newline="")
 
-    def _text_before_fault(self, chunk: bytes) -> str:
+    def _text_before_bad_byte(self, chunk: bytes) -> str:
         decode, characters = self.encoding.decoder(), []
         with self.path.open("rb") as stream, suppress(UnicodeError):
             while stream.tell() < self.position:  # a decoder that has failed cannot go on
@@ -125,6 +125,10 @@ def read_delimited(
     encoding: str | None,
     renames: Mapping[str, str] | None = None,
 ) -> Table:
+    """Read a CSV or TSV file as a table, detecting its encoding, separator and header.
+
+    `file` is its name in messages. `knows(heading)` tells whether a heading names a field.
+    """
     TEXT_FILE_MIB.check(path.stat().st_size / MIB)
     text = _TextFile(path, file, choose_encoding(path, knows, encoding))
     dialect = _choose_dialect(text, knows)

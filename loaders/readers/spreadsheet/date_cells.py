@@ -27,8 +27,12 @@ _NUMBER_HEADING = re.compile(r"[頁页號号]|page|folio|number|identifier")
 _YEARS = (range(1, 130), range(1400, 2101))
 
 
-def date_doubt(cell: DateCell, heading: str, epoch: date) -> Problem | None:
-    """Return a warning if a date cell may have been typed as a year, key or page range, or None."""
+def accidental_date_warning(cell: DateCell, heading: str, epoch: date) -> Problem | None:
+    """Return a warning if the spreadsheet may have made this date out of something else, or None.
+
+    For example, the year 1947 becomes 1905-04-30 in a cell formatted as a date, and the pages "3-5"
+    become 5 March. `epoch` is the day from which the workbook counts its dates.
+    """
     serial = (cell.day - epoch).days
     if cell.day < date(1900, 3, 1):
         serial -= 1  # Excel counts a 29 February 1900

@@ -40,12 +40,12 @@ _BOMS = {
 }
 # Files labelled with these encodings are often in a superset, so the superset is used.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "utf-8-sig": "utf-8"}
-_WIDE = ("utf-16-le", "utf-16-be")
+_UTF16 = ("utf-16-le", "utf-16-be")
 _SAMPLE_BYTES = 1 << 16
-_WIDE_WORD = re.compile(r"[^\x00-\x7f]{2,}")
+_NON_ASCII_WORD = re.compile(r"[^\x00-\x7f]{2,}")
 _CELL_BREAK = re.compile(r'[,;|"=<>\t\r\n]+')
 # For each encoding, the byte ranges of its punctuation and its few thousand commonest characters.
-_EVERYDAY = {
+_COMMON_CHARACTERS = {
     "big5": ((b"\xa1\x40", b"\xc6\x7e"),),
     "gb18030": ((b"\xa1\xa1", b"\xa3\xfe"), (b"\xb0\xa1", b"\xd7\xf9")),
     "cp932": ((b"\x81\x40", b"\x98\x72"),),
@@ -65,10 +65,10 @@ class Encoding(NamedTuple):
 
 
 def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None) -> Encoding:
-    """Choose a file's encoding: its byte order mark wins, then `given`, and then a guess.
+    """Choose a file's encoding: from its byte order mark, or else `given`, or else by guessing.
 
-    The guess is the encoding in which `knows` accepts the most headings or, failing that, the
-    likeliest by statistics.
+    The guess is the encoding that decodes the most known headings, where `knows(heading)` tells
+    whether a heading names a field. Failing that, it is the likeliest by byte statistics.
     """
     with path.open("rb") as file:
         head = file.read(_SAMPLE_BYTES)
@@ -85,13 +85,13 @@ def choose_encoding(path: Path, knows: Callable[[str], bool], given: str | None)
         name = _by_statistics(_non_ascii_lines(path))
         problems = () if name == "utf-8" else (GUESSED_ENCODING(guess=name),)
     if name == "big5":
-        name, doubts = big5.variety(lambda: _chunks(path))
-        problems += doubts
+        name, warnings = big5.variety(lambda: _chunks(path))
+        problems += warnings
     return Encoding(name, problems)
 
 
 def decoded_blocks(path: Path, encoding: Encoding) -> Generator[str]:
-    """Yield a table file's text in blocks. A byte that cannot be decoded raises `Refusal`."""
+    """Yield a file's decoded text in 64 KiB blocks. An invalid byte raises `Refusal`."""
     return decode_file(
         path,
         encoding,
@@ -129,16 +129,16 @@ def _codec_name(given: str) -> str:
 
 
 def _byte_order(head: bytes) -> str:
-    return _WIDE[head[::2].count(0) > head[1::2].count(0)]
+    return _UTF16[head[::2].count(0) > head[1::2].count(0)]
 
 
 def _by_headings(head: bytes, knows: Callable[[str], bool]) -> str | None:
     """Return the encoding that decodes the most known headings from `head`, or None on a tie."""
     scores = {}
-    for name in ("utf-8", *_EVERYDAY, *(_WIDE if 0 in head else ())):
+    for name in ("utf-8", *_COMMON_CHARACTERS, *(_UTF16 if 0 in head else ())):
         cells = _CELL_BREAK.split(head.decode(name, "replace"))[:1000]
         headings = {
-            cell for cell in cells if len(cell) < 80 and (name in _WIDE or not cell.isascii())
+            cell for cell in cells if len(cell) < 80 and (name in _UTF16 or not cell.isascii())
         }
         scores[name] = sum(map(knows, headings))
     best, second, *_ = sorted(scores, key=scores.__getitem__, reverse=True)
@@ -181,22 +181,24 @@ def _by_statistics(lines: list[bytes]) -> str:
     (best, lead), *others = confidences.items()
     clear = all(lead > 2 * other for _, other in others)
     # One stray pair of bytes is a character in nearly every encoding.
-    if best in _EVERYDAY and ((clear and good + bad >= 6) or best == most_everyday(sample)):
+    if best in _COMMON_CHARACTERS and (
+        (clear and good + bad >= 6) or best == guess_cjk_encoding(sample)
+    ):
         return best
     raise Refusal(UNSURE_ENCODING(guess=best))
 
 
-def most_everyday(sample: bytes) -> str | None:
+def guess_cjk_encoding(sample: bytes) -> str | None:
     """Guess whether a short sample is Big5, GB18030 or Shift JIS, and return the codec's name.
 
     The encoding that gives the largest share of common characters wins. Return None if that share
     is 70% or less, or if two encodings tie.
     """
     shares = {}
-    for name, ranges in _EVERYDAY.items():
-        words = "".join(_WIDE_WORD.findall(sample.decode(name, "replace")))
+    for name, ranges in _COMMON_CHARACTERS.items():
+        words = "".join(_NON_ASCII_WORD.findall(sample.decode(name, "replace")))
         codes = [character.encode(name, "replace") for character in words]
-        everyday = sum(low <= code <= high for code in codes for low, high in ranges)
-        shares[name] = everyday / max(len(codes), 1)
+        common = sum(low <= code <= high for code in codes for low, high in ranges)
+        shares[name] = common / max(len(codes), 1)
     best, second, *_ = sorted(shares, key=shares.__getitem__, reverse=True)
     return best if shares[best] > max(shares[second], 0.7) else None

@@ -19,7 +19,7 @@ class _Style(NamedTuple):
 
 
 class _Book:
-    """Builds a `Grid` for each worksheet, from the XML elements as the parser finishes them."""
+    """Builds a `Grid` for each worksheet. Call `add` with each XML element as it is parsed."""
 
     def __init__(self) -> None:
         self.grids: list[Grid] = []
@@ -81,6 +81,7 @@ class _Book:
 
 
 def read_excel_xml(blocks: Iterable[str]) -> list[Grid]:
+    """Parse an Excel 2003 XML file, given as blocks of text, into one `Grid` per sheet."""
     book, started = _Book(), False
     tags = ("{*}Style", "{*}Row", "{*}Worksheet")
     parser = etree.XMLPullParser(tag=tags, encoding="utf-8", resolve_entities=False)

@@ -44,8 +44,8 @@ NumberedCells = tuple[int, list[str]]
 class Footer:
     """Filters totals and notes out of a table's rows, and adds a warning for each to `problems`.
 
-    A row such as "Total: 12" or "Note: …" is dropped wherever it is. Any other row with just one
-    cell is dropped only if no record follows it, because it may be the name of a series.
+    A row such as "Total: 12" or "Note: …" is dropped wherever it is. An unlabelled remark in a
+    single cell is dropped only at the table's end: further up, it may be the name of a series.
     """
 
     def __init__(
@@ -56,8 +56,11 @@ class Footer:
         self._is_spaced = False  # blank rows stand between records, so a gap tells nothing
 
     def records(self, rows: Iterable[NumberedCells]) -> Iterator[NumberedCells]:
-        """Yield the rows that are records. A note that mentions a restriction raises `Refusal`."""
-        held: list[NumberedCells] = []
+        """Yield the rows that are not totals or notes.
+
+        Raise `Refusal` if a note mentions an access restriction, since dropping it would be unsafe.
+        """
+        possible_notes: list[NumberedCells] = []
         previous, after_note = 0, False
         for row in rows:
             number, cells = row
@@ -69,22 +72,23 @@ class Footer:
             elif (
                 text
                 and text in cells
-                and len(held) < _MOST_LINES
-                and (after_note or held or self._is_remark(row, after_gap))
+                and len(possible_notes) < _MOST_LINES
+                and (after_note or possible_notes or self._is_remark(row, after_gap))
                 and len(self._columns) > 2
             ):
-                held.append(row)
+                possible_notes.append(row)
             else:
-                if held:
-                    yield from held
-                    held.clear()
+                if possible_notes:
+                    yield from possible_notes
+                    possible_notes.clear()
                 yield row
                 self._is_spaced |= after_gap
                 after_note = False
-        for row in held:
+        for row in possible_notes:
             self._leave_out(row)
 
     def _is_labelled(self, cells: list[str]) -> bool:
+        """Tell whether a row holds only a total or a note, such as "Total | 12" or "Note: …"."""
         first, *rest = (nfkc(cell).strip() for cell in cells if cell.strip())
         if _TOTAL.fullmatch(first):
             return all(re.fullmatch(_AMOUNTS, cell) for cell in rest)

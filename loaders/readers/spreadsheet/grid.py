@@ -28,7 +28,7 @@ class Merge(NamedTuple):
 
 @dataclass(eq=False)
 class Grid:
-    """A sheet or a text file as rows of text."""
+    """One sheet or text file as raw rows of text, with its merged cells, comments and the like."""
 
     rows: Callable[[], Generator[list[str]]]  # each call starts again; blank rows are included
     name: str = ""

@@ -17,11 +17,11 @@ NO_HEADER = ErrorType(
 )
 
 HEAD_ROWS = 50
-_DEEPEST = 3
+_MOST_HEADER_ROWS = 3
 _LONGEST_HEADING = 200
 _LONGEST_LABEL = 30
 
-Knows = Callable[[str], bool]
+Knows = Callable[[str], bool]  # tells whether a heading names a field
 
 
 class TableHeader(NamedTuple):
@@ -47,10 +47,10 @@ class _Line(NamedTuple):
 
 
 def find_header(grid: Grid, knows: Knows) -> TableHeader | None:
-    """Return the header: the row or adjacent rows whose cells name the most fields.
+    """Find a sheet's header: the row, or adjacent rows, with the most known headings.
 
-    If no row names enough fields, take the first row that is more than half as full as the fullest.
-    Return None for an empty grid.
+    `knows(heading)` tells whether a heading names a field. If no row has enough known headings,
+    take the first row that is more than half as full as the fullest. Return None for an empty grid.
     """
     lines = _first_lines(grid)
     if not lines:
@@ -61,7 +61,7 @@ def find_header(grid: Grid, knows: Knows) -> TableHeader | None:
 
     widest = max(len(line.filled) for line in lines)
     first = next(line for line in lines if len(line.filled) * 2 > widest)
-    plausible = _single(first, is_known)
+    plausible = _one_row_header(first, is_known)
     # A first row that repeats a cell and names no field holds group labels, over the header.
     has_labels = not plausible.known and len(set(first.filled.values())) < len(first.filled)
     merges = [merge for merge in grid.merges if merge.top <= lines[-1].number]
@@ -90,11 +90,11 @@ def find_header(grid: Grid, knows: Knows) -> TableHeader | None:
 def _columns_under_access_labels(
     header: TableHeader, lines: list[_Line], merges: list[Merge], knows: Knows
 ) -> dict[int, str]:
-    """Return new headings, by position, for unknown columns under a label about access.
+    """Prefix unknown headings with an access label above them, and return {column: new heading}.
 
-    For example, 甲 under the label 開放情形 becomes 開放情形-甲, so that validation notices the
-    column. The label may be in the header or just above it, and may be merged over several
-    columns. A label in the first column is taken for the table's title, and ignored.
+    For example, the heading 甲 under the label 開放情形 ("access status") becomes 開放情形-甲, so
+    that validation sees that the column is about access. The label may be in the header or just
+    above it. A label in the first column is taken for the table's title, and ignored.
     """
     ends = {(merge.top, merge.left): merge.right for merge in merges}
     found = {}
@@ -115,7 +115,7 @@ def _columns_under_access_labels(
 
 def _translates(line: _Line, header: TableHeader, knows: Knows) -> bool:
     """Tell whether a row is a second header, such as English headings under Chinese ones."""
-    return _single(line, knows).known >= max(2, 0.8 * len(header.columns))
+    return _one_row_header(line, knows).known >= max(2, 0.8 * len(header.columns))
 
 
 def _first_lines(grid: Grid) -> list[_Line]:
@@ -130,30 +130,30 @@ def _line(number: int, cells: list[str]) -> _Line:
     return _Line(number, cells, {index: unwrapped(cell).strip() for index, cell in filled.items()})
 
 
-def _single(line: _Line, knows: Knows) -> TableHeader:
+def _one_row_header(line: _Line, knows: Knows) -> TableHeader:
     known = sum(map(knows, set(line.filled.values())))
     return TableHeader(line.number, [line.cells], line.filled, known)
 
 
 def _candidates(lines: list[_Line], merges: list[Merge], knows: Knows) -> Iterator[TableHeader]:
     for index, line in enumerate(lines):
-        yield _single(line, knows)
-        for depth in range(2, _DEEPEST + 1):
+        yield _one_row_header(line, knows)
+        for depth in range(2, _MOST_HEADER_ROWS + 1):
             stack = lines[index : index + depth]
             adjacent = len(stack) == depth and stack[-1].number == line.number + depth - 1
-            if adjacent and (header := _stacked(stack, merges, knows)):
+            if adjacent and (header := _multi_row_header(stack, merges, knows)):
                 yield header
 
 
-def _stacked(stack: list[_Line], merges: list[Merge], knows: Knows) -> TableHeader | None:
+def _multi_row_header(stack: list[_Line], merges: list[Merge], knows: Knows) -> TableHeader | None:
     """Join adjacent rows into one header, or return None if they do not look like a header."""
-    paths = _paths(stack, merges)
+    paths = _column_stacks(stack, merges)
     names: dict[int, tuple[str, ...]] = {}
     for index, path in paths.items():
         alone = paths.get(index + 1, ())[:1] != path[:1] and index in stack[0].filled
-        readings = [parts for parts in _readings(path, alone) if knows("-".join(parts))]
-        if readings and all(map(fold_heading, path)):  # a cell holding `-` adds nothing to a name
-            names[index] = next((r for r in readings if r not in names.values()), readings[0])
+        known = [parts for parts in _possible_headings(path, alone) if knows("-".join(parts))]
+        if known and all(map(fold_heading, path)):  # a cell holding `-` adds nothing to a name
+            names[index] = next((r for r in known if r not in names.values()), known[0])
     for line in stack[1:]:
         named = sum(cell in names.get(index, ()) for index, cell in line.filled.items())
         outer = line is not stack[-1] and names
@@ -172,7 +172,7 @@ def _stacked(stack: list[_Line], merges: list[Merge], knows: Knows) -> TableHead
 
 
 def _labels_groups(stack: list[_Line]) -> bool:
-    """Tell whether the top row labels groups of columns, and is not just the table's title."""
+    """Tell whether a header's top row has labels that each span several headings below."""
     top, below = stack[0].filled, stack[1].filled
     caption = len(top) == 2 and min(top) < min(below)  # such as 全宗名 | 農工商部
     spans = any(i in below and i + 1 in below and i + 1 not in top for i in top)
@@ -184,11 +184,11 @@ def _all_span(middle: _Line, bottom: _Line) -> bool:
     return all(i + 1 in bottom.filled and i + 1 not in middle.filled for i in middle.filled)
 
 
-def _readings(path: tuple[str, ...], alone: bool) -> Iterator[tuple[str, ...]]:
-    """Yield the ways to read a column's stacked cells as one heading, the longest first.
+def _possible_headings(path: tuple[str, ...], alone: bool) -> Iterator[tuple[str, ...]]:
+    """Yield the ways to make one heading from a column's header cells, the longest first.
 
-    ("A", "B") gives ("A", "B") and then ("B",). With `alone`, ("A",) comes last, in case the lower
-    cell is only a hint on how to fill in the column.
+    `path` has the cells from top to bottom: ("A", "B") gives ("A", "B") and then ("B",). With
+    `alone`, ("A",) comes last, in case "B" is only a hint on how to fill in the column.
     """
     for size in reversed(range(len(path))):
         for outer in combinations(path[:-1], size):
@@ -197,11 +197,11 @@ def _readings(path: tuple[str, ...], alone: bool) -> Iterator[tuple[str, ...]]:
         yield path[:1]
 
 
-def _paths(stack: list[_Line], merges: list[Merge]) -> dict[int, tuple[str, ...]]:
-    """Return each column's header cells from top to bottom, by the column's position.
+def _column_stacks(stack: list[_Line], merges: list[Merge]) -> dict[int, tuple[str, ...]]:
+    """Return {column: its header cells, from top to bottom} for a header of several rows.
 
-    An upper cell also applies to the columns on its right, as far as the next upper cell or the end
-    of its merged range.
+    A group label in an upper row also applies to the columns on its right, as far as the next label
+    or the end of its merged range.
     """
     ends = {(merge.top, merge.left): merge.right for merge in merges}
     paths = {}

@@ -25,7 +25,7 @@ _TABLE_TAG = re.compile(r"<(/?)table[\s>]", re.IGNORECASE)
 
 
 @dataclass
-class _Table:
+class _HtmlTable:
     rows: list[list[str]] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     struck: dict[int, set[int]] = field(default_factory=dict)
@@ -66,9 +66,9 @@ class _Page:
     """An lxml parser target that collects a page's tables, and the text outside them."""
 
     def __init__(self) -> None:
-        self.tables: list[_Table] = []
+        self.tables: list[_HtmlTable] = []
         self.outside: list[str] = []  # the text that is in no cell
-        self._open: list[_Table] = []
+        self._open: list[_HtmlTable] = []
         self._elements: list[tuple[str, bool]] = []  # each open tag, and whether it is struck out
         self._css: list[str] = []
         self._striking_classes: set[str] = set()
@@ -85,7 +85,7 @@ class _Page:
         if tag in _BLOCKS:
             self._texts().append("\n")
         if tag == "table":
-            self._open.append(_Table())
+            self._open.append(_HtmlTable())
             self.tables.append(self._open[-1])
         elif not self._open:
             return
@@ -135,6 +135,7 @@ class _Page:
 
 
 def read_html(blocks: Iterable[str]) -> list[Grid]:
+    """Parse an HTML page, given as blocks of text, into one `Grid` per non-empty table."""
     text, page = "".join(blocks), _Page()
     if _TABLE_TAG.findall(text)[-1:] == [""]:
         raise Refusal(CUT_OFF())

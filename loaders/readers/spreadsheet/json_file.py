@@ -16,7 +16,13 @@ from loaders.readers.spreadsheet.body import table_of
 from loaders.readers.spreadsheet.encoding import Encoding, choose_encoding, decoded_blocks
 from loaders.readers.spreadsheet.grid import Grid
 from loaders.readers.spreadsheet.header import NO_HEADER, Knows, TableHeader, find_header
-from loaders.readers.spreadsheet.json_lists import JsonPath, RecordList, Survey, records_at, survey
+from loaders.readers.spreadsheet.json_lists import (
+    JsonList,
+    JsonPath,
+    ObjectSummary,
+    records_at,
+    summarise,
+)
 from loaders.readers.spreadsheet.json_stream import DEPTH, JsonStream
 from loaders.readers.spreadsheet.sheets import ALL_SHEETS, NO_SUCH_SHEET, SheetChoice, sheet_names
 from loaders.rows import Table
@@ -68,6 +74,8 @@ class _JsonFile:
             return next((stream.peek() not in "[{" for _ in stream.items()), False)
 
     def lists_at(self, path: JsonPath, headings: Sequence[Any] = ()) -> Records:
+        """Return a function that yields `headings`, if given, and then each record at `path`."""
+
         def records() -> Generator[Any]:
             if headings:
                 yield headings
@@ -77,7 +85,7 @@ class _JsonFile:
 
         return records
 
-    def wrapped(self, knows: Knows) -> tuple[Survey, RecordList | None]:
+    def wrapped(self, knows: Knows) -> tuple[ObjectSummary, JsonList | None]:
         """Find the list of records in a file shaped like `{"items": [...]}`.
 
         Return a summary of the object's contents, and that list. The list is None if the object is
@@ -85,11 +93,11 @@ class _JsonFile:
         """
         with self.stream() as stream:
             if stream.peek() != "{":
-                return Survey(), None
-            found = survey(stream)
+                return ObjectSummary(), None
+            summary = summarise(stream)
             if stream.peek():  # JSON Lines
-                return Survey(), None
-            return found, found.records(stream.position, knows)
+                return ObjectSummary(), None
+            return summary, summary.records(stream.position, knows)
 
 
 def read_json(
@@ -103,22 +111,22 @@ def read_json(
 ) -> list[Table]:
     """Return a JSON file's records as tables, one for each list of records that is read.
 
-    `choice` is the `--sheet` option, which here picks lists by dotted path, such as `data.items`.
-    `takes_bars` tells whether a heading's field separates repeated values only with `|`.
+    `choice` is the `--sheet` option, which here picks lists by dotted path, such as `data.items`. A
+    JSON array in a record is joined with `|` if `takes_bars(heading)`, or else with line breaks.
     """
     TEXT_FILE_MIB.check(path.stat().st_size / MIB)
     source = _JsonFile(path, choose_encoding(path, knows, encoding))
-    found, best = source.wrapped(knows)
+    summary, best = source.wrapped(knows)
     problems = list(source.encoding.problems)
-    names = sheet_names(choice) if found.lists else []
-    chosen = [_named(found, name) for name in names if name != ALL_SHEETS]
+    names = sheet_names(choice) if summary.lists else []
+    chosen = [_named(summary, name) for name in names if name != ALL_SHEETS]
     if best and ALL_SHEETS in names:
-        chosen += [other for other in found.lists if other is best or other.keys == best.keys]
+        chosen += [other for other in summary.lists if other is best or other.keys == best.keys]
     chosen = list(dict.fromkeys(chosen)) or ([best] if best else [])
-    parts = {part.name: source.lists_at(part.path, found.take_headings(part)) for part in chosen}
+    parts = {part.name: source.lists_at(part.path, summary.take_headings(part)) for part in chosen}
     if chosen:
         are_named = bool(names) and ALL_SHEETS not in names
-        problems += _check_outside(source, found, chosen, are_named)
+        problems += _check_outside(source, summary, chosen, are_named)
     tables = []
     for name, records in (parts or {"": source.top_values}).items():
         grid, header = _grid(records, knows, takes_bars)
@@ -130,26 +138,27 @@ def read_json(
     return tables
 
 
-def _named(found: Survey, name: str) -> RecordList:
-    for records in found.lists:
+def _named(summary: ObjectSummary, name: str) -> JsonList:
+    for records in summary.lists:
         if records.name == name:
             return records
-    names = ", ".join(f"“{records.name}”" for records in found.lists[:20])
+    names = ", ".join(f"“{records.name}”" for records in summary.lists[:20])
     raise Refusal(NO_SUCH_SHEET(name=name, sheets=_text(names)))
 
 
 def _check_outside(
-    source: _JsonFile, found: Survey, chosen: list[RecordList], are_named: bool
+    source: _JsonFile, summary: ObjectSummary, chosen: list[JsonList], are_named: bool
 ) -> list[Problem]:
-    """Return a warning that names the JSON values outside the chosen lists, if there are any.
+    """Warn about the parts of a JSON file that are not read, because they are not in `chosen`.
 
-    A value that may be a restriction raises `Refusal`, unless the user named the lists to read.
+    Raise `Refusal` if one may be an access restriction, unless the user chose the lists by name
+    (`are_named`).
     """
     read = _text(chosen[0].name)
-    others = [other for other in found.lists if other.name not in {c.name for c in chosen}]
+    others = [other for other in summary.lists if other.name not in {c.name for c in chosen}]
 
     def outside() -> Iterator[tuple[JsonPath, str]]:
-        for path, value in found.values:
+        for path, value in summary.values:
             yield from _flattened(value, path).items()
         for other in others:
             for record in source.lists_at(other.path)():
@@ -159,7 +168,7 @@ def _check_outside(
         if text and (any(map(field_spoken_of, path)) or announces_restriction(text)):
             name = f"{_text('.'.join(path))}: {text[:40]}"
             raise Refusal(OUTSIDE_RESTRICTS(name=name, records=read))
-    paths = [path for path, value in found.values if value not in (None, "")]
+    paths = [path for path, value in summary.values if value not in (None, "")]
     paths += [other.path for other in others]
     depth = len(chosen[0].path)
     names = ", ".join(dict.fromkeys(_text(".".join(path[:depth])) for path in paths))

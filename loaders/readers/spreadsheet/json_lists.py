@@ -27,10 +27,10 @@ _USUAL_NAMES = frozenset(
 JsonPath = tuple[str, ...]
 
 
-class RecordList(NamedTuple):
-    """The path, size and keys of a JSON value that may be the list of records.
+class JsonList(NamedTuple):
+    """Describes a list inside a JSON file that may hold the records: its path, size and keys.
 
-    The value is a list of objects, a list of lists, or an object whose values are similar objects.
+    It is a list of objects, a list of lists, or an object whose values are all similar objects.
     """
 
     path: JsonPath
@@ -45,17 +45,18 @@ class RecordList(NamedTuple):
 
 
 @dataclass
-class Survey:
+class ObjectSummary:
     """A summary of a JSON object: its keys, its lists of records, and its other values."""
 
     keys: set[str] = field(default_factory=set)
-    lists: list[RecordList] = field(default_factory=list)
+    lists: list[JsonList] = field(default_factory=list)
     values: list[tuple[JsonPath, Any]] = field(default_factory=list)  # outside those lists
 
-    def take_headings(self, rows: RecordList) -> list[Any]:
-        """Return the headings stored beside a list of rows, and remove them from `values`.
+    def take_headings(self, rows: JsonList) -> list[Any]:
+        """Return the column headings that go with a list of rows, and remove them from `values`.
 
-        For example, pandas writes `{"columns": [...], "data": [[...], ...]}`.
+        For example, pandas writes `{"columns": [...], "data": [[...], ...]}`. Return [] if there
+        are none.
         """
         for name in _HEADER_NAMES if rows.holds_rows else ():
             beside = (*rows.path[:-1], name)
@@ -64,8 +65,11 @@ class Survey:
                 return headings
         return []
 
-    def records(self, size: int, knows: Knows) -> RecordList | None:
-        """Pick the likeliest list of records, or return None if the object is itself a record."""
+    def records(self, size: int, knows: Knows) -> JsonList | None:
+        """Return the list likeliest to hold the records, or None if the object is itself one.
+
+        `size` is the whole object's length in characters.
+        """
         if not self.lists:
             return None
         best = max(self.lists, key=lambda found: (sum(map(knows, found.keys)) > 1, found.size))
@@ -79,14 +83,14 @@ class Survey:
         return best if best.size * 10 > size * 9 and best.length > len(own) else None
 
 
-def survey(stream: JsonStream, path: JsonPath = ()) -> Survey:
-    """Read the next JSON object, and return where its lists of records and other values are."""
-    found, start = Survey(), stream.position
+def summarise(stream: JsonStream, path: JsonPath = ()) -> ObjectSummary:
+    """Read the next JSON object, and return a summary of the lists and other values in it."""
+    found, start = ObjectSummary(), stream.position
     first_keys: set[str] = set()
     count = alike = 0
     for key in stream.members():
         count += 1
-        part = _survey_value(stream, (*path, key))
+        part = _summarise_value(stream, (*path, key))
         first_keys = first_keys or part.keys
         alike += len(part.keys & first_keys) * 2 > max(len(first_keys), 2)
         if count > _MOST_PARTS and alike * 10 > count * 9:
@@ -96,26 +100,26 @@ def survey(stream: JsonStream, path: JsonPath = ()) -> Survey:
         found.values += part.values
         _OUTSIDE_VALUES.check(len(found.values) + len(found.lists))
     if count > 1 and alike * 10 > count * 9:
-        by_key = RecordList(path, stream.position - start, count, frozenset(first_keys))
-        return Survey(found.keys, [by_key])
+        by_key = JsonList(path, stream.position - start, count, frozenset(first_keys))
+        return ObjectSummary(found.keys, [by_key])
     return found
 
 
-def _survey_value(stream: JsonStream, path: JsonPath) -> Survey:
+def _summarise_value(stream: JsonStream, path: JsonPath) -> ObjectSummary:
     if stream.peek() == "{" and len(path) < _DEEPEST:
-        return survey(stream, path)
+        return summarise(stream, path)
     if stream.peek() != "[":
-        return Survey(values=[(path, stream.value())])
+        return ObjectSummary(values=[(path, stream.value())])
     start, items = stream.position, (stream.value() for _ in stream.items())
     first = next(items, None)
     if not isinstance(first, dict | list):
         values = [(path, value) for value in (first, *islice(items, _OUTSIDE_VALUES.most))]
         _OUTSIDE_VALUES.check(len(values))
-        return Survey(values=values)
+        return ObjectSummary(values=values)
     length = 1 + sum(1 for _ in items)
     keys = frozenset(key for key in first if isinstance(key, str))
-    return Survey(
-        lists=[RecordList(path, stream.position - start, length, keys, isinstance(first, list))]
+    return ObjectSummary(
+        lists=[JsonList(path, stream.position - start, length, keys, isinstance(first, list))]
     )
 
 

@@ -1,4 +1,4 @@
-"""Walking through JSON text of any length, with one value at a time in memory."""
+"""A streaming JSON parser, which keeps only one value at a time in memory."""
 
 import json
 import re

@@ -27,7 +27,9 @@ _MOST_DIGITS = 30
 
 
 @dataclass
-class _Sheet:
+class _OdsSheet:
+    """Collects one sheet's cells, merges and comments from its XML rows, to build a `Grid`."""
+
     formats: dict[str, str]  # number formats, by style name
     cells_before: int  # in earlier sheets
     striking: set[str] = field(default_factory=set)  # the styles that strike text out
@@ -118,7 +120,7 @@ def read_ods(archive: ZipFile) -> list[Grid]:
     if b"opendocument.spreadsheet" not in archive.read("mimetype"):
         raise ValueError("another kind of OpenDocument file")
     grids: list[Grid] = []
-    sheet, hiding_styles = _Sheet({}, 0), set[str]()
+    sheet, hiding_styles = _OdsSheet({}, 0), set[str]()
     with archive.open("content.xml") as stream:
         tags = (_ROW, _COLUMN, _SHEET, _STYLES)
         for _, element in etree.iterparse(stream, tag=tags, resolve_entities=False):
@@ -132,10 +134,10 @@ def read_ods(archive: ZipFile) -> list[Grid]:
                 sheet.margins += _page_texts(archive)
                 grids.append(sheet.grid(element.get(f"{_TABLE}name", ""), hidden))
                 cells = sheet.cells_before + len(sheet.rows) * sheet.width
-                sheet = _Sheet(sheet.formats, cells, sheet.striking)
+                sheet = _OdsSheet(sheet.formats, cells, sheet.striking)
             else:
                 styles = [*_common_styles(archive), *element]
-                sheet.formats, sheet.striking = _telling_formats(styles), _striking_styles(styles)
+                sheet.formats, sheet.striking = _number_formats(styles), _striking_styles(styles)
                 hiding = element.iterfind(f"*/*[@{_TABLE}display='false']/..")
                 hiding_styles = {style.get(f"{_STYLE}name") for style in hiding}
             element.clear()
@@ -170,8 +172,9 @@ def _striking_styles(styles: list[etree._Element]) -> set[str]:
     return striking
 
 
-def _telling_formats(styles: list[etree._Element]) -> dict[str, str]:
-    formats = {style.get(f"{_STYLE}name"): _telling_format(style) for style in styles}
+def _number_formats(styles: list[etree._Element]) -> dict[str, str]:
+    """Return {cell style's name: its number format, as simplified by `telling_format`}."""
+    formats = {style.get(f"{_STYLE}name"): _number_format(style) for style in styles}
     return {
         style.get(f"{_STYLE}name", ""): formats.get(style.get(f"{_STYLE}data-style-name"), "")
         for style in styles
@@ -179,7 +182,7 @@ def _telling_formats(styles: list[etree._Element]) -> dict[str, str]:
     }
 
 
-def _telling_format(style: etree._Element) -> str:
+def _number_format(style: etree._Element) -> str:
     if style.tag == f"{_NUMBER}date-style":
         parts = ("year", "month", "day")
         return date_format(**{part: style.find(_NUMBER + part) is not None for part in parts})

@@ -27,9 +27,7 @@ CANNOT_OPEN = ErrorType(
 
 
 @dataclass(frozen=True)
-class _Reading:
-    """How to read a file's tables."""
-
+class _TableOptions:
     knows: Knows
     encoding: str | None
     sheet: SheetChoice
@@ -42,11 +40,12 @@ def accepts(path: Path) -> bool:
 
 
 def read(file: InputFile) -> Iterator[Source]:
+    """Yield a `Source` for each table that is read from the file."""
     options = file.options
-    reading = _Reading(
+    table_options = _TableOptions(
         cache(file.knows), options.encoding, options.sheet, file.renames, file.takes_bars
     )
-    for table in _tables(file.path, file.name, reading):
+    for table in _tables(file.path, file.name, table_options):
         yield file.source(table)
 
 
@@ -65,12 +64,12 @@ def read_table(
     concatenated.
     """
     file = name or str(path)
-    return combine(_tables(path, file, _Reading(cache(knows), encoding, sheet, renames)), file)
+    return combine(_tables(path, file, _TableOptions(cache(knows), encoding, sheet, renames)), file)
 
 
-def _tables(path: Path, file: str, reading: _Reading) -> list[Table]:
-    knows, encoding = reading.knows, reading.encoding
-    sheet, renames = reading.sheet, reading.renames
+def _tables(path: Path, file: str, options: _TableOptions) -> list[Table]:
+    knows, encoding = options.knows, options.encoding
+    sheet, renames = options.sheet, options.renames
     try:
         if path.exists() and not path.is_file():  # a pipe could not be read a second time
             raise Refusal(CANNOT_OPEN(cause="not a regular file"))
@@ -80,23 +79,23 @@ def _tables(path: Path, file: str, reading: _Reading) -> list[Table]:
             case TableType.DELIMITED:
                 return [read_delimited(path, file, knows, encoding, renames)]
             case TableType.JSON:
-                return read_json(path, file, knows, encoding, sheet, renames, reading.takes_bars)
+                return read_json(path, file, knows, encoding, sheet, renames, options.takes_bars)
             case TableType.WORKBOOK:
                 return read_sheets(open_workbook(path), file, knows, sheet, renames)
             case TableType.HTML | TableType.EXCEL_XML:
-                grids, doubts = read_markup(path, found, knows, encoding)
+                grids, warnings = read_markup(path, found, knows, encoding)
                 tables = read_sheets(grids, file, knows, sheet, renames)
-                tables[0].problems += [problem.at(file) for problem in doubts]
+                tables[0].problems += [problem.at(file) for problem in warnings]
                 return tables
             case TableType.ZIP:
-                return [_zipped_tables(path, file, reading)]
+                return [_zipped_tables(path, file, options)]
     except OSError as error:
         raise Refusal(CANNOT_OPEN(cause=error.strerror or str(error)).at(file)) from error
     except Refusal as refusal:
         raise Refusal(refusal.problem.at(file)) from refusal
 
 
-def _zipped_tables(path: Path, file: str, reading: _Reading) -> Table:
+def _zipped_tables(path: Path, file: str, options: _TableOptions) -> Table:
     """Return the tables in a zip as one table.
 
     The unpacked files are deleted when the table's rows are garbage-collected.
@@ -104,7 +103,7 @@ def _zipped_tables(path: Path, file: str, reading: _Reading) -> Table:
     folder, unread = Path(tempfile.mkdtemp()), list[Problem]()
     try:
         members = unpack(path, file, folder, unread.append)
-        tables = [table for member in members for table in _tables(*member, reading)]
+        tables = [table for member in members for table in _tables(*member, options)]
         table = combine(tables, file)
     except BaseException:
         shutil.rmtree(folder)

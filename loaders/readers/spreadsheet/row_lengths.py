@@ -30,6 +30,8 @@ STRAY_RESTRICTION = ErrorType(
 
 
 class RowLengths:
+    """Checks that each row of a CSV file has as many cells as the header."""
+
     def __init__(
         self,
         header: TableHeader,
@@ -53,10 +55,10 @@ class RowLengths:
         self._warned = False
 
     def errors(self, number: int, cells: list[str]) -> tuple[Problem, ...]:
-        """Check a row's number of cells, and return an error if it has too many or is truncated.
+        """Return an error if a row has too many cells, or is a last row that was cut off.
 
-        The first row with too few cells adds a warning. Such a row raises `Refusal` if a
-        restriction may have shifted out of its column.
+        Other short rows are accepted, with one warning for the file. But a short row raises
+        `Refusal` if a word such as 不開放 (closed) seems to have shifted out of its access column.
         """
         if self._fewest <= len(cells) <= self._most:
             return ()

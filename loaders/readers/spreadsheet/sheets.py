@@ -66,13 +66,14 @@ _CONTINUATION_NAME = re.compile(r"[續续続]|つづき|\bcont(inued|inuation|'?
 SheetChoice = str | Sequence[str] | None
 
 
-class _Sheet(NamedTuple):
+class _HeadedSheet(NamedTuple):
     grid: Grid
     header: TableHeader
     continues: str | None = None  # the sheet whose header it takes
 
     @property
     def fit(self) -> tuple[bool, int, bool, bool, int]:
+        """A sort key that is highest for the sheet most likely to be the catalogue."""
         visible, header = not self.grid.hidden, self.header
         # Where no heading is known, a catalogue is wider than its instructions.
         width = 0 if header.known else len(header.columns)
@@ -127,22 +128,27 @@ def _named(grids: list[Grid], name: str) -> Grid:
     return found[0]
 
 
-def _filled_sheets(grids: list[Grid], knows: Knows) -> list[_Sheet]:
-    """Find each non-empty sheet's header. A sheet that continues another gets that one's header."""
-    sheets: list[_Sheet] = []
+def _filled_sheets(grids: list[Grid], knows: Knows) -> list[_HeadedSheet]:
+    """Pair each non-empty sheet with its header.
+
+    A sheet that has no header, and continues an earlier sheet's rows, takes that sheet's header.
+    """
+    sheets: list[_HeadedSheet] = []
     for grid in grids:
         if not (header := find_header(grid, knows)):
             continue
         headed = (sheet for sheet in reversed(sheets) if sheet.continues is None)
-        if first := next((sheet for sheet in headed if _goes_on(header, sheet.header)), None):
+        if first := next(
+            (sheet for sheet in headed if _is_continuation(header, sheet.header)), None
+        ):
             rows = (*header.rows, *header.following)
             header = first.header._replace(top=0, rows=[], following=rows)
             header = header._replace(titles=(first.grid.name, *header.titles))
-        sheets.append(_Sheet(grid, header, first.grid.name if first else None))
+        sheets.append(_HeadedSheet(grid, header, first.grid.name if first else None))
     return sheets
 
 
-def _goes_on(header: TableHeader, earlier: TableHeader) -> bool:
+def _is_continuation(header: TableHeader, earlier: TableHeader) -> bool:
     """Tell whether a sheet's supposed header is really a data row continuing an earlier sheet."""
     if header.known > 1 or len(header.columns) < 2:
         return False
@@ -163,7 +169,7 @@ def _shape(cell: str) -> str:
     return pattern if "9" in pattern[:3] else pattern and "a"
 
 
-def _best(sheets: list[_Sheet]) -> list[_Sheet]:
+def _best(sheets: list[_HeadedSheet]) -> list[_HeadedSheet]:
     """Return the sheet that fits best, and the sheets that continue it.
 
     A continuation is visible, has no header, and has a word such as 續 or "continued" in its name.
@@ -186,8 +192,8 @@ def _best(sheets: list[_Sheet]) -> list[_Sheet]:
     ]
 
 
-def _is_like(sheet: _Sheet, best: _Sheet) -> bool:
-    """Tell whether a sheet's headings suggest that it is a catalogue too, compared with `best`."""
+def _is_like(sheet: _HeadedSheet, best: _HeadedSheet) -> bool:
+    """Tell whether `sheet` has enough known headings to be a catalogue, as `best` is."""
     header, known = sheet.header, best.header.known
     if not known:
         shared = set(header.columns.values()) & set(best.header.columns.values())
@@ -198,7 +204,9 @@ def _is_like(sheet: _Sheet, best: _Sheet) -> bool:
     )
 
 
-def _check_unread(unread: list[_Sheet], chosen: list[_Sheet], are_named: bool) -> list[Problem]:
+def _check_unread(
+    unread: list[_HeadedSheet], chosen: list[_HeadedSheet], are_named: bool
+) -> list[Problem]:
     """Return warnings that name the unread sheets.
 
     An unread sheet that seems to hold restrictions raises `Refusal`, unless the user named the
@@ -227,8 +235,11 @@ def _first_cells(grid: Grid) -> list[str]:
         return [cell for row in islice(rows, _LEGEND_ROWS) for cell in row if cell] + grid.margins
 
 
-def _may_restrict(sheet: _Sheet, catalogue: _Sheet) -> bool:
-    """Tell whether a sheet has a restricting name, or is like `catalogue` and has a restriction."""
+def _may_restrict(sheet: _HeadedSheet, catalogue: _HeadedSheet) -> bool:
+    """Tell whether an unread sheet may hold access restrictions.
+
+    It may if its name says so, or if it looks like `catalogue` and has a cell such as 不開放.
+    """
     if announces_restriction(sheet.grid.name):
         return True
     if not _is_like(sheet, catalogue):

@@ -1,4 +1,4 @@
-"""Excel 97-2003 workbooks. xlrd reads them because calamine shows an error cell as empty."""
+"""Reading Excel 97-2003 workbooks, with xlrd: calamine would show an error cell as empty."""
 
 import io
 from datetime import datetime, timedelta
@@ -34,7 +34,7 @@ def read_xls(path: Path) -> list[Grid]:
 
 
 def _grid(book: Any, sheet: Any) -> Grid:
-    formats = _telling_formats(book)
+    formats = _number_formats(book)
     rows = [[_text(book, cell, formats[cell.xf_index]) for cell in row] for row in sheet.get_rows()]
     grid = Grid.of_rows(rows, sheet.name, bool(sheet.visibility))
     grid.merges = [
@@ -69,8 +69,8 @@ def _text(book: Any, cell: Any, shown: str) -> str:
     return as_text(cell.value)
 
 
-def _telling_formats(book: Any) -> list[str]:
-    """Return the number format of each cell style, as `telling_format` reduces it."""
+def _number_formats(book: Any) -> list[str]:
+    """Return each cell style's number format, as simplified by `telling_format`."""
     is_chinese = any(font.character_set == GB2312_CHARSET for font in book.font_list[:1])
     formats = {
         key: telling_format(found.format_str or "") for key, found in book.format_map.items()

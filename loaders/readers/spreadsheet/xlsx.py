@@ -28,10 +28,11 @@ from mappings.problems import Problem
 _PREFIX = re.compile(rb"<(/?)\w+:")
 _CELL_END = b"</c>"
 _FILLED_CELL = re.compile(rb"""<c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
-_TELLING = rb"""t=["']e["']|<v>-|</f>(?:<v ?/>|<v></v>)?</c>"""
+# An error, a negative number, or a formula with no saved result.
+_SPECIAL_CELL = rb"""t=["']e["']|<v>-|</f>(?:<v ?/>|<v></v>)?</c>"""
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _VALUE = re.compile(rb"<v>([^<]+)")
-_PLACE = re.compile(rb"([A-Z]+)(\d+)")
+_REFERENCE = re.compile(rb"([A-Z]+)(\d+)")
 _TEXT_FORMULA = re.compile(rb'<f>(?:"|&quot;)([^"&<]*)(?:"|&quot;)</f>')
 _STRIKE = re.compile(rb"""<(?:\w+:)?strike\b(?!\s+val=["'](?:0|false))""")
 _CELL = re.compile(rb"<c (?P<tag>[^>]*)(?<!/)>(?P<content>.*?)</c>", re.DOTALL)
@@ -40,7 +41,7 @@ _LAST_SERIAL = 2_900_000
 CellPosition = tuple[int, int]
 
 
-class _Striking(NamedTuple):
+class _StruckOut(NamedTuple):
     """The indexes of a workbook's styles and shared strings that strike text out."""
 
     styles: set[bytes]
@@ -48,10 +49,10 @@ class _Striking(NamedTuple):
 
 
 @dataclass
-class _Scan:
-    """Scans one sheet's XML for error cells, formats and other details that calamine loses.
+class _SheetScan:
+    """Scans one sheet's XML for what calamine loses, such as error cells and number formats.
 
-    They are used to correct calamine's values, which may be wrongly empty, a time instead of a
+    `grid` then returns calamine's values, corrected: they may be wrongly empty, a time instead of a
     date, a day out, or without their leading zeros.
     """
 
@@ -59,7 +60,7 @@ class _Scan:
     hidden: bool
     formats: dict[bytes, str]  # number formats, by style index
     epoch: datetime
-    striking: _Striking
+    striking: _StruckOut
     height: int = 0
     width: int = 0
     texts: dict[CellPosition, str] = field(default_factory=dict)
@@ -76,15 +77,15 @@ class _Scan:
             self.height = max(self.height, *map(int, set(numbers)))
             self.width = max(self.width, *map(_column_number, set(letters)))
         styles = b"".join(b"""|s=["']%b["']""" % style for style in self.formats)
-        for hit in re.finditer(_TELLING + styles, xml):
+        for hit in re.finditer(_SPECIAL_CELL + styles, xml):
             start = xml.rfind(b"<c ", 0, hit.start())
             tag_end = xml.find(b">", start)
             if start >= 0 and xml[tag_end - 1 : tag_end] != b"/":
-                self._note(xml[start:tag_end], xml[tag_end : xml.find(_CELL_END, start)])
+                self._record_cell(xml[start:tag_end], xml[tag_end : xml.find(_CELL_END, start)])
         if any(self.striking) or b"<strike" in xml:
-            self._note_struck(xml)
+            self._record_struck(xml)
 
-    def _note_struck(self, xml: bytes) -> None:
+    def _record_struck(self, xml: bytes) -> None:
         for tag, content in _CELL.findall(xml):
             attributes, value = dict(_ATTRIBUTE.findall(tag)), _VALUE.search(content)
             is_struck = (
@@ -92,30 +93,32 @@ class _Scan:
                 or (attributes.get(b"t") == b"s" and value and value[1] in self.striking.strings)
                 or _STRIKE.search(content)
             )
-            if is_struck and (place := _PLACE.fullmatch(attributes.get(b"r", b""))):
-                self.struck.setdefault(int(place[2]) - 1, set()).add(_column_number(place[1]) - 1)
+            if is_struck and (position := _REFERENCE.fullmatch(attributes.get(b"r", b""))):
+                self.struck.setdefault(int(position[2]) - 1, set()).add(
+                    _column_number(position[1]) - 1
+                )
 
-    def _note(self, tag: bytes, content: bytes) -> None:
+    def _record_cell(self, tag: bytes, content: bytes) -> None:
         attributes = dict(_ATTRIBUTE.findall(tag))
         kind, value = attributes.get(b"t", b"n"), _VALUE.search(content)
-        reference = _PLACE.fullmatch(attributes.get(b"r", b""))
+        reference = _REFERENCE.fullmatch(attributes.get(b"r", b""))
         if not reference:
             if kind == b"e":
                 raise ValueError("an error cell")
             return
-        place = (int(reference[2]) - 1, _column_number(reference[1]) - 1)
+        position = (int(reference[2]) - 1, _column_number(reference[1]) - 1)
         if kind == b"e":
             shown = value[1].decode() if value else "#VALUE!"
-            self.texts[place] = shown
-            self.faults.setdefault(place[0], {})[place[1]] = ERROR_CELL(value=shown)
+            self.texts[position] = shown
+            self.faults.setdefault(position[0], {})[position[1]] = ERROR_CELL(value=shown)
         elif text := _TEXT_FORMULA.search(content):
-            self.texts[place] = text[1].decode()
+            self.texts[position] = text[1].decode()
         elif not value and b"</f>" in content and kind == b"n":
-            self.faults.setdefault(place[0], {})[place[1]] = UNCALCULATED()
+            self.faults.setdefault(position[0], {})[position[1]] = UNCALCULATED()
         elif value and kind == b"n" and value[1].startswith(b"-"):
-            self.negatives[place] = float(value[1])
+            self.negatives[position] = float(value[1])
         if kind != b"s" and (shown := self.formats.get(attributes.get(b"s", b""))):
-            self.shown.setdefault(place[0], {})[place[1]] = shown
+            self.shown.setdefault(position[0], {})[position[1]] = shown
 
     def grid(self, sheet: CalamineSheet) -> Grid:
         merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
@@ -142,16 +145,16 @@ class _Scan:
             for column in (*special.get(row, ()), *self.shown.get(row, ())):
                 cells += [""] * (column + 1 - len(cells))
                 value = values[column] if column < len(values) else ""
-                cells[column] = self._mended((row, column), value)
+                cells[column] = self._corrected_text((row, column), value)
             yield cells
 
-    def _mended(self, place: CellPosition, value: object) -> str:
-        if isinstance(value, time) and self.negatives.get(place, -1e6) > -600_000:
-            value = self.epoch + timedelta(self.negatives[place])  # a date before 1900
-        shown = self.shown.get(place[0], {}).get(place[1], "")
+    def _corrected_text(self, position: CellPosition, value: object) -> str:
+        if isinstance(value, time) and self.negatives.get(position, -1e6) > -600_000:
+            value = self.epoch + timedelta(self.negatives[position])  # a date before 1900
+        shown = self.shown.get(position[0], {}).get(position[1], "")
         if shown in DATE_FORMATS and isinstance(value, float) and 1 <= value < _LAST_SERIAL:
             value = self.epoch + timedelta(value)  # calamine knows no East Asian date format
-        return self.texts.get(place) or as_text(value, shown)
+        return self.texts.get(position) or as_text(value, shown)
 
 
 def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
@@ -164,15 +167,15 @@ def read_xlsx(path: Path, archive: ZipFile) -> list[Grid]:
     epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
     has_styles = "xl/styles.xml" in archive.namelist()
     styles = _parse(archive, "xl/styles.xml") if has_styles else etree.Element("styleSheet")
-    formats = _telling_formats(styles)
-    striking = _Striking(_striking_styles(styles), _striking_strings(archive))
+    formats = _number_formats(styles)
+    striking = _StruckOut(_striking_styles(styles), _striking_strings(archive))
     scans, cells = [], 0
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         member = next(targets[str(v)] for k, v in sheet.items() if str(k).endswith("}id"))
         if "chartsheets/" in member:
             continue
         hidden = sheet.get("state", "visible") != "visible"
-        scan = _Scan(sheet.get("name", ""), hidden, formats, epoch, striking)
+        scan = _SheetScan(sheet.get("name", ""), hidden, formats, epoch, striking)
         for xml in _whole_cells(archive, member):
             scan.take(xml)
             # Check the size first: calamine allocates the whole rectangle, and aborts if it cannot.
@@ -192,7 +195,7 @@ def _parse(archive: ZipFile, member: str) -> etree._Element:
     return etree.fromstring(archive.read(member), parser)
 
 
-def _telling_formats(styles: etree._Element) -> dict[bytes, str]:
+def _number_formats(styles: etree._Element) -> dict[bytes, str]:
     font = styles.find("{*}fonts/{*}font")
     charset = None if font is None else font.find("{*}charset")
     is_chinese = charset is not None and charset.get("val") == str(GB2312_CHARSET)
@@ -232,9 +235,9 @@ def _striking_strings(archive: ZipFile) -> set[bytes]:
 
 
 def _comments(archive: ZipFile) -> Iterator[str]:
-    """Yield each comment's whole text, and then each of its runs of formatted text.
+    """Yield the text of each cell comment: first whole, and then in its formatted pieces.
 
-    The author's name is often a run of its own, so the other runs give the bare comment.
+    The author's name is often a piece of its own, so the other pieces give the bare comment.
     """
     for name in archive.namelist():
         if re.fullmatch(r"xl/(comments|threadedComments)[^.]*\.xml", name):

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from loaders.readers.limits import MIB, limit
-from loaders.readers.spreadsheet.encoding import most_everyday
+from loaders.readers.spreadsheet.encoding import guess_cjk_encoding
 from loaders.readers.spreadsheet.file_types import TableType, identify, identify_binary
 from mappings.access.columns import announces_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
@@ -68,16 +68,16 @@ def unpack(
     report: Callable[[Problem], None],
     accepts: Callable[[Path], bool] = lambda path: False,
 ) -> list[tuple[Path, str]]:
-    """Unpack a zip's catalogue files into a folder, and return each one's path and name.
+    """Unpack a zip's catalogue files into `folder`, and return (path, name) for each.
 
-    A catalogue file is a table, or any file for which `accepts` is true. `report` gets warnings
-    that name the other members.
+    A catalogue file is a table, or any file for which `accepts` is true. The other members are
+    named in warnings, which are passed to `report`. `file` is the zip's name in messages.
     """
     members, unread = [], []
     try:
         if not file.isascii():  # an English name, as in "restricted.zip", proves nothing
             _refuse_restriction([Path(file).stem])
-        for name, copy in _copies(path, folder):
+        for name, copy in _extract(path, folder):
             _refuse_restriction(re.split(r"[/.]", name))
             if copy and (accepts(copy) or _is_table(copy, name)):
                 members.append((copy, f"{file}/{name}"))
@@ -94,7 +94,7 @@ def unpack(
     return members
 
 
-def _copies(path: Path, folder: Path) -> Iterator[tuple[str, Path | None]]:
+def _extract(path: Path, folder: Path) -> Iterator[tuple[str, Path | None]]:
     """Unpack a zip into `folder`, and yield (name, path) for each member.
 
     Empty files, pictures and other unsupported formats are not unpacked, and have the path None.
@@ -132,17 +132,17 @@ def member_names(members: Sequence[ZipInfo]) -> list[str]:
 
     Windows writes names in its local code page, and does not record which one.
     """
-    unmarked = {
+    raw_names = {
         member: member.orig_filename.encode("cp437")
         for member in members
         if not member.flag_bits & _UTF8_NAME
     }
-    sample = b"\n".join(unmarked.values())
-    choices = ("utf-8", most_everyday(sample) or "big5", "big5", "cp932", "gb18030")
+    sample = b"\n".join(raw_names.values())
+    choices = ("utf-8", guess_cjk_encoding(sample) or "big5", "big5", "cp932", "gb18030")
     codecs = ("cp950" if name == "big5" else name for name in choices)
     codec = next((name for name in codecs if "\ufffd" not in sample.decode(name, "replace")), None)
     names = (
-        unmarked[member].decode(codec) if codec and member in unmarked else member.filename
+        raw_names[member].decode(codec) if codec and member in raw_names else member.filename
         for member in members
     )
     return [xml_safe(name.replace("\\", "/")) for name in names]
