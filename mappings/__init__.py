@@ -1,4 +1,4 @@
-"""What a record means: profiles, value rules and output formats. No database, no web."""
+"""Profiles, value rules and output formats. This package uses no database and no web code."""
 
 import fondsfeed_compat
 

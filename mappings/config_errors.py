@@ -1,4 +1,4 @@
-"""Mistakes in profiles and settings, reported by file and key."""
+"""Reading TOML, and reporting mistakes in profiles and settings by file and key."""
 
 import re
 import tomllib
@@ -39,7 +39,7 @@ def config_errors_at(file: str, *key: str | int) -> Iterator[None]:
         found = errors.errors()
         # Report one error: an unknown key first, since a misspelling also causes "missing".
         # Otherwise the deepest, which is from the alternative type that came closest to fitting.
-        error = max(found, key=lambda each: (each["type"] == "extra_forbidden", len(each["loc"])))
+        error = max(found, key=lambda one: (one["type"] == "extra_forbidden", len(one["loc"])))
         inner = [part for part in error["loc"] if not _ALTERNATIVE.fullmatch(str(part))]
         cause = {
             "extra_forbidden": "there is no such key; check its spelling",

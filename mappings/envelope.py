@@ -15,17 +15,17 @@ _SET_SPEC = re.compile("<setSpec>([^<]*)")
 
 
 def header(identifier: str, sets: str, *, deleted: bool = False) -> bytes:
-    """Return a record's `header`. `sets` is its setSpecs, separated by spaces.
+    """Return a record's OAI-PMH `<header>`, with `STAMP` as a placeholder for its datestamp.
 
-    Nothing needs escaping except an & in the identifier.
+    `sets` is its setSpecs, separated by spaces.
     """
     start = '<header status="deleted">' if deleted else "<header>"
-    identifier = identifier.replace("&", "&amp;")
+    identifier = identifier.replace("&", "&amp;")  # nothing else here can need escaping
     return f"{start}<identifier>{identifier}</identifier>{_rest_of_header(sets)}".encode()
 
 
 def tombstone(live_header: bytes, sets: str) -> bytes:
-    """Return a `status="deleted"` header with the identifier of `live_header` and these sets."""
+    """Turn a record's OAI-PMH header into a `status="deleted"` one that lists `sets`."""
     identifier = live_header.partition(b"<identifier>")[2].partition(b"<")[0]
     return header(identifier.decode().replace("&amp;", "&"), sets, deleted=True)
 
@@ -45,7 +45,7 @@ def body(metadata: str) -> bytes:
 
 
 def about(fields: Mapping[str, str]) -> bytes:
-    """Return the `about` element with a harvested record's provenance, or b"" if it has none."""
+    """Return the OAI-PMH `<about>` that says where a record was harvested from, or else b""."""
     cell = fields.get(provenance.FIELD)
     return provenance.about(cell).encode() if cell else b""
 
@@ -55,10 +55,7 @@ def metadata_of(stored_body: bytes) -> bytes:
 
 
 def deepest(*set_lists: str) -> str:
-    """Merge space-separated lists of setSpecs, dropping each set that has a subset listed.
-
-    For example, `a` and `a:b c` give `a:b c`.
-    """
+    """Merge lists of OAI-PMH setSpecs, keeping the most specific: `a` and `a:b c` give `a:b c`."""
     specs = {spec for sets in set_lists for spec in sets.split()}
     kept = (spec for spec in specs if not any(other.startswith(f"{spec}:") for other in specs))
     return " ".join(sorted(kept))

@@ -1,4 +1,4 @@
-"""Folding text, so that it is found however it is typed: 台 and 臺, 戸 and 戶, Café and cafe.
+"""Normalising ("folding") text for search, so that 台 matches 臺, and cafe matches Café.
 
 Folded text is for comparing only, never for showing.
 """
@@ -75,9 +75,10 @@ def source_spans(text: str) -> list[tuple[int, int]]:
 
 
 def fold_characters(text: str) -> str:
-    """Fold only case, width, kana and Han variants, keeping the text's length.
+    """Normalise case, width, kana and Han variants, one character for one.
 
-    This rule must not change: stored digests were made with it, and cannot be recomputed.
+    This is a weaker form of `fold`. It must not change: stored digests were made with it, and
+    cannot be recomputed.
     """
     return text.translate(_ONE_TO_ONE)
 
@@ -106,7 +107,7 @@ class _Table(dict[int, int | str | None]):
         return entry
 
 
-def _one_to_one(character: str) -> str:
+def _fold_one_to_one(character: str) -> str:
     if len(normal := unicodedata.normalize("NFKC", character)) == 1:
         character = normal
     if len(lower := character.upper().lower()) == 1:
@@ -118,34 +119,34 @@ def _one_to_one(character: str) -> str:
     return character if character.isascii() else _variants().get(character, character)
 
 
-def _for_search(character: str) -> str:
+def _fold_for_search(character: str) -> str:
     if _LEFT_OUT.match(character):
         return ""
     if character.isascii():  # so that English alone never loads OpenCC
-        return _one_to_one(character)
+        return _fold_one_to_one(character)
     parts = _TYPED_AS.get(character) or unicodedata.normalize("NFKD", character)
-    plain = map(_one_to_one, _LEFT_OUT.sub("", parts))
+    plain = map(_fold_one_to_one, _LEFT_OUT.sub("", parts))
     typed = (_TYPED_AS.get(part) or _rare_forms().get(part, part) for part in plain)
     return unicodedata.normalize("NFC", "".join(typed))
 
 
-_ONE_TO_ONE, _FOR_SEARCH = _Table(_one_to_one), _Table(_for_search)
+_ONE_TO_ONE, _FOR_SEARCH = _Table(_fold_one_to_one), _Table(_fold_for_search)
 
 
 @cache
 def _rare_forms() -> dict[str, str]:
-    """Load han_variants.txt as {rare Han character: usual form}, both folded by `_one_to_one`."""
+    """Load han_variants.txt as {rare Han character: its usual form}."""
     lines = _RARE_FORMS.read_text("utf-8").splitlines()
     pairs = (pair for line in lines if not line.startswith("#") for pair in line.split())
-    return {_one_to_one(pair[0]): _one_to_one(pair[1]) for pair in pairs}
+    return {_fold_one_to_one(pair[0]): _fold_one_to_one(pair[1]) for pair in pairs}
 
 
 @cache
 def _variants() -> dict[str, str]:
-    """Map each Han character that has variants to one representative of them all.
+    """Map each Han character that has variants to one chosen form, so 臺 and 台 map alike.
 
-    Variants from all conversions are merged into families, because chaining conversions would split
-    some: `jp2t` makes 衛 into 衞, which `t2s` does not take to 卫.
+    OpenCC's conversions are merged into families of variants. Applying them in turn would split
+    some families: `jp2t` makes 衛 into 衞, which `t2s` does not take to 卫.
     """
     from opencc import OpenCC
 

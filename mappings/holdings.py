@@ -13,7 +13,7 @@ _LAST_YEAR = "2999"  # the latest year that EAD's `normal` attribute allows
 
 
 class Holdings(NamedTuple):
-    """The count and years of a fonds' public records. The renderer puts this in `Unit.cache`."""
+    """How many public records a fonds has, and the years that they span."""
 
     records: int = 0
     years: Years = ""

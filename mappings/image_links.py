@@ -1,6 +1,6 @@
-"""The links to a unit's unrestricted images, on our server or on another.
+"""Building the links to a unit's unrestricted images, on our server or on another.
 
-Every feed takes its links from here, so none can link to a restricted image.
+Every metadata format takes its links from here, so none can link to a restricted image.
 """
 
 import enum
@@ -49,7 +49,7 @@ class ImageLink(NamedTuple):
 
     @property
     def media_type(self) -> str:
-        """The MIME type, guessed from the URL's extension or a manifest's role, or else ""."""
+        """The MIME type that the URL's extension implies, or "". A IIIF manifest is JSON-LD."""
         if self.role is LinkRole.MANIFEST:
             return "application/ld+json"
         suffix = _SUFFIX.fullmatch(self.address)
@@ -65,7 +65,7 @@ def added_links(unit: Unit) -> Sequence[ImageLink]:
     """
     if not (unit.images or unit.collection.image_url):
         return ()
-    return [*_own_links(unit), *scan_links(unit, MOST_IN_FEEDS)]
+    return [*_served_image_links(unit), *scan_links(unit, MOST_IN_FEEDS)]
 
 
 @once_per_unit
@@ -73,11 +73,11 @@ def described_links(unit: Unit) -> Sequence[ImageLink]:
     """Return the web addresses in a unit's link fields, such as 圖檔 or a finding aid's `dao`."""
     if unit.level.image_links.isdisjoint(unit.values):  # a restriction has removed the values
         return ()
-    return list({link.address: link for link in _in_fields(unit)}.values())
+    return list({link.address: link for link in _links_in_fields(unit)}.values())
 
 
 def scan_links(unit: Unit, most: int = MOST_SCANS) -> list[ImageLink]:
-    """Build links to up to `most` of a unit's unrestricted scans, from the template `image_url`."""
+    """Build up to `most` links to a unit's unrestricted scans, from the template `image_url`."""
     template = unit.collection.image_url
     if not (template and (scans := open_scans(unit))):
         return []
@@ -91,7 +91,7 @@ def scan_links(unit: Unit, most: int = MOST_SCANS) -> list[ImageLink]:
 
 
 def role_of(unit: Unit, address: str) -> LinkRole:
-    """Look up the role of an escaped URL from a unit's link fields. An unknown URL gives `FILE`."""
+    """Tell whether a URL in a unit's link fields is an image, thumbnail, manifest or other file."""
     return _roles(unit).get(address, LinkRole.FILE)
 
 
@@ -106,12 +106,12 @@ def is_online(unit: Unit) -> bool:
 
 
 def union_pictures(unit: Unit) -> list[str]:
-    """Return JPEG URLs of a unit's unrestricted images, for the union catalogue's `ICON`.
+    """Return JPEG URLs of a unit's unrestricted images, for the union catalogue export.
 
     Use the images that we serve if there are any, else linked images, else linked thumbnails.
     """
-    if unit.images and (ours := addresses(unit.collection.site)):
-        return list(map(ours.union_jpeg, unit.images))
+    if unit.images and (urls := addresses(unit.collection.site)):
+        return list(map(urls.union_jpeg, unit.images))
     elsewhere = [*scan_links(unit), *described_links(unit)]
     jpegs = [link for link in elsewhere if link.media_type in (JPEG, "")]
     for role in (LinkRole.IMAGE, LinkRole.THUMBNAIL):
@@ -120,22 +120,19 @@ def union_pictures(unit: Unit) -> list[str]:
     return []
 
 
-def _own_links(unit: Unit) -> list[ImageLink]:
-    """Return links to the first image that we serve, its thumbnail and the IIIF manifest.
-
-    Return [] if the unit has no unrestricted image, or the site has no base URL.
-    """
-    if not (unit.images and (ours := addresses(unit.collection.site))):
+def _served_image_links(unit: Unit) -> list[ImageLink]:
+    """Return links to a unit's first unrestricted image, its thumbnail and its IIIF manifest."""
+    if not (unit.images and (urls := addresses(unit.collection.site))):
         return []
     # AtoM takes a record's first link as its digital object, so that is the larger picture.
     return [
-        ImageLink(uri(ours.union_jpeg(unit.images[0])), LinkRole.IMAGE),
-        ImageLink(uri(ours.thumbnail(unit.images[0])), LinkRole.THUMBNAIL),
-        ImageLink(uri(ours.manifest(unit.collection.name, unit.key)), LinkRole.MANIFEST),
+        ImageLink(uri(urls.union_jpeg(unit.images[0])), LinkRole.IMAGE),
+        ImageLink(uri(urls.thumbnail(unit.images[0])), LinkRole.THUMBNAIL),
+        ImageLink(uri(urls.manifest(unit.collection.name, unit.key)), LinkRole.MANIFEST),
     ]
 
 
-def _in_fields(unit: Unit) -> Iterator[ImageLink]:
+def _links_in_fields(unit: Unit) -> Iterator[ImageLink]:
     roles = link_roles(unit)
     for name, field in unit.level.fields.items():
         if name not in unit.level.image_links or name not in unit.values:
@@ -148,7 +145,7 @@ def _in_fields(unit: Unit) -> Iterator[ImageLink]:
             for text in field.split_entry(typed) if field.group else field.split(typed):
                 if address := _web_address(text):
                     link = ImageLink(address, LinkRole.FILE, title)
-                    yield link._replace(role=_role(link, roles.get(text, ""), field.label))
+                    yield link._replace(role=_guess_role(link, roles.get(text, ""), field.label))
 
 
 def _web_address(text: str) -> str:
@@ -157,8 +154,8 @@ def _web_address(text: str) -> str:
     return escaped if "://" in escaped else ""
 
 
-def _role(link: ImageLink, stated: str, label: str) -> LinkRole:
-    """Tell what a link leads to, from the role stated for it, its address and its field's label."""
+def _guess_role(link: ImageLink, stated: str, label: str) -> LinkRole:
+    """Guess what a link leads to, from its `stated` role in EAD, its URL and its field's label."""
     if "thumb" in stated:
         return LinkRole.THUMBNAIL
     if "manifest" in stated or _MANIFEST.search(link.address):

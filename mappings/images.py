@@ -10,14 +10,14 @@ _LONGEST_UNION_SIDE = 16_000  # reached only by a scroll
 
 
 class Image(NamedTuple):
-    """One page of a master file. `path` and `version` are never published."""
+    """A scanned page: an image file, or one frame of a multi-page TIFF."""
 
     id: str  # public, and the same for as long as this record has this file
     label: str  # the page's number, as a reader sees it
-    path: str  # of the master, from its folder, with forward slashes
+    path: str  # of the master, from its folder, with forward slashes; never published
     width: int  # in pixels, once the picture is turned upright
     height: int
-    version: str  # changes with the file
+    version: str  # changes with the file; never published
     frame: int = 0  # the page within a multi-page TIFF, from 0
     in_home: bool = False  # the folder is the home's `images/COLLECTION`, not `image_folder`
     page: int | None = None  # the page's number, if the file's name or its frame gives one
@@ -40,7 +40,7 @@ class Image(NamedTuple):
 
 
 class ImageAddresses(NamedTuple):
-    """Makes the addresses of images and manifests under `root`, which ends in a slash."""
+    """Builds the IIIF URLs of images and manifests. `root` is the site's URL, ending in `/`."""
 
     root: str
 

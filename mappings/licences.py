@@ -1,4 +1,4 @@
-"""Reading a Creative Commons licence or a RightsStatements.org statement, as people type it."""
+"""Parsing the typed name or URL of a Creative Commons licence or RightsStatements.org statement."""
 
 import re
 from functools import lru_cache
@@ -118,12 +118,12 @@ _BETWEEN_PARTS = re.compile(r"\((?!s\))|(?<!\(s)\)|[<>\n]|(?=https?://)")
 _PUNCTUATION = re.compile(r"[\s\-‐-―−─_/,:、・·「」“”\"]+|[.。]$")
 
 
-def _squeezed(text: str) -> str:
+def _compact(text: str) -> str:
     return _PUNCTUATION.sub("", nfkc(text).casefold())
 
 
 _BY_NAME = {
-    _squeezed(name): licence
+    _compact(name): licence
     for licence, names in [
         (
             _CC0,
@@ -137,38 +137,35 @@ _BY_NAME = {
 
 
 def read_licence(typed: str) -> Licence | None:
-    """Return the licence that a text names, or None unless it names exactly one beyond doubt."""
-    found = _read(typed)
+    """Parse a licence's name or URL, such as "CC BY 4.0". Return None if unknown or ambiguous."""
+    found = _parse(typed)
     return found if isinstance(found, Licence) else None
 
 
 def licence_problem(typed: str) -> Problem | None:
-    """Return the warning that says why a text names no licence, or None if it names one."""
-    found = _read(typed)
+    """Return a warning if a text is not a recognised licence, and otherwise None."""
+    found = _parse(typed)
     if isinstance(found, Licence):
         return None
     return NO_VERSION(value=typed, name=found) if found else UNKNOWN_LICENCE(value=typed[:_LONGEST])
 
 
 @lru_cache(1024)
-def _read(typed: str) -> Licence | str:
-    """Parse a text into a `Licence`.
-
-    If only the version is missing, return the name, such as "CC BY". If unrecognised, return "".
-    """
+def _parse(typed: str) -> Licence | str:
+    """Return the `Licence` that a text names; or "CC BY" etc. if it lacks a version; or else ""."""
     if len(typed) > _LONGEST:
         return ""
     text = nfkc(typed).casefold()
-    readings = {_read_part(part.strip()) for part in _BETWEEN_PARTS.split(text) if _squeezed(part)}
+    readings = {_parse_part(part.strip()) for part in _BETWEEN_PARTS.split(text) if _compact(part)}
     return readings.pop() if len(readings) == 1 else ""
 
 
-def _read_part(text: str) -> Licence | str:
+def _parse_part(text: str) -> Licence | str:
     if address := _ADDRESS.fullmatch(text):
         if address["tool"]:
             return _CC0 if address["tool"] == "zero" else _MARK
         text = address["licence"] or address["statement"]
-    text = _squeezed(text)
+    text = _compact(text)
     if known := _BY_NAME.get(text):
         return known
     if not (name := _NAME.fullmatch(text)):

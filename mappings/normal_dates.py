@@ -1,4 +1,4 @@
-"""Using the machine-readable date (EAD's `normal`) that a source gives beside a date's text."""
+"""Handling the machine-readable form (EAD's `normal`) that a source gives beside a date's text."""
 
 from collections.abc import Mapping
 from itertools import zip_longest
@@ -9,7 +9,7 @@ from mappings.profile.levels import Level
 
 
 def with_normal(date: ParsedDate, normal: str) -> ParsedDate:
-    """Return the date with its range taken from `normal`, or unchanged if that cannot be parsed."""
+    """Return `date` with its range replaced by `normal`, such as `1921/1925`, if that is valid."""
     if not normal or normal == date.normal:
         return date
     given = read_date(normal, None)
@@ -23,10 +23,11 @@ def with_normal(date: ParsedDate, normal: str) -> ParsedDate:
 def following_their_dates(
     level: Level, stored: Mapping[str, str], cells: Mapping[str, str]
 ) -> dict[str, str]:
-    """Recompute a date's normal form (EAD's `normal`) when `cells` edits only the date's text.
+    """Keep a date's machine-readable form (EAD's `normal`) in step with an edit to its text.
 
-    Return `{the normal date field's name: its new cell}`, or `{}` if nothing needs updating. A date
-    that cannot be parsed keeps the normal form that it had.
+    `stored` is the unit's fields, and `cells` the edited ones. Return `{normal date field: new
+    value}`, or `{}` if nothing needs updating. A date whose normal form was edited too, or which
+    cannot be parsed, is left alone.
     """
     if not (level.normal_date and level.date and level.date[0].name in cells):
         return {}

@@ -22,7 +22,7 @@ def split_position(typed: str) -> tuple[str, str]:
 
 
 def marked_names(text: str) -> list[str]:
-    """Return the names that stand between `{#` and `#}`."""
+    """Return the personal names marked in a text: `致{#周恩來#}函` gives `["周恩來"]`."""
     names = (
         strip_name_marks(found.rpartition("{#")[2]).strip() for found in NAME_MARK.findall(text)
     )

@@ -1,4 +1,4 @@
-"""Errors and warnings, each held as a code and its values so that it can be translated."""
+"""Errors and warnings. Each is a message code with its arguments, so that it can be translated."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Problem:
     def at(
         self, file: str | None = None, row: int | None = None, column: str | None = None
     ) -> "Problem":
-        """Fill in the parts of the location that are still unknown."""
+        """Return a copy with this file, row and column, except for any that are already set."""
         return replace(
             self, file=self.file or file, row=self.row or row, column=self.column or column
         )
@@ -47,10 +47,10 @@ class Problem:
 
 
 class ProblemType:
-    """One type of problem, declared beside the code that finds it. Call it to make a `Problem`."""
+    """A type of error or warning, with its code and message. Call it to make a `Problem`."""
 
     def __init__(self, severity: Severity, code: str, english: str) -> None:
-        """`english` may have `{placeholders}`. Its translations are in mappings/translations."""
+        """Register the message `english`, which may have `{placeholders}`, under `code`."""
         if code in _ENGLISH:
             raise ValueError(f"problem code {code} is declared twice")
         self.severity = severity
@@ -66,7 +66,7 @@ WarningType = partial(ProblemType, "warning")
 
 
 class Refusal(Exception):
-    """A problem that stops the whole job. `--skip-invalid` does not get past it."""
+    """The exception for a problem that stops a whole job, even with `--skip-invalid`."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)

@@ -1,4 +1,4 @@
-"""Where a harvested record came from: kept in an internal field, and served as its `about`."""
+"""Recording where a harvested record came from, and serving that as OAI-PMH provenance."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
 
 
 class Origin(NamedTuple):
-    """One harvest of a record: from where, and when."""
+    """The repository from which a record was harvested, and when: an OAI `originDescription`."""
 
     base_url: str
     identifier: str
@@ -33,12 +33,12 @@ class Origin(NamedTuple):
 
 
 def encode(origins: Iterable[Origin]) -> str:
-    """Return origins, the latest harvest first, as the JSON that the provenance field holds."""
+    """Serialise origins, the latest harvest first, as JSON for the field "Harvested from"."""
     return orjson.dumps([tuple(origin) for origin in origins]).decode()
 
 
 def decode(cell: str) -> list[Origin]:
-    """Parse the JSON that `encode` wrote. Return [] if it is invalid, as an edit may leave it."""
+    """Parse the JSON of the field "Harvested from" into origins. Return [] if it is invalid."""
     try:
         origins = [Origin(*values) for values in orjson.loads(cell or "[]")]
     except (ValueError, TypeError):

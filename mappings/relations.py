@@ -18,7 +18,7 @@ _FORMAT_TERMS = ("hasFormat", "isFormatOf")
 
 
 class Link(NamedTuple):
-    """A link to one related record or, if `key` is empty, to a page that lists a group of them."""
+    """A link to a related record. If `key` is empty, it leads to a page of several records."""
 
     direction: Direction
     title: str
@@ -36,9 +36,10 @@ def link_to(direction: Direction, other: "Unit") -> Link:
 
 
 def group_links(unit: "Unit", direction: Direction, subject: str, title: str) -> list[Link]:
-    """Return a one-item list: the link to the page that lists the records related by `subject`.
+    """Return `[link]` to the web page that lists all the records related through `subject`.
 
-    `subject` is a shared value or a record's key. Return [] if the site has no base URL.
+    `subject` is a value that they share, such as a name, or the key of a record that they refer to.
+    Return [] if the site has no base URL.
     """
     if not (root := unit.collection.site.root_url):
         return []
@@ -48,9 +49,10 @@ def group_links(unit: "Unit", direction: Direction, subject: str, title: str) ->
 
 
 def shared_value_links(unit: "Unit") -> list[Link]:
-    """Return links to the pages of records that share a value, such as a name, with this one.
+    """For each value by which a unit is related to others, link to the page that lists them.
 
-    Those records are not linked one by one, so a change to one moves no other's datestamp.
+    The value might be a person's name. The records are not linked one by one, so that a change to
+    one does not change the datestamps of the rest.
     """
     return [
         link
@@ -62,10 +64,10 @@ def shared_value_links(unit: "Unit") -> list[Link]:
 
 
 def dublin_core_values(unit: "Unit", *, qualified: bool) -> dict[str, list[str]]:
-    """Return a unit's relations as {Dublin Core term: values}: for each, a label and any URL.
+    """Return a unit's links to related records as {Dublin Core term: [label, URL, …]}.
 
-    Links to groups are omitted unless `qualified`. The union catalogue shows `relation` as the
-    record's place in the hierarchy, and a link for each shared name would bury that.
+    Links to pages of several records are included only in `qualified` Dublin Core. In the union
+    catalogue they would bury the record's place in the hierarchy, which is a `relation` too.
     """
     found: dict[str, list[str]] = {}
     for link in unit.related:

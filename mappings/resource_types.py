@@ -64,15 +64,18 @@ _SEPARATORS = re.compile(r"[、,;/|()\n]|[及與和]")
 
 
 def resource_types(genre: str, title: str = "") -> list[ResourceType]:
-    """Return the types that a genre names. 視聽 is video, unless the title speaks of sound."""
-    types = _named_in(genre)
+    """Classify the terms in a genre: `照片、地圖` gives `[STILL_IMAGE, MAP]`.
+
+    視聽 (audiovisual) counts as video, or as sound if `title` mentions a sound recording.
+    """
+    types = _types_named_in(genre)
     if _SOUND_OR_VIDEO.search(genre.casefold()) and _SAYS_SOUND.search(title.casefold()):
         return [ResourceType.SOUND if kind is ResourceType.MOVING_IMAGE else kind for kind in types]
     return list(types)
 
 
 @lru_cache(maxsize=1024)
-def _named_in(genre: str) -> tuple[ResourceType, ...]:
+def _types_named_in(genre: str) -> tuple[ResourceType, ...]:
     terms = _SEPARATORS.split(_NOT_A_PICTURE.sub("文", nfkc(genre).casefold()))
     found = (
         next((kind for kind, pattern in _PATTERNS.items() if pattern.search(term.strip())), None)

@@ -11,7 +11,7 @@ _MOST_PAGES = 10_000  # a greater page count is a typing mistake
 
 
 class Scans(NamedTuple):
-    """A run of scan numbers that differ only in their page."""
+    """A unit's scan numbers. Each is `prefix`, a page padded to `width` digits, and `suffix`."""
 
     prefix: str
     pages: Sequence[int]
@@ -44,12 +44,12 @@ def all_scans(unit: Unit) -> Scans | None:
         return None
     if field.scan and field.matches(first):  # only a page: its number could not be composed
         return None
-    if not (parts := _parts(field, first)):
+    if not (parts := _split_scan_number(field, first)):
         return Scans(first, range(1, 2), 0, "")
     prefix, page, suffix = parts
     start = end = int(page)
     if images and images.last:
-        last = _parts(field, unit.get(unit.level.field(images.last)))
+        last = _split_scan_number(field, unit.get(unit.level.field(images.last)))
         end = int(last[1]) if last and last[0] in (prefix, "") else start
     elif images and images.count:
         count = unit.get(unit.level.field(images.count))
@@ -57,8 +57,8 @@ def all_scans(unit: Unit) -> Scans | None:
     return Scans(prefix, range(start, max(start, end) + 1), len(page), suffix)
 
 
-def _parts(field: Field, number: str) -> tuple[str, ...] | None:
-    """Split a scan number into what precedes the page, the page, and the check letter."""
+def _split_scan_number(field: Field, number: str) -> tuple[str, ...] | None:
+    """Split a scan number into (prefix, page, check letter), or return None if it has no page."""
     width = field.text.digits if isinstance(field.text.digits, int) else "1,9"
     found = re.fullmatch(f"(.*?)([0-9]{{{width}}})([a-z]?)", number)
     return found.groups() if found else None

@@ -30,7 +30,10 @@ IndexedField = tuple[str, bool]
 
 
 class SearchTexts(NamedTuple):
-    """A unit's folded texts by field name. A keyword search looks in all but `others`."""
+    """The normalised texts under which a unit is indexed, as {field name: text} for each kind.
+
+    A keyword search looks in every kind except `others`, which needs a query that names the field.
+    """
 
     keywords: dict[str, str]
     others: dict[str, str]
@@ -43,7 +46,7 @@ _NO_TEXTS = SearchTexts({}, {}, {}, {}, {})
 
 
 class SearchFields:
-    """Which of a profile's fields are searched, and under what names they are indexed."""
+    """Works out which of a profile's fields are searched, and extracts a unit's texts to index."""
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
@@ -51,12 +54,12 @@ class SearchFields:
         fields = [(level, field) for level in levels for field in level.fields.values()]
         declared = any(field.text.search for _, field in fields)
         self.marks: dict[Field, set[str]] = {
-            field: set(field.text.search) if declared else _usual_marks(level, field)
+            field: set(field.text.search) if declared else _default_marks(level, field)
             for level, field in fields
             if field.is_public
         }
         self._own = {level: dict(self._own_slots(level)) for level in levels}
-        self._handed_down = {level: dict(self._handed_down_slots(level)) for level in levels}
+        self._inherited = {level: dict(self._inherited_slots(level)) for level in levels}
         self._indexed = {
             level: [
                 (field.text.index, field) for field in level.fields.values() if field.text.index
@@ -68,7 +71,7 @@ class SearchFields:
         return [field for field in level.fields.values() if mark in self.marks.get(field, ())]
 
     def slots(self, name: str) -> set[IndexedField]:
-        """Return the index fields to search when a query names a field, `@key`, `@title` etc."""
+        """Return the index fields to search for a query on one field, or on `@key` or `@title`."""
         special = {KEY: KEY, "@name": MARKED}.get(name)
         found = {(special, True)} if special else set()
         if special == MARKED:
@@ -76,9 +79,9 @@ class SearchFields:
         for level, own in self._own.items():
             for field in level.fields.values():
                 if field is level.title and name in (TITLE, ANCESTORS):
-                    slot_tables = [own if name == TITLE else self._handed_down[level]]
+                    slot_tables = [own if name == TITLE else self._inherited[level]]
                 elif name in (field.name, f"@{field.text.index}"):
-                    slot_tables = [own] if level.parent else [own, self._handed_down[level]]
+                    slot_tables = [own] if level.parent else [own, self._inherited[level]]
                 else:
                     continue
                 found.update(slots[field.name] for slots in slot_tables if field.name in slots)
@@ -89,16 +92,16 @@ class SearchFields:
     def texts(
         self, unit: Unit, *, is_record: bool, datings: Sequence[ParsedDate] = ()
     ) -> SearchTexts:
-        """Return the folded texts to index for a unit. `datings` are its parsed dates.
+        """Return the normalised texts to index for a unit. `datings` are its parsed dates.
 
-        For a unit that is not a record, texts that are indexed with the records below it are
-        omitted.
+        A record also gets the texts that it inherits from its ancestors. A unit that is not a
+        record omits the texts that it passes down, so that a search does not find them twice.
         """
         level = unit.level
-        above = self._for_descendants(unit.parent) if is_record else _NO_TEXTS
+        above = self._inherited_texts(unit.parent) if is_record else _NO_TEXTS
         texts = SearchTexts({}, dict(above.others), {}, {}, above.inherited)
-        slots, repeated = self._own[level], self._handed_down[level]
-        more = _other_forms(access_points(unit)) if unit.authorities or unit.marked else {}
+        slots, repeated = self._own[level], self._inherited[level]
+        extra = _alternative_names(access_points(unit)) if unit.authorities or unit.marked else {}
         for name, value in unit.values.items():
             if (slot := slots.get(name)) and (is_record or name not in repeated):
                 field = level.fields[name]
@@ -108,20 +111,20 @@ class SearchFields:
                     into = texts.title
                 else:
                     into = texts.headings if field.text.index else texts.keywords
-                text = _values_apart(field, value) if "\n" in value else value
-                into[name] = fold(text + more[name] if name in more else text)
+                text = _separate_values(field, value) if "\n" in value else value
+                into[name] = fold(text + extra[name] if name in extra else text)
         if is_record:
             texts.keywords[KEY] = fold(unit.key)
         elif not any(texts):
             return texts
-        if MARKED in more and (is_record or not unit.marked.keys() <= repeated.keys()):
-            texts.headings[MARKED] = fold(more[MARKED])
+        if MARKED in extra and (is_record or not unit.marked.keys() <= repeated.keys()):
+            texts.headings[MARKED] = fold(extra[MARKED])
         if datings:
             texts.keywords[_DATES] = _folded_dates(self.profile, tuple(datings))
         return texts
 
     def headings(self, unit: Unit) -> dict[str, list[str]]:
-        """Return a unit's facet values, under the keys "name", "subject" and "place"."""
+        """Return a unit's names, subjects and places, as `{"name": […], "subject": […], …}`."""
         found: dict[str, list[str]] = {}
         if unit.authorities or unit.marked:
             for point in access_points(unit):
@@ -139,32 +142,32 @@ class SearchFields:
                 found.setdefault(index, []).extend(values)
         return found
 
-    def _for_descendants(self, unit: Unit | None) -> SearchTexts:
+    def _inherited_texts(self, unit: Unit | None) -> SearchTexts:
         if unit is None:
             return _NO_TEXTS
         if "search" not in unit.cache:
-            texts = SearchTexts(*map(dict, self._for_descendants(unit.parent)))
-            more = {} if unit.level.is_record else self._forms_handed_down(unit)
-            if MARKED in more:
+            texts = SearchTexts(*map(dict, self._inherited_texts(unit.parent)))
+            extra = {} if unit.level.is_record else self._inherited_names(unit)
+            if MARKED in extra:
                 slot = _INHERITED + MARKED
-                texts.inherited[slot] = texts.inherited.get(slot, "") + fold(more[MARKED])
-            for name, (slot, keyword) in self._handed_down[unit.level].items():
+                texts.inherited[slot] = texts.inherited.get(slot, "") + fold(extra[MARKED])
+            for name, (slot, keyword) in self._inherited[unit.level].items():
                 if not (value := unit.values.get(name)):
                     continue
                 field = unit.level.fields[name]
                 if unit.level.parent and unit.parent is None and field is unit.level.title:
                     slot, keyword = _FINDING_AID, True
                 into = texts.inherited if keyword else texts.others
-                both = (into.get(slot), fold(_values_apart(field, value) + more.get(name, "")))
+                both = (into.get(slot), fold(_separate_values(field, value) + extra.get(name, "")))
                 into[slot] = _BETWEEN_VALUES.join(filter(None, both))
             unit.cache["search"] = texts
         found: SearchTexts = unit.cache["search"]
         return found
 
-    def _forms_handed_down(self, unit: Unit) -> dict[str, str]:
-        """Return `_other_forms` for just the names that the records below this unit inherit."""
-        said = "\n".join(unit.values.get(name, "") for name in self._handed_down[unit.level])
-        return _other_forms(point for point in access_points(unit) if point.text in said)
+    def _inherited_names(self, unit: Unit) -> dict[str, str]:
+        """Return, by field, the alternative names under which a unit's descendants are found."""
+        text = "\n".join(unit.values.get(name, "") for name in self._inherited[unit.level])
+        return _alternative_names(point for point in access_points(unit) if point.text in text)
 
     def _own_slots(self, level: Level) -> Iterable[tuple[str, IndexedField]]:
         for name, field in level.fields.items():
@@ -174,16 +177,16 @@ class SearchFields:
             if marks & _SEARCHED or field.text.index or field is level.title:
                 yield name, (name, "keyword" in marks)
 
-    def _handed_down_slots(self, level: Level) -> Iterable[tuple[str, IndexedField]]:
-        """Yield (name, index field) for a level's fields that are also indexed for records below.
+    def _inherited_slots(self, level: Level) -> Iterable[tuple[str, IndexedField]]:
+        """Yield (field name, index field) for each field of a level that its descendants inherit.
 
-        A record level passes down its title and number. Any other level passes down all its
+        A level of records passes down its title and number. Any other level passes down all its
         searched fields except long texts.
         """
         for name, (_, keyword) in self._own[level].items():
             field = level.fields[name]
-            names_it = field in (level.title, level.number)
-            if names_it or not (level.is_record or field.type.is_long):
+            identifies_unit = field in (level.title, level.number)
+            if identifies_unit or not (level.is_record or field.type.is_long):
                 yield name, (_INHERITED + name, keyword and not level.parent)
 
 
@@ -201,7 +204,7 @@ def holds_key(level: Level, field: Field) -> bool:
 def date_span(
     unit: Unit, datings: Sequence[ParsedDate] | None = None
 ) -> tuple[str | None, str | None]:
-    """Return a unit's earliest and latest days, or (None, None). `datings` saves a parse."""
+    """Return the first and last day, as YYYY-MM-DD, of a unit's dates or of `datings` if given."""
     datings = unit.datings() if datings is None else datings
     days = [day for dating in datings for day in (dating.earliest, dating.latest) if day]
     return (min(days), max(days)) if days else (None, None)
@@ -213,27 +216,26 @@ def as_heading(text: str) -> str:
 
 
 def _is_tidy(text: str) -> bool:
-    """Quickly check whether a cell can skip `as_heading`. False means only that it may need it."""
+    """Return True if `as_heading` would surely leave a text unchanged. This is a quick test."""
     is_plain = text.isprintable() and "  " not in text and "." not in text
     return is_plain and unicodedata.is_normalized("NFC", text)
 
 
 @lru_cache(4096)
 def _folded_dates(profile: Profile, datings: tuple[ParsedDate, ...]) -> str:
-    """Return the folded text to index for dates: their published form and their ISO 8601 form."""
     shown = [*date_texts(profile, datings), *(dating.iso for dating in datings)]
     return fold(_BETWEEN_VALUES.join(dict.fromkeys(shown)))
 
 
-def _values_apart(field: Field, cell: str) -> str:
-    """Replace the line breaks between a cell's values by a separator that `fold` will not drop."""
+def _separate_values(field: Field, cell: str) -> str:
+    """Put `_BETWEEN_VALUES` between a cell's values, so that no search matches across two."""
     if "\n" in cell and field.separator and field.separator.match("\n"):
         return cell.replace("\n", _BETWEEN_VALUES)
     return cell
 
 
-def _other_forms(points: Iterable[AccessPoint]) -> dict[str, str]:
-    """Return extra text to index, by field: `{#…#}` names, and authorities' names and variants."""
+def _alternative_names(points: Iterable[AccessPoint]) -> dict[str, str]:
+    """Return extra text to index, by field: names from the authority file, and `{#…#}` names."""
     found: dict[str, str] = {}
     for point in points:
         if point.authority or point.field == MARKED:
@@ -242,8 +244,8 @@ def _other_forms(points: Iterable[AccessPoint]) -> dict[str, str]:
     return found
 
 
-def _usual_marks(level: Level, field: Field) -> set[str]:
-    """Return a field's default `search` list, for a profile in which no field has one."""
+def _default_marks(level: Level, field: Field) -> set[str]:
+    """Return a field's default `search` options, such as "keyword", if the profile sets none."""
     marks = {"detail"}
     if field is level.title or field.type.is_long or field.text.index:
         marks |= {"keyword", "advanced"}

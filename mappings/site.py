@@ -47,7 +47,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Collection:
-    """A collection's name, its site, and the Dublin Core values that its settings supply."""
+    """A collection's name, its site, and those of its settings that affect its records."""
 
     name: str
     site: Site = Site()

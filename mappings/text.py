@@ -1,4 +1,4 @@
-"""Rules for plain text: what XML allows, how names are compared, and digests."""
+"""Plain-text helpers: escaping for XML, normalising column headings, and hashing."""
 
 import difflib
 import hashlib
@@ -27,10 +27,7 @@ def xml_safe(text: str) -> str:
 
 
 def escape(text: str) -> str:
-    """Escape text for an element's content.
-
-    It must already be `xml_safe`, as a unit's values are.
-    """
+    """Escape `&`, `<` and `>` for XML. Characters that XML forbids must be removed first."""
     if "&" in text or "<" in text or ">" in text:  # seldom, and the test is quicker than replacing
         return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return text
@@ -42,7 +39,7 @@ def escape_attribute(text: str) -> str:
 
 
 def strip_name_marks(text: str) -> str:
-    """Drop the `{#…#}` marks around personal names, paired or not."""
+    """Remove every `{#` and `#}`, the marks that cataloguers put around personal names."""
     while "{#" in text or "#}" in text:
         text = text.replace("{#", "").replace("#}", "")
     return text
@@ -65,7 +62,7 @@ def nfkc(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def heading_parts(heading: str) -> tuple[str, ...]:
-    """Split a heading at `-`, `>` and the like, normalising case, width, spacing and variants."""
+    """Split a column heading into normalised parts: `Date > Start` gives `("date", "start")`."""
     folded = _HEADING_NOISE.sub("", nfkc(heading)).casefold().translate(_HEADING_VARIANTS)
     return tuple(part for part in _HEADING_JOINS.split(folded) if part)
 

@@ -33,10 +33,7 @@ _CHARSETS = {"zh-Hant": "cp950", "zh-Hans": "gb2312", "ja": "cp932"}
 
 
 def language_runs(text: str) -> Iterator[tuple[int, int, str]]:
-    """Yield the start, the end and the language tag of each run of one script in a text.
-
-    Words in Latin letters count as English. Numbers and codes have no language.
-    """
+    """Split a text by script, and yield (start, end, language tag). Latin script is English."""
     start, cjk = 0, ""
     while run := _RUN.match(text, start):
         start, tag = run.end(), str(run.lastgroup)

@@ -1,4 +1,4 @@
-"""Translating English texts by the Babel catalogues in a `translations` folder."""
+"""Translating English texts with the gettext (.po) files in a `translations` folder."""
 
 from functools import cache
 from pathlib import Path
@@ -26,7 +26,7 @@ class Translations:
         return _read(self._files[language]) if language in self._files else {}
 
     def translate(self, message: tuple[str, str], language: Language) -> str:
-        """Return a message in a language, or in English if it has no translation."""
+        """Translate a (context, English text) pair, falling back on the English."""
         return self.texts(language).get(message) or message[1]
 
 

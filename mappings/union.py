@@ -1,4 +1,4 @@
-"""What the union catalogue requires of a record."""
+"""The Dublin Core elements that the union catalogue requires, and settings that supply them."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""A unit's containers, location, conditions of use and abstract, whatever its profile.
+"""Looking up a unit's containers, location, conditions of use and abstract, in any profile.
 
 The profile's EAD crosswalk says which fields hold them.
 """
@@ -57,7 +57,7 @@ def abstract(unit: Unit) -> str:
 
 
 def conditions(unit: Unit) -> list[Field]:
-    """Return the fields in which a unit itself states a condition on access or use."""
+    """Return a unit's own fields that state a condition on access or use, other than "open"."""
     level = unit.level
     lines = (line for path in _CONDITIONS for line in _lines(unit.profile, level, path))
     fields = [*(field for line in lines for field in line.subject), level.image_restriction]
@@ -75,7 +75,7 @@ def _texts(unit: Unit, path: str) -> list[str]:
 
 
 def _containers(unit: Unit) -> Iterator[tuple[str, str]]:
-    """Yield the kind and the whole text of each of a unit's own containers."""
+    """Yield (type, text) for each of a unit's own containers, such as ("box", "box 7")."""
     for filled in fill(_lines(unit.profile, unit.level, "did/container"), unit):
         kind = filled.attribute("type", unit).casefold()
         yield from ((kind, text.strip()) for text in filled.explained)

@@ -1,4 +1,4 @@
-"""A unit as the public may see it.
+"""`Unit`: a unit of description as the public may see it.
 
 Defaults are applied, codes are replaced by their terms, and scan numbers are composed. Internal
 fields are removed.
@@ -52,7 +52,7 @@ def once_per_unit(compute: Callable[["Unit"], _Result]) -> Callable[["Unit"], _R
 
 
 class Unit:
-    """A unit's public values. Every output reads these, so none can show an internal field."""
+    """A fonds, series, file or item, with only its public fields. All output is made from these."""
 
     __slots__ = (
         "_fields",
@@ -154,7 +154,7 @@ class Unit:
     @property
     @once_per_unit
     def has_authorities(self) -> bool:
-        """Whether the unit or an ancestor has an access point that is matched to an authority."""
+        """Whether the authority file has any name, place or subject of the unit or an ancestor."""
         return bool(self.authorities or (self.parent and self.parent.has_authorities))
 
     @property
@@ -168,7 +168,7 @@ class Unit:
     @property
     @once_per_unit
     def set_spec(self) -> str:
-        """The setSpec of the unit if it is a set, and else of the deepest set that holds it."""
+        """The OAI-PMH setSpec of the unit if it is a set, or else of the nearest set above it."""
         above = self.parent.set_spec if self.parent else self.collection.name
         if not self.is_set:
             return above
@@ -188,7 +188,7 @@ class Unit:
 
     @property
     def images(self) -> tuple[Image, ...]:
-        """The unrestricted images that we serve, in page order. Feeds and exports use these."""
+        """The unit's unrestricted images on our server, in page order, for feeds and exports."""
         if not self._stored_images:
             return ()
         return tuple(image for image, access in self.graded_images() if access.grade is Grade.OPEN)
@@ -200,7 +200,7 @@ class Unit:
 
     @property
     def image_access(self) -> ImageAccess:
-        """The restriction on the unit's images as a whole. Classified pages are handled apart."""
+        """Who may see the unit's images, apart from any classified pages. Ancestors count too."""
         if self.withheld:
             return images.WITHHELD
         path = [
@@ -214,17 +214,17 @@ class Unit:
 
     @once_per_unit
     def graded_images(self) -> Sequence[tuple[Image, ImageAccess]]:
-        """Return all the unit's images, restricted ones too, each with its access."""
+        """Return (image, who may see it) for all the unit's images, restricted ones included."""
         stored = self._stored_images() if self._stored_images else ()
         return self.grade(stored) if stored else ()
 
     def grade(self, own: Sequence[Image]) -> list[tuple[Image, ImageAccess]]:
-        """Pair each image with the `ImageAccess` that it would have if it belonged to this unit."""
+        """Return (image, who may see it) for each image in `own`, as if it were this unit's."""
         return images.graded(own, self.image_access, self.classified_pages)
 
     @property
     def classified_pages(self) -> ClassifiedPages | None:
-        """The unit's range of classified pages, or None. It comes from internal fields."""
+        """The range of the unit's pages that are classified as secret, or None."""
         scans = self.level.text.images
         first_scan = self.get(self.level.field(scans.first)) if scans else ""
         return classified_pages(self.level, self._fields, first_scan)
@@ -243,14 +243,11 @@ class Unit:
         return " › ".join(unit.name for unit in (*self.ancestors(), self))
 
     def withheld_at(self) -> "Unit | None":
-        """Return the highest restricted unit on the path from the fonds to this one."""
+        """Return the topmost restricted unit among this one and its ancestors, or None."""
         return next((unit for unit in (*self.ancestors(), self) if unit.withheld), None)
 
     def holder(self, field: Field) -> "Unit | None":
-        """Return the unit that holds a field: this one, or its ancestor at the field's level.
-
-        Return None if the unit's path skips that level.
-        """
+        """Return this unit or its ancestor, whichever is at `field`'s level, or else None."""
         unit: Unit | None = self
         while unit and unit.level.depth > field.depth:
             unit = unit.parent
@@ -261,7 +258,7 @@ class Unit:
         return holder.values.get(field.name, "") if holder else ""
 
     def each(self, field: Field) -> list[str]:
-        """Return a field's values as a list, from this unit or the ancestor that holds it."""
+        """Return a field's separate values, from this unit or its ancestor at the field's level."""
         holder = self if field.depth == self.level.depth else self.holder(field)
         if not holder or field.name not in holder.values:
             return []
@@ -271,7 +268,7 @@ class Unit:
         return values
 
     def entries(self, group: str) -> list[dict[str, str]]:
-        """Return the repetitions of a repeating group, each with its filled fields."""
+        """Return a repeating group's public values, as one {field name: value} per repetition."""
         fields = [field for field in self.level.fields.values() if field.group == group]
         columns = [(field, field.entries(self.values.get(field.name, ""))) for field in fields]
         found = (
@@ -303,10 +300,10 @@ class Unit:
         return []
 
     def part(self, name: str) -> str | None:
-        """Return a field's value, from this unit or an ancestor, for filling a `KeyTemplate`.
+        """Return the value that fills the slot `{name}` in a key or scan-number template.
 
-        If the unit's path skips the field's level, that level's number is given as its
-        `placeholder`.
+        It comes from this unit or an ancestor. If there is no ancestor at the field's level, return
+        the level's `placeholder` for its number field, and None for any other.
         """
         field = self.level.find(name)
         if holder := self.holder(field):

@@ -28,9 +28,9 @@ _ENDS_IN_Y = re.compile("(?<=[^aeiou])y$")
 
 
 def word_forms(word: str) -> list[str]:
-    """Return a folded search word, followed by the other forms to search for.
+    """Return a search word and its other forms: "diary" gives ["diary", "diaries"].
 
-    A search also matches inside longer words, so "letter" needs no plural, but "diary" does.
+    The word must be folded. A search also matches inside longer words, so "letter" needs no plural.
     """
     others = []
     if _HYPHENATED.fullmatch(word):  # Kai-shek, Kai Shek, Kaishek

@@ -2,7 +2,7 @@
 
 authority       one person, body, place or subject, with its variants and its URI
 access_points   the names, places and subjects that a unit has
-matching        which authority a name means
-values          reading what people type of an authority
+matching        finding the authority that a name refers to
+values          cleaning and validating an authority's typed fields
 source_xml      writing URIs into a finding aid's own XML
 """

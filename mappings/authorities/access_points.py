@@ -32,7 +32,7 @@ class AccessPoint(NamedTuple):
 
 
 def access_points(unit: Unit) -> list[AccessPoint]:
-    """Return a unit's own names, places and subjects. Names marked `{#…#}` in a text come last.
+    """Return the names, places and subjects in a unit's own fields, then its `{#…#}` names.
 
     A name is listed once for each field that holds it. Each `authority` is None unless
     `unit.authorities` has been filled, as it is while a load renders the unit.
@@ -51,14 +51,15 @@ def access_points(unit: Unit) -> list[AccessPoint]:
 
 
 def bare(index: str | None, typed: str) -> str:
-    """Return a value without a person's position in a picture: `宋長志(左二)` gives 宋長志."""
+    """Strip a position in a picture, if `index` is "name": `宋長志(左二)` gives 宋長志."""
     return split_position(typed)[0] if index == "name" else typed
 
 
 def authority_of(unit: Unit, fields: Iterable[Field], typed: str) -> Authority | None:
-    """Look up the authority matched to `typed`, a value of one of `fields`. Return None if none.
+    """Return the authority-file entry that the name `typed` was matched to, or None.
 
-    The fields may be the unit's or an ancestor's. With no fields, `typed` is a name marked `{#…#}`.
+    `fields` are the fields of the unit or an ancestor that the name may come from. Pass none for a
+    name that was marked `{#…#}` in a text.
     """
     holders = [(unit.holder(field), field.name, field.text.index) for field in fields]
     for holder, name, index in holders or [(unit, MARKED, "name")]:
@@ -68,7 +69,7 @@ def authority_of(unit: Unit, fields: Iterable[Field], typed: str) -> Authority |
 
 
 def uri_of(unit: Unit, fields: Iterable[Field], typed: str) -> str:
-    """Return the escaped URI of the authority matched to the value `typed`, or else ""."""
+    """Return the URI that the authority file has for `typed`, a value in `fields`, or else ""."""
     if not unit.has_authorities:
         return ""
     authority = authority_of(unit, fields, typed)

@@ -1,4 +1,4 @@
-"""One person, family, body, place or subject of the authority file."""
+"""`Authority`: one person, family, body, place or subject in the authority file."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,10 @@ KINDS_BY_INDEX = {
 
 
 class Authority(NamedTuple):
-    """A preferred name with its variants. All of it is public once a public record uses it."""
+    """An entry in the authority file: a preferred name, with its variants, dates and URI.
+
+    All of it becomes public once a public record uses the name.
+    """
 
     id: int
     kind: str
@@ -29,7 +32,7 @@ class Authority(NamedTuple):
 
     @property
     def label(self) -> str:
-        """The preferred name with its dates, which tells two people of one name apart."""
+        """The preferred name with any dates, as in `王明(1904-1974)`."""
         if not self.dates:
             return self.name
         return f"{self.name}{' ' if self.name[-1].isascii() else ''}({self.dates})"

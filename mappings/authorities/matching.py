@@ -33,40 +33,40 @@ def name_key(text: str) -> str:
 
 
 def keys_of(authority: Authority) -> list[str]:
-    """Return the `name_key` of an authority's preferred name, then those of its variants."""
-    variants = (_unlabelled(variant) for variant in authority.variants)
+    """Return an authority's preferred name and its variants, each normalised by `name_key`."""
+    variants = (_strip_label(variant) for variant in authority.variants)
     return [key for key in dict.fromkeys(map(name_key, (authority.name, *variants))) if key]
 
 
 def keys_to_look_up(text: str) -> list[str]:
-    """Return a name's lookup keys: one for the whole, and one without any trailing qualifier."""
-    qualified = _qualified(text)
+    """Return the keys to look up for a name: `王明(1904-1974)` gives its own and that of 王明."""
+    qualified = _split_qualifier(text)
     return [name_key(text), name_key(qualified[0])] if qualified else [name_key(text)]
 
 
 def fitting(text: str, kinds: Collection[str], candidates: Candidates) -> list[Authority]:
     """Return the authorities among `candidates` that match a name and are of one of `kinds`."""
     found = [one for one in candidates.get(name_key(text), ()) if one.kind in kinds]
-    if found or not (qualified := _qualified(text)):
+    if found or not (qualified := _split_qualifier(text)):
         return found
     namesakes = (one for one in candidates.get(name_key(qualified[0]), ()) if one.kind in kinds)
     return [one for one in namesakes if _has_qualifier(one, qualified[1])]
 
 
 def unambiguous_form(authority: Authority, kinds: Collection[str], candidates: Candidates) -> str:
-    """Return a form of an authority's name that matches no other, such as the name with its dates.
+    """Return a way to write an authority's name that matches no other among `candidates`.
 
-    If every form is ambiguous, return the preferred name.
+    That may be the name with its dates. If every form is ambiguous, return the preferred name.
     """
-    variants = [_unlabelled(variant) for variant in authority.variants]
+    variants = [_strip_label(variant) for variant in authority.variants]
     qualified = [authority._replace(dates=variant).label for variant in variants]
     forms = (authority.name, authority.label, *qualified, *variants)
-    telling = (form for form in forms if fitting(form, kinds, candidates) == [authority])
-    return next(telling, authority.name)
+    unambiguous = (form for form in forms if fitting(form, kinds, candidates) == [authority])
+    return next(unambiguous, authority.name)
 
 
 def kinds_for(point: AccessPoint, profile: Profile, level: Level) -> Collection[str]:
-    """Return the kinds of authority, such as person or place, that an access point may match."""
+    """Return the kinds of authority, such as "person" or "place", that `point` may refer to."""
     if point.field == MARKED:
         return ("person",)
     return _kinds_by_field(profile, level).get(point.field) or KINDS_BY_INDEX[point.index]
@@ -78,10 +78,10 @@ def first_year(dates: str) -> str:
 
 @lru_cache(256)
 def _kinds_by_field(profile: Profile, level: Level) -> dict[str, tuple[str, ...]]:
-    """Map name fields to their one kind (person, family or body), judging by the EAD crosswalk.
+    """Map each name field to the one kind that it holds: person, family or body.
 
-    A `persname` field is limited to persons only if the level has a `corpname` field too. Without
-    one, cataloguers also type bodies into the `persname` field.
+    The kind comes from the field's EAD element. A `persname` field is limited to persons only if
+    the level has a `corpname` field too, since otherwise cataloguers type bodies into it.
     """
     lines = level_lines(profile, level)
     paths = {line.path for line in lines}
@@ -100,17 +100,17 @@ def _is_significant(character: str) -> bool:
     return character == "#" or not is_noise
 
 
-def _unlabelled(variant: str) -> str:
+def _strip_label(variant: str) -> str:
     """Strip a label such as 字 or 筆名 from a variant: `字：翔宇` gives 翔宇."""
     return variant[label.end() :] if (label := _VARIANT_LABEL.match(variant)) else variant
 
 
-def _qualified(text: str) -> tuple[str, str] | None:
-    """Split `王明(1904-1974)` or `Wang, Ming, 1904-1974` into the name and what follows it."""
+def _split_qualifier(text: str) -> tuple[str, str] | None:
+    """Split `王明(1904-1974)` or `Wang, Ming, 1904-1974` into (name, qualifier), or return None."""
     found = len(text) <= _LONGEST_KEY and _QUALIFIED.fullmatch(text)
     return (found[1], found[2] or found[3]) if found else None
 
 
 def _has_qualifier(authority: Authority, qualifier: str) -> bool:
     own = (*keys_of(authority), name_key(authority.dates), first_year(authority.dates))
-    return name_key(_unlabelled(qualifier)) in filter(None, own)
+    return name_key(_strip_label(qualifier)) in filter(None, own)

@@ -13,9 +13,9 @@ def has_uris(unit: Unit) -> bool:
 
 
 def add_uris(root: Element, unit: Unit, attribute: str) -> None:
-    """Set `attribute` on each name, place and subject of an `ead` or a `c` that has a URI.
+    """Add authority-file URIs to the names, places and subjects in a unit's source XML, in place.
 
-    An element that already has an identifier keeps it.
+    `root` is an `ead` or a `c`. Each URI goes in `attribute`, unless that is already set.
     """
     component = root.find("archdesc") if root.tag == "ead" else root
     if component is None:
@@ -25,6 +25,6 @@ def add_uris(root: Element, unit: Unit, attribute: str) -> None:
     for element, name, (text, *_) in reader.contributions:
         field = unit.level.fields.get(name)
         takes_uri = "authfilenumber" in ATTRIBUTES.get(element.tag, ())
-        has_room = takes_uri and not element.get(attribute)
-        if field and has_room and (uri := uri_of(unit, [field], text)):
+        needs_uri = takes_uri and not element.get(attribute)
+        if field and needs_uri and (uri := uri_of(unit, [field], text)):
             element.set(attribute, uri)

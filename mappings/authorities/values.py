@@ -1,4 +1,4 @@
-"""Reading an authority's values as people type them, in a list or in a form."""
+"""Cleaning and validating an authority's fields, as typed in a spreadsheet or a form."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -58,7 +58,7 @@ def checked(typed: Mapping[str, str]) -> tuple[Values, list[Problem]]:
     if not name_key(values["name"]):
         problems.append(NO_NAME().at(column="name"))
     if kind := values.get("kind"):
-        values["kind"] = _kind(kind)
+        values["kind"] = _parse_kind(kind)
         if not values["kind"]:
             problems.append(UNKNOWN_KIND(value=kind[:40]).at(column="kind"))
     if "variants" in values:
@@ -98,7 +98,7 @@ def _tidy(field: str, typed: str) -> str:
     return "\n".join(filter(None, (" ".join(strip_name_marks(line).split()) for line in lines)))
 
 
-def _kind(word: str) -> str:
+def _parse_kind(word: str) -> str:
     for kind in KINDS:
         if name_key(word) in map(name_key, (kind, *_KIND_WORDS[kind].split())):
             return kind

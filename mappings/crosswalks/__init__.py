@@ -1,1 +1,1 @@
-"""The language of a profile's `[crosswalks]` tables. docs/profiles.md explains it."""
+"""Compiling a profile's `[crosswalks]`, which map fields to formats. See docs/profiles.md."""

@@ -17,7 +17,7 @@ _PAGE = re.compile(r"([0-9]{1,9})[a-z]?")
 
 
 def names_on_path(unit: Unit | None) -> tuple[str, ...]:
-    """Return the names from the fonds down to this unit, leaving out the levels that have none."""
+    """Return the names of a unit's ancestors, top first, then its own. Unnamed ones are skipped."""
     return _names_down_to(unit) if unit else ()
 
 
@@ -27,8 +27,7 @@ def _names_down_to(unit: Unit) -> tuple[str, ...]:
     return names_on_path(unit.parent) + ((name,) if name else ())
 
 
-def _pages(unit: Unit) -> str:
-    """Count the pages from a unit's first scan to its last."""
+def _page_count(unit: Unit) -> str:
     images = unit.level.text.images
     if not (images and images.last):
         return ""
@@ -42,7 +41,7 @@ def _pages(unit: Unit) -> str:
     return str(last - first + 1) if last >= first else ""
 
 
-def _names(unit: Unit, _: GroupValues) -> Sequence[str]:
+def _marked_names(unit: Unit, _: GroupValues) -> Sequence[str]:
     if not unit.marked:
         return ()
     texts = (unit.marked[name] for name in unit.level.fields if name in unit.marked)
@@ -51,33 +50,33 @@ def _names(unit: Unit, _: GroupValues) -> Sequence[str]:
 
 @once_per_unit
 def published_dates(unit: Unit) -> list[str]:
-    """Return a unit's own dates as its profile publishes them."""
+    """Return a unit's own dates as text: in ISO 8601 or as typed, as its profile says."""
     return date_texts(unit.profile, unit.datings())
 
 
 @once_per_unit
 def holding_archive(unit: Unit) -> str:
-    """Return the archive named by the unit or its nearest ancestor, or else by the profile."""
+    """Return the holding archive's name: the unit's own, an ancestor's, or else the profile's."""
     text = unit.profile.text
     if own := unit.values.get(text.archive_field):
         return own
     return holding_archive(unit.parent) if unit.parent else text.archive
 
 
-def _one(get: Callable[[Unit], str | None]) -> ReadValues:
+def _single_value(get: Callable[[Unit], str | None]) -> ReadValues:
     return lambda unit, _: (value,) if (value := get(unit)) else ()
 
 
 COMPUTED: dict[str, ReadValues] = {
     "@key": lambda unit, _: (unit.key,),
-    "@page": _one(attrgetter("page")),
-    "@title": _one(attrgetter("title")),
+    "@page": _single_value(attrgetter("page")),
+    "@title": _single_value(attrgetter("title")),
     "@name": lambda unit, _: (unit.name,),
     "@level": lambda unit, _: (unit.level_name,),
     "@date": lambda unit, _: published_dates(unit),
-    "@archive": _one(holding_archive),
-    "@agency": _one(lambda unit: unit.profile.text.agency_code),
-    "@ancestors": _one(lambda unit: "-".join(names_on_path(unit.parent))),
-    "@pages": _one(_pages),
-    "@names": _names,
+    "@archive": _single_value(holding_archive),
+    "@agency": _single_value(lambda unit: unit.profile.text.agency_code),
+    "@ancestors": _single_value(lambda unit: "-".join(names_on_path(unit.parent))),
+    "@pages": _single_value(_page_count),
+    "@names": _marked_names,
 }

@@ -28,7 +28,7 @@ class DateSpan(NamedTuple):
 
 @once_per_unit
 def date_spans(unit: Unit) -> list[DateSpan]:
-    """Return the dates that a unit's `unitdate` lines give, or else those of its date fields."""
+    """Return a unit's dates: those mapped to EAD's `unitdate`, or else those of its date fields."""
     spans = []
     for filled in filled_lines(unit):
         if filled.line.path == UNITDATE:
@@ -38,7 +38,7 @@ def date_spans(unit: Unit) -> list[DateSpan]:
 
 
 def span_of(text: str, unit: Unit, normal: str = "", *, bulk: bool = False) -> DateSpan:
-    """Return a date's span, from the source's `normal` attribute if readable, else from `text`."""
+    """Parse a date into a `DateSpan`. Its ends come from `normal` if valid, or else from `text`."""
     years = unit.profile.text.short_years
     dating = text.dating if isinstance(text, DateText) else read_range(text, "", years)
     start, end = _ends(normal)

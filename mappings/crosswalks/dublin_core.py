@@ -1,6 +1,7 @@
 """Compiling a profile's Dublin Core crosswalk, and writing its values as XML.
 
-Lines may use qualified terms. Simple DC uses the element that a term refines: `created` is `date`.
+A line may use a qualified term, such as `created`. Simple Dublin Core then gets the broader
+element, here `date`.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -46,7 +47,7 @@ Values = dict[str, list[str]]
 
 
 class DcLine(NamedTuple):
-    """One line of a Dublin Core crosswalk."""
+    """A compiled Dublin Core crosswalk line, such as `format = "頁數：{頁數}"`."""
 
     term: str
     phrase: str
@@ -78,15 +79,16 @@ def read_lines(profile: Profile, level: Level, *prefixes: str) -> list[DcLine]:
                 lines.append(DcLine(term, text, compile_phrase(text, level, profile)))
     if not profile.crosswalk(prefixes[0]):
         # The protocol requires oai_dc of every record.
-        least = {"title": "{@name}", "identifier": "{@key}"}
+        required = {"title": "{@name}", "identifier": "{@key}"}
         lines += [
-            DcLine(term, text, compile_phrase(text, level, profile)) for term, text in least.items()
+            DcLine(term, text, compile_phrase(text, level, profile))
+            for term, text in required.items()
         ]
     return sorted(lines, key=lambda line: _POSITION[line.term])
 
 
 class DcCrosswalk:
-    """A profile's compiled Dublin Core lines, by level. `read(unit)` caches the lines' values."""
+    """A profile's compiled Dublin Core crosswalk. `read(unit)` returns each line's values."""
 
     def __init__(self, profile: Profile, prefixes: Sequence[str]) -> None:
         self.lines = {
@@ -99,7 +101,6 @@ class DcCrosswalk:
         self.read = once_per_unit(self._read)
 
     def _read(self, unit: Unit) -> list[Sequence[str]]:
-        """Return the values of each line of the unit's level, empty ones included."""
         filled = unit.values
         return [
             read(unit, NO_GROUP) if needs is None or needs in filled else ()
@@ -111,10 +112,7 @@ _shared_crosswalk = lru_cache(32)(DcCrosswalk)
 
 
 def crosswalk_of(profile: Profile, base: str, *additions: str) -> DcCrosswalk:
-    """Return the cached `DcCrosswalk` for the tables named by `base` and `additions`.
-
-    Empty `additions` tables are ignored, so that formats can share one instance.
-    """
+    """Return the `DcCrosswalk` that joins the named tables, such as "oai_dc". It is cached."""
     return _shared_crosswalk(profile, (base, *filter(profile.crosswalk, additions)))
 
 
@@ -152,19 +150,19 @@ def compile_values(profile: Profile, *prefixes: str, qualified: bool) -> Callabl
 
 
 def with_values(found: Values, term: str, values: Iterable[str]) -> Values:
-    """Return a copy of `found` with more values of a term, without duplicates."""
+    """Return a copy of the Dublin Core record `found`, with `values` added under `term`."""
     return _in_order(found | {term: list(dict.fromkeys((*found.get(term, ()), *values)))})
 
 
 def with_links(found: Values, unit: Unit, term: str) -> Values:
-    """Return `found` with the addresses of the unit's open images as values of a term."""
+    """Return the Dublin Core record `found`, with the unit's image URLs added under `term`."""
     added, described = added_links(unit), described_links(unit)
     if not (added or described):
         return found
     # A crosswalk's own line may have given an address already, as it was typed.
-    said = {uri(value) for values in found.values() for value in values if "://" in value}
+    present = {uri(value) for values in found.values() for value in values if "://" in value}
     links = (*added, *described[:MOST_IN_FEEDS])
-    new = [link.address for link in links if link.address not in said]
+    new = [link.address for link in links if link.address not in present]
     return with_values(found, term, new) if new else found
 
 

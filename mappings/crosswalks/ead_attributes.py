@@ -56,7 +56,7 @@ _CLEANERS: dict[str | tuple[str, str], Callable[[str], str]] = {
 
 
 def attribute_writer(element: str, name: str) -> Callable[[str], str]:
-    """Make a function that writes ` name="…"`, or "" for a value that the attribute cannot hold."""
+    """Return a function that formats a value as ` name="value"`, or "" if EAD forbids it."""
     clean = _CLEANERS.get((element, name)) or _CLEANERS.get(name) or str
     start = f' xlink:{name}="' if element == "dao" else f' {name}="'
     return lambda text: f'{start}{escape_attribute(value)}"' if (value := clean(text)) else ""

@@ -24,15 +24,15 @@ _NAMES = (*NAMES, "geogname")
 
 
 def compile_description(lines: Sequence[EadLine]) -> Callable[[Unit], str]:
-    """Make the function that writes everything inside a component, except its children."""
+    """Compile crosswalk lines into a function that returns a unit's EAD `did` and notes."""
     in_did = [line for line in lines if line.elements.shared == ("did",)]
     head = _did_head(next((line for line in in_did if line.path == "did/head"), None))
-    did = _together([line for line in in_did if line.path != "did/head"], within=None)
+    did = _lines_writer([line for line in in_did if line.path != "did/head"], within=None)
     blocks: dict[object, list[EadLine]] = {}
     for line in lines:
         if line.elements.shared != ("did",):
             blocks.setdefault(_block_key(line), []).append(line)
-    others = [(_needs(block), _block(block)) for block in blocks.values()]
+    others = [(_needed_fields(block), _block_writer(block)) for block in blocks.values()]
 
     def describe(unit: Unit) -> str:
         identity = did(unit, NO_GROUP) or f"<unittitle>{escape(unit.name)}</unittitle>"
@@ -52,7 +52,7 @@ def _did_head(line: EadLine | None) -> Piece:
     parts = [line.before, line.source, line.after]
     if all(part.text is not None for part in parts):
         return _head("".join(part.text or "" for part in parts))
-    write = _each_entry(_each_value(line), line.source.group)
+    write = _per_repetition(_line_writer(line), line.source.group)
     # A repeating field would give several heads, and a did has one.
     return lambda unit, entry, _: "".join(write(unit, entry).partition("</head>")[:2])
 
@@ -72,20 +72,17 @@ def _block_key(line: EadLine) -> object:
     return line.elements.shared, line.text.head, line.source.group, tuple(sorted(outer.items()))
 
 
-def _needs(lines: Sequence[EadLine]) -> frozenset[str] | None:
-    """Return the fields that these lines depend on: if all are empty, the lines write nothing.
-
-    Return None if some line must always be run.
-    """
+def _needed_fields(lines: Sequence[EadLine]) -> frozenset[str] | None:
+    """Return the fields without which these lines write nothing, or None if they always may."""
     names = frozenset(line.source.needs or "" for line in lines)
     return None if "" in names else names
 
 
-def _block(lines: Sequence[EadLine]) -> Write:
-    """Make the function that writes lines inside the outer element that they share."""
+def _block_writer(lines: Sequence[EadLine]) -> Write:
+    """Return a function that writes these lines inside one element, such as `scopecontent`."""
     first = lines[0]
     shared, group = first.elements.shared, first.source.group
-    content = _together(lines, within=group)
+    content = _lines_writer(lines, within=group)
     head = _phrase(first.head, _head)
     # If a line's inner elements cannot take `encodinganalog`, the shared outer element takes it.
     analogs = (
@@ -99,16 +96,19 @@ def _block(lines: Sequence[EadLine]) -> Write:
         text = content(unit, entry)
         return f"{start(unit, entry, '')}{text}{end}" if text else ""
 
-    return _each_entry(write, group)
+    return _per_repetition(write, group)
 
 
-def _together(lines: Sequence[EadLine], within: str | None) -> Write:
-    """Build a function that writes these lines one after another.
+def _lines_writer(lines: Sequence[EadLine], within: str | None) -> Write:
+    """Return a function that writes these crosswalk lines' XML, one after another.
 
-    If `within` names a repeating group, the caller loops over its repetitions.
+    `within` names the repeating group that the caller loops over, if any.
     """
     plan = [
-        (line.source.needs, _each_entry(_each_value(line), None if within else line.source.group))
+        (
+            line.source.needs,
+            _per_repetition(_line_writer(line), None if within else line.source.group),
+        )
         for line in lines
     ]
 
@@ -123,14 +123,14 @@ def _together(lines: Sequence[EadLine], within: str | None) -> Write:
     return write
 
 
-def _each_entry(write: Write, group: str | None) -> Write:
+def _per_repetition(write: Write, group: str | None) -> Write:
     if group is None:
         return write
     return lambda unit, _: "".join([write(unit, entry) for entry in repetitions(unit, group)])
 
 
-def _each_value(line: EadLine) -> Write:
-    """Make the function that writes each of a line's values in its own elements."""
+def _line_writer(line: EadLine) -> Write:
+    """Return a function that writes one EAD element for each value of a crosswalk line."""
     plain = _value_writer(line, with_uris=False)
     if not line.names_things or _URI in line.attributes:
         return plain
@@ -159,7 +159,7 @@ def _value_writer(line: EadLine, *, with_uris: bool) -> Write:
         opening = [_phrase(line.before, _paragraph), *starts]
         closing = [_end_tags(own), _phrase(line.after, _paragraph)]
 
-    match _merged(opening), _merged(closing):
+    match _join_adjacent_strings(opening), _join_adjacent_strings(closing):
         case [str(start)], [str(end)]:
 
             def fixed(unit: Unit, entry: GroupValues) -> str:
@@ -201,7 +201,7 @@ def _start_tag(element: str, line: EadLine) -> list[Piece]:
         if name not in _FROM_THE_VALUE and element_for_attribute(line.elements, name) == element:
             pieces.append(_phrase(source, attribute_writer(element, name)))
     if element in _DATES:
-        pieces.append(_normal(element, line.attributes.get("normal")))
+        pieces.append(_normal_attribute(element, line.attributes.get("normal")))
     elif element == "language":
         pieces.append(
             lambda unit, entry, value: (
@@ -211,8 +211,8 @@ def _start_tag(element: str, line: EadLine) -> list[Piece]:
     return [*pieces, ">"]
 
 
-def _normal(element: str, given: ValueSource | None) -> Piece:
-    """Make the function that writes a `normal` attribute, from `given` or else the parsed date."""
+def _normal_attribute(element: str, given: ValueSource | None) -> Piece:
+    """Return a function that writes a date's `normal` attribute, from `given` or by parsing."""
     write = lru_cache(4096)(attribute_writer(element, "normal"))
 
     def piece(unit: Unit, entry: GroupValues, value: str) -> str:
@@ -235,8 +235,7 @@ def _phrase(source: ValueSource, write: Callable[[str], str]) -> Piece:
     return lambda unit, entry, _: write("、".join(values)) if (values := read(unit, entry)) else ""
 
 
-def _merged(pieces: Sequence[Piece]) -> list[Piece]:
-    """Return the pieces with neighbouring strings joined."""
+def _join_adjacent_strings(pieces: Sequence[Piece]) -> list[Piece]:
     merged: list[Piece] = [""]
     for piece in pieces:
         if isinstance(piece, str) and isinstance(merged[-1], str):
@@ -247,7 +246,7 @@ def _merged(pieces: Sequence[Piece]) -> list[Piece]:
 
 
 def _joiner(pieces: Sequence[Piece]) -> Callable[[Unit, GroupValues, str], str]:
-    merged = _merged(pieces)
+    merged = _join_adjacent_strings(pieces)
     match merged:
         case [str(only)]:
             return lambda _unit, _entry, _value: only

@@ -12,6 +12,7 @@ from mappings.crosswalks.languages import language_code
 from mappings.crosswalks.phrases import compile_phrase
 from mappings.crosswalks.value_sources import NO_GROUP
 from mappings.ead_source import references
+from mappings.ead_source.attribute_rules import LEVELS
 from mappings.ead_source.writer import SourceWriter
 from mappings.formats.base import schema_location
 from mappings.profile import Profile
@@ -22,14 +23,9 @@ NAMESPACE = "urn:isbn:1-931666-22-9"
 SCHEMA = "http://www.loc.gov/ead/ead.xsd"
 DEEPEST_NUMBERED = 12  # EAD has the elements c01 to c12
 
-_LEVELS = (
-    *("collection", "fonds", "class", "recordgrp", "series"),
-    *("subfonds", "subgrp", "subseries", "file", "item"),
-)
-
 
 class EadDocument:
-    """Writes the EAD documents of one profile."""
+    """Renders a profile's units as EAD 2002, as single records or as parts of a finding aid."""
 
     def __init__(self, profile: Profile) -> None:
         settings = read_settings(profile)
@@ -47,7 +43,7 @@ class EadDocument:
         self._header: dict[str, Callable[[Unit], str]] = {}
         for name, phrase in settings.header:
             with config_errors_at(profile.file, "crosswalks", "ead", "header", name):
-                self._header[name] = _text_of(phrase, profile)
+                self._header[name] = _header_reader(phrase, profile)
         self._root = (
             f'<ead xmlns="{NAMESPACE}" xmlns:xlink="http://www.w3.org/1999/xlink"'
             f" {schema_location(NAMESPACE, SCHEMA)}"
@@ -66,13 +62,13 @@ class EadDocument:
         start, end = self._own_component(unit, alone=True)
         start = with_additions(start, unit, alone=True)
         if unit.parent:
-            above, below = self._chain(unit.parent)
+            above, below = self._ancestors_xml(unit.parent)
         else:
             above, below = self._rest_of_header(unit), "</ead>"
         return f"{self._start}{escape(unit.identifier)}{above}{start}{end}{below}"
 
     def around(self, unit: Unit) -> tuple[str, str]:
-        """Return the XML before and the XML after a unit's children in the whole finding aid."""
+        """Return a unit's part of the whole finding aid: (XML before its children, XML after)."""
         if not unit.parent and (fonds := self.sources.fonds(unit)):
             return with_additions(self._root + fonds.opening, unit, alone=False), fonds.closing
         start, end = self._own_component(unit, alone=False)
@@ -83,19 +79,16 @@ class EadDocument:
         return f"{header}{start}<dsc>", f"</dsc>{end}</ead>"
 
     def lead(self, unit: Unit) -> str:
-        """Return any `thead` or start of a new `dsc` that precedes a component in its source."""
+        """Return any new `dsc` or column headings that preceded a component in its source file."""
         return self.sources.lead(unit) if unit.depth <= DEEPEST_NUMBERED else ""
 
-    def _chain(self, unit: Unit) -> tuple[str, str]:
-        """Return the XML that wraps the record of any child of this unit, as (before, after).
-
-        The first part starts just after the text of `eadid`. The result is cached on the unit.
-        """
+    def _ancestors_xml(self, unit: Unit) -> tuple[str, str]:
+        """Return the header and ancestors that wrap a record of `unit`'s child: (before, after)."""
         found: tuple[str, str] | None = unit.cache.get("ead")
         if found is None:
             start, end = self._component(unit, self._describe_ancestor[unit.level])
             if unit.parent:
-                above, below = self._chain(unit.parent)
+                above, below = self._ancestors_xml(unit.parent)
                 found = above + start, end + below
             else:
                 found = f"{self._rest_of_header(unit)}{start}<dsc>", f"</dsc>{end}</ead>"
@@ -107,9 +100,9 @@ class EadDocument:
 
         `alone` means that the component is served as a record, not within a whole finding aid.
         """
-        if unit.parent and (kept := self.sources.component(unit)):
+        if unit.parent and (source := self.sources.component(unit)):
             start, end = self._tags(unit)
-            return start + (kept.as_record(unit) if alone else kept.opening), end
+            return start + (source.as_record(unit) if alone else source.opening), end
         if "component" not in unit.cache:  # the record and the whole finding aid share it
             unit.cache["component"] = self._component(unit, self._describe[unit.level])
         component: tuple[str, str] = unit.cache["component"]
@@ -125,7 +118,7 @@ class EadDocument:
         return f"{start} {level}>{describe(unit)}", end
 
     def _tags(self, unit: Unit) -> tuple[str, str]:
-        """Return a component's start tag, up to its attributes, and its end tag."""
+        """Return a component's unclosed start tag and its end tag, such as ("<c02", "</c02>")."""
         if not unit.parent:
             return "<archdesc", "</archdesc>"
         numbered = self._numbered or self.sources.is_numbered(unit)
@@ -155,7 +148,7 @@ class EadDocument:
         return f"{text}</filedesc>{about and f'<profiledesc>{about}</profiledesc>'}</eadheader>"
 
 
-def _text_of(phrase: str, profile: Profile) -> Callable[[Unit], str]:
+def _header_reader(phrase: str, profile: Profile) -> Callable[[Unit], str]:
     read = compile_phrase(phrase, profile.top, profile).flattened()
     return lambda unit: "、".join(read(unit, NO_GROUP))
 
@@ -168,7 +161,7 @@ def _agency(code: str) -> str:
 
 @lru_cache(maxsize=256)
 def _level_attributes(name: str) -> str:
-    if (known := name.casefold()) in _LEVELS:
+    if (known := name.casefold()) in LEVELS.split():
         return f'level="{known}"'
-    other = known != "otherlevel" and token(name)
+    other = token(name)
     return f'level="otherlevel" otherlevel="{other}"' if other else 'level="otherlevel"'

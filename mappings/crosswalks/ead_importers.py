@@ -1,6 +1,6 @@
 """Adding to our EAD the elements and attributes that ArchivesSpace and AtoM need to import it.
 
-The crosswalk's markup has one known form, and all text in it is escaped, so patterns can find it.
+Regular expressions are safe here: we wrote the markup, and all text in it is escaped.
 """
 
 import re
@@ -50,11 +50,13 @@ def importable(opening: str, unit: Unit) -> str:
         opening = opening.replace('l="otherlevel"', 'l="otherlevel" otherlevel="unspecified"', 1)
     if "<unittitle" not in opening and (unit.parent is None or "<unitdate" not in opening):
         opening = _added_to_did(opening, f"<unittitle>{escape(unit.name)}</unittitle>")
-    return opening if unit.parent else _added_to_did(opening, _lacking_at_top(opening, unit))
+    return (
+        opening if unit.parent else _added_to_did(opening, _missing_fonds_elements(opening, unit))
+    )
 
 
-def _lacking_at_top(opening: str, fonds: Unit) -> str:
-    """Return XML for whichever of identifier, date and extent a fonds' own XML lacks."""
+def _missing_fonds_elements(opening: str, fonds: Unit) -> str:
+    """Return XML for a fonds' `unitid`, `unitdate` and `extent`, where `opening` lacks them."""
     records, years = fonds.cache.get("holdings", Holdings())
     in_english = fonds.level.name.isascii()
     added = ""

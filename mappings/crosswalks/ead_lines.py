@@ -1,4 +1,4 @@
-"""The table `[crosswalks.ead]`, read and checked. EAD, MARC 21 and MODS are written from it."""
+"""Compiling a profile's `[crosswalks.ead]` table, from which EAD, MARC 21 and MODS are written."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -57,7 +57,7 @@ class EadLineSpec(Strict):
 
 @dataclass(frozen=True, eq=False)
 class EadLine:
-    """One compiled line of the EAD crosswalk."""
+    """A compiled line of the EAD crosswalk: where a value comes from, and its EAD element."""
 
     path: str
     elements: Elements
@@ -73,18 +73,18 @@ class EadLine:
 
     @property
     def label(self) -> str:
-        """The name of the field that gives the line's value, if one does."""
+        """The label of the field that the line reads, or "" if it reads none."""
         return self.subject[0].label if self.subject else ""
 
     @cached_property
     def explains(self) -> bool:
-        """Whether the line may add words to a value, such as a container's type or a unit."""
+        """Whether a value may need words added in MARC and MODS, as in "box 7" or "72 pages"."""
         has_kind = self.path in ("did/container", "did/physdesc/extent")
         return has_kind or "unit" in self.attributes or bool(self.text.before or self.text.after)
 
     @cached_property
     def names_things(self) -> bool:
-        """Whether the line's values are names, places or subjects, which may have authorities."""
+        """Whether the line's values are names, places or subjects."""
         return self.is_marked_names or any(field.text.index for field in self.subject)
 
     def uri(self, unit: Unit, value: str) -> str:
@@ -103,7 +103,7 @@ def read_settings(profile: Profile) -> EadSettings:
     table = profile.crosswalk("ead")
     with config_errors_at(profile.file, "crosswalks", "ead"):
         settings = EadSettings.model_validate(
-            {k: table[k] for k in EadSettings.model_fields if k in table}
+            {key: table[key] for key in EadSettings.model_fields if key in table}
         )
     for path in settings.analogs:
         with config_errors_at(profile.file, "crosswalks", "ead", "analogs", path):
@@ -122,12 +122,12 @@ def level_lines(profile: Profile, level: Level) -> Sequence[EadLine]:
 
 
 def read_lines(profile: Profile, level: Level, settings: EadSettings) -> list[EadLine]:
-    """Compile a level's own lines, and then those that all levels share."""
+    """Compile the EAD crosswalk lines for a level. Those in the table `all` come last."""
     lines = []
-    for key, value in sorted(lines_for(profile, "ead", level), key=lambda e: e[0][-2] == ALL):
+    for key, value in sorted(lines_for(profile, "ead", level), key=lambda item: item[0][-2] == ALL):
         with config_errors_at(profile.file, *key):
-            text = EadLineSpec.model_validate(value if isinstance(value, dict) else {"to": value})
-            lines.append(_line(key[-1], text, level, profile, settings))
+            spec = EadLineSpec.model_validate(value if isinstance(value, dict) else {"to": value})
+            lines.append(_compile_line(key[-1], spec, level, profile, settings))
             if sum(line.path == "did/head" for line in lines) > 1:
                 raise ValueError("a did has only one head")
     return lines
@@ -140,46 +140,46 @@ def _elements_at(path: str) -> Elements:
     return PATHS[path]
 
 
-def _line(
-    name: str, text: EadLineSpec, level: Level, profile: Profile, settings: EadSettings
+def _compile_line(
+    name: str, spec: EadLineSpec, level: Level, profile: Profile, settings: EadSettings
 ) -> EadLine:
-    elements = _elements_at(text.to)
+    elements = _elements_at(spec.to)
     source = compile_source(name, level, profile)
-    if text.to == LINK:
+    if spec.to == LINK:
         source = _unless_images_are_closed(source)
-    block = text.to.partition("/")[0]
-    marc = text.marc
+    block = spec.to.partition("/")[0]
+    marc = spec.marc
     if marc is None:
-        marc = "856$u" if text.to == LINK else settings.analogs.get(block, "")
-        marc = settings.analogs.get(text.to, marc)
+        marc = "856$u" if spec.to == LINK else settings.analogs.get(block, "")
+        marc = settings.analogs.get(spec.to, marc)
 
     label = source.fields[0].label if source.fields and not name.startswith("@") else ""
-    phrases = dict(text.model_extra or {})
+    phrases = dict(spec.model_extra or {})
     if label and block == "did" and element_for_attribute(elements, "label"):
         phrases.setdefault("label", f"{_literal(label)}:")
     if marc and element_for_attribute(elements, "encodinganalog"):
         phrases.setdefault("encodinganalog", marc)
-    head = text.head
+    head = spec.head
     if head is None:
         head = (
             _literal(label) if elements.takes_head and block not in ("controlaccess", "dao") else ""
         )
     if head and not elements.takes_head:
-        raise ValueError(f"{text.to} cannot have a head")
+        raise ValueError(f"{spec.to} cannot have a head")
 
     before, after, heading = (
-        compile_phrase(name, level, profile) for name in (text.before, text.after, head)
+        compile_phrase(text, level, profile) for text in (spec.before, spec.after, head)
     )
     attributes = {
-        attribute: _attribute(attribute, phrase, text.to, level, profile)
+        attribute: _attribute(attribute, phrase, spec.to, level, profile)
         for attribute, phrase in phrases.items()
         if phrase
     }
     parts = [source, before, after, heading, *attributes.values()]
     whole = replace(combined(source.read, parts, source.needs), text=source.text)
-    text = text.model_copy(update={**phrases, "head": head})
+    spec = spec.model_copy(update={**phrases, "head": head})
     line = EadLine(
-        text.to, elements, whole, source.fields, before, after, heading, attributes, marc, text
+        spec.to, elements, whole, source.fields, before, after, heading, attributes, marc, spec
     )
     return replace(line, is_marked_names=name.startswith(MARKED))
 

@@ -76,6 +76,6 @@ ATTRIBUTES["dao"] = ("title",)
 
 
 def element_for_attribute(elements: Elements, attribute: str) -> str | None:
-    """Return the innermost of a path's elements that may have the attribute."""
+    """Return the tag of the innermost of `elements` on which EAD allows `attribute`, or None."""
     inward = reversed((*elements.shared, *elements.own))
     return next((name for name in inward if attribute in ATTRIBUTES.get(name, ())), None)

@@ -11,7 +11,7 @@ from mappings.units import Unit, once_per_unit
 
 @dataclass(slots=True)
 class FilledLine:
-    """An EAD crosswalk line with a unit's values. In a repeating group, one for each repetition."""
+    """An EAD crosswalk line with its values for one unit, or for one repetition of a group."""
 
     line: EadLine
     entry: GroupValues  # the repetition
@@ -23,7 +23,7 @@ class FilledLine:
         return "、".join(source.read(unit, self.entry)) if source else ""
 
     def with_uris(self, unit: Unit) -> list[tuple[str, str]]:
-        """Pair each value with the URI that the authority file has for it, or with ""."""
+        """Return (value, its URI in the authority file or "") for each value."""
         if self.line.names_things and unit.has_authorities:
             return [(value, self.line.uri(unit, value)) for value in self.values]
         return [(value, "") for value in self.values]
@@ -38,19 +38,19 @@ class FilledLine:
         )
 
     def languages(self, unit: Unit) -> list[str]:
-        """Return the ISO code of each language that the values name, if it is known."""
+        """Convert the values, which are language names, to ISO 639-2 codes. Skip unknown ones."""
         codes = (self.line.language(unit, self.entry, value) for value in self.values)
         return [code for code in codes if code]
 
 
 @once_per_unit
 def filled_lines(unit: Unit) -> list[FilledLine]:
-    """Return all the lines of a unit's level that have values, in the crosswalk's order."""
+    """Evaluate the EAD crosswalk for a unit, and return the lines that give values, in order."""
     return fill(level_lines(unit.profile, unit.level), unit)
 
 
 def fill(lines: Iterable[EadLine], unit: Unit) -> list[FilledLine]:
-    """Read these lines' values from a unit, leaving out the lines that have none."""
+    """Evaluate these crosswalk lines for a unit, and return those that give values."""
     found = []
     for line in lines:
         source = line.source
@@ -66,10 +66,7 @@ def fill(lines: Iterable[EadLine], unit: Unit) -> list[FilledLine]:
 
 
 def _explained(filled: FilledLine, unit: Unit) -> list[str]:
-    """Return the values with the words that EAD puts around them or in their attributes.
-
-    So a container reads `box 7`, and a bare count reads `72 頁` or `原件：1`.
-    """
+    """Return a line's values with their type, unit or label added: `box 7`, `72 頁`, `原件：1`."""
     line, values = filled.line, filled.values
     if line.path == "did/container":
         kind = filled.attribute("type", unit)

@@ -1,4 +1,4 @@
-"""ISO 639-2b codes for languages as catalogues name them."""
+"""Converting language names, such as 日文 or "Japanese", to ISO 639-2b codes."""
 
 import re
 from functools import lru_cache

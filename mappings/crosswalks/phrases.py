@@ -39,11 +39,13 @@ def compile_phrase(text: str, level: Level, profile: Profile) -> ValueSource:
             return parts[0]
         case ["text", "slot"]:
             return _labelled(pieces[0][0], parts[1])
-    return combined(_in_turn([part.read for part in parts]), parts, main.needs if main else None)
+    return combined(
+        _concatenated([part.read for part in parts]), parts, main.needs if main else None
+    )
 
 
 def _labelled(label: str, source: ValueSource) -> ValueSource:
-    """Compile the commonest phrase, a label and one slot as in `頁數：{頁數}`, to run faster."""
+    """Return a source that prefixes each value with `label`: a fast path for `頁數：{頁數}`."""
     read = source.read
     return replace(source, read=lambda unit, entry: [label + text for text in read(unit, entry)])
 
@@ -56,7 +58,7 @@ def _joined(source: ValueSource, if_empty: Sequence[str]) -> ValueSource:
     return replace(source, read=read)
 
 
-def _in_turn(parts: list[ReadValues]) -> ReadValues:
+def _concatenated(parts: list[ReadValues]) -> ReadValues:
     def read(unit: Unit, entry: GroupValues) -> Sequence[str]:
         texts = [""]
         for part in parts:

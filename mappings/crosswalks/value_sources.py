@@ -22,7 +22,7 @@ _FILTERS: dict[str, Callable[[str], str]] = {
 
 @dataclass(frozen=True)
 class ValueSource:
-    """A compiled value expression: the function that reads it from a unit, and the fields used."""
+    """A compiled crosswalk expression. `read` gets its values from a unit."""
 
     read: ReadValues
     fields: tuple[Field, ...] = ()
@@ -31,7 +31,7 @@ class ValueSource:
     text: str | None = None  # the value, if it is the same for every unit
 
     def flattened(self) -> ReadValues:
-        """Return a reader that gives the values of all the group's repetitions in one call."""
+        """Return a version of `read` that itself loops over any repeating group."""
         read, group = self.read, self.group
         if group is None:
             return read
@@ -64,8 +64,8 @@ def combined(
 
 
 def compile_source(text: str, level: Level, profile: Profile) -> ValueSource:
-    """Compile `a|b|c`, which gives the first of the alternatives that has a value."""
-    choices = [_choice(part.strip(), level, profile) for part in text.split("|")]
+    """Compile an expression such as `主題` or `@date`. In `a|b`, `b` is used if `a` is empty."""
+    choices = [_compile_alternative(part.strip(), level, profile) for part in text.split("|")]
     if len(choices) == 1:
         return choices[0]
     reads = [choice.read for choice in choices]
@@ -79,7 +79,7 @@ def compile_source(text: str, level: Level, profile: Profile) -> ValueSource:
     return combined(read, choices)
 
 
-def _choice(text: str, level: Level, profile: Profile) -> ValueSource:
+def _compile_alternative(text: str, level: Level, profile: Profile) -> ValueSource:
     if len(text) > 1 and text[0] == text[-1] == "'":
         return constant(text[1:-1])
     name, *filters = text.split(":")
@@ -88,12 +88,12 @@ def _choice(text: str, level: Level, profile: Profile) -> ValueSource:
     if name == "@title" and level.title and level.title.is_public and not level.title.separator:
         name = level.title.name
     if not name.startswith("@"):
-        field = _find(name, level)
+        field = _find_field(name, level)
         if filters == ["medium"] and not field.is_public:
             return constant("")  # a profile that hides the genre need not rewrite `dc:type` too
-        source = _field(field, level, profile)
+        source = _field_source(field, level, profile)
     elif name in COMPUTED:
-        source = ValueSource(COMPUTED[name], tuple(_behind(name, level)))
+        source = ValueSource(COMPUTED[name], tuple(_fields_behind(name, level)))
     else:
         raise ValueError(f"“{name}” is none of {', '.join(COMPUTED)}")
     for filter_name in filters:
@@ -101,8 +101,8 @@ def _choice(text: str, level: Level, profile: Profile) -> ValueSource:
     return source
 
 
-def _find(name: str, level: Level) -> Field:
-    """Return the field of this name. `全宗-範圍與內容` names a field of the higher level 全宗."""
+def _find_field(name: str, level: Level) -> Field:
+    """Look up a field at this level or above. A prefix picks the level: `全宗-範圍與內容`."""
     outer, _, inner = name.partition("-")
     for above in level.above:
         if above.name == outer and inner in above.fields:
@@ -110,7 +110,7 @@ def _find(name: str, level: Level) -> Field:
     return level.find(name)
 
 
-def _behind(computed: str, level: Level) -> list[Field]:
+def _fields_behind(computed: str, level: Level) -> list[Field]:
     """Return the fields from which a computed value such as `@title` is taken."""
     images = level.text.images
     fields: dict[str, Sequence[Field | None]] = {
@@ -126,7 +126,7 @@ def _behind(computed: str, level: Level) -> list[Field]:
     return [field for field in fields.get(computed, []) if field]
 
 
-def _field(field: Field, level: Level, profile: Profile) -> ValueSource:
+def _field_source(field: Field, level: Level, profile: Profile) -> ValueSource:
     if not field.is_public:
         raise ValueError(
             f"{field.path} is internal, and is never published; remove this line or, "
@@ -134,7 +134,7 @@ def _field(field: Field, level: Level, profile: Profile) -> ValueSource:
         )
     name, own = field.name, field.depth == level.depth
 
-    def each(unit: Unit, _: GroupValues) -> Sequence[str]:
+    def all_values(unit: Unit, _: GroupValues) -> Sequence[str]:
         return unit.each(field)
 
     def in_group(_: Unit, entry: GroupValues) -> Sequence[str]:
@@ -143,7 +143,7 @@ def _field(field: Field, level: Level, profile: Profile) -> ValueSource:
     def single(unit: Unit, _: GroupValues) -> Sequence[str]:
         return (value,) if (value := unit.values.get(name)) else ()
 
-    typed: ReadValues = each if field.separator or not own else single
+    typed: ReadValues = all_values if field.separator or not own else single
     if own and field.group:
         typed = in_group
 
@@ -167,18 +167,18 @@ def _filtered(source: ValueSource, name: str, profile: Profile) -> ValueSource:
         return _inherited(source)
     if name == "medium" and name not in profile.codes:
         return replace(source, read=lambda unit, entry: _media(read(unit, entry), unit))
-    change = _change(source, name, profile)
+    change = _text_filter(source, name, profile)
     return replace(
         source, read=lambda unit, entry: [new for old in read(unit, entry) if (new := change(old))]
     )
 
 
 def _media(genres: Sequence[str], unit: Unit) -> list[str]:
-    """Return the union catalogue's term for each kind of resource that the genres name."""
+    """Convert genres to the union catalogue's media terms: 照片 gives 靜態圖像."""
     return [MEDIUM[kind] for genre in genres for kind in resource_types(genre, unit.title)]
 
 
-def _change(source: ValueSource, name: str, profile: Profile) -> Callable[[str], str | None]:
+def _text_filter(source: ValueSource, name: str, profile: Profile) -> Callable[[str], str | None]:
     if name == "typed":
         defaults = {field.text.default for field in source.fields}
         return lambda text: None if text in defaults else text
@@ -191,7 +191,7 @@ def _change(source: ValueSource, name: str, profile: Profile) -> Callable[[str],
 
 
 def _inherited(source: ValueSource) -> ValueSource:
-    """Wrap a source so that, if empty, it uses the nearest same-level ancestor that has a value."""
+    """Apply `:inherited`: a unit with no value takes its nearest same-level ancestor's."""
     own = source.flattened()
 
     def read(unit: Unit, entry: GroupValues) -> Sequence[str]:

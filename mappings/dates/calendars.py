@@ -11,7 +11,10 @@ _JAPAN_TURNED_GREGORIAN = 1873
 
 
 class Written(NamedTuple):
-    """One date's parts. None is a part left out; 0 is a part marked as unknown."""
+    """A date's parts as they were written, before conversion to the Gregorian calendar.
+
+    A year, month or day is None if it was left out, and 0 if it was marked as unknown.
+    """
 
     year: int | None = None
     month: int | None = None
@@ -27,9 +30,10 @@ class Written(NamedTuple):
 
 
 class Span(NamedTuple):
-    """The Gregorian days that one written date covers.
+    """The period that one date covers, in the Gregorian calendar.
 
-    `start` and `end` are ISO 8601 at the known precision. `earliest` and `latest` are whole days.
+    For August 1947, `start` and `end` are `1947-08`, `earliest` is `1947-08-01`, and `latest` is
+    `1947-08-31`.
     """
 
     start: str
@@ -40,7 +44,7 @@ class Span(NamedTuple):
 
 
 class ImpossibleDate(ValueError):
-    """The calendar or the era has no such date."""
+    """The date does not exist, as with 30 February or 大正20年."""
 
 
 class AmbiguousDate(ValueError):
@@ -48,11 +52,11 @@ class AmbiguousDate(ValueError):
 
 
 class InconsistentDate(ValueError):
-    """The year's number and its 干支 differ."""
+    """The year is given both as a number and in the sixty-year cycle (干支), and they differ."""
 
 
 def western_year(written: Written) -> int:
-    """Return the Western year that mostly overlaps a date's own year, or 0 if that is unknown."""
+    """Return a date's year in the Western calendar, or 0 if unknown: 民國36年 gives 1947."""
     year, era = written.year or 0, written.era
     if era and not year and written.cycle is not None:
         reign = range(era.first_year, era.first_year + era.years * era.step, era.step)
@@ -74,9 +78,9 @@ def _cycle(year: int) -> int:
 
 
 def span_of(written: Written) -> Span | None:
-    """Return the Gregorian days that a written date covers, or None if its year is unknown.
+    """Convert a date's parts to the Gregorian period that it covers. Return None for no year.
 
-    Raise `ImpossibleDate`, `AmbiguousDate` or `InconsistentDate` for a faulty one.
+    Raise `ImpossibleDate`, `AmbiguousDate` or `InconsistentDate` for a faulty date.
     """
     month, day, era = written.month or 0, written.day or 0, written.era
     if month > 12 or day > 31:
@@ -123,10 +127,7 @@ def _gregorian(year: int, month: int, day: int) -> Span:
 
 
 def _lunar(year: int, month: int, day: int) -> Span:
-    """Return the Gregorian days that a Chinese lunar date covers.
-
-    A negative month is a leap month. A month or day of 0 is unknown.
-    """
+    """Convert a Chinese lunar date to a Gregorian span. 0 is unknown; a leap month is negative."""
     months = _lunar_months(year)
     if not month:
         # Show a lunar year as the Western year that it mostly overlaps; search by its true days.

@@ -21,19 +21,19 @@ _WEEKDAY = re.compile(r"(?<=[\d日]) ?\((?:星期|週)?[月火水木金土日一
 
 
 def read_compound(text: str, short_years: ShortYears) -> Reading | None:
-    """Parse a list of dates, or a date with brackets or bulk dates. Return None if unreadable."""
+    """Parse `民國38年(1949)`, `1920-50, bulk 1930-35`, a list and the like, or return None."""
     typed = text
     text = _WEEKDAY.sub("", _INCLUSIVE.sub("", _CORRECTED.sub(r"\1", nfkc(text))))
     text = _SUPPLIED_DIGITS.sub(r"\1\2\3\4", text)
     whole, *bulk = _BULK.split(text, maxsplit=1)
     text = _YEAR_BEFORE_ERA.sub(r"(\1)", whole or "".join(bulk))
-    reading = _read_bare(text, short_years) or _read_bracketed(text, short_years)
+    reading = _read_unbracketed(text, short_years) or _read_bracketed(text, short_years)
     if not reading:
         return None
     return (reading.as_vague() if bulk else reading)._replace(tidy=typed)
 
 
-def _read_bare(text: str, short_years: ShortYears) -> Reading | None:
+def _read_unbracketed(text: str, short_years: ShortYears) -> Reading | None:
     text = text.strip(" ,")
     return read_date_or_range(text, short_years) or read_list(text, short_years)
 
@@ -43,16 +43,16 @@ def _read_bracketed(text: str, short_years: ShortYears) -> Reading | None:
     if not bracketed:
         return None
     outside = _BRACKETS.sub("", text).strip(" .?") or bracketed.pop(0)
-    attempts = [_read_bare(part, short_years) for part in (outside, *bracketed)]
+    attempts = [_read_unbracketed(part, short_years) for part in (outside, *bracketed)]
     readings = [reading for reading in attempts if reading]
     is_whole = len(readings) == len(attempts)
     if not is_whole and not _NUMBER_AFTER_YEAR.search(text):
-        supplied = _read_bare(_SQUARE.sub("", text), short_years)  # Aug. 26 [1947]
+        supplied = _read_unbracketed(_SQUARE.sub("", text), short_years)  # Aug. 26 [1947]
         if supplied and not supplied.fault:
             return supplied
     if not readings:
         return None
-    reading = _reconciled(readings)
+    reading = _merge_equivalents(readings)
     if is_whole and text.endswith(tuple(")]〕】")) and not reading.fault:
         # Brackets at the very end restate the last date, so matching the first is not enough.
         date, gloss = readings[0], readings[-1]
@@ -64,8 +64,8 @@ def _read_bracketed(text: str, short_years: ShortYears) -> Reading | None:
     return reading.as_vague() if "?" in text else reading
 
 
-def _reconciled(readings: list[Reading]) -> Reading:
-    """Merge the readings of a date and its bracketed restatements. Disagreement gives a fault."""
+def _merge_equivalents(readings: list[Reading]) -> Reading:
+    """Merge the dates of a text such as `民國38年(1949)` into one. Disagreement gives a fault."""
     if failed := next((reading for reading in readings if reading.fault), None):
         return failed
     dated = [reading for reading in readings if reading.first.span or reading.last.span]
@@ -86,10 +86,7 @@ def _precision(reading: Reading) -> tuple[int, bool]:
 
 
 def _agrees(date: Reading, gloss: Reading) -> bool:
-    """Tell whether a bracketed date agrees with the main date.
-
-    A single date in brackets may match either end of a range.
-    """
+    """Tell whether a date in brackets, `gloss`, matches the main date or one end of its range."""
     fits = _overlap(date.first, gloss.first), _ends_alike(date, gloss)
     return any(fits) if gloss.first == gloss.last else all(fits)
 

@@ -23,7 +23,7 @@ def read_list(text: str, short_years: ShortYears) -> Reading | None:
         return None
     readings = []
     for index, (_, alone) in enumerate(items):
-        reading = alone or _completed(items, index, short_years)
+        reading = alone or _read_partial_item(items, index, short_years)
         if not reading or reading.fault:
             return reading
         readings.append(reading)
@@ -40,10 +40,7 @@ def read_list(text: str, short_years: ShortYears) -> Reading | None:
 
 
 def _items(text: str, short_years: ShortYears) -> Iterator[_Item]:
-    """Split a list into (text, parsed date or None) items.
-
-    The longest text that parses is taken each time, since `Aug. 26, 1947` has a comma too.
-    """
+    """Split a list into (text, parsed date or None) pairs, keeping `Aug. 26, 1947` as one item."""
     parts = _SEPARATOR.split(text.rstrip(" ,;，；、"))  # pieces, with their separators between
     start = 0
     while start < len(parts):
@@ -55,11 +52,8 @@ def _items(text: str, short_years: ShortYears) -> Iterator[_Item]:
         start = stop + 1
 
 
-def _completed(items: list[_Item], index: int, short_years: ShortYears) -> Reading | None:
-    """Parse an incomplete list item, taking its missing parts from a neighbouring item.
-
-    Examples are `March` in `1969 January, March`, and `9` in `9, 11 Mar. 1979`.
-    """
+def _read_partial_item(items: list[_Item], index: int, short_years: ShortYears) -> Reading | None:
+    """Parse a partial date with its neighbour's help, as `March` in `1969 January, March`."""
     text = items[index][0]
     before = [item for item, reading in items[:index] if reading][-1:]
     after = [item for item, reading in items[index:] if reading][:1]

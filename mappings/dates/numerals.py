@@ -1,4 +1,4 @@
-"""Chinese numerals in dates, as digits."""
+"""Converting the Chinese numerals in a date to digits."""
 
 import re
 

@@ -13,7 +13,7 @@ ShortYears = Literal["minguo"] | None  # the era of a year that names none, as i
 
 
 class ParsedDate(NamedTuple):
-    """A date or a range of dates, in each form that an output needs."""
+    """A parsed date or range: its original text, its ISO 8601 forms, and any problem with it."""
 
     typed: str
     tidy: str  # as typed, with the range mark made ～ if the date was read
@@ -74,7 +74,7 @@ _ONE_TENTH = re.compile(r"[12][0-9]{3}\.1")
 
 
 def date_problem(dating: ParsedDate) -> Problem | None:
-    """Return the warning for a date that was not read, or was read with a doubt."""
+    """Return a warning if a date could not be parsed or looks doubtful, and otherwise None."""
     if dating.fault:
         return _WARNINGS[dating.fault](typed=dating.typed)
     if not dating.normal:

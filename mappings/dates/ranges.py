@@ -47,7 +47,7 @@ def read_date_or_range(text: str, short_years: ShortYears) -> Reading | None:
 def _month_or_year(
     as_month: Reading, written: Written, numbers: re.Match[str], short_years: ShortYears
 ) -> Reading | None:
-    """Decide whether the second number of `1930-05` or `1930-35` is a month or a later year."""
+    """Parse two numbers as a month (`1930-05`, giving `as_month`) or as years (`1930-35`)."""
     text, year, mark, digits = as_month.tidy, int(numbers[1]), numbers[2], numbers[3]
     second = int(digits)
     is_later = second > (year if written.era else year % 100)
@@ -94,7 +94,7 @@ def read_ends(left: str, right: str, short_years: ShortYears) -> Reading | None:
         return None
     if first.decade and not first.era:
         first = first._replace(decade=False, years=10)  # 1900s starts in 1900, whatever it means
-    first, last = _settled_by(first, last), _settled_by(last, first)
+    first, last = _disambiguate(first, last), _disambiguate(last, first)
     return Reading(_worded_end(first, left), _worded_end(last, right), tidy)
 
 
@@ -103,11 +103,8 @@ def _worded_end(written: Written, text: str) -> End:
     return end if end.span or ONLY_ZEROS.fullmatch(text) else end._replace(vague=True)
 
 
-def _settled_by(written: Written, other: Written) -> Written:
-    """Return one end of a range with its ambiguity resolved by the other end.
-
-    In `18/9/1942-1/2/1943`, the first date shows that the second has its day first.
-    """
+def _disambiguate(written: Written, other: Written) -> Written:
+    """Resolve one end of a range by the other: in `18/9/1942-1/2/1943`, both put the day first."""
     if written.order == "either" and other.order == "day first":
         return written._replace(order=other.order)
     if written.order == "either" and other.order == "month first":
@@ -118,7 +115,7 @@ def _settled_by(written: Written, other: Written) -> Written:
 
 
 def _completed_from_last(first: Written, last: Written) -> tuple[Written, Written]:
-    """Complete a range's first end from the second, as in `12-15 Dec. 1945` or `Oct.-Dec. 1945`."""
+    """Fill in what a range's start omits from its end: `12-15 Dec. 1945`. Return both ends."""
     if first.year is None and first.day and last.day and last.month is None:  # March 3-5, 1921
         last = last._replace(month=first.month)
     if not last.month or last.era:
@@ -131,7 +128,7 @@ def _completed_from_last(first: Written, last: Written) -> tuple[Written, Writte
 
 
 def _completed_from_first(first: Written, last: Written, text: str) -> Written | None:
-    """Complete a range's second end with the era, year and month of the first, where left out."""
+    """Fill in the parts that a range's end omits from its start, as in `1947.8.26-28`."""
     is_unknown = last.year == 0 and text != "00"
     if last.era or is_unknown or is_western(last.year):
         return last._replace(lunar=last.lunar or (first.lunar and last.era == first.era))
@@ -164,6 +161,6 @@ def _completed_from_first(first: Written, last: Written, text: str) -> Written |
 
 
 def _year_ending_in(digits: int, after: int) -> int:
-    """Return the year that two digits stand for: 1935 in `1930~35`, and 2002 in `1998~02`."""
+    """Expand a range's two-digit end year: 1935 in `1930~35`, and 2002 in `1998~02`."""
     year = after // 100 * 100 + digits
     return year + 100 if after - year >= 80 else year

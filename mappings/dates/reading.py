@@ -1,4 +1,4 @@
-"""The intermediate results of date parsing: a date's two ends, and the days that each covers."""
+"""The date parser's intermediate results: `Reading`, a range, and `End`, each of its two ends."""
 
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class Reading(NamedTuple):
         return "backwards" if first and last and first.earliest > last.latest else None
 
     def as_vague(self) -> "Reading":
-        """Return a copy marked as vague, so that the typed text is published, not the ISO form."""
+        """Return a copy flagged as inexact, which is published as typed and not in ISO 8601."""
         return self._replace(first=self.first._replace(vague=True))
 
 
@@ -46,7 +46,7 @@ def faulty(fault: Fault, text: str) -> Reading:
 
 
 def end_of(written: Written) -> End:
-    """Return an `End` with the days that a written date covers, or with its fault."""
+    """Convert a date's parts to an `End`. An invalid date sets `fault`, and does not raise."""
     try:
         span = span_of(written)
     except ImpossibleDate:

@@ -59,9 +59,10 @@ UNKNOWN = Written(0, 0, 0)
 
 
 def read_written(text: str, short_years: ShortYears = None) -> Written | None:
-    """Parse one date, normalised by `plain`, into its parts. Return None if it is unreadable.
+    """Parse one date into its era, year, month and day. Return None if it is unreadable.
 
-    The year may be missing or short: see `standing_alone`.
+    The text must already be normalised by `words.plain`. The year may be missing or short, as in
+    one end of a range.
     """
     if _UNKNOWN.fullmatch(text):
         return UNKNOWN
@@ -89,7 +90,7 @@ def _era(prefix: re.Match[str]) -> Era | None:
 
 
 def _read_with_cycle(text: str, era: Era | None, short_years: ShortYears) -> Written | None:
-    """Parse a date's year, month and day. The year may be a number, a 干支 (丙午), or both."""
+    """Parse a year, month and day. The year may be given by the sixty-year cycle, as 丙午."""
     named = _CYCLE.search(text)
     if not named:
         return _read_numbers(text, bool(era), short_years)
@@ -106,9 +107,10 @@ def is_western(year: int | None) -> bool:
 
 
 def standing_alone(written: Written | None, short_years: ShortYears) -> Written | None:
-    """Return the date if its year is unambiguous or marked as unknown, and otherwise None.
+    """Return the date if it is complete without a range's other end, and otherwise None.
 
-    A short year is read as 民國 if `short_years` says so.
+    It needs a four-digit year, a year with an era, or a year marked as unknown. If `short_years`
+    is "minguo", a short year such as 36 is accepted and given the era 民國.
     """
     if not written or written.year is None or (written.month is None and written.day):
         return None
@@ -149,7 +151,7 @@ def _read_named_month(text: str) -> Written | None:
 
 
 def _read_year_last(text: str) -> Written | None:
-    """Read `21/3/1921`, `3/21/1921` or `3/1921`, or the end of `March 3-5, 1921`."""
+    """Parse a date that ends in its year: `21/3/1921`, `3/21/1921`, `3/1921` or `5, 1921`."""
     if ending := _DAY_AND_YEAR.fullmatch(text):
         return Written(int(ending[2]), None, int(ending[1]))
     parts = _YEAR_LAST.fullmatch(text)

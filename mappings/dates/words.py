@@ -46,8 +46,8 @@ _MONTH_NAMES = (  # English, French, German, Dutch, Spanish
 def plain(text: str) -> str:
     """Normalise a typed date to half-width, lower-case text with digits and single spaces.
 
-    Outer brackets are dropped, and simplified characters in date words become traditional. A
-    word that only the lunar calendar has becomes its number, marked 農曆.
+    Outer brackets are dropped, and simplified characters become traditional. Lunar month and day
+    names become numbers: 臘月 gives 農曆12月.
     """
     text = nfkc(text).lower()
     if "(" in text or "[" in text:

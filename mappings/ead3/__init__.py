@@ -1,5 +1,4 @@
-"""EAD3: what it allows, writing it valid, and converting it from and to EAD 2002.
+"""EAD3: its grammar, a writer of valid XML, and the conversions from and to EAD 2002.
 
-The trees are `xml.etree`'s, with no namespaces. A link's attributes in EAD 2002 go by their local
-names too, as in the DTD.
+Trees are `xml.etree` elements with no namespaces, so `xlink:href` is plain `href`.
 """

@@ -1,4 +1,4 @@
-"""Making EAD3's `control` from the header and front matter of EAD 2002."""
+"""Building EAD3's header, `control`, from the header and front matter of EAD 2002."""
 
 from xml.etree.ElementTree import Element
 
@@ -9,7 +9,10 @@ from mappings.ead_source.trees import content
 
 
 def control_of(ead: Element) -> Element:
-    """Make `control`, from an `ead` whose inner elements are already converted."""
+    """Build the EAD3 `control` element from an `ead`'s `eadheader` and `frontmatter`.
+
+    The elements inside those two must already be converted to EAD3.
+    """
     header = next(ead.iter("eadheader"), Element("eadheader"))
     eadid = next(header.iter("eadid"), Element("eadid"))
     filedesc = next(header.iter("filedesc"), Element("filedesc"))
@@ -33,7 +36,7 @@ def control_of(ead: Element) -> Element:
 
 
 def front_matter_notes(ead: Element) -> list[Element]:
-    """Return a `notestmt` for the title page and for each division of the front matter."""
+    """Convert the title page and each `div` of `frontmatter`, which EAD3 lacks, to a `notestmt`."""
     found = []
     for part in ead.findall("frontmatter/*"):
         blocks = [child if child.tag in (*MODELS, "p") else build("p", [child]) for child in part]
@@ -73,7 +76,7 @@ def _event(kind: str, date: Element | None, descriptions: list[str]) -> Element:
 
 
 def languages_of(element: Element) -> list[Element]:
-    """Return the languages that `langmaterial` or `langusage` names, each with its script."""
+    """Convert an element's `language` children to EAD3, each with its script if it has one."""
     found = []
     for language in element.findall("language"):
         named = build("language", [words(language)], language.attrib)
@@ -84,10 +87,7 @@ def languages_of(element: Element) -> list[Element]:
 
 
 def prose_of(element: Element) -> list[Element]:
-    """Return the text of `langmaterial` or `langusage` as a list of one `descriptivenote`.
-
-    The list is empty if the element only names languages.
-    """
+    """Return `[descriptivenote]` with the free text of a `langmaterial` or `langusage`, or []."""
     if not has_own_words(element) and all(child.tag == "language" for child in element):
         return []
     return [build("descriptivenote", [build("p", content(element))])]

@@ -18,7 +18,7 @@ from mappings.units import Unit, once_per_unit
 def is_stored(unit: Unit) -> bool:
     """Tell whether a unit's EAD3 is stored at load, instead of converted from EAD 2002 on request.
 
-    It is stored for a fonds, which carries the header, and if the unit or its fonds came as EAD3.
+    It is stored for a fonds, and for a unit if it or its fonds was loaded from EAD3.
     """
     return unit.parent is None or stored.EAD3 in (stored.version(unit), _version_of_fonds(unit))
 
@@ -29,15 +29,15 @@ def _version_of_fonds(unit: Unit) -> str | None:
 
 
 class Ead3Document:
-    """Writes the EAD3 finding aids of one profile."""
+    """Renders a profile's units as the parts of an EAD3 finding aid."""
 
     def __init__(self, profile: Profile, around_2002: RenderAround) -> None:
         self._sources = EadDocument(profile).sources
         self._around_2002 = around_2002
-        self._fonds = once_per_unit(self._cut_fonds)
+        self._fonds = once_per_unit(self._split_fonds)
 
     def around(self, unit: Unit) -> tuple[str, str]:
-        """Return the XML before and the XML after a unit's children in the whole finding aid."""
+        """Return a unit's part of the whole finding aid: (XML before its children, XML after)."""
         if unit.parent is None:
             parts, _ = self._fonds(unit)
             return parts[0], parts[-1]
@@ -61,8 +61,11 @@ class Ead3Document:
             _add_licence_and_links(source, unit)
         return source
 
-    def _cut_fonds(self, fonds: Unit) -> tuple[list[str], bool]:
-        """Return (a fonds' XML split where its components go, whether they use c01, c02…)."""
+    def _split_fonds(self, fonds: Unit) -> tuple[list[str], bool]:
+        """Render a fonds as EAD3, split at each point where child components are to be inserted.
+
+        Return the pieces, and whether the components use numbered tags (c01, c02…).
+        """
         if (ead := self._source(fonds)) is None:
             return list(fragments.converted(*self._around_2002(fonds))), False
         is_numbered = any(NUMBERED in slot.attrib for slot in ead.iter(SLOT))
@@ -70,44 +73,42 @@ class Ead3Document:
 
 
 def _add_licence_and_links(source: Element, unit: Unit) -> None:
-    """Add a unit's image links, licence and relations to its EAD3 source tree, in place."""
     if not any(additions(unit, "", alone=False)):
         return
     links, note = additions(unit, stored.serialise(source), alone=False)
     converted = fragments.component_of(f"<c><did>{links}</did>{note}", "</c>")
-    described = _child(source, "archdesc") if source.tag == "ead" else source
-    did = _child(described, "did")
+    described = _find_or_add(source, "archdesc") if source.tag == "ead" else source
+    did = _find_or_add(described, "did")
     did.extend(converted.findall("did/dao"))
     after_did = list(described).index(did) + 1
     described[after_did:after_did] = [note for note in converted if note.tag not in ("did", SLOT)]
 
 
 def _completed(ead: Element, fonds: Unit) -> Element:
-    """Complete a source `ead` in place, and return it.
+    """Make a fonds' source `ead` ready to write as EAD3, in place, and return it.
 
-    Add a `recordid` and a placeholder for components if missing, and move the front matter into
-    `filedesc` as notes.
+    Add any missing `recordid` or placeholder for components, and turn front matter into notes.
     """
-    control, archdesc = _child(ead, "control"), _child(ead, "archdesc")
-    recordid = _child(control, "recordid")
+    control, archdesc = _find_or_add(ead, "control"), _find_or_add(ead, "archdesc")
+    recordid = _find_or_add(control, "recordid")
     recordid.text = recordid.text or fonds.identifier
     if archdesc.find(f"dsc/{SLOT}") is None:
-        SubElement(_child(archdesc, "dsc"), SLOT)
-    _child(control, "filedesc").extend(front_matter_notes(ead))
+        SubElement(_find_or_add(archdesc, "dsc"), SLOT)
+    _find_or_add(control, "filedesc").extend(front_matter_notes(ead))
     ead[:] = [control, archdesc]
     return ead
 
 
-def _child(parent: Element, tag: str) -> Element:
+def _find_or_add(parent: Element, tag: str) -> Element:
     found = parent.find(tag)
     return SubElement(parent, tag) if found is None else found
 
 
 def _take_lead(component: Element, fonds_parts: list[str] | None) -> str:
-    """Return the XML that precedes a component: the start of a later `dsc`, and column headings.
+    """Remove a component's column headings (`thead`), and return the XML to write before it.
 
-    The headings (`thead`) are removed from `component`. `fonds_parts` is the fonds' XML from
-    `_cut_fonds`, or None for a component that is inside another.
+    That is the headings and, if the component opens a new `dsc`, the start of that `dsc`, taken
+    from `fonds_parts`. Pass None for `fonds_parts` unless the component's parent is the fonds.
     """
     headings = ""
     if len(component) and component[0].tag == "thead":

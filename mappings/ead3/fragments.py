@@ -1,4 +1,7 @@
-"""Converting and serialising one unit's EAD3, as the XML before and the XML after its children."""
+"""Converting one unit's part of a finding aid to EAD3, and serialising it.
+
+A unit's part is a pair of strings: the XML before its children, and the XML after them.
+"""
 
 import re
 from xml.etree.ElementTree import Element, fromstring
@@ -20,12 +23,9 @@ _XLINK = "http://www.w3.org/1999/xlink"
 
 
 def converted(opening: str, closing: str) -> tuple[str, str]:
-    """Convert the EAD 2002 before and after a unit's children to the same pair in EAD3.
-
-    Components become unnumbered `c` elements.
-    """
+    """Convert a unit's (XML before its children, XML after them) from EAD 2002 to EAD3."""
     if opening.startswith("<ead"):
-        ead = to_ead3(_parsed(f"{opening}<{SLOT}/>{closing}"))
+        ead = to_ead3(_parse(f"{opening}<{SLOT}/>{closing}"))
         for history in ead.findall("control/maintenancehistory"):
             history.append(_conversion_event())
         return written(ead)
@@ -34,9 +34,9 @@ def converted(opening: str, closing: str) -> tuple[str, str]:
 
 
 def component_of(opening: str, closing: str) -> Element:
-    """Convert a component's EAD 2002 to an EAD3 `c`, ignoring any XML before its start tag."""
+    """Convert a component's EAD 2002, given as the XML around its children, to an EAD3 `c`."""
     end_tag = closing[: closing.index(">") + 1]  # the end of a dsc may follow
-    component = _parsed(f"{opening[_start_of_component(opening) :]}<{SLOT}/>{end_tag}")
+    component = _parse(f"{opening[_start_of_component(opening) :]}<{SLOT}/>{end_tag}")
     component.tag = "c"
     return to_ead3(component)
 
@@ -63,17 +63,18 @@ def _start_of_component(opening: str) -> int:
 
 
 def _converted_lead(lead: str) -> str:
-    """Convert the `</dsc><dsc>` before a component to EAD3. Return "" if `lead` has none.
+    """Convert the break between two `dsc` lists, `</dsc><dsc>…`, to EAD3. Return "" if none.
 
-    Column headings between components are left out, since a `dsc` may no longer have them.
+    `lead` is the EAD 2002 before a component's start tag. Column headings with no such break are
+    dropped, since EAD3 forbids them between components.
     """
     if "</dsc>" not in lead:
         return ""
     around = f"<archdesc><did/><dsc><{SLOT}/>{lead}<{SLOT}/></dsc></archdesc>"
-    return "".join(cut(to_ead3(_parsed(around)))[1:-1])
+    return "".join(cut(to_ead3(_parse(around)))[1:-1])
 
 
-def _parsed(xml: str) -> Element:
+def _parse(xml: str) -> Element:
     """Parse EAD 2002 that we wrote, and strip the namespaces from its tags and attributes."""
     (root,) = fromstring(f'<root xmlns:xlink="{_XLINK}">{xml}</root>')
     if root.tag[0] == "{" or " xlink:" in xml:

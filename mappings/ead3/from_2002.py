@@ -1,4 +1,4 @@
-"""Converting EAD 2002 to EAD3's vocabulary. `writing.write` then makes the result valid."""
+"""Converting EAD 2002 elements to EAD3's. `writing.write` then makes the result valid."""
 
 import re
 from collections.abc import Callable
@@ -56,7 +56,7 @@ _SPACE = re.compile(r"\b(?:feet|foot|ft|met(?:er|re)s?|[kmgt]b|\w*bytes)\b", re.
 
 
 def to_ead3(element: Element) -> Element:
-    """Return the EAD3 for an `ead` or a component whose child components have been taken out.
+    """Convert an EAD 2002 `ead` or component, without its child components, to EAD3.
 
     The argument is modified, and must not be used again.
     """
@@ -130,12 +130,12 @@ def _paragraph(paragraph: Element) -> list[Element]:
 
 
 def _lines(blocks: Element) -> list[Content]:
-    """Return the content of each child, with line breaks between them."""
+    """Return the contents of an element's children as one list, with an `lb` between children."""
     return [item for block in blocks for item in (Element("lb"), *content(block))][1:]
 
 
-def _explanation(element: Element) -> list[Element]:
-    """Return a `didnote` with an element's whole text, or [] if all of it is in child elements."""
+def _loose_text_note(element: Element) -> list[Element]:
+    """Return `[didnote]` with an element's whole text, if it has any text outside its children."""
     attrib = {"localtype": element.tag}
     return [build("didnote", [words(element)], attrib)] if has_own_words(element) else []
 
@@ -146,7 +146,7 @@ def _agents(element: Element) -> list[Element]:
     names = [child for child in element if child.tag in NAMES]
     if names:
         others = [child for child in element if child.tag not in (*NAMES, "address")]
-        notes = _explanation(element)
+        notes = _loose_text_note(element)
         notes = notes or [build("didnote", [child]) for child in others]
         return [build(element.tag, [*names, *addresses], element.attrib), *notes]
     text = [item for item in content(element) if item not in addresses]
@@ -215,7 +215,7 @@ def _descgrp(group: Element) -> list[Element]:
 
 
 def _unit(unit: Element) -> list[Element]:
-    """Move a unit's digital objects into its `did`, and lift out notes that EAD3 cannot nest."""
+    """Convert an `archdesc` or `c`: move each `dao` into the `did`, and un-nest misplaced notes."""
     children: list[Element] = []
     for child in unit:
         if child.tag in NOTES:

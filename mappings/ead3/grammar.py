@@ -1,9 +1,9 @@
-"""What EAD3 1.1 allows in each element."""
+"""The EAD3 1.1 schema as tables: the children and attributes that each element allows."""
 
 import re
 from typing import NamedTuple
 
-from mappings.ead_source.content_rules import SLOT, Step
+from mappings.ead_source.content_rules import SLOT, SequenceStep
 
 COMPONENT_TAGS = ("c", *(f"c{depth:02}" for depth in range(1, 13)))
 NAMES = ("name", "corpname", "famname", "persname")
@@ -231,16 +231,17 @@ REQUIRED = {
 
 
 class Model(NamedTuple):
-    """The content model of an element that holds only child elements, and no text."""
+    """The child elements, and their order, that EAD3 allows in an element that holds no text."""
 
-    sequences: list[list[Step]]
+    sequences: list[list[SequenceStep]]
     tags: frozenset[str]
     pattern: re.Pattern[str]  # matches the children's tags, each followed by a space
 
 
 def _model(text: str) -> Model:
     sequences = [
-        [Step.parse(step, "|") for step in sequence.split()] for sequence in text.split(" / ")
+        [SequenceStep.parse(step, "|") for step in sequence.split()]
+        for sequence in text.split(" / ")
     ]
     tags = frozenset(tag for steps in sequences for step in steps for tag in step.tags)
     patterns = (re.sub(r"([\w|]+)(\S?) ?", r"(?:(?:\1) )\2", part) for part in text.split(" / "))

@@ -1,4 +1,4 @@
-"""Converting EAD3 to EAD 2002's vocabulary. The result may still need mending to be valid."""
+"""Converting EAD3 elements to EAD 2002's. The result may need `Mender` to make it valid."""
 
 from collections.abc import Callable
 from copy import deepcopy
@@ -47,7 +47,7 @@ _DATES = ("datesingle", "daterange", "dateset")
 
 
 def to_ead2002(element: Element) -> Element:
-    """Return an EAD 2002 copy of an `ead` or a component whose child components were taken out."""
+    """Convert an EAD3 `ead` or component, without its child components, to an EAD 2002 copy."""
     (converted,) = _converted(deepcopy(element), "")
     assert isinstance(converted, Element)
     for inner in converted.iter():
@@ -76,7 +76,7 @@ def _converted(element: Element, parent: str) -> list[Content]:
 
 
 def _term(term: Element) -> list[Content]:
-    """Join the parts of a name with commas, and those of a heading with dashes."""
+    """Join the `part`s of a name or subject into one text: `Chou, En-lai` or `China -- Maps`."""
     parts = [content(part) for part in term.findall("part")]
     if not parts:
         return [term]
@@ -94,7 +94,7 @@ def _link(link: Element) -> list[Content]:
 
 
 def _date_parts(date: Element) -> tuple[str, str]:
-    """Return a structured date's text, and its normal form if it has one."""
+    """Return (display text, ISO 8601 form or "") for a `datesingle`, `daterange` or `dateset`."""
     if date.tag == "dateset":
         members = [_date_parts(member) for member in date]
         ends = sorted(end for _, normal in members for end in normal.split("/"))
@@ -154,11 +154,8 @@ def _physdescstructured(element: Element) -> list[Content]:
     return [build("physdesc", joined(parts, " "), portion | element.attrib)]
 
 
-def _with_script(element: Element) -> list[Content]:
-    """Return the languages and notes in a `languageset` or `languagedeclaration`, side by side.
-
-    Any `script` becomes the `scriptcode` attribute of each `language`.
-    """
+def _languages(element: Element) -> list[Content]:
+    """Convert a `languageset` or `languagedeclaration` to `language`s with a `scriptcode`."""
     code = next((script.get("scriptcode") for script in element.findall("script")), None)
     attrib = {"scriptcode": code} if code else {}
     languages: list[list[Content]] = [
@@ -219,7 +216,7 @@ def _control(control: Element) -> list[Content]:
     created = [event for event in events if event.find("eventtype[@value='created']") is not None]
     about = {
         "creation": [[*_event_text(event), " ", _event_date(event)] for event in created],
-        "langusage": list(map(_with_script, control.findall("languagedeclaration"))),
+        "langusage": list(map(_languages, control.findall("languagedeclaration"))),
         "descrules": list(map(content, control.findall("conventiondeclaration/citation"))),
     }
     profile = [build(tag, joined(parts, "; ")) for tag, parts in about.items() if parts]
@@ -257,7 +254,7 @@ _RULES: dict[str, Callable[[Element], list[Content]]] = {
     "physdescset": content,
     "physdescstructured": _physdescstructured,
     "langmaterial": _langmaterial,
-    "languageset": _with_script,
+    "languageset": _languages,
     "daoset": _daoset,
     "dao/descriptivenote": lambda note: [renamed(note, "daodesc")],
     "daoset/descriptivenote": lambda note: [renamed(note, "daodesc")],

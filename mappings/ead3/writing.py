@@ -11,7 +11,7 @@ from mappings.crosswalks.ead_attributes import token, uri
 from mappings.ead3 import grammar
 from mappings.ead3.grammar import INLINE, MODELS, Model
 from mappings.ead3.trees import build, joined
-from mappings.ead_source.content_rules import SLOT, Step
+from mappings.ead_source.content_rules import SLOT, SequenceStep
 from mappings.ead_source.trees import Content, content
 from mappings.text import escape, escape_attribute
 
@@ -42,7 +42,7 @@ def write(element: Element) -> str:
         return GAP
     if tag == "objectxmlwrap":
         wrapped = element[0] if len(element) == 1 else build("element", content(element))
-        text = _foreign(wrapped, f' xmlns="{_UNKNOWN_NAMESPACE}"')
+        text = _write_foreign(wrapped, f' xmlns="{_UNKNOWN_NAMESPACE}"')
     elif tag in INLINE:
         text = _running_text(element, INLINE[tag])
     else:
@@ -51,15 +51,16 @@ def write(element: Element) -> str:
     return f"{start}>{text}</{tag}>" if text else f"{start}/>"
 
 
-def _foreign(element: Element, declaration: str = "") -> str:
-    """Serialise a non-EAD element from inside `objectxmlwrap`, with everything in it."""
+def _write_foreign(element: Element, declaration: str = "") -> str:
     tag = element.tag if _PLAIN_NAME.fullmatch(element.tag) else "element"
     attributes = "".join(
         f' {name}="{escape_attribute(value)}"'
         for name, value in element.items()
         if _PLAIN_NAME.fullmatch(name)
     )
-    parts = (escape(item) if isinstance(item, str) else _foreign(item) for item in content(element))
+    parts = (
+        escape(item) if isinstance(item, str) else _write_foreign(item) for item in content(element)
+    )
     return f"<{tag}{declaration}{attributes}>{''.join(parts)}</{tag}>"
 
 
@@ -92,7 +93,7 @@ def _children(element: Element, model: Model) -> Iterable[Element]:
     return _arranged(list(_wrapped(content(element), _tags_of(steps))), steps)
 
 
-def _tags_of(steps: list[Step]) -> set[str]:
+def _tags_of(steps: list[SequenceStep]) -> set[str]:
     return {tag for step in steps for tag in step.tags}
 
 
@@ -112,7 +113,7 @@ def _wrapped(items: list[Content], allowed: set[str]) -> Iterator[Element]:
 
 
 def _unwrapped(items: list[Content], allowed: set[str]) -> Iterator[Content]:
-    """Yield the items, unwrapping each disallowed element that has allowed elements inside it."""
+    """Yield the items, replacing a disallowed element by its content if that has allowed ones."""
     for item in items:
         if isinstance(item, str) or item.tag in allowed or item.tag in INLINE["p"]:
             yield item
@@ -122,7 +123,7 @@ def _unwrapped(items: list[Content], allowed: set[str]) -> Iterator[Content]:
             yield item
 
 
-def _arranged(children: list[Element], steps: list[Step]) -> Iterator[Element]:
+def _arranged(children: list[Element], steps: list[SequenceStep]) -> Iterator[Element]:
     """Yield children in schema order, merging forbidden repeats and adding required ones."""
     for index, step in enumerate(steps):
         found = [child for child in children if child.tag in step.tags]
@@ -152,7 +153,6 @@ def _start_tag(tag: str, attributes: tuple[tuple[str, str], ...]) -> str:
 
 
 def _valid_value(tag: str, name: str, value: str) -> str | None:
-    """Return the value in a form that the attribute allows, or None if there is none."""
     if choices := grammar.CHOICES.get(f"{tag}/{name}") or grammar.CHOICES.get(name):
         choice = value.strip().lower()
         return choice if choice in choices else None

@@ -2,7 +2,7 @@
 
 component_fields, mixed_content     reading a component's elements into fields
 content_rules, attribute_rules      what EAD 2002 allows
-mending                             making any tree valid by those rules
+mending                             repairing a tree so that it is valid EAD 2002
 stored                              storing the XML in an internal field
 edits                               updating the XML to match the unit's public fields
 references                          renaming duplicate ids, and removing broken references

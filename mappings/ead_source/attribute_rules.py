@@ -43,7 +43,7 @@ _TYPED_NOTES = (
     "separatedmaterial userestrict"
 )
 # Attributes, and the elements that may have them. Nearly all have id, altrender and audience too.
-_HOLDERS = {
+_ELEMENTS_WITH = {
     "encodinganalog": f"{_TERMS} {_IN_DID} {_TYPED_NOTES} accruals acqinfo appraisal archdesc "
     "arrangement author bibliography bibref bibseries bioghist c change chronlist controlaccess "
     "creation custodhist date descrules did dsc eadheader eadid edition editionstmt filedesc "
@@ -115,10 +115,10 @@ _valid_normal = attribute_writer("unitdate", "normal")
 
 
 def normal_date(given: str, typed: str) -> str:
-    """Return a valid `normal` attribute for a date, or "" if none can be made.
+    """Return a valid value for a date's `normal` attribute, such as `1921/1925`, or else "".
 
-    `given`, the source's own attribute, is used if EAD allows it. Otherwise `given` and then
-    `typed`, the date's text, are parsed.
+    Use `given`, the source's own value, if it is valid or can be repaired. Otherwise parse `typed`,
+    the date's text.
     """
     given = re.sub(r"(?<=[0-9]{4})(?:xx){1,2}\b", "", given)  # an unknown month and day
     if _valid_normal(given):
@@ -131,11 +131,8 @@ def normal_date(given: str, typed: str) -> str:
 
 
 @lru_cache(4096)
-def _is_name(text: str) -> bool:
-    """Tell whether a text is a valid XML name.
-
-    Expat decides, because it allows the same letters as validators: XML 1.0's fourth edition.
-    """
+def _is_xml_name(text: str) -> bool:
+    """Tell whether a text is a valid XML name, by expat, which agrees with schema validators."""
     try:
         expat.ParserCreate().Parse(f"<{text}/>", True)
     except expat.ExpatError:
@@ -145,7 +142,7 @@ def _is_name(text: str) -> bool:
 
 @lru_cache(1024)
 def _token(text: str) -> str | None:
-    kept = "".join(letter if _is_name(f"a{letter}") else " " for letter in text)
+    kept = "".join(letter if _is_xml_name(f"a{letter}") else " " for letter in text)
     return "_".join(kept.split()) or None
 
 
@@ -153,7 +150,7 @@ def _id(text: str) -> str | None:
     if _PLAIN_NAME.fullmatch(text):
         return text
     name = _token(text.removeprefix("#").replace(":", " "))
-    return name and (name if _is_name(name[0]) else f"_{name}")
+    return name and (name if _is_xml_name(name[0]) else f"_{name}")
 
 
 def _ids(text: str) -> str | None:
@@ -223,5 +220,7 @@ def attributes_of(tag: str) -> dict[str, Cleaner]:
     """Map each attribute that an EAD 2002 element may have to a function that repairs its value."""
     assert tag in IN_TEXT or tag in STRUCTURES
     names = [*_COMMON.get(tag, "id altrender audience").split(), *XLINK.get(tag, ())]
-    names += [name for own, tags in _HOLDERS.items() if tag in tags.split() for name in own.split()]
+    names += [
+        name for own, tags in _ELEMENTS_WITH.items() if tag in tags.split() for name in own.split()
+    ]
     return {name: _CLEANERS.get(f"{tag}/{name}") or _CLEANERS.get(name, str) for name in names}

@@ -112,7 +112,7 @@ FIELDS = frozenset(
 
 
 class Contribution(NamedTuple):
-    """The text that one element supplies to a field, or to one repetition of a group."""
+    """A record that `element` supplied these `texts` to the field or repeating group `name`."""
 
     element: Element
     name: str
@@ -128,7 +128,7 @@ def is_reference_code(unitid: Element) -> bool:
 
 
 def control_field(element: Element) -> str | None:
-    """Return the internal field for an AtoM `odd` such as `type="levelOfDetail"`, or else None."""
+    """Map an AtoM note such as `<odd type="levelOfDetail">` to its field's name, or else None."""
     return DESCRIPTION_CONTROL.get(kind_of(element).lower()) if element.tag == "odd" else None
 
 
@@ -143,7 +143,7 @@ def is_script(language: Element, langmaterial: Element) -> bool:
 
 
 def header_elements(ead: Element, tag: str) -> list[Element]:
-    """Return the elements of one name in a finding aid's header and front matter."""
+    """Return all elements with this tag in a finding aid's header and front matter."""
     return [found for part in ead if part.tag != "archdesc" for found in part.iter(tag)]
 
 
@@ -154,6 +154,11 @@ def header_fields(ead: Element) -> Fields:
         if text := next(filter(None, map(MixedContent().line, header_elements(ead, tag))), ""):
             found[name] = text
     return found
+
+
+def join_values(name: str, texts: list[str]) -> str:
+    """Join the texts of the field `name` into one cell: by lines or, if it repeats, by `|`."""
+    return "\n".join(texts) if name in ONE_TEXT else join_entries(texts)
 
 
 def _spelt_out(token: str) -> str:
@@ -186,7 +191,7 @@ class ComponentFields:
         }
 
     def reads(self, tag: str) -> bool:
-        """Tell whether a component's child of this name fills any field."""
+        """Tell whether a component's child element with this tag is read into any field."""
         return tag in self._readers
 
     def describe(self, component: Element) -> Fields:
@@ -195,9 +200,7 @@ class ComponentFields:
         self._digital_objects(component)
         self._children(component)
         fields = {
-            name: "\n".join(values) if name in ONE_TEXT else join_entries(values)
-            for name, values in self._values.items()
-            if any(values)
+            name: join_values(name, values) for name, values in self._values.items() if any(values)
         }
         level = collapsed(component.get("level", ""))
         if level in ("", "otherlevel"):
@@ -212,7 +215,7 @@ class ComponentFields:
             self._values[name].append(text)
 
     def _add_entry(self, group: str, *parts: str) -> None:
-        """Add one repetition of a group, unless its first field is empty."""
+        """Add one repetition of a group, such as a date and its kind, unless `parts[0]` is ""."""
         texts = tuple(map(collapsed, parts))
         self.contributions.append(Contribution(self._element, group, texts))
         if texts[0]:
@@ -291,10 +294,10 @@ class ComponentFields:
             self._parts(list(element), apart=True)
 
     def _parts(self, parts: list[Element], *, apart: bool) -> None:
-        """Add the child elements of a physical description to their fields.
+        """Read the children of a physical description, such as `extent`, into their fields.
 
-        With `apart`, each part is recorded as its own source, so that an edit replaces only that
-        part.
+        With `apart`, each value is credited to the child and not to its parent, so that an edit
+        replaces only that child.
         """
         for part in parts:
             if apart:
@@ -335,9 +338,9 @@ class ComponentFields:
                 self._add_entry("Languages", self.prose.line(language) or code, code)
 
     def _digital_objects(self, holder: Element, caption: str | None = None) -> None:
-        """Add every `dao` and other digital object under `holder`, at any depth, to the fields.
+        """Read every `dao` and other digital object under `holder`, at any depth, into the fields.
 
-        `caption` is the title of the group that holds them, if one does.
+        `caption` is the title of the enclosing `daogrp` or `daoset`, or None outside one.
         """
         for element in holder:
             if element.tag not in DIGITAL_OBJECTS and element.tag != "daoloc":

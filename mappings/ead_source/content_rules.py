@@ -74,8 +74,8 @@ _TEXT = {
     "title": f"{_BARE} date num",
     "unittitle": f"{_BASIC} {_TERMS} unitdate num date bibseries edition imprint",
 }
-# The others. Commas part the steps of a sequence, and a slash parts whole alternatives. A step is
-# a choice of names, taken once or as ?, * and + say. Its first name fills it if it is missing.
+# The elements that hold no text, each with its children. `, ` separates the steps of a sequence,
+# and ` / ` alternative sequences. A step is a choice of tags, with ?, * or + as in a DTD.
 _STRUCTURES = {
     "lb ptr extptr ptrloc extptrloc arc colspec": "",
     SLOT: "",
@@ -152,7 +152,7 @@ _HOMES = {
 }
 
 
-class Step(NamedTuple):
+class SequenceStep(NamedTuple):
     """One position in a content model, such as `head?`: the allowed tags, and how many times."""
 
     tags: tuple[str, ...]  # the choices; the first fills a required step that is missing
@@ -160,16 +160,16 @@ class Step(NamedTuple):
     repeats: bool
 
     @classmethod
-    def parse(cls, rule: str, separator: str | None = None) -> "Step":
-        """Parse a choice of names that may end in ?, * or +."""
+    def parse(cls, rule: str, separator: str | None = None) -> "SequenceStep":
+        """Parse a rule such as `p list+`: alternative tags, then an optional ?, * or +."""
         tags = tuple(rule.rstrip("?*+").split(separator))
         return cls(tags, required=rule[-1] not in "?*", repeats=rule[-1] in "*+")
 
 
 class Structure(NamedTuple):
-    """One sequence of children that an element may have."""
+    """A valid order for an element's children. `step_of` maps each tag to its index in `steps`."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[SequenceStep, ...]
     step_of: dict[str, int]
 
     @property
@@ -182,11 +182,13 @@ class Structure(NamedTuple):
 
 
 def _structure(rule: str) -> Structure:
-    steps = tuple(Step.parse(step) for step in rule.split(", ") if step)
+    steps = tuple(SequenceStep.parse(step) for step in rule.split(", ") if step)
     return Structure(steps, {tag: index for index, step in enumerate(steps) for tag in step.tags})
 
 
-IN_TEXT = {tag: frozenset(held.split()) for tags, held in _TEXT.items() for tag in tags.split()}
+IN_TEXT = {
+    tag: frozenset(children.split()) for tags, children in _TEXT.items() for tag in tags.split()
+}
 STRUCTURES = {
     tag: tuple(map(_structure, rule.split(" / ")))
     for tags, rule in _STRUCTURES.items()

@@ -22,18 +22,24 @@ from mappings.ead_source.component_fields import (
     Contribution,
     header_elements,
     header_fields,
+    join_values,
 )
 from mappings.ead_source.content_rules import NOTES
 from mappings.ead_source.mixed_content import DIGITAL_OBJECTS, MixedContent
 from mappings.ead_source.trees import add, fill, take_out
-from mappings.profile.fields import join_entries, split_entries
+from mappings.profile.fields import split_entries
 from mappings.units import Fields
 
 # Writes a component that holds only these fields.
 WriteFields = Callable[[Fields], Element]
 
 _IDENTIFIER_TYPE = "Identifier type"
-_HOLDERS = ("did", "physdesc", "origination", "controlaccess")  # each child is a value of its own
+_CONTAINERS = (
+    "did",
+    "physdesc",
+    "origination",
+    "controlaccess",
+)  # each child is a value of its own
 _NOTES = NOTES | {"note", "didnote"}
 # Attributes that a replacement copies from the old element. They reveal nothing of the old value.
 _INHERITED = ("id", "parent", "encodinganalog")
@@ -42,9 +48,10 @@ _INHERITED = ("id", "parent", "encodinganalog")
 def apply_edits(
     root: Element, values: Mapping[str, str], shown: Collection[str], write: WriteFields
 ) -> bool:
-    """Edit a `c` or an `ead` in place to match the field `values`. Return whether that worked.
+    """Edit a unit's source `c` or `ead` in place, so that it says what its fields, `values`, say.
 
-    `shown` names the fields that may be published, filled or not.
+    `shown` names the fields that may be published. `write` renders changed fields as new XML.
+    Return False if the source cannot be edited to match, and so must not be published.
     """
     component = root.find("archdesc") if root.tag == "ead" else root
     if component is None:
@@ -62,15 +69,15 @@ def apply_edits(
             component.attrib.pop(name, None)
             if LEVEL in values and name in written.attrib:
                 component.set(name, written.attrib[name])
-    _Replacer(component, stale).put_in(written)
+    _Replacer(component, stale).merge(written)
     return True
 
 
 def _edit_header(ead: Element, read: Fields, values: Fields, shown: Collection[str]) -> None:
-    """Update the header's title and publisher to match `values`.
+    """Update the title and publisher in a finding aid's header to match `values`.
 
-    Fields that belong only in the header are removed from `values`, so that they are not written
-    into `archdesc` too. `read` holds the fields that the unedited `archdesc` gives.
+    Values that belong only in the header are then removed from `values`, so that they are not
+    written into `archdesc` too. `read` holds the fields of the unedited `archdesc`.
     """
     header, title = header_fields(ead), values.get(TITLE, "")
     old_title = read.get(TITLE) or header.get(TITLE, "")
@@ -100,23 +107,20 @@ def _edit_header(ead: Element, read: Fields, values: Fields, shown: Collection[s
         publication.insert(0, fill(Element("publisher"), [publisher]))
 
 
-def _names(name: str) -> list[str]:
+def _field_names(name: str) -> list[str]:
     """Return the full names of a group's fields, or `[name]` if `name` is a plain field."""
     return [f"{name}-{part}" for part in GROUPS[name]] if name in GROUPS else [name]
 
 
 def _entries(name: str, values: Mapping[str, str]) -> list[tuple[str, ...]]:
-    """Return a field's or a group's values as tuples, for comparing with `Contribution.texts`.
-
-    There is one tuple for each repetition or, for a field in `ONE_TEXT`, for each line.
-    """
+    """Split a field or group into one tuple for each repetition or, in a long text, each line."""
     if name in ONE_TEXT:
         return [(line.strip(),) for line in values.get(name, "").split("\n") if line.strip()]
-    columns = (split_entries(values.get(field, "")) for field in _names(name))
+    columns = (split_entries(values.get(field, "")) for field in _field_names(name))
     return [entry for entry in zip_longest(*columns, fillvalue="") if any(entry)]
 
 
-def _given(part: Contribution) -> list[tuple[str, ...]]:
+def _supplied_entries(part: Contribution) -> list[tuple[str, ...]]:
     if not part.texts[0]:
         return []
     is_text = part.name in ONE_TEXT
@@ -129,10 +133,9 @@ def _compare(
     values: Mapping[str, str],
     shown: Collection[str],
 ) -> tuple[dict[Element, list[Contribution]], Fields]:
-    """Compare a component's elements with the current field `values`.
+    """Find the differences between a component's XML and the unit's current field `values`.
 
-    Return the outdated elements, each with its contributions, and the values that no kept element
-    supplies, which the crosswalk must write.
+    Return ({outdated element: the values that it supplied}, the values that need new elements).
     """
     by_element: defaultdict[Element, list[Contribution]] = defaultdict(list)
     by_name: defaultdict[str, list[Contribution]] = defaultdict(list)
@@ -148,16 +151,16 @@ def _compare(
     rest = {name: value for name, value in values.items() if name != LEVEL}
     for name, parts in by_name.items():
         kept = Counter(
-            entry for part in parts if part.element not in gone for entry in _given(part)
+            entry for part in parts if part.element not in gone for entry in _supplied_entries(part)
         )
         left = []
         for entry in _entries(name, values):
             kept[entry] -= 1
             if kept[entry] < 0:
                 left.append(entry)
-        for index, field in enumerate(_names(name)):
+        for index, field in enumerate(_field_names(name)):
             column = [entry[index] for entry in left]
-            rest[field] = "\n".join(column) if name in ONE_TEXT else join_entries(column)
+            rest[field] = join_values(name, column)
             if not any(column):
                 del rest[field]
     if IDENTIFIER in rest and _IDENTIFIER_TYPE in values:
@@ -172,7 +175,7 @@ def _outdated(
     filled = [part for part in parts if part.texts[0]]
     # An element that gives no text may still say something in its attributes.
     is_cleared = bool(filled) and not entries
-    hidden = [index for index, field in enumerate(_names(name)) if field not in shown]
+    hidden = [index for index, field in enumerate(_field_names(name)) if field not in shown]
     outdated = [
         part
         for part in parts
@@ -182,7 +185,7 @@ def _outdated(
     if name == _IDENTIFIER_TYPE and not filled:
         outdated = parts if entries else []
     elif name in ONE_TEXT:
-        outdated += _between_equal_ends(filled, entries)
+        outdated += _changed_notes(filled, entries)
     else:
         left = Counter(entries)
         for part in filled:
@@ -192,18 +195,16 @@ def _outdated(
     return [part.element for part in outdated]
 
 
-def _between_equal_ends(
-    parts: list[Contribution], lines: list[tuple[str, ...]]
-) -> list[Contribution]:
-    """Return the notes to rewrite after a text was edited.
+def _changed_notes(parts: list[Contribution], lines: list[tuple[str, ...]]) -> list[Contribution]:
+    """Return the notes that an edit has changed, given the edited text as `lines`.
 
-    Notes that still match the start or the end of `lines` are kept, and the notes between them are
-    returned. If lines were only added, one neighbouring note is returned to take them.
+    As in a diff, notes that still match the start or the end are skipped. If lines were only added,
+    return one neighbouring note, to be rewritten with them.
     """
     start, stop = 0, len(parts)
-    while start < stop and lines[: len(own := _given(parts[start]))] == own:
+    while start < stop and lines[: len(own := _supplied_entries(parts[start]))] == own:
         lines, start = lines[len(own) :], start + 1
-    while start < stop and lines[-len(own := _given(parts[stop - 1])) :] == own:
+    while start < stop and lines[-len(own := _supplied_entries(parts[stop - 1])) :] == own:
         lines, stop = lines[: -len(own)], stop - 1
     if lines and start == stop:  # new paragraphs join the note beside them
         return parts[max(start - 1, 0) :][:1]
@@ -219,7 +220,7 @@ class _Replacer:
         self._parents = {child: parent for parent in component.iter() for child in parent}
         self._blocks = [block for note in stale if note.tag in _NOTES for block in note]
 
-    def put_in(self, written: Element) -> None:
+    def merge(self, written: Element) -> None:
         left = [element for element in list(written) if not self._replace(element, written)]
         take_out(self._component, self._stale.__contains__)
         emptied = {self._parents[element] for element in self._stale}
@@ -240,13 +241,13 @@ class _Replacer:
         return all(child.tag == "head" for child in holder) and not (holder.text or "").strip()
 
     def _replace(self, new: Element, holder: Element) -> bool:
-        """Put a new element, or else its children, where stale elements of the same kind stand.
+        """Put `new`, or else its children, in the place of outdated elements of the same kind.
 
-        Return True if nothing of the new element is left to be inserted elsewhere.
+        Return True if all of it was placed, and False if the caller must insert the rest.
         """
         old = next((old for old in self._stale if self._is_like(old, new, holder)), None)
         if old is None:
-            if new.tag not in _HOLDERS or not len(new):
+            if new.tag not in _CONTAINERS or not len(new):
                 return False
             new[:] = [part for part in list(new) if not self._replace(part, new)]
             return all(part.tag == "head" for part in new)
@@ -267,7 +268,7 @@ class _Replacer:
             return False
         if old.tag in DIGITAL_OBJECTS:
             return parent is self._component or parent.tag == "did"
-        if holder.tag in _HOLDERS[1:] or parent.tag in _HOLDERS[1:]:
+        if holder.tag in _CONTAINERS[1:] or parent.tag in _CONTAINERS[1:]:
             names_no_creator = parent.get("label", "").lower() in ("source", "subject")
             return parent.tag == holder.tag and not names_no_creator
         return True

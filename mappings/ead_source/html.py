@@ -1,7 +1,6 @@
-"""A finding aid's notes as HTML, with their paragraphs, lists, chronologies, tables and emphasis.
+"""Rendering a finding aid's notes as HTML, with their lists, tables and emphasis.
 
-Every tag and attribute in the result is written here. From the source come only escaped text and
-web addresses.
+Only escaped text and web addresses are copied from the source, never its tags or attributes.
 """
 
 import re
@@ -12,12 +11,16 @@ from xml.etree.ElementTree import Element
 
 from mappings.crosswalks.ead_document import EadDocument
 from mappings.ead3.from_2002 import to_ead3
-from mappings.ead_source.component_fields import ONE_TEXT, ComponentFields, Contribution
+from mappings.ead_source.component_fields import ComponentFields, Contribution, join_values
 from mappings.ead_source.content_rules import NOTES
-from mappings.ead_source.mixed_content import DIGITAL_OBJECTS, MixedContent, has_own_words, joint_of
+from mappings.ead_source.mixed_content import (
+    DIGITAL_OBJECTS,
+    MixedContent,
+    has_own_words,
+    separator_of,
+)
 from mappings.ead_source.writer import SourceWriter
 from mappings.profile import Profile
-from mappings.profile.fields import join_entries
 from mappings.text import escape_attribute
 from mappings.units import Unit
 
@@ -62,7 +65,7 @@ def notes_as_html(unit: Unit, as_html: Callable[[str], str]) -> dict[str, str]:
         name: "".join(map(writer.note, own))
         for name, own in parts.items()
         if all(part.element.tag in _NOTE_TAGS and _is_shallow(part.element) for part in own)
-        and _value(name, [part.texts[0] for part in own]) == unit.values[name]
+        and join_values(name, [part.texts[0] for part in own]) == unit.values[name]
     }
 
 
@@ -73,17 +76,13 @@ def _is_shallow(note: Element) -> bool:
     return not level
 
 
-def _value(name: str, texts: list[str]) -> str:
-    return "\n".join(texts) if name in ONE_TEXT else join_entries(texts)
-
-
 @lru_cache(64)
 def _sources(profile: Profile) -> SourceWriter:
     return EadDocument(profile).sources
 
 
 class _Writer:
-    """Turns EAD elements of either version into HTML."""
+    """Renders EAD 2002 or EAD3 elements as HTML."""
 
     def __init__(self, as_html: Callable[[str], str]) -> None:
         self._as_html = as_html
@@ -92,7 +91,7 @@ class _Writer:
         self._structures = {"list": self._list, "chronlist": self._chronology, "table": self._table}
 
     def note(self, part: Contribution) -> str:
-        """Return a note's HTML, without its heading if the field's value omits the heading too."""
+        """Render a note as HTML. Its heading is dropped if the field's plain text omits it too."""
         note, head = part.element, part.element.find("head")
         if head is not None and part.texts[0] != self._prose.paragraphs(note):
             note.remove(head)
@@ -119,8 +118,10 @@ class _Writer:
         # Each citation of a bibliography, entry of an index or event of a day has its own line.
         if (element.tag in NOTES or element.tag in _GROUPS) and not has_own_words(element):
             return "".join(map(self._on_a_line, element))
-        if joint := joint_of(element):
-            return self._text(joint).join(filter(None, map(str.strip, map(self._element, element))))
+        if separator := separator_of(element):
+            return self._text(separator).join(
+                filter(None, map(str.strip, map(self._element, element)))
+            )
         pieces = (self._element(child) + self._text(child.tail) for child in element)
         return self._text(element.text) + "".join(pieces)
 

@@ -1,4 +1,4 @@
-"""The role that a finding aid gives each of a unit's digital objects, such as `thumbnail`."""
+"""Reading the roles, such as `thumbnail`, of the links in a unit's source EAD."""
 
 from mappings.ead_source import stored
 from mappings.units import Unit
@@ -12,7 +12,7 @@ def link_roles(unit: Unit) -> dict[str, str]:
 
     Internal links are included, so use this only to look up a URL that is known to be public.
     """
-    source = stored.Source.of(unit.source_xml)
+    source = stored.StoredXml.of(unit.source_xml)
     root = stored.parse(source.xml) if source else None
     return {
         link.get("href", "").strip(): " ".join(link.get(name, "") for name in _ATTRIBUTES).lower()

@@ -1,7 +1,7 @@
 """Repairing any XML tree into valid EAD 2002, while keeping as much of it as possible.
 
 A misplaced element is wrapped in its usual parent, moved up to an ancestor that can hold it, or
-replaced by its content. Mending a tree a second time changes nothing.
+replaced by its content. Repairing a tree a second time changes nothing.
 """
 
 from collections import Counter, deque
@@ -15,7 +15,7 @@ from mappings.ead_source.content_rules import (
     NOTES,
     SLOT,
     STRUCTURES,
-    Step,
+    SequenceStep,
     Structure,
 )
 from mappings.ead_source.trees import Content, add, content, fill, take_out, tidy, tidy_texts
@@ -54,11 +54,11 @@ class Mender:
         self.left_out: Counter[str] = Counter()
 
     def mend(self, root: Element) -> None:
-        """Mend an `ead`, an `archdesc` or a `c`."""
+        """Repair an `ead`, `archdesc` or `c` in place, so that it is valid EAD 2002."""
         self.left_out.update(stray.tag for stray in self._mend(root))
 
     def _mend(self, element: Element) -> list[Element]:
-        """Mend an element in place. Return the misplaced descendants that must move above it."""
+        """Repair an element in place. Return any descendants that must move up out of it."""
         if element.attrib or element.tag in REQUIRED:
             self._attributes(element)
         if element.tag not in IN_TEXT:
@@ -87,8 +87,8 @@ class Mender:
             elif text and name not in _MARKS:
                 self.left_out[f"{tag}/@{name}"] += 1
         if tag in REQUIRED and REQUIRED[tag][0] not in kept:
-            name, least = REQUIRED[tag]
-            kept[name] = least
+            name, default = REQUIRED[tag]
+            kept[name] = default
             self.mended[f"{tag}/@{name}"] += 1
         element.attrib = kept
 
@@ -115,7 +115,7 @@ class Mender:
                 strays.append(item)
             else:
                 self.mended[f"{item.tag} in {element.tag}"] += 1
-                items.extendleft(reversed(_unwrapped(item, allowed, follows=kept)))
+                items.extendleft(reversed(_unwrapped(item, allowed, preceding=kept)))
         fill(element, kept)
         tidy_texts(element)
         return strays
@@ -131,8 +131,8 @@ class Mender:
             children = self._ordered(element, rule, self._placed(element, rule, items, higher))
             strays = [stray for child in children for stray in self._mend(child)]
             # The loop ends, because each stray is put in a child that is sure to keep it.
-            placeable = [stray for stray in strays if _way_to(stray.tag, rule)]
-            higher += [stray for stray in strays if not _way_to(stray.tag, rule)]
+            placeable = [stray for stray in strays if _allowed_child_for(stray.tag, rule)]
+            higher += [stray for stray in strays if not _allowed_child_for(stray.tag, rule)]
             if not placeable:
                 break
             items = [*children, *placeable]
@@ -147,9 +147,10 @@ class Mender:
     def _placed(
         self, element: Element, rule: Structure, given: Iterable[Content], higher: list[Element]
     ) -> list[Element]:
-        """Return `given` as valid children of `element`, wrapping or unwrapping misplaced items.
+        """Turn the texts and elements in `given` into children that `element` may hold.
 
-        Elements that must move up to an ancestor are appended to `higher` instead.
+        Misplaced items are wrapped or unwrapped. Those that must move up to an ancestor are
+        appended to `higher` instead.
         """
         items, children, wrapper = deque(given), list[Element](), None
         while items:
@@ -169,7 +170,7 @@ class Mender:
                 children.append(item)
                 wrapper = None
                 continue
-            tag = _way_to(item.tag, rule)
+            tag = _allowed_child_for(item.tag, rule)
             if not (_is_known(item.tag) or item.tag in _TABULAR) and element.tag in _FRAMES:
                 self.left_out[item.tag] += 1
                 continue
@@ -200,7 +201,8 @@ class Mender:
     ) -> Element | None:
         """Wrap loose text in a new element, append that to `children`, and return it.
 
-        Return None if the text is left out, or is put back on `waiting` as a `p` to be placed.
+        Return None if the text is dropped, or is queued on `waiting` as a `p` that itself needs a
+        wrapper.
         """
         if element.tag in _HEADER or not rule.holder_of_text:
             self.left_out[f"text in {element.tag}"] += 1
@@ -213,11 +215,7 @@ class Mender:
         return None
 
     def _ordered(self, element: Element, rule: Structure, children: list[Element]) -> list[Element]:
-        """Return the children in the order that the schema requires.
-
-        A missing required child is added empty. Repeats of a child that may occur only once are
-        merged.
-        """
+        """Sort children into schema order. Add missing required ones, and merge illegal repeats."""
         by_step: list[list[Element]] = [[] for _ in rule.steps]
         for child in children:
             by_step[rule.step_of[child.tag]].append(child)
@@ -237,10 +235,10 @@ class Mender:
 
 
 def settle_dscs(root: Element) -> None:
-    """Tidy the `dsc` elements of a fonds or a component, in place.
+    """Tidy the `dsc` (component list) elements of a fonds or a component, in place.
 
-    A slot is the placeholder that marks where child components will be inserted. A fonds gets at
-    least one, and slots outside `archdesc/dsc` are removed. A component loses each empty `dsc`.
+    A fonds gets at least one placeholder for its components in `archdesc/dsc`, and placeholders
+    elsewhere are removed. A component loses each empty `dsc`.
     """
     if next(root.iter("dsc"), None) is not None:
         slots = set(root.iterfind(f"archdesc/dsc/{SLOT}"))
@@ -253,18 +251,15 @@ def settle_dscs(root: Element) -> None:
         SubElement(SubElement(archdesc, "dsc"), SLOT)
 
 
-def _way_to(tag: str, rule: Structure) -> str | None:
-    """Return `tag` if the rule allows it, else an allowed wrapper for it, such as `did`, or None.
-
-    Wrappers are found by following `HOME`, the table of each element's usual parent.
-    """
+def _allowed_child_for(tag: str, rule: Structure) -> str | None:
+    """Return `tag` if `rule` allows it, else an allowed wrapper (`did` for `unitid`), or None."""
     found: str | None = tag
     while found and found not in rule.step_of:
         found = HOME.get(found)
     return found
 
 
-def _joined(step: Step, elements: list[Element]) -> Element:
+def _joined(step: SequenceStep, elements: list[Element]) -> Element:
     """Merge several elements into one, for a position that allows only one."""
     if group := next((tag for tag in step.tags if tag in _GROUPS), None):
         parts: list[list[Content]] = [
@@ -278,16 +273,15 @@ def _joined(step: Step, elements: list[Element]) -> Element:
     return first
 
 
-def _unwrapped(element: Element, allowed: frozenset[str], follows: list[Content]) -> list[Content]:
-    """Return an element's content without its tags, for use where the element is not allowed.
-
-    `allowed` is the tags that the parent may hold, and `follows` is the parent's content so far.
-    """
+def _unwrapped(
+    element: Element, allowed: frozenset[str], preceding: list[Content]
+) -> list[Content]:
+    """Strip an element's tags, and return its content to append to the parent's, `preceding`."""
     items = content(element)
     if (address := element.get("href")) and "extptr" in allowed:
         items.append(Element("extptr", href=address))
     if element.tag in _LINES and "lb" in allowed:
-        has_text = any(not isinstance(item, str) or item.strip() for item in follows)
+        has_text = any(not isinstance(item, str) or item.strip() for item in preceding)
         return [*[Element("lb")] * has_text, *items, " "]
     is_inline = (element.tag in _INLINE and element.tag != "lb") or not _is_known(element.tag)
     return items if is_inline else [" ", *items, " "]

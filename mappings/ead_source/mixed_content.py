@@ -18,7 +18,7 @@ _BLOCKS = frozenset(
     }
 )
 # What stands between the children of an element that has no text of its own.
-_JOINTS = {
+_SEPARATORS = {
     **dict.fromkeys(("chronitem", "defitem"), ": "),
     **dict.fromkeys(("row", "listhead", "eventgrp", "chronitemset", "namegrp", "ptrgrp"), "; "),
     **dict.fromkeys(("persname", "corpname", "famname", "name", "indexentry", "dateset"), ", "),
@@ -42,17 +42,17 @@ def has_own_words(element: Element) -> bool:
     return any(letter.isalnum() for text in texts if text for letter in text)
 
 
-def joint_of(element: Element) -> str:
+def separator_of(element: Element) -> str:
     """Return the separator, such as ", ", for joining an element's children as plain text.
 
     Return "" if the element has text of its own, or if its tag has no separator.
     """
     texts = (element.text, *(child.tail for child in element))
-    return "" if "".join(filter(None, texts)).strip() else _JOINTS.get(element.tag, "")
+    return "" if "".join(filter(None, texts)).strip() else _SEPARATORS.get(element.tag, "")
 
 
 class MixedContent:
-    """Turns mixed content into plain text."""
+    """Extracts plain text from EAD elements that mix text and markup."""
 
     def line(self, element: Element) -> str:
         if not len(element):
@@ -60,17 +60,17 @@ class MixedContent:
         return collapsed(unwrapped(self._inside(element, links=False)).replace(_BREAK, " "))
 
     def paragraphs(self, element: Element) -> str:
-        """Return an element's paragraphs, one to a line. A link's address follows its words."""
+        """Return an element's text, one paragraph to a line. A link's URL is added in brackets."""
         loose = element.tag not in _PLAIN and not has_own_words(element)
-        text = self._inside(element, links=True, joint=_BREAK if loose else None)
+        text = self._inside(element, links=True, separator=_BREAK if loose else None)
         return "\n".join(filter(None, map(collapsed, unwrapped(text).split(_BREAK))))
 
-    def _inside(self, element: Element, *, links: bool, joint: str | None = None) -> str:
-        joint = joint or _JOINTS.get(element.tag)
+    def _inside(self, element: Element, *, links: bool, separator: str | None = None) -> str:
+        separator = separator or _SEPARATORS.get(element.tag)
         texts = [self._whole(child, links) for child in element]
         tails = [child.tail or "" for child in element]
-        if joint and not "".join((element.text or "", *tails)).strip():
-            return joint.join(filter(None, (text.strip(f"{_BREAK} \t\n") for text in texts)))
+        if separator and not "".join((element.text or "", *tails)).strip():
+            return separator.join(filter(None, (text.strip(f"{_BREAK} \t\n") for text in texts)))
         if element.tag in _TITLES:
             return _spaced(element, texts)
         return (element.text or "") + "".join(map(str.__add__, texts, tails))

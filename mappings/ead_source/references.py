@@ -1,7 +1,7 @@
 """Keeping a finding aid's ids unique, and removing references to ids that it does not hold.
 
-A finding aid is served by joining pieces of XML from its public units, and any unit may be
-withheld, moved or edited by itself. So the repairs are made as the pieces are joined.
+A finding aid is served by joining its public units' XML, and any unit may be withheld, moved or
+edited separately. So these repairs are made at the time of joining.
 """
 
 import re
@@ -30,7 +30,7 @@ def refers_outside(xml: str) -> bool:
 
 
 class UniqueIds:
-    """Renames each id that has already appeared in the document, one piece of XML at a time."""
+    """Renames duplicate `id` attributes in a document that is passed to `apply` piece by piece."""
 
     def __init__(self) -> None:
         self.renamed = 0
@@ -40,7 +40,7 @@ class UniqueIds:
         return hash(name) in self._seen
 
     def apply(self, xml: str) -> str:
-        """Return the next piece with its repeated ids renamed, and its own references updated."""
+        """Return `xml` with any id seen before renamed, and its references to that id updated."""
         names = ids_in(xml)
         hashes = set(map(hash, names))
         if len(hashes) == len(names) and self._seen.isdisjoint(hashes):
@@ -61,7 +61,7 @@ class UniqueIds:
 
 
 def without_dangling(xml: str, is_elsewhere: Callable[[str], bool]) -> str:
-    """Remove references to ids that are not in `xml` and for which `is_elsewhere(id)` is false."""
+    """Remove references to ids that are neither in `xml` nor, by `is_elsewhere(id)`, outside it."""
     if ' target="' not in xml and ' parent="' not in xml and 'href="#' not in xml:
         return xml
     own = set(ids_in(xml))
@@ -69,14 +69,14 @@ def without_dangling(xml: str, is_elsewhere: Callable[[str], bool]) -> str:
 
 
 def standing_alone(xml: str) -> str:
-    """Return a piece of XML that can stand alone: ids unique, and outside references removed."""
+    """Make a piece of XML self-contained: rename duplicate ids, and drop references to others."""
     return without_dangling(UniqueIds().apply(xml), lambda _: False)
 
 
 def resolved(pieces: Callable[[], Iterable[bytes]]) -> Iterator[bytes]:
     """Yield a document's XML pieces with duplicate ids renamed and broken references removed.
 
-    The pieces are read a second time if one refers to an id that has not come yet.
+    `pieces` is called a second time if a piece refers to an id that has not appeared yet.
     """
     unique = UniqueIds()
 
@@ -95,7 +95,7 @@ def resolved(pieces: Callable[[], Iterable[bytes]]) -> Iterator[bytes]:
 
 
 def _redirected(xml: str, new_name: Callable[[str], str]) -> str:
-    """Replace each id in a reference by `new_name(id)`, or drop the id if that gives ""."""
+    """Rewrite the references in `xml` to point at `new_name(id)`. Drop those for which it is ""."""
 
     def tag(found: re.Match[str]) -> str:
         lost = False

@@ -15,34 +15,33 @@ import xxhash
 
 from mappings.access.changes import SOURCE_XML
 from mappings.ead_source.attribute_rules import XLINK
-from mappings.ead_source.content_rules import SLOT
 from mappings.text import escape, escape_attribute
 
 if TYPE_CHECKING:
     from mappings.units import Unit
 
-__all__ = ["EAD3", "EAD2002", "SLOT", "SOURCE_XML", "Source", "parse", "serialise", "version"]
+__all__ = ["EAD3", "EAD2002", "SOURCE_XML", "StoredXml", "parse", "serialise", "version"]
 
 EAD2002, EAD3 = "ead2002", "ead3"
 _DEEPEST = 250  # a little more than a reader takes, since mending adds wrappers
 _ROOT = re.compile(r"<(?:c|ead)[ >]")
 
 
-class Source(NamedTuple):
-    """The three parts of the source XML field: the EAD version, the seal and the XML."""
+class StoredXml(NamedTuple):
+    """A unit's stored source EAD: its version, its XML, and a checksum (`seal`) to detect edits."""
 
     version: str
     seal: str
     xml: str
 
     @classmethod
-    def of(cls, value: str) -> "Source | None":
+    def of(cls, value: str) -> "StoredXml | None":
         parts = value.split(" ", 2)
         is_ours = len(parts) == 3 and parts[0] in (EAD2002, EAD3) and _ROOT.match(parts[2])
         return cls(*parts) if is_ours else None
 
     @classmethod
-    def sealed(cls, version: str, xml: str, fields: Mapping[str, str]) -> "Source":
+    def sealed(cls, version: str, xml: str, fields: Mapping[str, str]) -> "StoredXml":
         parts = [version, xml, *(f"{name}\1{text}" for name, text in sorted(fields.items()))]
         return cls(version, xxhash.xxh3_64_hexdigest("\0".join(parts).encode()), xml)
 
@@ -59,9 +58,12 @@ class Source(NamedTuple):
         return self.sealed(self.version, self.xml, fields).seal == self.seal
 
 
+Source = StoredXml
+
+
 def version(unit: "Unit") -> str | None:
-    """Return the version of EAD in which a unit's source is kept, if it has any."""
-    source = Source.of(unit.source_xml) if unit.source_xml else None
+    """Return "ead2002" or "ead3" for a unit that was loaded from EAD, and otherwise None."""
+    source = StoredXml.of(unit.source_xml) if unit.source_xml else None
     return source and source.version
 
 

@@ -4,7 +4,7 @@ import re
 
 from mappings.ead_source.content_rules import IN_TEXT
 from mappings.ead_source.mixed_content import MixedContent
-from mappings.ead_source.stored import Source, parse
+from mappings.ead_source.stored import StoredXml, parse
 
 # Matches a text node or an attribute's value. Ids, references to ids, and attributes that our EAD
 # reader may add are skipped.
@@ -14,13 +14,13 @@ _TEXT_OR_VALUE = re.compile(
 
 
 def says_more(value: str, earlier: str) -> bool:
-    """Tell whether the source XML in `value` has a text or attribute value that `earlier` lacks."""
+    """Tell whether the stored XML `value` has any text or attribute value that `earlier` lacks."""
     return not _texts(value) <= _texts(earlier)
 
 
 def of_header(value: str) -> str:
-    """Return the paragraphs of a fonds' header and front matter, one to a line."""
-    source = Source.of(value)
+    """Return the plain text of the header and front matter in a fonds' stored XML, `value`."""
+    source = StoredXml.of(value)
     root = parse(source.xml) if source and source.is_whole else None
     parts = [part for part in (() if root is None else root) if part.tag != "archdesc"]
     texts = (element for part in parts for element in part.iter() if element.tag in IN_TEXT)

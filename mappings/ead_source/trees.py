@@ -1,4 +1,4 @@
-"""Small operations on a tree of elements."""
+"""Helpers for reading and editing the mixed text and children of `xml.etree` elements."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -46,7 +46,7 @@ def _tidy_between(previous: Element | None, text: str, following: Element | None
 
 
 def content(element: Element) -> list[Content]:
-    """Return an element's texts and children, in order."""
+    """Return an element's content as one list of strings and child elements, in document order."""
     found: list[Content] = [element.text] if element.text else []
     for child in element:
         found += [child, child.tail] if child.tail else [child]
@@ -74,7 +74,7 @@ def fill(element: Element, items: Iterable[Content]) -> Element:
 
 
 def take_out(root: Element, wanted: Callable[[Element], object]) -> list[Element]:
-    """Remove and return the outermost descendants that `wanted` accepts. Their tails are kept."""
+    """Remove and return the outermost descendants for which `wanted` is true. Tail text is kept."""
     taken: list[Element] = []
     own = []
     for child in root:

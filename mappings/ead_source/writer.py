@@ -25,7 +25,7 @@ from mappings.ead_source.content_rules import DSC_NUMBER, NUMBERED, SLOT
 from mappings.ead_source.edits import apply_edits
 from mappings.ead_source.mending import Mender, settle_dscs
 from mappings.ead_source.mixed_content import DIGITAL_OBJECTS
-from mappings.ead_source.stored import EAD2002, Source
+from mappings.ead_source.stored import EAD2002, StoredXml
 from mappings.ead_source.trees import take_out
 from mappings.profile.levels import Level
 from mappings.text import escape
@@ -38,7 +38,7 @@ _ALTRENDER = re.compile(' altrender="[^"]*"')
 _IMAGES = DIGITAL_OBJECTS | {"extptr", "extptrloc"}
 
 
-class KeptFonds(NamedTuple):
+class FondsXml(NamedTuple):
     """A fonds' source XML, split at the points where its components are to be inserted."""
 
     attributes: str  # of the `ead`
@@ -54,14 +54,17 @@ class KeptFonds(NamedTuple):
         return f"{self.parts[-1]}</ead>"
 
     def as_record(self, unit: Unit) -> str:
-        """Return the XML that follows `<ead`, with the OAI identifier in `eadid` and `archdesc`."""
+        """Return the fonds' XML as a single record, without the leading `<ead`.
+
+        The unit's OAI identifier is written into `eadid` and onto `archdesc`.
+        """
         identifier = escape(unit.identifier)
         inside = _EADID.sub(lambda eadid: eadid[1] + identifier, "".join(self.parts), 1)
         before, start, after = inside.partition("<archdesc")
-        return f"{self.attributes}>{before}{start}{_identified(after, unit)}</ead>"
+        return f"{self.attributes}>{before}{start}{_with_identifier(after, unit)}</ead>"
 
 
-class KeptComponent(NamedTuple):
+class ComponentXml(NamedTuple):
     """A component's source XML, without the components below it."""
 
     opening: str  # from its attributes to the end of its description
@@ -69,18 +72,22 @@ class KeptComponent(NamedTuple):
     dsc: int  # the number of the dsc that it opens, from 0
 
     def as_record(self, unit: Unit) -> str:
-        """Return `opening` for a single record, with the unit's OAI identifier.
+        """Return the component's XML for use in a single record, tagged with its OAI identifier.
 
         References to other components are removed, since the record does not hold them.
         """
-        return references.standing_alone(f"<c{_identified(self.opening, unit)}").removeprefix("<c")
+        xml = f"<c{_with_identifier(self.opening, unit)}"
+        return references.standing_alone(xml).removeprefix("<c")
 
 
 class SourceWriter:
-    """Prepares the source XML of one level's units for publication."""
+    """Prepares units' source EAD for publishing, by applying edits and removing internal parts."""
 
     def __init__(self, level: Level, lines: Sequence[EadLine], write: Callable[[Unit], str]):
-        """`write` renders a unit's `c` by the crosswalk. Only fields in `lines` are published."""
+        """Set up for a level, of which only the fields in the crosswalk `lines` are published.
+
+        `write` renders a unit's fields as a new `c` element, and is used for edited values.
+        """
         self._write = write
         mapped = {field.name for line in lines for field in line.source.fields}
         self._shown = (mapped | {LEVEL, PUBLISHER}) & level.public
@@ -92,8 +99,8 @@ class SourceWriter:
     ) -> Element | None:
         """Return a unit's source XML as a tree, with edits applied and non-public parts removed.
 
-        Changed fields are written in EAD 2002; for an EAD3 source, `convert` is applied to that new
-        XML before it is merged in. Return None if the unit has no usable source.
+        Return None if the unit has no usable source. Edited fields are rendered in EAD 2002, so
+        pass `convert=to_ead3` if the source may be EAD3.
         """
         root = self._edited(unit, convert)
         if root is not None and has_uris(unit):
@@ -114,10 +121,10 @@ class SourceWriter:
         if is_2002:
             _mend(root)
         if unit.images_open is False:
-            _close_images(root)
+            _remove_images(root)
 
         def write(values: Fields) -> Element:
-            written = self._written(unit, values, root)
+            written = self._render_fields(unit, values, root)
             return convert(written) if convert and not is_2002 else written
 
         if not apply_edits(root, self._values(unit), self._shown, write):
@@ -126,32 +133,32 @@ class SourceWriter:
             _mend(root)
         return root
 
-    def fonds(self, unit: Unit) -> KeptFonds | None:
-        """Return a top-level unit's XML in EAD 2002, if it has a source."""
-        if "kept" not in unit.cache:
+    def fonds(self, unit: Unit) -> FondsXml | None:
+        """Return a fonds' source XML as publishable EAD 2002, or None if it has none."""
+        if "source xml" not in unit.cache:
             xml = self._ead2002(unit)
-            unit.cache["kept"] = _cut_fonds(xml, unit) if xml else None
-        kept: KeptFonds | None = unit.cache["kept"]
-        return kept
+            unit.cache["source xml"] = _split_fonds(xml, unit) if xml else None
+        fonds: FondsXml | None = unit.cache["source xml"]
+        return fonds
 
-    def component(self, unit: Unit) -> KeptComponent | None:
-        """Return the EAD 2002 source of a unit below the fonds, or None if it has none."""
+    def component(self, unit: Unit) -> ComponentXml | None:
+        """Return a component's source XML as publishable EAD 2002, or None if it has none."""
         if not unit.source_xml:
             return None
-        if "kept" not in unit.cache:
+        if "source xml" not in unit.cache:
             xml = self._ead2002(unit)
-            unit.cache["kept"] = _cut_component(xml) if xml else None
-        kept: KeptComponent | None = unit.cache["kept"]
-        return kept
+            unit.cache["source xml"] = _split_component(xml) if xml else None
+        component: ComponentXml | None = unit.cache["source xml"]
+        return component
 
     def lead(self, unit: Unit) -> str:
         """Return the XML that goes before a component: the start of a new `dsc`, or a `thead`."""
-        kept = unit.parent and unit.source_xml and self.component(unit)
-        if not (kept and unit.parent):
+        component = unit.parent and unit.source_xml and self.component(unit)
+        if not (component and unit.parent):
             return ""
-        fonds = self.fonds(unit.parent) if kept.dsc and unit.depth == 1 else None
-        opens_dsc = fonds and kept.dsc < len(fonds.parts) - 1
-        return (fonds.parts[kept.dsc] if fonds and opens_dsc else "") + kept.thead
+        fonds = self.fonds(unit.parent) if component.dsc and unit.depth == 1 else None
+        opens_dsc = fonds and component.dsc < len(fonds.parts) - 1
+        return (fonds.parts[component.dsc] if fonds and opens_dsc else "") + component.thead
 
     def is_numbered(self, unit: Unit) -> bool:
         """Tell whether the unit's finding aid was loaded with numbered components (c01, c02…)."""
@@ -159,15 +166,15 @@ class SourceWriter:
             unit = unit.parent
         return bool(unit.source_xml and (fonds := self.fonds(unit)) and fonds.numbered)
 
-    def _source(self, unit: Unit) -> Source | None:
-        source = Source.of(unit.source_xml)
+    def _source(self, unit: Unit) -> StoredXml | None:
+        source = StoredXml.of(unit.source_xml)
         return source if source and source.is_whole == (unit.parent is None) else None
 
     def _values(self, unit: Unit) -> Fields:
         return {name: value for name, value in unit.values.items() if name in self._shown}
 
-    def _is_current(self, unit: Unit, source: Source) -> bool:
-        """Tell whether the source can be published as it is, with nothing to edit or hide."""
+    def _is_current(self, unit: Unit, source: StoredXml) -> bool:
+        """Tell whether the source XML can be published unchanged, with nothing to edit or hide."""
         is_whole = self._shows_all and unit.images_open is not False
         return is_whole and source.agrees_with(self._values(unit))
 
@@ -182,8 +189,8 @@ class SourceWriter:
             _mend(root := to_ead2002(root))
         return None if root is None else stored.serialise(root)
 
-    def _written(self, unit: Unit, values: Fields, root: Element) -> Element:
-        """Render a `c` by the crosswalk from only `values`, not the unit's other fields."""
+    def _render_fields(self, unit: Unit, values: Fields, root: Element) -> Element:
+        """Render just the fields in `values` as a new `c` element, to be merged into `root`."""
         partial = copy(unit)
         partial.values, partial.cache = values, {}
         written = stored.parse(self._write(partial))
@@ -201,7 +208,7 @@ class SourceWriter:
         return written
 
 
-def _identified(opening: str, unit: Unit) -> str:
+def _with_identifier(opening: str, unit: Unit) -> str:
     """Set the first tag's `altrender` to the unit's OAI identifier, for harvesters to read."""
     attributes, _, rest = opening.partition(">")
     return f'{_ALTRENDER.sub("", attributes)} altrender="{escape(unit.identifier)}">{rest}'
@@ -222,7 +229,7 @@ def _mend(root: Element) -> None:
     settle_dscs(root)
 
 
-def _close_images(root: Element) -> None:
+def _remove_images(root: Element) -> None:
     """Remove a unit's digital objects, other links to their addresses, and embedded pictures."""
     addresses = {
         link.get("href") for image in root.iter() if image.tag in _IMAGES for link in image.iter()
@@ -235,14 +242,14 @@ def _close_images(root: Element) -> None:
     take_out(root, lambda element: element.tag in DIGITAL_OBJECTS)
 
 
-def _cut_fonds(xml: str, unit: Unit) -> KeptFonds:
+def _split_fonds(xml: str, unit: Unit) -> FondsXml:
     attributes, _, inside = xml.removeprefix("<ead").removesuffix("</ead>").partition(">")
     inside = inside.replace(_NO_EADID, f">{escape(unit.identifier)}</eadid>", 1)
     parts = inside.replace(_NUMBERED_SLOT, _SLOT).split(_SLOT)
-    return KeptFonds(attributes, parts, _NUMBERED_SLOT in inside)
+    return FondsXml(attributes, parts, _NUMBERED_SLOT in inside)
 
 
-def _cut_component(xml: str) -> KeptComponent:
+def _split_component(xml: str) -> ComponentXml:
     attributes, _, description = xml.removeprefix("<c").removesuffix("</c>").partition(">")
     thead, number = "", ""
     if description.startswith("<thead"):
@@ -252,7 +259,7 @@ def _cut_component(xml: str) -> KeptComponent:
     if mark:
         number, _, after = after.partition('"')
         attributes = before + after
-    return KeptComponent(f"{attributes}>{description}", thead, int(number or 0))
+    return ComponentXml(f"{attributes}>{description}", thead, int(number or 0))
 
 
 def _end_of_thead(xml: str) -> int:

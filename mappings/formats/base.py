@@ -21,7 +21,7 @@ RenderAround = Callable[[Unit], tuple[str, str]]
 
 @dataclass(frozen=True)
 class Conversion:
-    """The recipe for serving a whole-fonds format by converting another's stored XML on request."""
+    """How to serve a format by converting another's stored XML on request: EAD3 from EAD 2002."""
 
     base: str  # the other format's prefix
     convert: Callable[[str, str], tuple[str, str]]  # a unit's XML before and after its children
@@ -32,8 +32,8 @@ class Conversion:
 class Format:
     """A metadata format. Set `record` for one record per unit, or `whole_fonds` for one per fonds.
 
-    Either is a function that compiles a profile's crosswalk into a renderer. It raises `Refusal`
-    for a mistake in the crosswalk, and returns None if the profile does not offer the format.
+    Either is a function that takes a profile and returns a renderer, or None if the profile does
+    not offer the format. It raises `Refusal` for a mistake in the crosswalk.
     """
 
     prefix: str
@@ -53,7 +53,10 @@ def schema_location(namespace: str, schema: str) -> str:
 
 
 def with_schema_under(root_url: str, metadata_format: Format, xml: bytes) -> bytes:
-    """Return the XML with `LOCAL_ROOT` replaced by `root_url` in each record's schema location."""
+    """Point the `xsi:schemaLocation`s in `xml` at `root_url`, if we serve the schema ourselves.
+
+    Records rendered without a `base_url` hold `LOCAL_ROOT` there, as a placeholder.
+    """
     namespace, schema = metadata_format.namespace, metadata_format.schema
     if "://" in schema:
         return xml
@@ -65,5 +68,5 @@ def with_schema_under(root_url: str, metadata_format: Format, xml: bytes) -> byt
 
 
 def root_beside(base_url: str) -> str:
-    """Return the site's root URL for an OAI-PMH base URL, or `LOCAL_ROOT` if that is relative."""
+    """Return the site's root for an OAI-PMH URL: `https://a.org/oai` gives `https://a.org/`."""
     return ("://" in base_url and Site(base_url=base_url).root_url) or LOCAL_ROOT

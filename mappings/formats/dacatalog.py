@@ -26,12 +26,12 @@ def render(
     generated: date,
     encoding: Literal["utf-8", "big5"],
 ) -> bytes:
-    """Write one record's file. `elements` are its simple Dublin Core, and `link` is its page."""
+    """Return a record's DACatalog file. `elements` is its Dublin Core, and `link` its URL."""
     institution = next(iter(elements.get("publisher", ())), unit.profile.text.archive)
     project = unit.profile.text.project or unit.profile.title
     path = (
-        _levels(names_on_path(unit.parent))
-        or _levels([unit.profile.title, unit.collection.name])[:1]
+        _path_parts(names_on_path(unit.parent))
+        or _path_parts([unit.profile.title, unit.collection.name])[:1]
     )
     # Dublin Core has the images' addresses as relations. Here they have an element of their own.
     pictures = union_pictures(unit)
@@ -46,7 +46,9 @@ def render(
         f"{escape(project)}</Project>",
         "<Catalog>",
         _element("Record", ":".join(["內容主題", "檔案", *path])),
-        _element("Record", ":".join(["典藏機構與計畫", *_levels([institution, project]), *path])),
+        _element(
+            "Record", ":".join(["典藏機構與計畫", *_path_parts([institution, project]), *path])
+        ),
         "</Catalog>",
         _element("DigiArchiveID", unit.key),
         _element("Hyperlink", xml_safe(link)),
@@ -71,7 +73,7 @@ def _element(name: str, text: str) -> str:
     return f"<{name}>{escape(text)}</{name}>"
 
 
-def _levels(names: Iterable[str]) -> list[str]:
+def _path_parts(names: Iterable[str]) -> list[str]:
     """Clean names for DACatalog's colon-separated `Record` path: `:` becomes `：`."""
     return [level for name in names if (level := " ".join(name.replace(":", "：").split()))]
 

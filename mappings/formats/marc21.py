@@ -39,7 +39,7 @@ def agency(profile: Profile, site: Site) -> str:
 
 
 def identifying_fields(collection: str, key: str, agency_code: str) -> str:
-    """Write control fields 001, 003 and 005, which a record's deletion notice also carries."""
+    """Return MARCXML for fields 001 (record number), 003 (agency) and 005 (time of change)."""
     return (
         f'<controlfield tag="001">{escape(one_line(f"{collection}/{key}"))}</controlfield>'
         f'<controlfield tag="003">{escape(agency_code)}</controlfield>'
@@ -86,7 +86,7 @@ def _render(unit: Unit) -> str:
 
 @lru_cache(4096)
 def _adder(line: EadLine) -> _AddValues:
-    """Make the function that adds a line's values to a record."""
+    """Return a function that adds an EAD crosswalk line's values to a MARC record."""
     tag, code = line.marc.split("$")
     family = line.path.endswith("/famname")
 
@@ -147,17 +147,17 @@ def _numbers_and_links(unit: Unit, agency_code: str, languages: list[str]) -> It
     if languages:
         yield DataField("041", "  ", [("a", code) for code in dict.fromkeys(languages)])
     if unit.parent:
-        yield from _as_ancestor(unit.parent)
+        yield from _ancestor_fields(unit.parent)
     if licence := unit.licence:
         yield DataField("540", "  ", [("a", licence.label), ("u", licence.uri)])
     if page := unit.page:
         yield DataField("856", "4 ", [("u", page)])
     for link in unit.related:
-        yield _related(link, unit, agency_code)
+        yield _related_field(link, unit, agency_code)
 
 
 @once_per_unit
-def _as_ancestor(parent: Unit) -> list[DataField]:
+def _ancestor_fields(parent: Unit) -> list[DataField]:
     """Return the MARC fields that name `parent` and its ancestors in a child's record.
 
     The nearest one that is a record becomes the 773 (host). Each other becomes a 490 (series).
@@ -179,7 +179,7 @@ def _as_ancestor(parent: Unit) -> list[DataField]:
     return fields
 
 
-def _related(link: Link, unit: Unit, agency_code: str) -> DataField:
+def _related_field(link: Link, unit: Unit, agency_code: str) -> DataField:
     """Return a 776 or 787 field for a related record, or an 856 for a page that lists a group."""
     if not link.key:
         about = f"{link.direction.name}：{link.title}"
@@ -194,7 +194,7 @@ def _control_number(unit: Unit, agency_code: str) -> str:
 
 
 def _years(spans: Sequence[DateSpan]) -> str:
-    """Write positions 06 to 14 of the 008: the type of date, and two years."""
+    """Return positions 06-14 of field 008, the date type and two years: `i19061935`."""
     known = [span for span in spans if span.start or span.end]
     if not known:
         return "nuuuuuuuu"

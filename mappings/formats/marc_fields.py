@@ -26,7 +26,7 @@ _NEVER_DROPPED = ("035", "040", "041", "100", "110", "245", "773", "852")
 
 @dataclass(slots=True)
 class DataField:
-    """A field with a tag of 010 or above."""
+    """A MARC 21 data field: its tag, two indicators and subfields."""
 
     tag: str
     indicators: str
@@ -37,7 +37,7 @@ class DataField:
         return 3 + sum(2 + len(text.encode()) for _, text in self.subfields)
 
     def as_xml(self) -> str:
-        return _in_order([self])
+        return _fields_xml([self])
 
 
 SHORTENED = DataField("500", "  ", [("a", SHORTENED_NOTE)])
@@ -54,13 +54,13 @@ def fitted_xml(fields: list[DataField], room: int) -> str:
     A field over `FIELD_LIMIT` is split. If the total is still too large, some fields are dropped
     and a note says so.
     """
-    xml = _in_order(fields)
+    xml = _fields_xml(fields)
     if len(xml) * 4 <= FIELD_LIMIT or len(xml.encode()) <= FIELD_LIMIT:
         return xml  # a field is always longer in XML than in ISO 2709
-    return _in_order(_shortened([part for field in fields for part in _split(field)], room))
+    return _fields_xml(_shortened([part for field in fields for part in _split(field)], room))
 
 
-def _in_order(fields: list[DataField]) -> str:
+def _fields_xml(fields: list[DataField]) -> str:
     pieces: list[str] = []
     for field in sorted(fields, key=attrgetter("tag")):
         pieces.append(_start_tag(field.tag, field.indicators))
@@ -89,7 +89,7 @@ def _split(field: DataField) -> Iterator[DataField]:
     else:
         share = _PIECE // len(field.subfields) - 2 - len(_ELLIPSIS.encode())
         if field.tag != "856":  # a truncated URL would be useless
-            cut = [(code, _cut(text, share)) for code, text in field.subfields]
+            cut = [(code, _truncate(text, share)) for code, text in field.subfields]
             yield replace(field, subfields=cut)
         for _, text in field.subfields:
             if len(text.encode()) > share:
@@ -97,11 +97,11 @@ def _split(field: DataField) -> Iterator[DataField]:
 
 
 def _head(text: str, size: int) -> str:
-    """Return as many whole characters as fit in `size` bytes."""
+    """Return the longest start of `text` that fits in `size` bytes of UTF-8."""
     return text[:size].encode()[:size].decode(errors="ignore")
 
 
-def _cut(text: str, size: int) -> str:
+def _truncate(text: str, size: int) -> str:
     head = _head(text, size)
     return text if head == text else head + _ELLIPSIS
 
@@ -119,7 +119,7 @@ def _pieces(text: str) -> Iterator[str]:
 
 
 def _shortened(fields: list[DataField], room: int) -> list[DataField]:
-    """Drop fields until the rest fit in `room` bytes, always from the tag that uses the most."""
+    """Drop fields, bulkiest tag first, until they fit in `room` bytes. A 500 note reports it."""
     by_tag: dict[str, list[DataField]] = {}
     sizes: Counter[str] = Counter()
     for field in fields:

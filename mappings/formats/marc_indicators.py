@@ -1,4 +1,4 @@
-"""The indicators of MARC 21 fields."""
+"""Choosing the two indicator characters of each MARC 21 field."""
 
 import re
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ def indicators(tag: str, text: str, *, family: bool = False) -> str:
 
 
 def nonfiling_characters(title: str, languages: Sequence[str]) -> int:
-    """Count the characters of a title's opening article, in these languages or in English."""
+    """Return the length of a title's leading article, which sorting skips: 4 for "The Times"."""
     for language in (*languages, "eng"):
         if language in _NONFILING and (article := _NONFILING[language].match(title)):
             return min(article.end(), 9)

@@ -7,7 +7,7 @@ from mappings.formats.marc_indicators import indicators, nonfiling_characters
 from mappings.image_links import ImageLink
 
 # Tags that gather subfields from several crosswalk lines into one field, with the subfields' order.
-_STATEMENTS = {"245": "afg", "300": "abc", "351": "cab", "541": "acde", "852": "abcefjz"}
+_GATHERED_TAGS = {"245": "afg", "300": "abc", "351": "cab", "541": "acde", "852": "abcefjz"}
 # A record has one title and one main entry; further ones are added entries.
 _ADDED_ENTRY = {"100": "700", "110": "710"}
 
@@ -18,7 +18,7 @@ class MarcBuilder:
     def __init__(self) -> None:
         self.languages: list[str] = []
         self._fields: list[DataField] = []
-        self._statements: dict[str, DataField] = {}
+        self._gathered: dict[str, DataField] = {}
         self._has_main_entry = False
         self._seen: set[tuple[str, ...]] = set()  # each a tag, a code, a text and a role
 
@@ -27,17 +27,17 @@ class MarcBuilder:
     ) -> None:
         """Add a value as subfield `code` of field `tag`. A duplicate is skipped.
 
-        For a tag in `_STATEMENTS`, such as 245, values are gathered into one field where they fit.
-        For any other tag, each value makes a new field.
+        Each value makes a new field, except that 245, 300, 351, 541 and 852 gather their subfields
+        into one.
         """
         if self._is_repeated(tag, code, text, role):
             return
         if tag in _ADDED_ENTRY:
             tag = _ADDED_ENTRY[tag] if self._has_main_entry else tag
             self._has_main_entry = True
-        if statement := self._statements.get(tag):
+        if gathered := self._gathered.get(tag):
             if not self.has(tag, code):
-                statement.subfields.append((code, text))
+                gathered.subfields.append((code, text))
                 return
             if tag in ("245", "300") and code != "a":
                 self._extend(tag, code, f"; {text}")
@@ -50,15 +50,11 @@ class MarcBuilder:
         if field.indicators[1] == "7":  # which says that $2 names the vocabulary
             subfields.append(("2", "local"))
         self._fields.append(field)
-        if tag in _STATEMENTS:
-            self._statements.setdefault(tag, field)
+        if tag in _GATHERED_TAGS:
+            self._gathered.setdefault(tag, field)
 
     def add_location(self, code: str, text: str, label: str = "") -> None:
-        """Add a subfield to the record's single 852 (location) field.
-
-        A second value for $b, $c, $e or $z is joined to the first. For any other subfield it goes
-        into the note, $z.
-        """
+        """Add a subfield to the record's one 852 (location), joining it to any earlier value."""
         if not self.has("852", code):
             self.add("852", code, text)
         elif code == "c":  # two boxes may each have a folder 1
@@ -69,26 +65,26 @@ class MarcBuilder:
             if self.has("852", code):
                 self._extend("852", code, f"; {text}")
             else:
-                self._statements["852"].subfields.append((code, text))
+                self._gathered["852"].subfields.append((code, text))
 
     def add_link(self, link: ImageLink) -> None:
-        """Add an 856 for an online version of the unit, with its role in $3."""
+        """Add an 856 (electronic location) field for an image link, unless it is a duplicate."""
         if not self._is_repeated("856", "u", link.address, ""):
             subfields = [("3", link.role.value), ("q", link.media_type), ("u", link.address)]
             self._fields.append(DataField("856", "41", [pair for pair in subfields if pair[1]]))
 
     def has(self, tag: str, code: str) -> bool:
-        return tag in self._statements and code in dict(self._statements[tag].subfields)
+        return tag in self._gathered and code in dict(self._gathered[tag].subfields)
 
     def finish(self, title_languages: Sequence[str]) -> list[DataField]:
         """Sort subfields, set the title's indicators, and return the fields. Call this last."""
-        for tag, field in self._statements.items():
+        for tag, field in self._gathered.items():
             if len(field.subfields) > 1:
-                _sort(field.subfields, _STATEMENTS[tag])
-        title = self._statements["245"]
+                _sort_by_code(field.subfields, _GATHERED_TAGS[tag])
+        title = self._gathered["245"]
         skipped = nonfiling_characters(title.subfields[0][1], title_languages)
         title.indicators = f"{self._has_main_entry:d}{skipped}"
-        if (physical := self._statements.get("300")) and not self.has("300", "a"):
+        if (physical := self._gathered.get("300")) and not self.has("300", "a"):
             # A 300 needs an extent ($a). Without one, dimensions go to 340 and the rest to 500.
             position = self._fields.index(physical)
             self._fields[position : position + 1] = [
@@ -105,10 +101,9 @@ class MarcBuilder:
         return repeated
 
     def _extend(self, tag: str, code: str, more: str) -> None:
-        subfields = self._statements[tag].subfields
+        subfields = self._gathered[tag].subfields
         subfields[:] = [(own, text + more if own == code else text) for own, text in subfields]
 
 
-def _sort(subfields: list[tuple[str, str]], order: str) -> None:
-    """Sort subfields by the order of their codes. Any other code comes last."""
+def _sort_by_code(subfields: list[tuple[str, str]], order: str) -> None:
     subfields.sort(key=lambda subfield: (order + subfield[0]).index(subfield[0]))

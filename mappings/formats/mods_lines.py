@@ -82,7 +82,7 @@ DC_CONDITIONS = {
 
 @lru_cache(4096)
 def ead_adder(line: EadLine) -> AddValues:
-    """Make the function that adds an EAD line's values to a record."""
+    """Return a function that adds an EAD crosswalk line's values to a MODS record."""
     # If the line puts fixed text before its value, that text is the label, so add no other.
     label = attribute("displayLabel", "" if line.before.text else line.label)
     path = line.path

@@ -1,4 +1,4 @@
-"""A MODS record under construction: its elements, their order and their nesting."""
+"""Building a MODS record, with its elements in the standard order."""
 
 from collections import defaultdict
 from functools import lru_cache
@@ -31,7 +31,7 @@ def attribute(name: str, value: str) -> str:
 
 
 def element(name: str, text: str, attributes: str = "") -> str:
-    """Write an element that holds text."""
+    """Return `<name attributes>text</name>`, with the text escaped."""
     return f"<{name}{attributes}>{escape(text)}</{name}>"
 
 
@@ -59,7 +59,7 @@ def is_address(text: str) -> bool:
 
 
 class ModsRecord:
-    """The elements of one record. An element that is added twice is written once."""
+    """Collects the elements of one MODS record, and writes them in order without duplicates."""
 
     def __init__(self) -> None:
         self.containers: list[str] = []
@@ -67,7 +67,11 @@ class ModsRecord:
         self._has_key_date = False
 
     def add(self, top: str, xml: str) -> None:
-        """Add `xml` as a top-level `top` element or, if `top` is in `_SHARED`, as its child."""
+        """Add `xml`, which is a whole top-level element whose tag is `top`.
+
+        For `originInfo`, `physicalDescription` and `location`, which are written once, pass a
+        child.
+        """
         self._elements[top][xml] = None
 
     def has(self, top: str) -> bool:
@@ -77,7 +81,7 @@ class ModsRecord:
         self._elements[top][f"<{top}{attributes}>{escape(text)}</{top}>"] = None
 
     def add_title(self, title: str, *, alternative: bool = False) -> None:
-        """Add a title. The first is the main one."""
+        """Add a title. Any after the first is marked `type="alternative"`."""
         titles, xml = self._elements["titleInfo"], title_info(title)
         if xml not in titles:
             is_main = not (alternative or titles)
@@ -96,12 +100,12 @@ class ModsRecord:
         self.add("location", element("url", uri(address), attributes))
 
     def add_image_link(self, address: str, role: LinkRole, title: str) -> None:
-        """Add a link, marked so that an aggregator finds the thumbnail and the manifest."""
+        """Add a `url` element, marked as a thumbnail, an image or a IIIF manifest."""
         attributes = attribute("displayLabel", title) + _LINK_ATTRIBUTES.get(role, "")
         self.add_link(address, attributes)
 
     def add_related(self, text: str, kind: str = "") -> None:
-        """Add a related item that is known only by its title or its address."""
+        """Add a `relatedItem` of type `kind`. `text` is its title or its URL."""
         xml = location(uri(text)) if is_address(text) else title_info(text)
         self.add("relatedItem", related_item(xml, kind))
 

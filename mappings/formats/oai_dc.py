@@ -1,4 +1,4 @@
-"""Simple Dublin Core, by the union catalogue's rules."""
+"""The format `oai_dc`: simple Dublin Core, following the union catalogue's rules."""
 
 from collections.abc import Callable
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""EAD 2002: a fonds' whole finding aid, from the same crosswalk as `ead`."""
+"""The format `oai_ead`: a fonds' whole finding aid, in EAD 2002."""
 
 from mappings.crosswalks.ead_document import NAMESPACE, SCHEMA, EadDocument
 from mappings.crosswalks.ead_importers import importable

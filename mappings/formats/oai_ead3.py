@@ -1,4 +1,4 @@
-"""EAD3: a fonds' whole finding aid, for the most part converted from `oai_ead` as it is served."""
+"""The format `oai_ead3`: a fonds' whole finding aid, mostly converted from `oai_ead` on request."""
 
 from mappings.ead3.document import Ead3Document, is_stored
 from mappings.ead3.fragments import NAMESPACE, SCHEMA, converted

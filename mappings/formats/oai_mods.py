@@ -1,4 +1,4 @@
-"""MODS 3.7, from the EAD crosswalk and from whatever the Dublin Core crosswalk adds to it."""
+"""The format `oai_mods`: MODS 3.7, from the EAD crosswalk plus any extra Dublin Core values."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -38,14 +38,14 @@ _START = f'<mods xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)} versio
 _LICENCE = f' type="{DC_CONDITIONS["license"]}" xmlns:xlink="http://www.w3.org/1999/xlink"'
 _LEVEL_LABEL = "檔案："
 # Dublin Core lines to skip: MODS already gives the page as a URL and the ancestors as hosts.
-_SAID_OTHERWISE = ("{@page}", "{@ancestors}")
+_SKIPPED_PHRASES = ("{@page}", "{@ancestors}")
 # Dublin Core terms that are used even if the EAD crosswalk maps the same fields. Rights may be
 # inherited, and an extent may be computed from fields that EAD gives only as scan numbers.
 _EVEN_IF_IN_EAD = (*DC_CONDITIONS, "extent")
 
 
 class _Plan(NamedTuple):
-    """The crosswalk lines from which one level's MODS records are built."""
+    """Which crosswalk lines to use for one level's MODS records, worked out once per profile."""
 
     has_dates: bool
     # The Dublin Core lines that may add something: the position of each, its term, and its fields
@@ -75,7 +75,7 @@ def _plan(lines: Sequence[EadLine], dc_lines: Sequence[dublin_core.DcLine]) -> _
         [
             (position, term, [field for field in source.fields if field.text.index])
             for position, (term, phrase, source) in enumerate(dc_lines)
-            if term != "type" and phrase not in _SAID_OTHERWISE
+            if term != "type" and phrase not in _SKIPPED_PHRASES
             if term in _EVEN_IF_IN_EAD or not (source.fields and in_ead.issuperset(source.fields))
         ],
         [position for position, line in enumerate(dc_lines) if line.term == "type"],
@@ -95,7 +95,7 @@ def _record(unit: Unit, plan: _Plan, dc_values: Sequence[Sequence[str]]) -> Mods
         record.add_date(span)
     for position, term, fields in plan.terms:
         for value in dc_values[position]:
-            if not _is_said(term, value, by_path, holder):
+            if not _is_duplicate(term, value, by_path, holder):
                 add_dublin_core(record, term, value, unit, fields)
     if not record.has("titleInfo"):
         record.add_title(unit.name)
@@ -114,15 +114,15 @@ def _record(unit: Unit, plan: _Plan, dc_values: Sequence[Sequence[str]]) -> Mods
     return record
 
 
-def _is_said(term: str, value: str, by_path: dict[str, list[str]], holder: str) -> bool:
-    """Tell whether a Dublin Core value would repeat the holding archive or a value from EAD.
+def _is_duplicate(term: str, value: str, by_path: dict[str, list[str]], holder: str) -> bool:
+    """Tell whether a Dublin Core value duplicates something that the MODS record already has.
 
-    `by_path` holds the values that the EAD lines have added, by EAD path.
+    `by_path` holds the values already added, by EAD path. `holder` is the archive's name.
     """
     if term in DC_CONDITIONS:
-        said = [holder, *by_path.get("accessrestrict", ()), *by_path.get("userestrict", ())]
+        present = [holder, *by_path.get("accessrestrict", ()), *by_path.get("userestrict", ())]
         unlabelled = value.partition("：")[2] or value
-        return value in said or unlabelled in said
+        return value in present or unlabelled in present
     if term == "extent":
         number = value.rpartition("：")[2]
         return any({value, number}.intersection(by_path.get(path, ())) for path in EXTENTS)
@@ -134,7 +134,7 @@ def _is_said(term: str, value: str, by_path: dict[str, list[str]], holder: str) 
 
 
 def _add_types(record: ModsRecord, unit: Unit, dc_types: list[str], ead_genres: list[str]) -> None:
-    """Add `genre` and `typeOfResource`. `dc_types` mixes genres, media and the level's name."""
+    """Add `genre` and `typeOfResource` elements, from a unit's `dc:type` values and EAD genres."""
     media = [text.removeprefix(MEDIUM_LABEL) for text in dc_types if text.startswith(MEDIUM_LABEL)]
     genres = [
         text
@@ -186,7 +186,7 @@ def _as_related(link: Link) -> str:
 
 @once_per_unit
 def _as_host(unit: Unit) -> str:
-    """Write an ancestor as a related item, with its own ancestors inside it."""
+    """Return a `relatedItem type="host"` for an ancestor, with its own ancestors nested inside."""
     xml = title_info(unit.name)
     if unit.level.is_record and not unit.level.text.own_row:
         xml += element("identifier", unit.identifier, ' type="oai"')

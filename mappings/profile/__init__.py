@@ -17,7 +17,10 @@ from mappings.text import FORBIDDEN_IN_XML, strip_name_marks
 
 
 class Profile:
-    """One kind of catalogue: its levels, fields, code tables and crosswalks, all checked."""
+    """The definition of one kind of catalogue: its levels, fields, code tables and crosswalks.
+
+    Creating one validates `document`, the parsed TOML, and raises `Refusal` for a mistake.
+    """
 
     def __init__(self, name: str, file: str, document: dict[str, Any]) -> None:
         self.name = name
@@ -66,7 +69,7 @@ class Profile:
         return Profile, (self.name, self.file, self.document)
 
     def crosswalk(self, prefix: str) -> dict[str, Any]:
-        """Return the table `[crosswalks.<prefix>]`. That format's module checks it."""
+        """Return the raw TOML table `[crosswalks.<prefix>]`, or {} if there is none."""
         return self.text.crosswalks.get(prefix, {})
 
     def can_have_children(self, level: Level) -> bool:
@@ -74,7 +77,7 @@ class Profile:
 
 
 def _image_links(crosswalk: dict[str, Any], level: Level) -> Iterator[str]:
-    """Yield the level's fields that the EAD crosswalk makes into links to digital objects."""
+    """Yield the names of a level's fields that hold image URLs (EAD's `dao/@href`)."""
     for table in crosswalk.values():
         for source, lines in table.items() if isinstance(table, dict) else ():
             if any(text == "dao/@href" for _, text in _strings(lines)):

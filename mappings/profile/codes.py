@@ -7,7 +7,7 @@ CodeTableSpec = Terms | dict[str, Terms]
 
 
 class CodeTable:
-    """The values that a field may take, each a term with or without a code."""
+    """A controlled vocabulary: the terms that a field may hold, each with an optional code."""
 
     def __init__(self, text: CodeTableSpec) -> None:
         # {heading: {code: term}}. A heading is either the values of the fields that this one
@@ -32,12 +32,13 @@ class CodeTable:
         }
 
     def under(self, path: Sequence[str]) -> Mapping[str, str]:
-        """Return the choices, as {code: term}, that the table lists under the heading `path`.
+        """Return the choices, as {code: term}, that are valid given the values of other fields.
 
-        `path` holds the values of the fields that this one depends on. An empty path gives all.
+        `path` holds those values: `["01", "03"]` selects the table's section "01/03". An empty path
+        gives all choices.
         """
         return self.headings.get("/".join(path), {}) if path else self.terms
 
     def term(self, typed: str) -> str | None:
-        """Return the term for a typed code, term, or both together, and else None."""
+        """Look up the term for a value typed as a code, a term or both. Return None if unknown."""
         return self._spellings.get(typed)

@@ -33,7 +33,7 @@ def split_entries(cell: str) -> list[str]:
 
 
 class Field:
-    """One field of a level."""
+    """A field of one level of a profile, such as a file's title. `text` is its declaration."""
 
     def __init__(self, path: str, text: FieldSpec, depth: int, group: str | None) -> None:
         self.path = path
@@ -65,10 +65,10 @@ class Field:
         self.not_below: Field | None = None
         self.follows: Field | None = None
         self.headings = {fold_heading(name) for name in (path, text.en, *text.aliases)} - {""}
-        self.short_headings = _shortened(path.split("-")) | _shortened(text.en.split(">"))
+        self.short_headings = _short_headings(path.split("-")) | _short_headings(text.en.split(">"))
 
     def entries(self, value: str) -> list[str]:
-        """Split a group's cell into one text for each repetition, empty ones included."""
+        """Split a cell at `|` into one text for each repetition of a group, keeping empty ones."""
         return split_entries(value)
 
     def split(self, value: str) -> list[str]:
@@ -78,7 +78,7 @@ class Field:
         return self.split_entry(value)
 
     def split_entry(self, entry: str) -> list[str]:
-        """Split one repetition into its values, at the field's separator but never at `|`."""
+        """Split a text at the field's separator, such as `;`. Unlike `split`, this ignores `|`."""
         if self.separator and self.separator is not GROUP_SEPARATOR:
             return list(filter(None, map(str.strip, self.separator.split(entry))))
         return [entry] if entry else []
@@ -93,8 +93,8 @@ class Field:
         return join_entries(entries) if has_bars else entries[0]
 
 
-def _shortened(parts: list[str]) -> set[str]:
-    """Return the folded abbreviations of a field's path: `a-b-c` gives `c`, `ac` and `bc`."""
+def _short_headings(parts: list[str]) -> set[str]:
+    """Return the short headings that can name a field: parts a, b, c give `c`, `ac` and `bc`."""
     *outer, last = parts
     return {
         fold_heading("".join((*kept, last)))

@@ -1,4 +1,4 @@
-"""Finding profiles on disk, and joining each with the files that it extends."""
+"""Finding profiles on disk, and merging each with the profiles that it extends."""
 
 import json
 import tomllib
@@ -20,7 +20,7 @@ _last_read: dict[str, tuple[object, Profile]] = {}
 
 
 class ProfileFiles:
-    """The built-in profiles, overridden by those in a local folder."""
+    """Finds and loads profiles by name. One in the `local` folder overrides a built-in one."""
 
     def __init__(self, local: Path | None = None) -> None:
         self._folders = [local, BUILT_IN] if local else [BUILT_IN]
@@ -30,7 +30,7 @@ class ProfileFiles:
         return sorted(name for name in found if not name.startswith(("_", ".")))
 
     def local_contents(self) -> list[tuple[Path, bytes]]:
-        """Return (path, bytes) of each local profile, as a cache key. Mtimes can miss an edit."""
+        """Return (path, content) of each local profile file, so that a cache can notice edits."""
         local = self._folders[0].rglob("*.toml") if len(self._folders) > 1 else ()
         return [(path, path.read_bytes()) for path in local if path.is_file()]
 
@@ -42,7 +42,7 @@ class ProfileFiles:
         if (cached := _last_read.get(name)) and cached[0] == version:
             return cached[1]
         path = self._paths(name)[0]
-        document = self._extended(read_toml(path), path)
+        document = self._merge_bases(read_toml(path), path)
         if codes:
             document["codes"] = document.get("codes", {}) | codes
         profile = Profile(name, str(path), document)
@@ -52,7 +52,7 @@ class ProfileFiles:
     def _paths(self, name: str) -> list[Path]:
         return [path for folder in self._folders if (path := folder / f"{name}.toml").is_file()]
 
-    def _extended(
+    def _merge_bases(
         self, own: dict[str, Any], path: Path, extended_by: tuple[Path, ...] = ()
     ) -> dict[str, Any]:
         """Merge a profile's parsed TOML, `own`, over the profiles that its `extends` names."""
@@ -66,7 +66,7 @@ class ProfileFiles:
             if not found:
                 cause = f"there is no “{base}” to extend, or it extends this file; name another"
                 raise config_error(str(path), ["extends"], cause)
-            document = _merged(document, self._extended(read_toml(found[0]), found[0], chain))
+            document = _merged(document, self._merge_bases(read_toml(found[0]), found[0], chain))
         return _merged(document, own)
 
 
@@ -79,7 +79,7 @@ def profile_from_text(name: str, text: str, codes: dict[str, Any] | None = None)
 def _from_text(name: str, text: str, codes: str) -> Profile:
     with config_errors_at(name):
         own = tomllib.loads(text)
-    document = ProfileFiles()._extended(own, Path(name))
+    document = ProfileFiles()._merge_bases(own, Path(name))
     if replaced := json.loads(codes):
         document["codes"] = document.get("codes", {}) | replaced
     return Profile(name, name, document)

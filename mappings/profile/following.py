@@ -9,10 +9,11 @@ from mappings.profile.levels import Level
 def followed_cells(
     level: Level, stored: Mapping[str, str], stated: Mapping[str, str]
 ) -> dict[str, str]:
-    """Return the cells to add to a row (`stated`), so that each `follows` field copies its source.
+    """Return the values that a row's `follows` fields should copy from the fields they follow.
 
-    Nothing is copied if the row fills the field, or if the field has a stored value of its own. An
-    empty cell makes the field follow again, unless the field controls access.
+    `stated` is the row's cells, and `stored` the unit's saved fields. Nothing is copied into a
+    field that the row fills, or that has a saved value of its own. An empty cell discards that
+    value and resumes copying, unless the field controls access.
     """
     cells = {}
     for name, leader in level.followers.items():

@@ -13,13 +13,13 @@ NO_FEED = "@none"  # in that column: a withdrawn unit that still has units below
 
 
 def fields_named(profile: Profile, heading: str) -> list[Field]:
-    """Return every field that a column's heading could name. Two at one level are ambiguous."""
+    """Return the fields, at any level of a profile, that a column heading could mean."""
     levels = list(profile.levels.values())
     ignored, spellings, _ = _vocabulary(profile)
     parts = [part for part in heading_parts(heading) if part not in ignored]
     if not any("".join(parts[cut:]) in spellings for cut in range(len(parts))):
         return []
-    readings = [(levels, "".join(parts))]
+    attempts = [(levels, "".join(parts))]
     for cut in range(1, len(parts)):
         qualifiers = {parts[cut - 1], "".join(parts[:cut])}
         named = [
@@ -28,20 +28,23 @@ def fields_named(profile: Profile, heading: str) -> list[Field]:
             if qualifiers & {fold_heading(level.name), fold_heading(level.text.en)}
         ]
         if named:
-            readings.append((named, "".join(parts[cut:])))
+            attempts.append((named, "".join(parts[cut:])))
     for shortened in (False, True):
-        for among, name in readings:
-            found = [field for level in among for field in level.named(name, shortened=shortened)]
+        for candidate_levels, name in attempts:
+            found = [
+                field
+                for level in candidate_levels
+                for field in level.named(name, shortened=shortened)
+            ]
             if found:
                 return found + _hyphenated_alike(levels, found, parts)
     return []
 
 
 def _hyphenated_alike(levels: list[Level], found: list[Field], parts: list[str]) -> list[Field]:
-    """Return further fields that the heading could mean, going by where its hyphens fall.
+    """Return rival fields for a heading `a-b` that was `found` only by ignoring its hyphen.
 
-    A field in `found` may match only because hyphens are ignored. Then any field of the same level
-    whose name ends in exactly the heading's `parts` is a candidate too.
+    They are the fields of the same level whose names end in exactly `a-b`.
     """
     return [
         field
@@ -59,7 +62,7 @@ def knows(profile: Profile, heading: str) -> bool:
 
 @lru_cache(64)
 def _vocabulary(profile: Profile) -> tuple[set[str], set[str], set[str]]:
-    """Return a profile's heading prefixes, field spellings and declared columns, all folded."""
+    """Return three sets of normalised headings: prefixes to ignore, fields and `[columns]`."""
     fields = [field for level in profile.levels.values() for field in level.fields.values()]
     return (
         set(map(fold_heading, profile.text.heading_prefixes)),

@@ -31,7 +31,7 @@ class KeyTemplate:
         self._slots = list(zip(self.names, filters, self.literals[1:], strict=True))
 
     def fill(self, value_of: Callable[[str], str | None]) -> str | None:
-        """Fill in the slots. Return None if any field is empty."""
+        """Fill each slot with `value_of(field name)`. Return None if any value is empty."""
         text = self.literals[0]
         for name, apply, literal in self._slots:
             value = value_of(name)
@@ -41,7 +41,7 @@ class KeyTemplate:
         return text
 
     def regex(self, patterns: Mapping[str, str]) -> str:
-        """Return a regex that parses a filled template, capturing slot N in the group `partN`."""
+        """Build a regex for this template from its fields' `patterns`. Slot N is group `partN`."""
         return re.escape(self.literals[0]) + "".join(
             f"(?P<part{index}>{patterns[name]}){re.escape(literal)}"
             for index, (name, _, literal) in enumerate(self._slots)

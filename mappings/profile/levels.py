@@ -1,4 +1,4 @@
-"""A level of a profile's hierarchy, with every reference to a field checked and resolved."""
+"""`Level`: one level of a profile's hierarchy, with its fields checked and resolved."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ class Level:
         file: str,
         image_field: str = access.IMAGE_RESTRICTION,
     ) -> None:
-        """`image_field` names the image restriction that is added if the level has none."""
+        """Build a level from its TOML, `text`. If no field restricts images, add `image_field`."""
         self.name = name
         self.text = text
         self.above = tuple(above)
@@ -39,15 +39,15 @@ class Level:
         self.fields = self._declare_fields()
         self.licence = self._licence_field()
         for field in self.fields.values():
-            self._link(field, codes)
+            self._resolve_references(field, codes)
 
-        self.number = self._own("number", text.number)
-        self.title = self._own("name", text.name)
-        self.key_field = self._own("key_field", text.key_field)
-        self.parent = self._own("parent", text.parent)
-        self.order = self._own("order", text.order)
-        self.label = self._own("label", text.label)
-        self.normal_date = self._own("normal_date", text.normal_date)
+        self.number = self._optional_field("number", text.number)
+        self.title = self._optional_field("name", text.name)
+        self.key_field = self._optional_field("key_field", text.key_field)
+        self.parent = self._optional_field("parent", text.parent)
+        self.order = self._optional_field("order", text.order)
+        self.label = self._optional_field("label", text.label)
+        self.normal_date = self._optional_field("normal_date", text.normal_date)
         with config_errors_at(file, "levels", name, "date"):
             self.date = [self.field(name) for name in text.date]
         with config_errors_at(file, "levels", name, "images"):
@@ -88,7 +88,7 @@ class Level:
         ]
 
     def named(self, heading: str, *, shortened: bool = False) -> list[Field]:
-        """Return the fields that a heading names in full or, with `shortened`, abbreviates."""
+        """Return the fields that a heading names. With `shortened`, `起` matches `時間-起`."""
         folded = fold_heading(heading)
         return [
             field
@@ -98,18 +98,18 @@ class Level:
 
     def field(self, name: str) -> Field:
         """Look up a field of this level by any of its names. Raise `ValueError` if none."""
-        return self._only(name, [self])
+        return self._look_up(name, [self])
 
     def find(self, name: str) -> Field:
         """Look up a field at this level and then at those above. Raise `ValueError` if none."""
         if name not in self._found:
-            self._found[name] = self._only(name, [self, *reversed(self.above)])
+            self._found[name] = self._look_up(name, [self, *reversed(self.above)])
         return self._found[name]
 
     def template(self, text: str) -> KeyTemplate:
         return KeyTemplate(text, lambda name: self.find(name).name)
 
-    def _only(self, name: str, levels: Sequence["Level"]) -> Field:
+    def _look_up(self, name: str, levels: Sequence["Level"]) -> Field:
         for level in levels:
             if name in level.fields:
                 return level.fields[name]
@@ -125,7 +125,7 @@ class Level:
         hint = f"; the nearest is {near}" if near else "; check the spelling, or add the field"
         raise ValueError(f"level {self.name} has no field “{name}”{hint}")
 
-    def _own(self, key: str, name: str | None) -> Field | None:
+    def _optional_field(self, key: str, name: str | None) -> Field | None:
         with config_errors_at(self._file, "levels", self.name, key):
             return self.field(name) if name else None
 
@@ -153,8 +153,8 @@ class Level:
     def _licence_field(self) -> Field | None:
         """Return the level's licence field, adding one if the profile declares none.
 
-        Return None if a higher level declares a licence field, since a new one would take its
-        column.
+        If only a higher level declares one, return None: an added field would have the same
+        heading.
         """
         own = [field for field in self.fields.values() if field.text.kind == "licence"]
         own += filter(_is_headed_as_licence, self.fields.values())
@@ -185,24 +185,24 @@ class Level:
         field.codes = CodeTable(access.FIELDS[access.BROWSING][1])
         return field
 
-    def _link(self, field: Field, codes: Mapping[str, CodeTable]) -> None:
-        text = field.text
+    def _resolve_references(self, field: Field, codes: Mapping[str, CodeTable]) -> None:
+        spec = field.text
         location = (self._file, "levels", self.name, "fields", field.path)
-        if text.codes:
+        if spec.codes:
             with config_errors_at(*location, "codes"):
-                if text.codes not in codes:
-                    raise ValueError(f"there is no code table “{text.codes}”; add it under [codes]")
-                field.codes = codes[text.codes]
+                if spec.codes not in codes:
+                    raise ValueError(f"there is no code table “{spec.codes}”; add it under [codes]")
+                field.codes = codes[spec.codes]
         elif field.is_access and (known := access.FIELDS[field.name][1]):
             field.codes = CodeTable(known)
         with config_errors_at(*location, "under"):
-            field.under = [self.find(name).name for name in text.under]
-        if text.scan is not None:
+            field.under = [self.find(name).name for name in spec.under]
+        if spec.scan is not None:
             with config_errors_at(*location, "scan"):
-                if not isinstance(text.digits, int):
+                if not isinstance(spec.digits, int):
                     raise ValueError("a scan number needs `digits`, the width of its page number")
-                field.scan = self.template(text.scan)
-                field.first_scan = self.template(text.default) if text.default else None
+                field.scan = self.template(spec.scan)
+                field.first_scan = self.template(spec.default) if spec.default else None
 
     def _check_identity(self) -> None:
         if self.is_record and not self.keys:

@@ -1,4 +1,4 @@
-"""A profile's `[relations]`: the ways in which its records are related, apart from the tree."""
+"""A profile's `[relations]`: links between records other than parent and child."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -21,7 +21,7 @@ _INVERSE_TERMS = {
 
 
 class Direction(NamedTuple):
-    """One direction of a relation: its display name, its English name and its Dublin Core term."""
+    """The label of a relation as seen from one end, such as "has a copy" or "is a copy of"."""
 
     name: str
     en: str
@@ -29,7 +29,7 @@ class Direction(NamedTuple):
 
 
 class Relation:
-    """One relation. Its field holds either other records' keys, or values that records share."""
+    """A kind of link between records, by a field of other records' keys or of shared values."""
 
     def __init__(self, name: str, spec: RelationSpec, levels: Mapping[str, Level], file: str):
         self.name = name
@@ -50,7 +50,7 @@ class Relation:
             self.fields = self._find_fields(spec.keys or spec.shared or "", levels)
 
     def targets(self, level_name: str, values: Mapping[str, str]) -> list[str]:
-        """Return the keys or the shared values that a unit's fields give, without repeats."""
+        """Return the distinct values of a unit's relation field: related keys, or shared values."""
         field = self.fields.get(level_name)
         if not field or not (cell := values.get(field.name) or field.text.default):
             return []
@@ -68,7 +68,6 @@ class Relation:
         return (normal if normal.isascii() else target)[:_LONGEST_TARGET]
 
     def _find_fields(self, wanted: str, levels: Mapping[str, Level]) -> dict[str, Field]:
-        """Return the field of this name at each record level that has one, by level name."""
         fields = {
             name: level.field(wanted)
             for name, level in levels.items()

@@ -1,4 +1,4 @@
-"""Checking a profile's `[rows]`, the rules that derive a key, parent or date that a row lacks."""
+"""Validating a profile's `[rows]` table, which derives a key, parent or date from other cells."""
 
 from typing import TYPE_CHECKING
 
@@ -10,11 +10,7 @@ if TYPE_CHECKING:
 
 
 def check_row_rules(profile: "Profile") -> None:
-    """Raise `Refusal` for a mistake in a profile's `[rows]`, or in an access column of `[columns]`.
-
-    A rule may not name an unknown field, lack a field to fill, or publish an internal field's
-    value.
-    """
+    """Raise `Refusal` for a mistake in a profile's `[rows]`, or in an access column's words."""
     level, rules = profile.bottom, profile.text.rows
     if key := rules.key:
         with config_errors_at(profile.file, "rows", "key"):

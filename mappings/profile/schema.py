@@ -1,4 +1,4 @@
-"""What a profile's TOML may say. docs/profiles.md explains each key."""
+"""The pydantic models of a profile's TOML. docs/profiles.md explains each key."""
 
 from typing import Annotated, Any, Literal
 
@@ -54,7 +54,7 @@ class FieldSpec(Strict):
 
 
 class ImagesSpec(Strict):
-    """The fields that give a level's scans and their restriction."""
+    """A level's `images` table, naming the fields with its scan numbers and image restriction."""
 
     first: str
     last: str | None = None
@@ -118,7 +118,7 @@ class DatePartsSpec(Strict):
 
 
 class RowsSpec(Strict):
-    """How to work out a row's key, parent and date, where its table has no column for them."""
+    """A profile's `[rows]`: rules that derive a row's key, parent and date from its other cells."""
 
     key: MadeKeySpec | None = None
     parent: MadeParentSpec | None = None
@@ -139,7 +139,7 @@ class RelationSpec(Strict):
 
 
 class ProfileSpec(Strict):
-    """A whole profile, once it is joined with those that it extends."""
+    """A profile's whole TOML document, after merging with the profiles that it extends."""
 
     title: str
     title_en: str = ""

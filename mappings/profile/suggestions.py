@@ -12,7 +12,7 @@ _FILLERS = frozenset({"of", "the", "and", "for", "on"})
 
 
 def likely_field(heading: str, spellings: Mapping[str, Field]) -> Field | None:
-    """Return the field whose name has the heading's words in any order, or a similar spelling."""
+    """Guess the field that an unknown column heading means, by its words or spelling, or None."""
     if words := _words(heading):
         for field in spellings.values():
             if words in map(_words, (field.label, field.text.en, *field.text.aliases)):

@@ -1,4 +1,4 @@
-"""The rules that a profile declares for a level's values: forms, lengths, sums and ranges.
+"""Checking values against a profile's rules: patterns, lengths, sums and ranges.
 
 Unique values need the store, and are checked in `loaders.pipeline.unique_values`.
 """
@@ -67,9 +67,9 @@ class ValueRules:
             self._checks += [(field, check) for is_declared, check in declared if is_declared]
 
     def breaches(self, fields: Fields, above: Fields) -> list[Breach]:
-        """Return the rules that a unit's `fields` break.
+        """Check a unit's `fields`, and return a `Breach` for each rule that they break.
 
-        `above` holds its ancestors' values, as far as they are known, for its scan numbers.
+        `above` holds its ancestors' values, which are needed to check scan numbers.
         """
         found = []
         for field, check in self._checks:
@@ -135,7 +135,7 @@ def _check_length(field: Field, fields: Fields, _: Fields) -> Iterator[Problem]:
 
 
 def _check_sum(field: Field, fields: Fields, _: Fields) -> Iterator[Problem]:
-    """Check a total against its addends, if any is filled. An empty one counts as 0."""
+    """Warn if a total is not the sum of its parts. Skip the check if all the parts are empty."""
     total = fields[field.name]
     values = [fields.get(addend.name) or addend.text.default for addend in field.addends]
     filled = list(filter(None, values))

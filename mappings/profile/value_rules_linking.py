@@ -1,4 +1,4 @@
-"""Resolving the fields that a level's value rules name, and refusing a rule that cannot work."""
+"""Validating the value rules that a profile declares, and resolving the field names in them."""
 
 import re
 from collections.abc import Callable
@@ -58,7 +58,7 @@ def _link_follows(level: "Level", field: Field) -> None:
 
 
 def _link_scan(level: "Level", field: Field) -> None:
-    """Make each field used in a scan number require its `digits`, unless it has its own pattern."""
+    """Require each field in a scan number to have exactly its `digits`, unless it has a pattern."""
     assert field.scan
     for name, text_filter in zip(field.scan.names, field.scan.filters, strict=True):
         part = level.find(name)

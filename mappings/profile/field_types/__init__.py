@@ -1,4 +1,4 @@
-"""The types of field, by the name that a profile gives as a field's `kind`.
+"""`FIELD_TYPES`, which maps a field's `kind` in a profile, such as "date", to its handler.
 
 To add one, write a subclass of `FieldType` in a module here, and list it below.
 """

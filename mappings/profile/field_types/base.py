@@ -37,7 +37,7 @@ class FieldType:
         return ""
 
     def complete(self, typed: str, profile: "Profile") -> str:
-        """Return a value typed into a form, with any implied part added, such as a day of 00."""
+        """Complete a value typed into a form. A date field turns `1947` into `19470000`."""
         return typed
 
 

@@ -55,7 +55,7 @@ class DateField(FieldType):
         return "YYYYMMDD" if profile.text.dates == "iso" and profile.text.archive else ""
 
     def complete(self, typed: str, profile: "Profile") -> str:
-        """Fill a missing month or day with 00, as the cataloguing rules do: `1947` → `19470000`."""
+        """Pad a year or month with 00, as the cataloguing rules do: `1947` gives `19470000`."""
         longest = len("YYYY" if profile.text.short_years else "YYYYMM")
         is_short = len(typed) <= longest and _YEAR_OR_MONTH.fullmatch(nfkc(typed))
         return nfkc(typed).ljust(8, "0") if is_short and self.hint(profile) else typed

@@ -1,4 +1,4 @@
-"""The type of the field in which a unit states its licence."""
+"""The field type for a unit's licence."""
 
 from typing import TYPE_CHECKING
 

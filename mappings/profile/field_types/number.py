@@ -1,4 +1,4 @@
-"""Numbers: undoing what spreadsheets do to them, and padding them to a field's `digits`."""
+"""The field types for numbers. They undo a spreadsheet's formatting, and restore leading zeros."""
 
 import re
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ _DIGITS = re.compile(r"[0-9]+")
 
 class NumberField(FieldType):
     def read(self, cell: str, field: "Field", profile: "Profile") -> str:
-        value, widths = _written_out(plain_number(cell)), field.text.digits
+        value, widths = _expand_e_notation(plain_number(cell)), field.text.digits
         if E_NOTATION.fullmatch(value):
             return value
         if field.scan:
@@ -55,14 +55,14 @@ def plain_number(text: str) -> str:
 
 
 def scan_page(field: "Field", typed: str) -> str:
-    """Pad the page of a scan number: `36` becomes `0036a`. Any other text stays as typed."""
+    """Pad a page number and add the field's `suffix`: `36` gives `0036a`. Other text is kept."""
     number = typed[:-1] if typed[-1].isalpha() else typed
     if not (number.isascii() and number.isdigit() and isinstance(field.text.digits, int)):
         return typed
     return number.zfill(field.text.digits) + (typed[len(number) :].lower() or field.text.suffix)
 
 
-def _written_out(value: str) -> str:
+def _expand_e_notation(value: str) -> str:
     """Expand E-notation that has lost no digit: `1.23E+2` gives `123`, but `1.2E+5` stays."""
     if "+" not in value or not E_NOTATION.fullmatch(value):
         return value

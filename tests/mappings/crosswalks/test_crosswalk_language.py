@@ -100,8 +100,8 @@ def test_a_value_inherited_within_a_level_that_nests():
 def test_mistakes_name_the_file_and_the_key(key, value, cause):
     with pytest.raises(Refusal) as refusal:
         profile = written(f"{LEVELS}[crosswalks]\n{key} = {value}")
-        for each in all_formats().values():
-            (each.record or each.whole_fonds)(profile)
+        for metadata_format in all_formats().values():
+            (metadata_format.record or metadata_format.whole_fonds)(profile)
     for part in ("local.toml", f"crosswalks.{key}", cause):
         assert part in str(refusal.value)
 
@@ -114,8 +114,8 @@ def test_a_local_profile_can_take_a_field_out_of_every_format(tmp_path):
     )
     profile = ProfileFiles(tmp_path).read("imh")
     unit = chain(profile, ("全宗", "f", {}), ("冊", "1-1-1", {"題名": "甲", "語文": "滿文"}))
-    for each in all_formats().values():
-        text = "".join((each.record or each.whole_fonds)(profile)(unit))
+    for metadata_format in all_formats().values():
+        text = "".join((metadata_format.record or metadata_format.whole_fonds)(profile)(unit))
         assert "甲" in text
         assert "滿文" not in text
 

@@ -6,7 +6,7 @@ from mappings.ead3 import fragments
 from mappings.text import digest
 
 MODULES = ("control", "fragments", "from_2002", "grammar", "trees", "writing")
-LAST_REVIEWED = "7410d9f91f26"
+LAST_REVIEWED = "6bb16089d8cf"
 
 
 def test_an_edit_to_the_conversion_is_reviewed_for_its_version():

@@ -128,11 +128,11 @@ def test_the_tables_allow_every_child_and_attribute_that_the_dtd_does():
     for element in etree.DTD(SHARED / "schemas" / "ead.dtd").elements():
         if re.fullmatch(r"c\d\d", tag := element.name):
             continue
-        held = {
+        allowed_children = {
             *IN_TEXT.get(tag, ()),
             *(t for rule in STRUCTURES.get(tag, ()) for t in rule.step_of),
         }
         apart = {"c", "thead", "dsc"} if tag in ("c", "dsc") else set()
-        assert names(element.content) & known - apart == held - apart - {SLOT}, tag
+        assert names(element.content) & known - apart == allowed_children - apart - {SLOT}, tag
         theirs = {attribute.name for attribute in element.attributes()} - {"entityref", "xmlns"}
         assert theirs <= attributes_of(tag).keys(), tag

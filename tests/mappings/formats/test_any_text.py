@@ -80,10 +80,12 @@ def test_built_in_profiles(name):
         unit = any_unit(profile, rng)
         check_every_format(unit)
         files = [
-            dacatalog.render(unit, elements(unit), link="x:&", generated=date.min, encoding=each)
-            for each in ("utf-8", "big5")
+            dacatalog.render(
+                unit, elements(unit), link="x:&", generated=date.min, encoding=encoding
+            )
+            for encoding in ("utf-8", "big5")
         ]
-        assert len({etree.tostring(etree.fromstring(each)) for each in files}) == 1
+        assert len({etree.tostring(etree.fromstring(xml)) for xml in files}) == 1
 
 
 @pytest.mark.parametrize("name", ProfileFiles().names())
@@ -107,7 +109,7 @@ def test_a_renderer_outlives_the_cache_of_compiled_lines():
 def every_place():
     lines = []
     for path, place in PATHS.items():
-        names = {name for each in (*place.shared, *place.own) for name in ATTRIBUTES.get(each, ())}
+        names = {name for tag in (*place.shared, *place.own) for name in ATTRIBUTES.get(tag, ())}
         phrases = [*sorted(names), "before", "after", *["head"] * place.takes_head]
         settings = "".join(f', {name} = "{{b}}"' for name in phrases)
         lines.append(f'{{ to = "{path}"{settings} }}')

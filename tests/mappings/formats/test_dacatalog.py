@@ -18,19 +18,19 @@ def exported(unit, encoding="utf-8"):
 def test_the_imh_example():
     root = etree.fromstring(exported(imh_volume()))
     admin, meta = root
-    assert [each.tag for each in (root, admin, *admin, meta)] == [
+    assert [element.tag for element in (root, admin, *admin, meta)] == [
         *("DACatalog", "AdminDesc", "Project", "Catalog", "DigiArchiveID", "Hyperlink", "MetaDesc")
     ]
     assert admin[0].attrib == {"Creator": "中央研究院近代史研究所", "GenDate": "2025-01-02"}
-    assert [each.text for each in admin[1]] == [
+    assert [element.text for element in admin[1]] == [
         "內容主題:檔案:農工商部:水利:湖北:湖北水利",
         "典藏機構與計畫:中央研究院近代史研究所:拓展台灣數位典藏計畫:農工商部:水利:湖北:湖北水利",
     ]
-    assert [each.text for each in admin[2:]] == [
+    assert [element.text for element in admin[2:]] == [
         "06-21-15-001-01",
         "https://archive.example.org/?a&b",
     ]
-    assert [each.tag for each in meta] == [
+    assert [element.tag for element in meta] == [
         *("Title", "Subject", "Publisher", "Date", "Type", "Format", "Identifier", "Language"),
         *("Relation", "Rights"),
     ]

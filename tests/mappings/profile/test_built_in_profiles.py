@@ -37,7 +37,7 @@ def test_every_field_of_the_specification_is_there(name):
     start, end, others = FIELD_TABLES[name]
     profile = built_in(name)
     fields = [field for level in profile.levels.values() for field in level.fields.values()]
-    names = [*profile.levels, *(each for f in fields for each in (f.path, *f.text.aliases))]
+    names = [*profile.levels, *(name for f in fields for name in (f.path, *f.text.aliases))]
     known = chinese_words(
         " ".join([*names, others, "項目名稱 英文名稱 資料型態 大小 檔案附屬層級"])
     )
@@ -134,8 +134,8 @@ def test_every_public_field_reaches_ead(name):
 @pytest.mark.parametrize("name", [*SPECIFIED, "drnh"])
 def test_no_two_fields_of_a_level_share_a_name(name):
     for level in built_in(name).levels.values():
-        names = Counter(each for field in level.fields.values() for each in field.headings)
-        assert [each for each, count in names.items() if count > 1] == []
+        names = Counter(heading for field in level.fields.values() for heading in field.headings)
+        assert [heading for heading, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("name", SPECIFIED)
