@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import orjson
 from sqlalchemy import (
-    ARRAY,
     BigInteger,
     Boolean,
     ColumnElement,
@@ -15,12 +14,13 @@ from sqlalchemy import (
     Integer,
     LargeBinary,
     Table,
-    any_,
+    bindparam,
     delete,
     func,
-    literal,
     select,
+    text,
 )
+from sqlalchemy.types import UserDefinedType
 
 T = TypeVar("T")
 
@@ -33,6 +33,12 @@ _COPY_TYPES = ((BigInteger, "int8"), (Integer, "int4"), (Boolean, "bool"), (Larg
 sqlite3.register_adapter(bool, int)
 sqlite3.register_adapter(bytes, bytes)
 sqlite3.register_adapter(type(None), {None: None}.get)
+
+
+class _Untyped(UserDefinedType[str]):
+    """The type of a parameter that is sent with no cast, for the database to infer its type."""
+
+    cache_ok = True
 
 
 def batches(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
@@ -48,11 +54,31 @@ def is_postgresql(connection: Connection) -> bool:
 def among(
     connection: Connection, column: ColumnElement[Any], values: Collection[Any]
 ) -> ColumnElement[bool]:
+    """Build the condition `column IN values`, for any number of integers or of strings.
+
+    The values travel as one parameter, so one prepared statement serves for any number of them.
+    """
+    # SQLAlchemy's `any_` and `table_valued` make reference cycles, which would keep each batch's
+    # values in memory until the next garbage collection. Plain text makes none.
     if is_postgresql(connection):
-        return column == any_(literal(list(values), ARRAY(column.type.as_generic())))
-    # One parameter, so that one prepared statement serves for any number of values.
-    listed = func.json_each(orjson.dumps(list(values)).decode()).table_valued("value")
-    return column.in_(select(listed.c.value))
+        operator, operand, listed = "=", "ANY(:listed)", _array_literal(values)
+    else:
+        operator, operand = "IN", "(SELECT value FROM json_each(:listed))"
+        listed = orjson.dumps(list(values)).decode()
+    parameter = bindparam("listed", listed, _Untyped(), unique=True)
+    return column.bool_op(operator)(text(operand).bindparams(parameter))
+
+
+def _array_literal(values: Iterable[int | str | None]) -> str:
+    """Write values as a PostgreSQL array, such as {1,2} or {"a","b"}. None is left out."""
+    elements = [
+        '"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        if isinstance(value, str)
+        else str(value)
+        for value in values
+        if value is not None
+    ]
+    return "{" + ",".join(elements) + "}"
 
 
 def insert(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:

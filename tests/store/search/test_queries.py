@@ -163,7 +163,7 @@ def test_an_unchanged_document_is_not_written_again(sqlite_archive, monkeypatch)
     written = []
     monkeypatch.setattr(search_index, "_post", lambda *a: written.extend(a[2]))
     sqlite_archive.load([volume(1, 頁數="99"), volume(2, 題名="大堤")])
-    assert len({each.unit_id for each in written}) == 1
+    assert len({saved.unit_id for saved in written}) == 1
 
 
 @pytest.mark.parametrize("target", ["sqlite", "postgresql"])
