@@ -12,7 +12,7 @@ from loaders.readers.limits import MIB
 from mappings.problems import ErrorType, Problem, Refusal
 from provider.backups import LAST_BACKUP
 from provider.export import readiness
-from provider.export.readiness import Tally
+from provider.export.readiness import ReadyCount
 from provider.feeds import saved, state
 from provider.feeds.saved import Feed
 from provider.feeds.state import FeedState
@@ -58,7 +58,7 @@ class Status:
 
     feeds: list[FeedStatus]
     republish_due: list[str]
-    readiness: list[Tally]
+    readiness: list[ReadyCount]
     last_backup: int | None
     free_bytes: int  # on the SQLite file's disk, or else the home's
     watermark_problems: Sequence[Problem] = ()
@@ -70,7 +70,9 @@ class Status:
     def needs(self) -> Iterator[Problem]:
         """Yield a problem for each thing that needs attention, such as a failed feed."""
         kinds = {"failed": FEED_FAILED, "held": FEED_HELD, "overdue": FEED_OVERDUE}
-        yield from (kinds[one.word](name=one.feed.name) for one in self.feeds if not one.ok)
+        for status in self.feeds:
+            if not status.ok:
+                yield kinds[status.word](name=status.feed.name)
         if self.republish_due:
             yield REPUBLISH_DUE(names=", ".join(self.republish_due))
         if self.free_bytes < _LEAST_FREE_MIB * MIB:

@@ -1,1 +1,1 @@
-"""Exports, readiness checks and templates. Start at `kinds.export`, `readiness` or `template`."""
+"""Exporting files (`kinds.export`), checking records (`readiness`) and writing templates."""

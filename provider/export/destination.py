@@ -20,7 +20,7 @@ Create = Callable[[str, bool], AbstractContextManager[IO[bytes]]]
 
 # A file in the home that lists each export's digest, so that an unedited export can be replaced.
 LEDGER_FILE = "exports.log"
-_FILE_MANAGERS_LITTER = (".DS_Store", "Thumbs.db")
+_IGNORED_FILES = (".DS_Store", "Thumbs.db")
 
 NOT_OURS = ErrorType(
     "not-our-export",
@@ -33,9 +33,10 @@ BEING_WRITTEN = ErrorType(
 
 
 class Files(NamedTuple):
-    """Where an export writes: a function that opens output files, and a temporary folder.
+    """Where an export writes its output.
 
-    Call `create(name, large)` for one file at a time. `large` lets a zip member reach 4 GiB.
+    `create(name, large)` opens an output file; open one at a time. Set `large` if the file may
+    reach 4 GiB. `scratch` is a folder for temporary files.
     """
 
     create: Create
@@ -48,15 +49,16 @@ def writing(
 ) -> Iterator[Files]:
     """Yield the `Files` that an export writes to, and move the result to `out` on success.
 
-    An existing `out` is replaced only if it is an empty folder or `ledger` lists its digest.
-    `private` removes access for users other than the owner and the group.
+    `ledger` is the file that lists the digests of earlier exports. An existing `out` is replaced
+    only if it is listed there, or is an empty folder. With `private`, only the owner and the group
+    can read the result.
     """
     target = Path(os.path.realpath(out))
     _check_replaceable(out, shape, ledger)
     target.parent.mkdir(parents=True, exist_ok=True)
     with _working_folder(out, target) as work:
         new = work / "new"
-        with _creator(new, shape) as create:
+        with _file_opener(new, shape) as create:
             yield Files(create, work)
         if target.exists() and target.is_dir() == new.is_dir():
             shutil.copymode(target, new)
@@ -87,10 +89,10 @@ def _put_in_place(new: Path, target: Path, old: Path) -> None:
 
 
 @contextmanager
-def _creator(new: Path, shape: DestinationType) -> Iterator[Create]:
+def _file_opener(new: Path, shape: DestinationType) -> Iterator[Create]:
     """Yield `create(name, large)`, the function that opens each output file of an export.
 
-    It opens a file inside `new` if `shape` is a folder or a zip, and otherwise `new` itself.
+    If `shape` is "file" it opens the path `new`, and otherwise a file in the folder or zip `new`.
     """
     if shape == "folder":
         new.mkdir()
@@ -161,7 +163,7 @@ def _digest(path: Path) -> str | None:
         for entry in found:
             if not entry.is_file(follow_symlinks=False):
                 return None
-            if entry.name not in _FILE_MANAGERS_LITTER:
+            if entry.name not in _IGNORED_FILES:
                 total += int.from_bytes(_file_digest(path / entry.name, os.fsencode(entry.name)))
     return f"folder {total % 2**256:064x}"
 

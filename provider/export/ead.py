@@ -26,14 +26,14 @@ def write_ead(
     collections, fonds = job.offering(prefix), RecordFiles(job, files, tops_only=True)
     outcome, spec = job.outcome, job.request.spec
     for collection in collections:
-        for stored, listing, entry, *_ in chain.from_iterable(
+        for stored, publication, entry, *_ in chain.from_iterable(
             job.scan(collection, prefix, tops_only=True)
         ):
-            if not (listing and entry):
+            if not (publication and entry):
                 continue
-            sets = listing.past_sets if entry.deleted else listing.sets
+            sets = publication.past_sets if entry.deleted else publication.sets
             # Asking for a set below the fonds, such as a series, exports the whole finding aid.
-            holds_set = spec and any(spec.startswith(f"{part}:") for part in sets.split())
+            holds_set = spec and any(spec.startswith(f"{set_spec}:") for set_spec in sets.split())
             if not (job.selects(sets) or holds_set):
                 continue
             if entry.deleted:
@@ -42,7 +42,7 @@ def write_ead(
                 raise Refusal(NOT_ONE_FONDS())
             else:
                 pieces = rewrite(datestamps.metadata(job.connection, entry, prefix, job.now))
-                large = listing.records_below > 10_000
+                large = publication.records_below > 10_000
                 fonds.write(stored, chain([XML_DECLARATION], pieces, [b"\n"]), large=large)
     if shape != "file":
         fonds.list_withdrawn()

@@ -23,9 +23,9 @@ _DTD_VALUES = {
 
 
 def in_dtd_form(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    """Yield a served EAD 2002 finding aid in DTD form: with a DOCTYPE, and without namespaces.
+    """Convert EAD 2002 XML to its DTD form: add a DOCTYPE, and remove the namespaces.
 
-    `pieces` are chunks of the XML. A tag must not be split between two chunks.
+    The XML is taken and yielded in chunks. No tag may be split between two of the `pieces`.
     """
     yield _DOCTYPE
     for piece in pieces:
@@ -44,9 +44,9 @@ def _dtd_attribute(attribute: re.Match[bytes]) -> bytes:
 
 
 def _with_link_in_did(description: bytes) -> bytes:
-    """Return a unit's XML with its first digital object link copied into its `<did>`.
+    """Copy a unit's first `<dao>` link into its `<did>`, unless that already has one.
 
-    AtoM looks for links nowhere else. A `<did>` that already has a link is left unchanged.
+    AtoM looks for links nowhere else.
     """
     did, did_end, notes = description.partition(b"</did>")
     if _ADDRESS.search(did) or not (link := _ADDRESS.search(notes)):

@@ -36,7 +36,10 @@ def distinct_names(names: Iterable[str], longest: int = 120) -> dict[str, str]:
 
 
 def collections_by_file(collections: list[str], *, one_file: bool) -> dict[str, list[str]]:
-    """Group collections by output file name (without suffix): a file each, or all in `one_file`."""
+    """Return {file name without suffix: the collections to write to that file}.
+
+    Each collection gets its own file, unless `one_file` puts them all under the name "".
+    """
     if one_file:
         return {"": collections}
     return {name: [collection] for collection, name in distinct_names(collections).items()}

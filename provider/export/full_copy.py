@@ -103,7 +103,7 @@ def _report_on_copy(job: ExportRun) -> None:
 
 
 class _Ancestors(NamedTuple):
-    """The cells that describe a row's ancestors, and the latest load that changed an ancestor."""
+    """What the rows under one parent share: ancestors' cells, and their latest load's id."""
 
     cells: list[str]
     last_load: int
@@ -111,7 +111,7 @@ class _Ancestors(NamedTuple):
 
 
 class _CollectionRows:
-    """One collection as a table: a header, then a row for each unit that has a row of its own."""
+    """Builds one collection's export table: a header, then the units that have their own row."""
 
     def __init__(
         self, job: ExportRun, collection: str, longest_source: int = CELL_CHARACTERS.most
@@ -141,7 +141,7 @@ class _CollectionRows:
 
     def rows(self) -> Iterator[list[str]]:
         yield self._header
-        job, named = self._job, set()
+        job, written_ids = self._job, set()
         for batch in job.scan(self._collection):
             self._tree.prepare(row.unit.parent_key for row in batch)
             for row in batch:
@@ -152,8 +152,8 @@ class _CollectionRows:
                 if max(unit.load_id, above.last_load) < job.first_load or not self._in_set(row):
                     continue
                 for stored in above.undescribed:
-                    if stored.id not in named:
-                        named.add(stored.id)
+                    if stored.id not in written_ids:
+                        written_ids.add(stored.id)
                         yield self._row(stored, above)
                 job.outcome.written += 1
                 yield self._row(unit, above)
@@ -168,8 +168,8 @@ class _CollectionRows:
     def _in_set(self, row: ExportRow) -> bool:
         if self._job.request.spec in (None, self._collection):
             return True
-        listed = row.listing.sets if row.listing else ""
-        return self._job.selects(f"{self._tree.unit(row.unit).set_spec} {listed}")
+        published_sets = row.listing.sets if row.listing else ""
+        return self._job.selects(f"{self._tree.unit(row.unit).set_spec} {published_sets}")
 
     def _row(self, unit: StoredUnit, above: _Ancestors) -> list[str]:
         cells = above.cells.copy()
@@ -180,13 +180,13 @@ class _CollectionRows:
         self._fill(cells, unit.level, fields)
         cells[-1] = unit.feed or NO_FEED
         whole = self._whole_keys.get(unit.level)
-        if whole and self._agrees(whole, unit.key, cells):
+        if whole and self._key_matches(whole, unit.key, cells):
             position = self._positions[unit.level][whole.field.name]
             cells[position] = cells[position] or unit.key  # not stored, but people look for it
         return cells
 
-    def _agrees(self, whole: WholeKey, key: str, cells: list[str]) -> bool:
-        """Tell whether the parts into which a load would split `key` match the row's `cells`."""
+    def _key_matches(self, whole: WholeKey, key: str, cells: list[str]) -> bool:
+        """Tell whether each part of `key`, such as a series number, equals its cell in the row."""
         levels, parts = (*whole.level.above, whole.level), whole.parts(key)
         return parts is not None and all(
             cells[self._positions[levels[field.depth].name][field.name]] == value
@@ -201,7 +201,7 @@ class _CollectionRows:
             return _Ancestors(cells, last_load, [unit for unit in ancestors if not unit.has_row])
         present = {unit.level: unit for unit in ancestors}
         for above in level.above:
-            self._fill(cells, above.name, _stated(above, present.get(above.name)))
+            self._fill(cells, above.name, _ancestor_fields(above, present.get(above.name)))
         return _Ancestors(cells, last_load, [])
 
     def _fill(self, cells: list[str], level_name: str, fields: Mapping[str, str]) -> None:
@@ -211,7 +211,7 @@ class _CollectionRows:
                 cells[positions[name]] = value
 
 
-def _stated(level: Level, ancestor: StoredUnit | None) -> dict[str, str]:
+def _ancestor_fields(level: Level, ancestor: StoredUnit | None) -> dict[str, str]:
     """Return the field values to write for an ancestor in a descendant's row.
 
     For an ancestor that has its own row, these are only its identifying and access fields. For an
@@ -219,7 +219,7 @@ def _stated(level: Level, ancestor: StoredUnit | None) -> dict[str, str]:
     only value is the level's placeholder number, if it has one.
     """
     if ancestor is None:
-        skips = level.number and level.text.placeholder
-        return {level.number.name: skips} if level.number and skips else {}
+        placeholder = level.text.placeholder
+        return {level.number.name: placeholder} if level.number and placeholder else {}
     fields = ancestor.field_values
     return fields if not ancestor.has_row else changes.fields_kept_on_withdrawal(level, fields)

@@ -14,13 +14,16 @@ NO_CLEAR_HEADING = ErrorType(
 
 
 def heading_of(profile: Profile, level: Level, field: Field) -> str:
-    """Return a heading that names only this field, prefixed with the level's name if necessary."""
-    declared = {fold_heading(name): text for name, text in profile.text.columns.items()}
+    """Return a column heading that a load would map to this field and no other.
+
+    If the field's own names are ambiguous, the heading is prefixed with the level's name.
+    """
+    declared = {fold_heading(name): spec for name, spec in profile.text.columns.items()}
     for name in filter(None, (field.path, *field.text.aliases, field.text.en)):
         for heading in (name, f"{level.name}-{name}"):
             column = declared.get(fold_heading(heading))
             targets = column.into if column else [heading]
-            whole = len(targets) == 1 and not (column and column.split)
-            if whole and fields_named(profile, targets[0]) == [field]:
+            is_unsplit = len(targets) == 1 and not (column and column.split)
+            if is_unsplit and fields_named(profile, targets[0]) == [field]:
                 return heading
     raise Refusal(NO_CLEAR_HEADING(field=field.path, level=level.name).at(profile.file))

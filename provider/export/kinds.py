@@ -40,7 +40,7 @@ KINDS = {
     "xlsx": Exporter(full_copy.write_xlsx_copy, (".xlsx",), private=True),
 }
 _FILE_SUFFIXES = {".xls", ".ods", ".tsv", ".mrc", ".gz", ".tar", ".7z", ".json"}.union(
-    *(value.suffixes for value in KINDS.values())
+    *(exporter.suffixes for exporter in KINDS.values())
 )
 
 
@@ -52,7 +52,7 @@ def export(home: Home, kind: str, out: Path, request: ExportRequest | None = Non
     exporter, request = KINDS[kind], request or ExportRequest()
     if request.encoding != "utf-8" and not exporter.offers_big5:
         raise Refusal(ONLY_UTF8(kind=kind))
-    shape = _shape(out, exporter)
+    shape = _destination_type(out, exporter)
     with as_refusals(), home.store.reading() as connection:
         job = ExportRun(home, connection, request)
         with writing(out, shape, home.path / LEDGER_FILE, private=exporter.private) as files:
@@ -60,13 +60,13 @@ def export(home: Home, kind: str, out: Path, request: ExportRequest | None = Non
     return job.outcome
 
 
-def _shape(out: Path, exporter: Exporter) -> DestinationType:
+def _destination_type(out: Path, exporter: Exporter) -> DestinationType:
     suffix = "" if out.is_dir() else out.suffix.lower()
     if suffix == ".zip":
         return "zip"
     if suffix in exporter.suffixes:
         return "file"
     if suffix in _FILE_SUFFIXES:
-        choices = ", ".join(f"NAME{text}" for text in ("/", ".zip", *exporter.suffixes[:1]))
+        choices = ", ".join(f"NAME{ending}" for ending in ("/", ".zip", *exporter.suffixes[:1]))
         raise Refusal(WRONG_SUFFIX(suffix=suffix, choices=choices).at(str(out)))
     return "folder"

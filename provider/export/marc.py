@@ -1,7 +1,6 @@
 """Exporting MARCXML files, from the same records that harvesters get."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 from mappings.formats import marc21
 from mappings.formats.base import schema_location
@@ -37,16 +36,14 @@ def write_marc(job: ExportRun, files: Files, shape: DestinationType) -> None:
 def _marc_records(job: ExportRun, collection: str) -> Iterator[bytes]:
     profile = job.catalogue.profile(job.connection, job.outcome.collections[collection])
     agency = marc21.agency(profile, job.catalogue.site)
-    for stored, listing, entry, *_ in chain.from_iterable(job.scan(collection, "marc21")):
-        if not (listing and entry):
-            continue
-        if not entry.deleted and job.selects(listing.sets):
+    for stored, entry in job.entries(collection, "marc21"):
+        if not entry.deleted:
             job.outcome.written += 1
             xml = b"".join(datestamps.metadata(job.connection, entry, "marc21", job.now))
             if _SHORTENED in xml:
                 job.outcome.report.add(RECORD_SHORTENED(key=f"{collection}/{stored.key}"))
             yield xml + b"\n"
-        elif entry.deleted and job.request.since is not None and job.selects(listing.past_sets):
+        else:
             job.outcome.withdrawn += 1
             deletion = (  # `d` at position 05 of the leader marks a deleted record
                 "<record><leader>00000dp aa22000007c 4500</leader>"

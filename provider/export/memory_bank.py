@@ -31,9 +31,9 @@ NO_ADDRESS = ErrorType(
 
 
 def lacking(unit: Unit, entry: Entry) -> Iterator[ProblemType]:
-    """Yield a problem type for each of picture, licence and web address that a record lacks.
+    """Yield `NO_PICTURE`, `NO_LICENCE` and `NO_ADDRESS`, for whichever the record is missing.
 
-    `entry` is the record's `oai_dc` entry. The caller checks the Dublin Core `ELEMENTS`.
+    `entry` is the record's stored `oai_dc` XML. The caller checks the Dublin Core `ELEMENTS`.
     """
     links = (*image_links.added_links(unit), *image_links.described_links(unit))
     is_pictured = any(link.role in (LinkRole.IMAGE, LinkRole.THUMBNAIL) for link in links)

@@ -1,4 +1,4 @@
-"""What a record lacks for the union catalogue, and which columns would supply it."""
+"""Finding the required Dublin Core elements that a record lacks, and the fields to fill in."""
 
 import re
 from collections.abc import Sequence
@@ -17,13 +17,15 @@ _SOURCES = re.compile(r"\{([^{}]*)\}")
 def missing_with_fields(
     entry: Entry, profile: Profile, level: Level, required: Sequence[str] = union.REQUIRED
 ) -> list[tuple[str, str]]:
-    """List the required elements that an `oai_dc` entry lacks, each with the fields to fill in."""
+    """Return (element, fields to fill in) for each required Dublin Core element `entry` lacks."""
     elements = dublin_core(entry)
-    return [(name, _fields(profile, level, name)) for name in required if not elements.get(name)]
+    return [
+        (name, _source_fields(profile, level, name)) for name in required if not elements.get(name)
+    ]
 
 
 @lru_cache(256)
-def _fields(profile: Profile, level: Level, element: str) -> str:
+def _source_fields(profile: Profile, level: Level, element: str) -> str:
     images = level.text.images
     computed = {
         "@title": [level.title.name] if level.title else [],

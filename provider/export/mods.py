@@ -1,7 +1,6 @@
 """Exporting MODS files, from the same records that harvesters get."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 from mappings.formats import oai_mods
 from mappings.formats.base import schema_location
@@ -57,16 +56,11 @@ def _write_collection(
 
 
 def _records(job: ExportRun, collections: list[str]) -> Iterator[tuple[StoredUnit, bytes]]:
-    """Yield (unit, MODS XML) for each record to export.
-
-    With `--since`, withdrawn records are yielded too, with empty bytes for their XML.
-    """
+    """Yield (unit, MODS XML) for each record to export. A withdrawn record's XML is `b""`."""
     for collection in collections:
-        for unit, listing, entry, *_ in chain.from_iterable(job.scan(collection, _PREFIX)):
-            if not (listing and entry):
-                continue
-            if not entry.deleted and job.selects(listing.sets):
+        for unit, entry in job.entries(collection, _PREFIX):
+            if entry.deleted:
+                yield unit, b""
+            else:
                 pieces = datestamps.metadata(job.connection, entry, _PREFIX, job.now)
                 yield unit, b"".join(pieces) + b"\n"
-            elif entry.deleted and job.request.since is not None and job.selects(listing.past_sets):
-                yield unit, b""

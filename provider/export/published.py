@@ -1,4 +1,4 @@
-"""Reading published entries back, so that exports and checks agree with what harvesters get."""
+"""Reading the stored XML of records, so that exports and checks match what harvesters get."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from store.published.oai_queries import Entry
 
 
 def dublin_core(entry: Entry) -> dict[str, list[str]]:
-    """Return an `oai_dc` entry's values by element name. The entry must not be a tombstone."""
+    """Parse a stored, undeleted `oai_dc` record into `{"title": ["…"], …}`."""
     root = etree.fromstring(envelope.metadata_of(entry.body), etree.XMLParser(huge_tree=True))
     elements: dict[str, list[str]] = {}
     for element in root:
@@ -25,7 +25,7 @@ def in_union(sets: str) -> bool:
 
 
 def prefetch(tree: Tree, rows: Sequence[ExportRow]) -> None:
-    """Have the tree fetch these units' ancestors and images in bulk, rather than one by one."""
+    """Load these units' ancestors and images into the tree's cache in bulk, not one by one."""
     tree.prepare(row.unit.parent_key for row in rows)
     for row in rows:
         tree.images.expect(row.unit.id)

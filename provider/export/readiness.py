@@ -40,7 +40,7 @@ BAD_LICENCES = WarningType("bad-licences", "{field}: the licence is unknown, or 
 _Reason = tuple[ProblemType, str, str]  # problem type, element name, field name
 
 
-class Tally(NamedTuple):
+class ReadyCount(NamedTuple):
     """How many public records a collection has, and how many are ready for the union catalogue.
 
     Fonds are not counted.
@@ -65,6 +65,8 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Cause:
+    """One problem found in a collection, and how many units have it."""
+
     problem: Problem  # an error keeps a record out of the union catalogue; a warning does not
     count: int
     _number: int
@@ -78,12 +80,12 @@ class Cause:
 class Readiness(NamedTuple):
     """A collection's count of records ready for the union catalogue, and the problems found."""
 
-    tally: Tally
+    tally: ReadyCount
     causes: list[Cause]  # errors first, and then the commonest
     republish_due: bool
 
 
-def tallies(catalogue: Catalogue, connection: Connection) -> list[Tally]:
+def tallies(catalogue: Catalogue, connection: Connection) -> list[ReadyCount]:
     """Count each collection's public records, and how many are ready for the union catalogue."""
     return [
         _tally(catalogue, catalogue.tree(connection, name))
@@ -94,10 +96,9 @@ def tallies(catalogue: Catalogue, connection: Connection) -> list[Tally]:
 def check(
     catalogue: Catalogue, collection: str | None = None, *, memory_bank: bool = False
 ) -> list[Readiness]:
-    """Check collections for the union catalogue, and return each one's counts and problems.
+    """Check records against the union catalogue's requirements. Return one result per collection.
 
-    With `memory_bank`, check them for 國家文化記憶庫 instead.
-    Every public unit of one snapshot is read. Nothing restricted or internal is in the result.
+    With `memory_bank`, use those of the Taiwan Cultural Memory Bank. Only public data is read.
     """
     findings, numbers = Findings(), dict[tuple[str, _Reason], int]()
     results = []
@@ -110,9 +111,9 @@ def check(
                 prefetch(tree, batch)
                 found = []
                 for row in batch:
-                    lacks = list(_lacks(tree, row, memory_bank=memory_bank))
-                    not_ready += bool(lacks)
-                    for reason, value in (*lacks, *_faults(tree, row)):
+                    missing = list(_missing(tree, row, memory_bank=memory_bank))
+                    not_ready += bool(missing)
+                    for reason, value in (*missing, *_bad_values(tree, row)):
                         counts[reason] += 1
                         number = numbers.setdefault((name, reason), len(numbers))
                         found.append((number, row.file, row.row, row.unit.key, value))
@@ -133,21 +134,21 @@ def _problem(kind: ProblemType, element: str, field: str) -> Problem:
     return kind(element=element, field=field).at(column=field or None)
 
 
-def _tally(catalogue: Catalogue, tree: Tree) -> Tally:
+def _tally(catalogue: Catalogue, tree: Tree) -> ReadyCount:
     name, top = tree.collection.name, tree.profile.top
     fonds_level = top.name if top.text.fonds else ""
     counts = exports.count_in_set(tree.connection, name, UNION_SET, but_top_level=fonds_level)
-    return Tally(name, catalogue.title(name, tree.profile), *counts)
+    return ReadyCount(name, catalogue.title(name, tree.profile), *counts)
 
 
-def _lacks(tree: Tree, row: ExportRow, *, memory_bank: bool) -> Iterator[tuple[_Reason, str]]:
-    """Yield (reason, record's title) for each required item that a public record lacks."""
-    stored, listing, entry, *_ = row
-    if not (entry and listing and listing.public and listing.is_record):
+def _missing(tree: Tree, row: ExportRow, *, memory_bank: bool) -> Iterator[tuple[_Reason, str]]:
+    """Yield (reason, record's title) for each required element that a public record lacks."""
+    stored, publication, entry, *_ = row
+    if not (entry and publication and publication.public and publication.is_record):
         return
     level = tree.level(stored.level)
     is_fonds = stored.parent_key is None and level.text.fonds
-    if is_fonds or (in_union(listing.sets) and not memory_bank):
+    if is_fonds or (in_union(publication.sets) and not memory_bank):
         return
     fields = stored.field_values
     title = fields.get(level.title.name, "") if level.title and level.title.is_public else ""
@@ -162,59 +163,59 @@ def _lacks(tree: Tree, row: ExportRow, *, memory_bank: bool) -> Iterator[tuple[_
             yield (kind, "", ""), title
 
 
-def _faults(tree: Tree, row: ExportRow) -> Iterator[tuple[_Reason, str]]:
+def _bad_values(tree: Tree, row: ExportRow) -> Iterator[tuple[_Reason, str]]:
     """Yield (reason, value) for each bad licence, date or coded value in a public unit.
 
     These are only warnings: they do not keep a record out of the union catalogue.
     """
-    stored, listing, *_ = row
-    if not (listing and listing.public):
+    stored, publication, *_ = row
+    if not (publication and publication.public):
         return
     level, fields = tree.level(stored.level), stored.field_values
-    if (stated := level.licence) and stated.is_public:
-        typed = fields.get(stated.name)
+    if (licence_field := level.licence) and licence_field.is_public:
+        typed = fields.get(licence_field.name)
         if typed and not read_licence(typed):
-            yield (BAD_LICENCES, "", stated.name), typed
+            yield (BAD_LICENCES, "", licence_field.name), typed
     for field, value in _bad_dates(level, fields, tree):
         yield (BAD_DATES, "", field.name), value
     for field in _fields_of(level, "codes"):
         if (typed := fields.get(field.name)) and field.codes:
             if field in (level.number, level.title):
-                strays = _unlisted_level(tree.unit(stored, fields), field, strip_name_marks(typed))
+                unlisted = _unlisted_code(tree.unit(stored, fields), field, strip_name_marks(typed))
             else:
                 values = field.split(strip_name_marks(typed))
-                strays = [value for value in values if field.codes.term(value) is None]
-            if strays:
-                yield (UNLISTED_VALUES, "", field.name), "；".join(strays)
+                unlisted = [value for value in values if field.codes.term(value) is None]
+            if unlisted:
+                yield (UNLISTED_VALUES, "", field.name), "；".join(unlisted)
 
 
 @lru_cache(256)
-def _fields_of(level: Level, sort: str) -> list[Field]:
+def _fields_of(level: Level, kind: str) -> list[Field]:
     return [
         field
         for field in level.fields.values()
-        if field.is_public and (field.codes if sort == "codes" else field.text.kind == sort)
+        if field.is_public and (field.codes if kind == "codes" else field.text.kind == kind)
     ]
 
 
 def _bad_dates(level: Level, fields: Mapping[str, str], tree: Tree) -> Iterator[tuple[Field, str]]:
-    short_years, sound = tree.profile.text.short_years, {}
+    short_years, valid = tree.profile.text.short_years, {}
     for field in _fields_of(level, "date"):
         if typed := fields.get(field.name):
             if any(read_date(part, short_years).fault for part in field.split(typed)):
                 yield field, typed
             else:
-                sound[field] = typed
-    if len(level.date) == 2 and all(field in sound for field in level.date):
-        start, end = (sound[field] for field in level.date)
+                valid[field] = typed
+    if len(level.date) == 2 and all(field in valid for field in level.date):
+        start, end = (valid[field] for field in level.date)
         if read_range(start, end, short_years).fault == "backwards":
             yield level.date[1], f"{start}～{end}"
 
 
-def _unlisted_level(unit: Unit, field: Field, typed: str) -> list[str]:
-    """Return `[typed]` if a unit's number or title is not in its code table, and otherwise `[]`.
+def _unlisted_code(unit: Unit, field: Field, typed: str) -> list[str]:
+    """Return `[typed]` if a unit's number or title is not in its code table, or else `[]`.
 
-    Only the part of the table under the unit's ancestors is searched.
+    Only the codes listed under the unit's ancestors count, such as the series of its own fonds.
     """
     assert field.codes
     listed = field.codes.under([unit.part(name) or "" for name in field.under])

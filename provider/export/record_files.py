@@ -16,7 +16,7 @@ XML_DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 class RecordFiles:
-    """Writes each record to a file named for its key, and lists those withdrawn since a date."""
+    """Writes one XML file per record, and `withdrawn.csv` if the export has a `since` date."""
 
     def __init__(self, job: ExportRun, files: Files, *, tops_only: bool = False) -> None:
         self._job = job

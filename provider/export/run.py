@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Literal
 
 from loaders.catalogue import NO_SUCH_COLLECTION, REPUBLISH_DUE
@@ -15,6 +16,8 @@ from provider.home import Home
 from store.database import Connection
 from store.published import exports, oai_queries, publications
 from store.published.exports import ExportRow
+from store.published.oai_queries import Entry
+from store.units import StoredUnit
 
 ExportEncoding = Literal["utf-8", "big5"]
 
@@ -44,7 +47,7 @@ class ExportRequest:
 
 @dataclass
 class ExportReport:
-    """What an export did: how many records it has `written`, and how many were `left_out`."""
+    """The result of an export: counts of records written, left out and withdrawn, and problems."""
 
     as_of: int  # the snapshot's time; give it as the next export's `since` to miss nothing
     written: int = 0
@@ -72,6 +75,7 @@ class ExportRun:
         first, last = oai_queries.load_range(
             connection, oai_queries.Selection("", since=request.since), self.now
         )
+        # The first load since `request.since`, or an id above all loads if there was none.
         self.first_load = first if first <= last else 2**31 - 1
 
     def scan(
@@ -84,8 +88,9 @@ class ExportRun:
     ) -> Iterator[list[ExportRow]]:
         """Yield a collection's units in batches, and report the progress.
 
-        Each unit comes with its entry in the format `prefix`. If the request has `since`, entries
-        older than that are None. See `exports.scan`.
+        Each unit comes with its stored XML in the format `prefix`, or with None if that has not
+        changed since `request.since`. `tops_only` yields only top-level units. With `with_images`,
+        a change of images counts as a change.
         """
         total, done = exports.count_units(self.connection, collection), 0
         for batch in exports.scan(
@@ -100,13 +105,24 @@ class ExportRun:
             done += len(batch)
             self.request.progress("exporting", collection, None if tops_only else done / total)
 
+    def entries(self, collection: str, prefix: str) -> Iterator[tuple[StoredUnit, Entry]]:
+        """Yield (unit, its stored XML in the format `prefix`) for each record to export.
+
+        Deleted records are included only if the request has `since`.
+        """
+        for unit, publication, entry, *_ in chain.from_iterable(self.scan(collection, prefix)):
+            if not (publication and entry) or (entry.deleted and self.request.since is None):
+                continue
+            if self.selects(publication.past_sets if entry.deleted else publication.sets):
+                yield unit, entry
+
     def selects(self, sets: str) -> bool:
         """Tell whether any of the space-separated setSpecs is the requested set or lies below it.
 
         Always true if no set was requested.
         """
         spec = self.request.spec
-        return not spec or any(f"{part}:".startswith(f"{spec}:") for part in sets.split())
+        return not spec or any(f"{set_spec}:".startswith(f"{spec}:") for set_spec in sets.split())
 
     def offering(self, prefix: str) -> list[str]:
         """Return the names of the collections to export that offer the metadata format `prefix`.

@@ -58,7 +58,7 @@ def _in_cp950(character: str) -> str:
 
 
 class Workbook:
-    """A wrapper for an XlsxWriter workbook that enforces the size limits of Excel and of a load."""
+    """An XlsxWriter workbook that refuses more data than Excel, or a later load, can read."""
 
     def __init__(self, book: Any) -> None:
         self.book = book
@@ -70,8 +70,7 @@ class Workbook:
     def add_sheet(self, name: str, rows: Rows, widths: Sequence[int] = ()) -> Any:
         """Add a sheet of rows, the first being the header, and return the sheet.
 
-        Raise `Refusal` if a cell or the workbook is too large for Excel, or for a load to read
-        back.
+        Raise `Refusal` if a cell or the workbook is too large for Excel, or for a later load.
         """
         sheet = self.book.add_worksheet(name)
         sheet.freeze_panes(1, 0)

@@ -1,4 +1,4 @@
-"""An empty workbook for a profile, ready to fill in."""
+"""Writing an empty Excel workbook with a profile's columns, for staff to fill in."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -23,7 +23,7 @@ _CODES_SHEET = "codes"
 def write_template(profile: Profile, out: Path, ledger: Path | None = None) -> None:
     """Write an empty XLSX workbook with a profile's columns and drop-downs.
 
-    `ledger` is the home's list of earlier exports. Without a ledger, no file is replaced.
+    An existing `out` is replaced only if `ledger`, the log of earlier exports, lists it.
     """
     if out.suffix.lower() != ".xlsx":
         raise Refusal(WRONG_SUFFIX(suffix=out.suffix or "-", choices="NAME.xlsx").at(str(out)))
@@ -82,14 +82,13 @@ def _columns(profile: Profile) -> Iterator[tuple[Level, Field]]:
 
 
 def _is_required(level: Level, field: Field) -> bool:
-    """Tell whether a template's column must be filled in.
+    """Tell whether staff must fill in a template's column.
 
-    That is so if the field is required or is part of the key, and no default, code table, key or
-    form supplies its value.
+    They must if the field is required or is part of the key, and nothing fills it automatically.
     """
     text = field.text
-    listed = field is level.title and level.number and level.number.codes
-    supplied = text.default or text.system or listed or field is level.key_field
+    is_from_codes = field is level.title and level.number and level.number.codes
+    supplied = text.default or text.system or is_from_codes or field is level.key_field
     in_key = len(level.keys) == 1 and field in level.key_parts.values()
     return bool(text.required or in_key) and not supplied
 

@@ -38,18 +38,18 @@ def write_union(job: ExportRun, files: Files, shape: DestinationType) -> None:
         # A file lists every image, so it may change though its Dublin Core has not.
         for batch in job.scan(collection, "oai_dc", with_images=True):
             prefetch(tree, [row for row in batch if row.entry])
-            for stored, listing, entry, file, row in batch:
-                if not (listing and entry):
+            for stored, publication, entry, file, row in batch:
+                if not (publication and entry):
                     continue
-                dropped = in_union(listing.past_sets) and not in_union(listing.sets)
-                if dropped and job.selects(f"{listing.sets} {listing.past_sets}"):
+                dropped = in_union(publication.past_sets) and not in_union(publication.sets)
+                if dropped and job.selects(f"{publication.sets} {publication.past_sets}"):
                     records.withdraw(stored, "withdrawn" if entry.deleted else "not ready")
-                if entry.deleted or not job.selects(f"{listing.sets} {UNION_SET}"):
+                if entry.deleted or not job.selects(f"{publication.sets} {UNION_SET}"):
                     continue
                 unit = tree.unit(stored)
                 if unit.withheld:
                     raise Refusal(RESTRICTED_SINCE(collection=collection))
-                if in_union(listing.sets):
+                if in_union(publication.sets):
                     xml = dacatalog.render(
                         unit,
                         dublin_core(entry),
@@ -66,11 +66,11 @@ def write_union(job: ExportRun, files: Files, shape: DestinationType) -> None:
 def _report_left_out(
     job: ExportRun, unit: Unit, entry: Entry, file: str | None, row: int | None
 ) -> None:
-    lacking = ", ".join(
+    missing = ", ".join(
         f"{element} ({fields})" if fields else element
         for element, fields in missing_with_fields(entry, unit.profile, unit.level)
     )
-    problem = LEFT_OUT(key=f"{unit.collection.name}/{unit.key}", lacking=lacking)
+    problem = LEFT_OUT(key=f"{unit.collection.name}/{unit.key}", lacking=missing)
     job.outcome.report.add(problem.at(file, row))
     job.outcome.left_out += 1
 

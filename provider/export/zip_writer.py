@@ -88,19 +88,20 @@ class ZipWriter:
 
     def _local_header(self, name: str, member: _Member, large: bool) -> bytes:
         extra = _zip64_field(member.size, member.compressed_size) if large else b""
-        return b"PK\x03\x04" + self._description(name, member, extra) + name.encode() + extra
+        return (
+            b"PK\x03\x04" + self._shared_header_fields(name, member, extra) + name.encode() + extra
+        )
 
     def _directory_entry(self, name: str, member: _Member, start: int) -> bytes:
         extra = b""
         if max(member.size, member.compressed_size, start) >= _SIZE_LIMIT:
             extra, start = _zip64_field(member.size, member.compressed_size, start), _SIZE_LIMIT
         made_by = struct.pack("<H", _MADE_ON_UNIX | _ZIP64_VERSION)
-        description = self._description(name, member, extra)
+        description = self._shared_header_fields(name, member, extra)
         location = struct.pack("<3H2L", 0, 0, 0, _FILE_MODE, start)
         return b"PK\x01\x02" + made_by + description + location + name.encode() + extra
 
-    def _description(self, name: str, member: _Member, zip64_field: bytes) -> bytes:
-        """Return the fields that a member's local header and its directory entry share."""
+    def _shared_header_fields(self, name: str, member: _Member, zip64_field: bytes) -> bytes:
         return struct.pack(
             "<5H3L2H",
             _ZIP64_VERSION if zip64_field else _VERSION,

@@ -39,7 +39,7 @@ def loaded(new_archive):
 
 def contents(path):
     return (
-        {each.name: contents(each) for each in path.iterdir()}
+        {file.name: contents(file) for file in path.iterdir()}
         if path.is_dir()
         else path.read_bytes()
     )
@@ -105,7 +105,7 @@ def test_an_export_into_the_current_folder_is_seen_from_it(loaded, tmp_path, mon
     assert f"to {here}/." in loaded.cli("export", kind, "--out", here).stdout
     monkeypatch.chdir(here)
     assert loaded.cli("export", kind, "--out", ".").exit_code == 0
-    assert [each.suffix for each in Path().iterdir()] == [".xml"]
+    assert [file.suffix for file in Path().iterdir()] == [".xml"]
 
 
 @pytest.mark.parametrize("name", ["out", "out.zip"])

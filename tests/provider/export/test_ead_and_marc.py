@@ -27,10 +27,10 @@ def exported(archive, kind, out, *flags):
 def tree(element):
     def texts(name):
         found = element.iterfind(f"ead:did/ead:{name}", NS)
-        return [" ".join("".join(each.itertext()).split()) for each in found]
+        return [" ".join("".join(element.itertext()).split()) for element in found]
 
     below = element.xpath("(.|ead:dsc)/*[ead:did]", namespaces=NS)
-    return texts("unittitle"), texts("unitid"), [tree(each) for each in below]
+    return texts("unittitle"), texts("unitid"), [tree(child) for child in below]
 
 
 def valid_trees(folder):
@@ -90,7 +90,7 @@ def test_since_gives_what_changed_and_what_went(archive, tmp_path):
     archive.load([rows[0], rows[1] | {"題名": "改"}], "imh", replace=True)
     since = ("--since", datestamp(clock.seconds))
     records = valid_marc(exported(archive, "marc", tmp_path / "since.xml", *since))
-    volumes = {key: each.leader[5] for key, each in records.items() if "06-21" in key}
+    volumes = {key: record.leader[5] for key, record in records.items() if "06-21" in key}
     assert (volumes, len(records)) == ({"imh/06-21-0001": "n", "imh/06-21-0002": "d"}, 3)
     assert {record["003"].data for record in records.values()} == {"TW-IMH"}
     aids = exported(archive, "ead", tmp_path / "aids", *since)

@@ -37,7 +37,7 @@ def catalogue(profile, chance):
 
     def grow(above, depth):
         level = tree.levels[depth]
-        in_key = any(level.number in each.key_parts.values() for each in tree.levels)
+        in_key = any(level.number in other.key_parts.values() for other in tree.levels)
         may_skip = not level.is_record and (level.text.placeholder or not in_key)
         for _ in range(chance.choice([1, 2]) if depth else 1):
             if may_skip and chance.random() < 0.3:
@@ -60,7 +60,7 @@ def stored(archive, name):
     with archive.home.store.reading() as connection:
         tree = archive.catalogue.tree(connection, name)
         chains = [tree.chain(key) for keys in units.keys_of(connection, name) for key in keys]
-    return {each.key: each.state for chain in chains if chain[-1].feed for each in chain}
+    return {unit.key: unit.state for chain in chains if chain[-1].feed for unit in chain}
 
 
 def published(archive):
@@ -168,7 +168,7 @@ def test_several_collections_need_a_folder_or_a_sheet_each(sqlite_archive, tmp_p
     assert "--collection a --profile imh" in told
     assert len({path.name.lower() for path in (tmp_path / "all").iterdir()}) == 3
     sqlite_archive.cli("export", "xlsx", "--out", tmp_path / "a.xlsx")
-    assert [each.max_row for each in openpyxl.load_workbook(tmp_path / "a.xlsx")] == [2, 2, 2]
+    assert [sheet.max_row for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx")] == [2, 2, 2]
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,8 @@ def test_each_profile_has_public_hidden_and_withdrawn_records(marked):
     for names in (planted.public, planted.never_public, planted.once_public):
         assert {name.partition("/")[0] for name in names} >= set(PROFILES)
     harvested = archive.harvest()
-    assert {name for name, each in harvested.items() if not each.deleted} == planted.public
-    assert {name for name, each in harvested.items() if each.deleted} == planted.once_public
+    assert {name for name, record in harvested.items() if not record.deleted} == planted.public
+    assert {name for name, record in harvested.items() if record.deleted} == planted.once_public
 
 
 @pytest.mark.parametrize("prefix", all_formats())

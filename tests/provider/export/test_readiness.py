@@ -4,7 +4,7 @@ import json
 
 import openpyxl
 
-from provider.export.readiness import Tally, tallies
+from provider.export.readiness import ReadyCount, tallies
 from tests.support.finding_aids import c, ead, saved
 from tests.support.rows import folder, volume, volumes
 
@@ -39,8 +39,8 @@ def test_lacks_are_grouped_commonest_first_with_their_rows(archive):
     assert archive.cli("check", "--collection", "nrc").exit_code == 0
     with archive.home.store.reading() as connection:
         assert tallies(archive.catalogue, connection) == [
-            Tally("imh", "近代史研究所檔案", 4, 1),
-            Tally("nrc", "資源委員會檔案", 1, 1),
+            ReadyCount("imh", "近代史研究所檔案", 4, 1),
+            ReadyCount("nrc", "資源委員會檔案", 1, 1),
         ]
 
 
@@ -72,7 +72,7 @@ def test_the_spreadsheet_has_every_finding_and_no_formula(sqlite_archive, tmp_pa
     result = sqlite_archive.cli("check", "--out", tmp_path / "check.xlsx")
     assert (result.exit_code, "10 more" in result.stdout) == (1, True)
     findings, summary = (
-        list(each.values) for each in openpyxl.load_workbook(tmp_path / "check.xlsx")
+        list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "check.xlsx")
     )
     assert len(findings) == 31
     first = ("imh", "yes", "no subject: fill in 主題", "rows.csv", 2, "06-21-0001", "'=1+1")

@@ -18,7 +18,7 @@ def titles(xml):
 def test_one_finding_aid_to_a_page_and_only_for_fonds(archive):
     archive.load([volume(n, 全宗名=name) for n, name in enumerate("甲乙丙")], "imh")
     pages = [records_of(page) for page in archive.pages("ListRecords", metadataPrefix="oai_ead")]
-    assert sorted([titles(each.xml)[0] for _, each in page] for page in pages) == [
+    assert sorted([titles(record.xml)[0] for _, record in page] for page in pages) == [
         *(["丙"], ["乙"], ["甲"])
     ]
     page = archive.oai("GetRecord", identifier=identifier(volume_name(1)), metadataPrefix="oai_ead")
@@ -105,7 +105,7 @@ def test_a_format_turned_on_appears_after_a_republish(new_archive, tmp_path, pre
     assert (refused.exit_code, "republish" in refused.stderr) == (1, True)
     archive.cli("republish")
     assert prefixes(archive) == ["oai_dc", prefix]
-    assert "第2冊" in "".join(each.xml for each in archive.live(prefix).values())
+    assert "第2冊" in "".join(record.xml for record in archive.live(prefix).values())
     assert archive.cli("export", kind, "--out", tmp_path / "out.xml").exit_code == 0
 
 
@@ -126,12 +126,14 @@ def test_off_and_on_again_leaves_a_harvester_right(new_archive, prefix, republis
         assert prefixes(archive) == formats
         archive.load(last, "imh", replace=True)
     copy |= archive.harvest(prefix, from_=since)
-    assert {name: each for name, each in copy.items() if not each.deleted} == archive.live(prefix)
+    assert {name: record for name, record in copy.items() if not record.deleted} == archive.live(
+        prefix
+    )
     fresh.freeze_time()
     fresh.load(last, "imh")
 
     def texts(records):
-        roots = {name: etree.fromstring(each.xml) for name, each in records.items()}
+        roots = {name: etree.fromstring(record.xml) for name, record in records.items()}
         return {name: root.xpath("//*[not(@tag='005')]/text()") for name, root in roots.items()}
 
     assert texts(archive.live(prefix)) == texts(fresh.live(prefix))
@@ -156,10 +158,10 @@ def test_the_served_schema_validates_qualified_dublin_core(new_archive):
     )
     assert url == "https://archive.example.org/catalogue/schemas/oai_dcterms.xsd"
     schema = etree.XMLSchema(etree.parse(url, parser))
-    roots = [etree.fromstring(each.xml) for each in archive.live("oai_dcterms").values()]
+    roots = [etree.fromstring(record.xml) for record in archive.live("oai_dcterms").values()]
     for root in roots:
         schema.assertValid(root)
-    used = {etree.QName(each).localname for root in roots for each in root}
+    used = {etree.QName(element).localname for root in roots for element in root}
     assert used >= {"abstract", "temporal", "extent", "hasFormat", "hasPart", "isPartOf"}
     etree.SubElement(roots[0], "{http://purl.org/dc/terms/}nonsense")
     assert not schema.validate(roots[0])

@@ -48,8 +48,8 @@ def test_filled_in_with_the_examples_it_loads_as_they_do(new_archive, tmp_path, 
     book.save(tmp_path / "filled.xlsx")
     found = problems(archive.load(tmp_path / "filled.xlsx"))
     assert {code for code, *_ in found} <= {code for code, *_ in expected}
-    assert {key: each.xml for key, each in archive.harvest("ead").items()} == {
-        key: each.xml for key, each in clean.harvest("ead").items()
+    assert {key: record.xml for key, record in archive.harvest("ead").items()} == {
+        key: record.xml for key, record in clean.harvest("ead").items()
     }
 
 
@@ -71,7 +71,7 @@ def test_keys_are_text_codes_drop_down_and_required_fields_are_marked(sqlite_arc
 
     def choices(heading):
         below = f"{cells[heading].column_letter}5000"
-        (rule,) = [each for each in sheet.data_validations.dataValidation if below in each.sqref]
+        (rule,) = [found for found in sheet.data_validations.dataValidation if below in found.sqref]
         return [cell.value for (cell,) in codes[rule.formula1.partition("!")[2].replace("$", "")]]
 
     assert codes.sheet_state == "hidden"

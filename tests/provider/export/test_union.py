@@ -45,7 +45,7 @@ def test_the_imh_example_has_the_values_of_its_specification(linked, tmp_path):
     root = etree.parse(tmp_path / "out/06-21-15-001-01.xml")
     page = "https://archive.example.org/records/imh/06-21-15-001-01"
     assert root.findtext("AdminDesc/Hyperlink") == page
-    assert [(each.tag, each.text) for each in root.find("MetaDesc")] == [
+    assert [(element.tag, element.text) for element in root.find("MetaDesc")] == [
         ("Title", "湖北水利-荊江萬城大堤工程"),
         ("Subject", "經濟檔案"),
         ("Publisher", "中央研究院近代史研究所"),
