@@ -97,7 +97,7 @@ class _Main(click.Group):
 def main(context: click.Context, home: Path) -> None:
     """Load archival catalogues, and serve them over OAI-PMH."""
     context.obj = home
-    if not gc.isenabled():  # by `run`, until the command's module was imported
+    if not gc.isenabled():  # `run` disabled it while the command's module was imported
         gc.freeze()
         gc.enable()
 
@@ -111,4 +111,4 @@ def run() -> None:
     try:
         main(prog_name="fondsfeed")
     finally:
-        gc.freeze()  # spares the collections that Python would make as it exits
+        gc.freeze()  # so that Python skips garbage collection at exit

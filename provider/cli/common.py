@@ -57,7 +57,7 @@ def open_archive() -> Archive:
 def progress_bar() -> Iterator[Progress]:
     """Yield a progress callback that draws a bar if standard error is a terminal.
 
-    A wait for the store's lock is reported with or without a terminal.
+    Even without a terminal, it prints a line when the command must wait for the store's lock.
     """
     with _terminal_bar() if sys.stderr.isatty() else nullcontext() as draw:
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from provider.drafts import Draft
 
 
-def _roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+def _parse_roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
     if malformed := [pair for pair in pairs if "=" not in pair]:
         raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=ROLE")
     roles: dict[str, str] = {}
@@ -31,7 +31,7 @@ def _roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dic
     "roles",
     multiple=True,
     metavar="COLUMN=ROLE",
-    callback=_roles,
+    callback=_parse_roles,
     help="Correct a guess, as in 品名=title or 價格=internal.",
 )
 @click.option(

@@ -37,13 +37,13 @@ _PATH = click.Path(path_type=Path, readable=False)
 _collection_option = click.option("--collection", metavar="NAME", help="Only this collection.")
 
 
-def _encoding(_: click.Context, __: click.Parameter, name: str) -> ExportEncoding:
+def _parse_encoding(_: click.Context, __: click.Parameter, name: str) -> ExportEncoding:
     if (known := _ENCODINGS.get(name.lower().replace("-", "").replace("_", ""))) is None:
         raise click.BadParameter("choose utf-8 or big5")
     return known
 
 
-def _seconds(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+def _parse_time(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
     if text is None:
         return None
     try:
@@ -59,14 +59,14 @@ def _seconds(_: click.Context, __: click.Parameter, text: str | None) -> int | N
 @_collection_option
 @click.option("--set", "spec", metavar="SETSPEC", help="Only this set.")
 @click.option(
-    "--since", metavar="DATE", callback=_seconds, help="Only what changed from this UTC time on."
+    "--since", metavar="DATE", callback=_parse_time, help="Only what changed from this UTC time on."
 )
 @click.option(
     "--encoding",
     metavar="NAME",
     default="utf-8",
     show_default=True,
-    callback=_encoding,
+    callback=_parse_encoding,
     help="For union and csv, also big5.",
 )
 def export(
@@ -85,24 +85,24 @@ def export(
         request = ExportRequest(
             collection=collection, spec=spec, since=since, encoding=encoding, progress=progress
         )
-        outcome = open_archive().export(kind, out, request)
-    _print_problems(outcome)
+        result = open_archive().export(kind, out, request)
+    _print_problems(result)
     location = f"{out}/" if out.is_dir() else out
-    counts = [f"Wrote {outcome.written} {_NOUNS[kind]}{'s' * (outcome.written != 1)} to {location}"]
+    counts = [f"Wrote {result.written} {_NOUNS[kind]}{'s' * (result.written != 1)} to {location}"]
     if export_kinds.KINDS[kind].private:
         click.echo(f"{counts[0]}, restricted rows and internal fields included.")
-        for name, profile in outcome.collections.items():
+        for name, profile in result.collections.items():
             if name != profile:
                 click.echo(f"Load {name} back with --collection {name} --profile {profile}")
         return
-    counts += [f"{outcome.left_out} left out"] if kind == "union" else []
-    counts += [f"{outcome.withdrawn} listed as withdrawn"] if since is not None else []
-    click.echo(f"{'; '.join(counts)}.\nFor what changes next: --since {datestamp(outcome.as_of)}")
+    counts += [f"{result.left_out} left out"] if kind == "union" else []
+    counts += [f"{result.withdrawn} listed as withdrawn"] if since is not None else []
+    click.echo(f"{'; '.join(counts)}.\nFor what changes next: --since {datestamp(result.as_of)}")
 
 
-def _print_problems(outcome: ExportReport) -> None:
+def _print_problems(result: ExportReport) -> None:
     """Print an export's problems: the first few on a terminal, or all if stderr is redirected."""
-    problems = outcome.report.problems()
+    problems = result.report.problems()
     for problem in islice(problems, _SHOWN if sys.stderr.isatty() else None):
         click.echo(problem, err=True)
     if more := sum(1 for _ in problems):
@@ -170,7 +170,7 @@ def _locations(cause: Cause) -> Iterable[str]:
 
 
 def _as_json(results: Sequence[Readiness]) -> Iterable[str]:
-    """Yield the results as JSON, piece by piece, since a cause may have a million rows."""
+    """Yield the results as JSON text in chunks, since a problem may affect a million rows."""
 
     def opening(values: dict[str, object], rest: str, index: int = 0) -> str:
         start = json.dumps(values, ensure_ascii=False).removesuffix("}")

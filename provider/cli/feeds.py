@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from provider.feeds.sync import FeedRun
 
 # The options of `load` and `harvest` that a saved feed keeps, each with its name in `Feed`.
-_KEPT_OPTIONS = {
+_SAVED_OPTIONS = {
     "--profile": "profile",
     "--feed": "owner",
     "--replace": "replace",
@@ -32,8 +32,8 @@ _KEPT_OPTIONS = {
     "--set": "set_spec",
     "--full": "full",
 }
-_BORROWED = [
-    option for option in (*load.params, *harvest.params) if option.opts[0] in _KEPT_OPTIONS
+_LOAD_OPTIONS = [
+    option for option in (*load.params, *harvest.params) if option.opts[0] in _SAVED_OPTIONS
 ]
 
 
@@ -42,7 +42,7 @@ def feed() -> None:
     """Keep the sources that `sync` loads."""
 
 
-@feed.command(params=list(_BORROWED))
+@feed.command(params=list(_LOAD_OPTIONS))
 @click.argument("name")
 @click.argument("source")
 @click.option("--collection", metavar="NAME", required=True, help="The collection to fill.")
@@ -55,8 +55,8 @@ def add(name: str, source: str, collection: str, every: str, wait: float, **give
     """
     context = click.get_current_context()
     options = {
-        _KEPT_OPTIONS[option.opts[0]]: given[option.name or ""]
-        for option in _BORROWED
+        _SAVED_OPTIONS[option.opts[0]]: given[option.name or ""]
+        for option in _LOAD_OPTIONS
         if context.get_parameter_source(option.name or "") != click.core.ParameterSource.DEFAULT
     }
     saved = open_archive().add_feed(Feed(name, source, collection, every, **options), wait=wait)
@@ -92,10 +92,10 @@ def sync(names: tuple[str, ...], due: bool, dry_run: bool, wait: float, as_json:
         runs.append(run)
         if not as_json:
             print_problems(run.report)
-            click.echo(f"{run.name}: {_in_words(run)}")
+            click.echo(f"{run.name}: {_run_in_words(run)}")
     ok = all(run.ok for run in runs)
     if as_json:
-        click.echo(json.dumps({"ok": ok, "feeds": list(map(_as_json, runs))}, ensure_ascii=False))
+        click.echo(json.dumps({"ok": ok, "feeds": list(map(_run_json, runs))}, ensure_ascii=False))
     click.get_current_context().exit(0 if ok else 1)
 
 
@@ -105,16 +105,16 @@ def status(as_json: bool) -> None:
     """Tell how the feeds and the store stand, and exit with 1 if something needs a person."""
     found = open_archive().status()
     if as_json:
-        whole = {
+        document = {
             "ok": found.ok,
             "needs": [problem.message() for problem in found.needs()],
-            "feeds": list(map(_feed_as_json, found.feeds)),
+            "feeds": list(map(_feed_json, found.feeds)),
             "republish_due": found.republish_due,
             "readiness": [tally._asdict() for tally in found.readiness],
             "last_backup": _time(found.last_backup),
             "free_bytes": found.free_bytes,
         }
-        click.echo(json.dumps(whole, ensure_ascii=False))
+        click.echo(json.dumps(document, ensure_ascii=False))
     else:
         for feed_status in found.feeds:
             _print_feed(feed_status)
@@ -127,7 +127,7 @@ def status(as_json: bool) -> None:
     click.get_current_context().exit(0 if found.ok else 1)
 
 
-def _in_words(run: "FeedRun") -> str:
+def _run_in_words(run: "FeedRun") -> str:
     if run.outcome == "loaded":
         title = f"load {run.report.load_id}" if run.report.load_id else "dry run"
         return f"{title}, {counts_in_words(run.report.counts)}"
@@ -135,7 +135,7 @@ def _in_words(run: "FeedRun") -> str:
     return f"{endings[run.outcome]}; nothing was changed"
 
 
-def _as_json(run: "FeedRun") -> dict[str, object]:
+def _run_json(run: "FeedRun") -> dict[str, object]:
     return {
         "name": run.name,
         "ok": run.ok,
@@ -146,7 +146,7 @@ def _as_json(run: "FeedRun") -> dict[str, object]:
     }
 
 
-def _feed_as_json(feed_status: FeedStatus) -> dict[str, object]:
+def _feed_json(feed_status: FeedStatus) -> dict[str, object]:
     return {
         "name": feed_status.feed.name,
         "ok": feed_status.ok,
@@ -162,13 +162,13 @@ def _feed_as_json(feed_status: FeedStatus) -> dict[str, object]:
 
 
 def _print_feed(feed_status: FeedStatus) -> None:
-    name, word, past = feed_status.feed.name, feed_status.word, feed_status.state
-    success, failure = (_time(at) or "never" for at in (past.last_success, past.last_failure))
+    name, word, state = feed_status.feed.name, feed_status.word, feed_status.state
+    success, failure = _time(state.last_success) or "never", _time(state.last_failure) or "never"
     click.echo(f"Feed {name}: {word}; last success {success}, last failure {failure}")
-    if past.counts:
-        lead = "if allowed" if past.outcome == "held" else f"load {past.load_id}"
-        click.echo(f"  {lead}: {counts_in_words(past.counts)}")
-    for problem in past.problems[:3]:
+    if state.counts:
+        label = "if allowed" if state.outcome == "held" else f"load {state.load_id}"
+        click.echo(f"  {label}: {counts_in_words(state.counts)}")
+    for problem in state.problems[:3]:
         click.echo(f"  {problem['text']}")
 
 

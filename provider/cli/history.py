@@ -37,7 +37,7 @@ def history(subject: str | None, limit: int) -> None:
     with home.store.reading() as connection:
         if subject is None:
             for load in (found := loads.recent_loads(connection, limit)):
-                click.echo(_line(load))
+                click.echo(_summary_line(load))
             if not found:
                 click.echo("No loads yet.", err=True)
         elif subject.isdecimal() and subject[0] != "0" and len(subject) <= _DIGITS_OF_A_LOAD:
@@ -49,7 +49,7 @@ def history(subject: str | None, limit: int) -> None:
 def _show_load(catalogue: Catalogue, connection: Connection, load_id: int) -> None:
     if not (load := loads.get_load(connection, load_id)):
         raise Refusal(NO_SUCH_LOAD(load=load_id))
-    click.echo(_line(load))
+    click.echo(_summary_line(load))
     for unit in loads.opened_by(connection, load_id):
         click.echo(f"opened: {unit.collection}/{unit.key}")
     tree_of = cache(lambda name: catalogue.tree(connection, name))
@@ -70,19 +70,19 @@ def _show_record(catalogue: Catalogue, connection: Connection, name: str) -> Non
     unit = find_unit(connection, name)
     tree = catalogue.tree(connection, unit.collection)
     label = labeller(catalogue, connection)
-    past = {
+    by_load = {
         change.load_id: list(differences(tree, change))
         for change in loads.changes_of_unit(connection, unit)
     }
     for changed_images in images.changes_of_unit(connection, unit):
-        past.setdefault(changed_images.load_id, []).append(image_difference(changed_images))
-    for load_id in sorted(past, reverse=True):
+        by_load.setdefault(changed_images.load_id, []).append(image_difference(changed_images))
+    for load_id in sorted(by_load, reverse=True):
         if load := loads.get_load(connection, load_id):
-            click.echo(_line(load))
-        print_differences(past[load_id], label)
+            click.echo(_summary_line(load))
+        print_differences(by_load[load_id], label)
 
 
-def _line(load: Load) -> str:
+def _summary_line(load: Load) -> str:
     summary = load.summary
     what = f"of load {summary['undoes']}" if "undoes" in summary else ", ".join(summary["files"])
     where = ", ".join(summary["collections"])

@@ -20,7 +20,7 @@ from provider.cli.common import (
 from provider.cli.output import SKIP_INVALID_HINT, run_load
 
 
-def _renames(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+def _parse_renames(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
     if malformed := [pair for pair in pairs if "=" not in pair]:
         raise click.BadParameter(f"“{malformed[0]}” should read COLUMN=FIELD")
     fields: dict[str, list[str]] = {}
@@ -31,7 +31,7 @@ def _renames(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> d
     return {column: "+".join(names) for column, names in fields.items()}
 
 
-def _say_guess(file: str, profile: str) -> None:
+def _print_guess(file: str, profile: str) -> None:
     click.echo(f"{file}: using the profile {profile}, which its headings fit.", err=True)
 
 
@@ -59,7 +59,7 @@ def _say_guess(file: str, profile: str) -> None:
     "renames",
     multiple=True,
     metavar="COLUMN=FIELD",
-    callback=_renames,
+    callback=_parse_renames,
     help="Read a column as this field, or as several; with no field, leave it out.",
 )
 @wait_option
@@ -89,7 +89,7 @@ def load(
         encoding=encoding,
         sheet=sheet or None,
         renames=renames,
-        on_guess=_say_guess,
+        on_guess=_print_guess,
     )
     run_load(
         lambda archive, options: archive.load(files, reading, options),

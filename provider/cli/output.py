@@ -33,7 +33,7 @@ _GRADES = {
 def run_load(
     load: Callable[[Archive, Options], Report], options: Options, *, as_json: bool, hint: str = ""
 ) -> None:
-    """Run one of the API's loads under a progress bar, and print its report."""
+    """Call `load(archive, options)` with a progress bar, and print the report that it returns."""
     try:
         with progress_bar() as progress:
             report = load(open_archive(), replace(options, progress=progress))
@@ -43,7 +43,7 @@ def run_load(
 
 
 def finish(report: Report, *, as_json: bool, hint: str = "") -> None:
-    """Print the report, and exit with 1 if the load was refused."""
+    """Print a load's report. If the load was refused, exit with 1, adding `hint` for bad rows."""
     if as_json:
         names = {"names": report.names} if report.names else {}
         print_json(
@@ -79,9 +79,9 @@ def counts_in_words(counts: Mapping[str, int], names: Mapping[str, int] | None =
     """Format a load's counts as "3 added, 1 changed, …". `opened` is left out when it is 0."""
     shown = (name for name in COUNTS if name != "opened" or counts.get(name))
     if names:  # a change to the authority file adds and withdraws no record
-        own = ", ".join(f"{count} {name}" for name, count in names.items() if count) or "none"
+        edits = ", ".join(f"{count} {name}" for name, count in names.items() if count) or "none"
         records = ", ".join(f"{counts[name]} {name}" for name in shown if counts.get(name))
-        return f"names: {own}; records: {records or '0 changed'}"
+        return f"names: {edits}; records: {records or '0 changed'}"
     return ", ".join(f"{counts.get(name, 0)} {name}" for name in shown)
 
 

@@ -20,7 +20,7 @@ def profiles(name: str | None) -> None:
     files, stored = ProfileFiles(home_path() / PROFILES_FOLDER), _stored_profiles()
 
     def read(name: str) -> Profile:
-        return _checked(
+        return _check_crosswalks(
             profile_from_text(name, stored[name]) if name in stored else files.read(name)
         )
 
@@ -30,14 +30,14 @@ def profiles(name: str | None) -> None:
         _print_fields(read(name))
         return
     broken = 0
-    for listed in sorted({*files.names(), *stored}):
+    for profile_name in sorted({*files.names(), *stored}):
         try:
-            profile = read(listed)
+            profile = read(profile_name)
         except Refusal as refusal:
             click.echo(refusal.problem, err=True)
             broken += 1
         else:
-            click.echo(f"{listed:<12}{profile.title}  ({' › '.join(profile.levels)})")
+            click.echo(f"{profile_name:<12}{profile.title}  ({' › '.join(profile.levels)})")
     click.get_current_context().exit(1 if broken else 0)
 
 
@@ -49,7 +49,7 @@ def _stored_profiles() -> dict[str, str]:
         return {name: version.toml or "" for name, version in all_stored(connection).items()}
 
 
-def _checked(profile: Profile) -> Profile:
+def _check_crosswalks(profile: Profile) -> Profile:
     for metadata_format in all_formats().values():
         if compile_crosswalk := metadata_format.record or metadata_format.whole_fonds:
             compile_crosswalk(profile)

@@ -36,9 +36,9 @@ def show(home: Path, key: str, prefix: str) -> None:
 
 
 def _stored_record(home: Path, key: str, prefix: str) -> bytes | None:
-    """Read a public record's XML straight from the store, without opening the whole archive.
+    """Read a public record's XML straight from the store, without loading any profile.
 
-    Return None for a finding aid, which must be assembled, and if the record cannot be read.
+    Return None if the record cannot be read, or is a finding aid, which is stored in parts.
     """
     with suppress(Refusal, StoreError):
         database = str(home_folder.read_settings(home).get("database", ""))

@@ -9,10 +9,7 @@ from provider.cli.common import open_home, wait_option
 
 
 def _password() -> str:
-    """Ask for a password at the terminal, or read one from standard input.
-
-    A password is never an argument, which other users of the machine could read.
-    """
+    """Read a password from the terminal or stdin. As an argument, other users could see it."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     typed: str = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)

@@ -1,1 +1,1 @@
-"""Saved feeds: sources that are kept with their options, and loaded again unattended."""
+"""Saved feeds: files or OAI-PMH endpoints that are reloaded on a schedule, with saved options."""

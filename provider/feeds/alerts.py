@@ -44,18 +44,18 @@ def send(home: Home, feed: str, event: str, report: Report) -> bool:
     codes = sorted({problem.code for problem in report.problems() if problem.severity == "error"})
     text = "\n".join([*lines, *codes, f"{root}staff/" if root else "fondsfeed status"])
     subject = " ".join(f"[{home.settings.name}] {lines[0]}".split())
-    has_arrived = False
-    for way in filter(None, (alerts.mail and "mail", alerts.webhook and "webhook")):
+    was_sent = False
+    for channel in filter(None, (alerts.mail and "mail", alerts.webhook and "webhook")):
         try:
-            if way == "mail":
+            if channel == "mail":
                 _mail(alerts, home.settings.admin_email, subject, text)
             else:
                 body = {"text": text, "feed": feed, "event": event, "codes": codes}
                 httpx2.post(alerts.webhook or "", json=body, timeout=_SECONDS).raise_for_status()
-            has_arrived = True
+            was_sent = True
         except (OSError, ValueError, httpx2.HTTPError, httpx2.InvalidURL) as error:
-            report.add(NOT_SENT(cause=f"{way}: {type(error).__name__}"))
-    return has_arrived
+            report.add(NOT_SENT(cause=f"{channel}: {type(error).__name__}"))
+    return was_sent
 
 
 def _mail(alerts: AlertSettings, sender: str, subject: str, text: str) -> None:
@@ -64,15 +64,15 @@ def _mail(alerts: AlertSettings, sender: str, subject: str, text: str) -> None:
     message["Date"] = formatdate()
     message["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2])
     message.set_content(text, cte="base64")
-    server, secure = urlsplit(alerts.smtp), ssl.create_default_context()
+    server, tls = urlsplit(alerts.smtp), ssl.create_default_context()
     host, port = server.hostname or "", server.port or 0
     with (
-        smtplib.SMTP_SSL(host, port, timeout=_SECONDS, context=secure)
+        smtplib.SMTP_SSL(host, port, timeout=_SECONDS, context=tls)
         if server.scheme == "smtps"
         else smtplib.SMTP(host, port, timeout=_SECONDS)
     ) as session:
         if server.username:
             if server.scheme == "smtp":  # a password never travels in the clear
-                session.starttls(context=secure)
+                session.starttls(context=tls)
             session.login(unquote(server.username), unquote(server.password or ""))
         session.send_message(message)

@@ -26,18 +26,7 @@ NOT_FETCHED = ErrorType(
 )
 
 _OAI_PMH = re.compile(rb"<(\w+:)?OAI-PMH[\s>]")
-_FILE_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".xlsx",
-    ".xls",
-    ".ods",
-    ".zip",
-    ".json",
-    ".jsonl",
-    ".mrc",
-)
+_FILE_TYPES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".zip", ".json", ".jsonl", ".mrc")
 
 
 def is_endpoint(feed: Feed, contact: str) -> bool:
@@ -50,7 +39,7 @@ def is_endpoint(feed: Feed, contact: str) -> bool:
         return feed.has_harvest_options
     with _as_refusals(feed):
         url = httpx2.URL(feed.source)
-    if url.path.lower().endswith(_FILE_SUFFIXES):
+    if url.path.lower().endswith(_FILE_TYPES):
         return False
     if "verb" in url.params or url.path.rstrip("/").lower().endswith("/oai"):
         return True
@@ -85,11 +74,7 @@ def _response(feed: Feed, url: httpx2.URL | str, contact: str) -> Iterator[httpx
     with (
         _as_refusals(feed),
         httpx2.stream(
-            "GET",
-            url,
-            headers=introduction(contact),
-            follow_redirects=True,
-            timeout=120,
+            "GET", url, headers=introduction(contact), follow_redirects=True, timeout=120
         ) as response,
     ):
         yield response

@@ -42,12 +42,13 @@ def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> lis
     `source` is a file, a folder or a glob pattern. Unless `allowed` is None, each file must lie in
     one of its folders. A load reads the copies, so that it never sees a half-rewritten file.
     """
-    before = _listing(source)
+    before = _file_stats(source)
     if not before:
         raise Refusal(NO_FILES().at(source))
     FILES.check(len(before), source)
-    for path in before if allowed is not None else ():
-        check_inside(path, allowed or ())
+    if allowed is not None:
+        for path in before:
+            check_inside(path, allowed)
     age = time.time() - max(modified for _, modified in before.values())
     time.sleep(min(max(_QUIET_SECONDS - age, 0), _QUIET_SECONDS))
     if busy := next(filter(_is_being_written, before), None):
@@ -58,12 +59,12 @@ def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> lis
     for path, copy in zip(before, copies, strict=True):
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
-    if _listing(source) != before:
+    if _file_stats(source) != before:
         raise Refusal(BEING_WRITTEN().at(source))
     return copies
 
 
-def _listing(source: str) -> dict[Path, tuple[int, float]]:
+def _file_stats(source: str) -> dict[Path, tuple[int, float]]:
     """Return the size and modification time of each file that `source` names, by path.
 
     In a folder or a pattern, hidden files, system files and spreadsheet lock files are skipped.

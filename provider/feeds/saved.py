@@ -52,7 +52,7 @@ NO_SUCH_FEED = ErrorType("no-such-feed", "there is no feed “{name}”; the sav
 
 @dataclass(frozen=True)
 class Feed:
-    """A source, with the options of `load` or of `harvest`, and how often to run it."""
+    """A saved source of records (a path or a URL), with its load options and its interval."""
 
     name: str
     source: str = field(repr=False)  # it may hold a password: show `shown_source`
@@ -89,7 +89,7 @@ class Feed:
 
     @property
     def interval(self) -> int | None:
-        """The seconds between runs. None for a feed that runs only when it is named."""
+        """The seconds between scheduled runs, or None if the feed is only run by hand."""
         found = _INTERVAL.fullmatch(self.every)
         return int(found[1]) * _SECONDS[found[2]] if found else None
 
@@ -139,7 +139,7 @@ def named(feeds: dict[str, Feed], name: str) -> Feed:
 def add(home: Home, feed: Feed, *, wait: float = 5, overwrite: bool = False) -> Feed:
     """Check a feed and save it. Return it as saved, with its path made absolute."""
     _check(feed)
-    with _changing(home, wait) as (connection, feeds):
+    with _editing_feeds(home, wait) as (connection, feeds):
         if feeds.pop(feed.name, None) and not overwrite:
             raise Refusal(FEED_EXISTS(name=feed.name))
         if feed.profile:
@@ -162,13 +162,13 @@ def add(home: Home, feed: Feed, *, wait: float = 5, overwrite: bool = False) -> 
 
 def remove(home: Home, name: str, *, wait: float = 5) -> None:
     """Remove a saved feed and its run state. The records that it loaded stay."""
-    with _changing(home, wait) as (_, feeds):
+    with _editing_feeds(home, wait) as (_, feeds):
         del feeds[named(feeds, name).name]
     notes.put(TransientStore(home.store), state_note(name), None)
 
 
 def state_note(name: str) -> str:
-    """Return the name under which the transient store keeps a feed's state."""
+    """Return the key under which a feed's last result is saved in the transient store."""
     return f"feed {name}"
 
 
@@ -200,7 +200,7 @@ def _is_web_address(source: str) -> bool:
 
 
 @contextmanager
-def _changing(home: Home, wait: float) -> Iterator[tuple[Connection, dict[str, Feed]]]:
+def _editing_feeds(home: Home, wait: float) -> Iterator[tuple[Connection, dict[str, Feed]]]:
     with home.store.writing("changing a feed", wait) as connection:
         feeds = all_feeds(connection)
         yield connection, feeds

@@ -59,11 +59,11 @@ def sync(home: Home, names: Sequence[str], options: Options, *, due: bool) -> It
         feeds = saved.all_feeds(connection)
     unforced = replace(options, force=False, allow=())
     chosen = [saved.named(feeds, name) for name in dict.fromkeys(names or feeds)]
-    # Scans are matched last, so that the records which this run brings get theirs.
+    # Scans are matched last, so that records loaded in this run get their images.
     for feed in sorted(chosen, key=lambda feed: feed.matches_images):
-        with transient.holding(feed.lock, wait=False) as is_ours:
+        with transient.holding(feed.lock, wait=False) as has_lock:
             started = now(home)
-            if is_ours and (not due or state.read(transient, feed.name).is_due(feed, started)):
+            if has_lock and (not due or state.read(transient, feed.name).is_due(feed, started)):
                 yield _run_unattended(home, feed, unforced, started)
 
 
@@ -122,7 +122,7 @@ def now(home: Home) -> int:
 
 
 def _run_unattended(home: Home, feed: Feed, options: Options, started: int) -> FeedRun:
-    """Run a feed and save its state. Alert if it fails, is held, or publishes withheld records."""
+    """Run a feed and save the result. Send an alert if it is refused or opens withheld records."""
     with ExitStack() as cleanup:
         fetch = cache(partial(_fetch, home, feed, cleanup))
         report = _run(home, feed, replace(options, actor=xml_safe(f"feed {feed.name}")), fetch)
@@ -142,17 +142,17 @@ def _run_unattended(home: Home, feed: Feed, options: Options, started: int) -> F
     transient = TransientStore(home.store)
     old = state.read(transient, feed.name)
     # Repeated failures alert only once, unless "failed" turns to "held", which needs a person.
-    is_told = old.alerted and (outcome == old.outcome or outcome == "failed")
+    was_alerted = old.alerted and (outcome == old.outcome or outcome == "failed")
     failed = replace(old, outcome=outcome, last_run=started, last_failure=now(home), counts=counts)
-    failed = replace(failed, problems=_first_problems(report), alerted=is_told)
+    failed = replace(failed, problems=_first_problems(report), alerted=was_alerted)
     state.save(transient, feed.name, failed)
-    if not is_told and alerts.send(home, feed.name, outcome, report):
+    if not was_alerted and alerts.send(home, feed.name, outcome, report):
         state.save(transient, feed.name, replace(failed, alerted=True))
     return FeedRun(feed.name, outcome, report)
 
 
 def _note_waiting_restrictions(report: Report, preview: Report) -> None:
-    """Add an error to a held feed's report, if loading it would restrict stored units."""
+    """Add an error to a refused load's `report` if its dry run (`preview`) restricts any unit."""
     keys = {
         f"{difference.collection}/{difference.key}"
         for difference in preview.differences()

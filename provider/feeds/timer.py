@@ -1,4 +1,4 @@
-"""Running due feeds from inside the server."""
+"""A background thread in the server that runs saved feeds when they are due."""
 
 import logging
 import subprocess

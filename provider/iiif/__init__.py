@@ -1,1 +1,1 @@
-"""Serving images by IIIF: derivatives, their cache and watermark, and who may see them."""
+"""The IIIF image server: resizing, caching and watermarking scans, and controlling access."""

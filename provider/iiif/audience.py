@@ -1,4 +1,4 @@
-"""Telling who a request is from: the public, the reading room, or the staff."""
+"""Deciding whether a request comes from the public, the reading room or the staff."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -51,9 +51,10 @@ def _reader_address(settings: Settings) -> Address | None:
     """Return the client's IP address, or None if an untrusted proxy may be hiding it."""
     peer = _address(request.remote_addr or "")
     if peer and _is_among(peer, settings.trusted_proxies):
-        # Each proxy adds the address that it sees. What is left of a stranger's may be made up.
+        # Each proxy appends the address that it sees. Those before an untrusted one may be forged.
         hops = map(_address, reversed(request.headers.get("X-Forwarded-For", "").split(",")))
-        return next((x for x in hops if not (x and _is_among(x, settings.trusted_proxies))), None)
+        trusted = settings.trusted_proxies
+        return next((hop for hop in hops if not (hop and _is_among(hop, trusted))), None)
     if any(name in request.headers for name in _PROXY_HEADERS):
         return None
     # At a site with a public address, loopback is a proxy, even one that adds no header.

@@ -1,4 +1,4 @@
-"""The disk cache of derivatives. Its size is limited, and its folder may be deleted at any time."""
+"""The size-limited disk cache of resized images. Its folder may be deleted at any time."""
 
 import fcntl
 import hashlib
@@ -92,9 +92,12 @@ class ImageCache:
         """Delete the least recently used files, until the cache is within 90% of its size limit."""
         room, abandoned = self._limit * 9 // 10, time.time() - _ABANDONED_SECONDS
         for used, size, path in sorted(self._files(), reverse=True):
-            is_part = path.endswith(".part")
-            room -= 0 if is_part else size
-            if used < abandoned if is_part else room < 0:
+            if path.endswith(".part"):
+                is_stale = used < abandoned
+            else:
+                room -= size
+                is_stale = room < 0
+            if is_stale:
                 Path(path).unlink(missing_ok=True)
 
     def _files(self) -> Iterator[tuple[float, int, str]]:

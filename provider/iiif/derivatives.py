@@ -1,4 +1,4 @@
-"""Getting a derivative: from the cache if it is there, and else by making it from its master."""
+"""Getting a derivative (a resized or cropped scan) from the cache, or else making it."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ CACHE_FAILED = ErrorType(
 
 
 class Derivatives:
-    """Opens derivatives from the cache, and has worker threads make any that are missing."""
+    """Opens resized pictures from the cache, and makes any missing ones on worker threads."""
 
     def __init__(self, home: Home) -> None:
         self._folder = home.path / Path(home.settings.image_cache).expanduser()
@@ -37,7 +37,7 @@ class Derivatives:
         self.workers = ImageWorkers()
 
     def open(self, derivative: Derivative) -> BinaryIO:
-        """Return the derivative's file. Raise `Refusal` if it cannot be made."""
+        """Open a picture's cached file, making it first if need be. Raise `Refusal` on failure."""
         try:
             return self._cache.open(derivative.key) or self._make(derivative)
         except OSError as error:
@@ -49,14 +49,14 @@ class Derivatives:
         pyramid = self._cache.open(derivative.pyramid_key)
         if not (pyramid or derivative.request.is_overview):
             write = partial(pixels.write_pyramid, derivative.master, derivative.found.image)
-            pyramid = self._in_turn("pyramids", derivative.pyramid_key, derivative, write)
+            pyramid = self._make_in_queue("pyramids", derivative.pyramid_key, derivative, write)
         with pyramid or ExitStack():
             queue: Queue = "tiles" if pyramid else "overviews"
-            return self._in_turn(
+            return self._make_in_queue(
                 queue, derivative.key, derivative, partial(_write, derivative, pyramid)
             )
 
-    def _in_turn(
+    def _make_in_queue(
         self, queue: Queue, key: str, derivative: Derivative, write: Callable[[BinaryIO], None]
     ) -> BinaryIO:
         def checked(file: BinaryIO) -> None:
@@ -67,9 +67,9 @@ class Derivatives:
 
     @contextmanager
     def _noting_failure(self, key: str, master: Path) -> Iterator[None]:
-        """Turn an error in reading a master into a `Refusal`, and cache that failure briefly.
+        """Turn an error in reading the scan `master` into a `Refusal`, and remember it briefly.
 
-        Without the cache, every retry would decode the damaged master again.
+        Otherwise every retry would decode the damaged file again.
         """
         import pyvips
 

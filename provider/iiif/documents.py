@@ -49,14 +49,14 @@ def manifest(record: RecordImages, addresses: ImageAddresses) -> Json:
     elements = compile_elements(unit.profile)(unit)
     label = {"none": [unit.name or unit.key]}
     page = f"{addresses.root}records/{unit.collection.name}/{quote_key(unit.key)}"
-    required = {"requiredStatement": _entry(UNION_LABELS["rights"], rights.statements)}
+    required = {"requiredStatement": _label_and_value(UNION_LABELS["rights"], rights.statements)}
     return {
         "@context": PRESENTATION_CONTEXT,
         "id": addresses.manifest(unit.collection.name, unit.key),
         "type": "Manifest",
         "label": label,
         "metadata": [
-            _entry(name, values)
+            _label_and_value(name, values)
             for element, name in UNION_LABELS.items()
             if (values := [text for text in elements.get(element, ()) if not _is_ours(text, page)])
         ],
@@ -115,8 +115,7 @@ def _licence(rights: Rights) -> Json:
     return {"rights": rights.licence.uri} if rights.licence else {}
 
 
-def _entry(name: Message, values: Iterable[str]) -> Json:
-    """Build a IIIF label-and-value pair, with the label in Chinese and English."""
+def _label_and_value(name: Message, values: Iterable[str]) -> Json:
     label = {tag: [PAGE_TEXTS.translate(name, code)] for code, tag in _LANGUAGE_TAGS.items()}
     # Viewers read a value with a tag in it as HTML, so such text is given as escaped HTML.
     texts = [f"<span>{escape(text)}</span>" if "<" in text else text for text in values]

@@ -1,4 +1,4 @@
-"""Looking up an image by its id, with its rights, for an audience that is allowed to see it."""
+"""Looking up an image and its rights by id, if the requester is allowed to see it."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from mappings.images import Image
 from mappings.licences import Licence
 from mappings.units import Unit
 
-_MOST_KEPT = 10_000
+_MOST_CACHED = 10_000
 
 
 class Rights(NamedTuple):
@@ -37,19 +37,19 @@ class ImageFinder:
     """Looks up images by id, and caches the results until the catalogue or its settings change."""
 
     def __init__(self) -> None:
-        self._kept: tuple[object, dict[tuple[str, Audience], FoundImage]] = (None, {})
+        self._cache: tuple[object, dict[tuple[str, Audience], FoundImage]] = (None, {})
 
     def find(self, catalogue: Catalogue, image_id: str, audience: Audience) -> FoundImage | None:
         with catalogue.reading() as connection:
             version = (catalogue, catalogue.version(connection))
-            kept_version, kept = self._kept
-            if version != kept_version or len(kept) > _MOST_KEPT:
-                self._kept = (version, kept := {})
-            if answer := kept.get((image_id, audience)):
+            cached_version, cached = self._cache
+            if version != cached_version or len(cached) > _MOST_CACHED:
+                self._cache = (version, cached := {})
+            if answer := cached.get((image_id, audience)):
                 return answer
             if not (found := images.find(catalogue, connection, image_id, audience)):
                 return None
             image, (unit, _, access) = found
             answer = FoundImage(image, unit.collection.name, unit.key, access, rights_of(unit))
-        kept[image_id, audience] = answer
+        cached[image_id, audience] = answer
         return answer

@@ -1,4 +1,4 @@
-"""Reading a master as sRGB pixels, decoding no more of it than the requested size needs."""
+"""Reading a scan's file (a master) as sRGB pixels, decoding only as much as the output needs."""
 
 from pathlib import Path
 from typing import Any
@@ -22,22 +22,25 @@ pyvips.cache_set_max(0)
 
 
 def upright(file: Path, image: Image) -> pyvips.Image:
-    """Return the whole page upright, at full size, in sRGB. Read it only once, top to bottom."""
+    """Open a page of a scan at full size, in sRGB, rotated as its orientation tag says.
+
+    The pixels are streamed, so the result can be read only once, from top to bottom.
+    """
     page = _open(file, image)
-    if _number(page, "orientation") > 2:
+    if _int_field(page, "orientation") > 2:
         page = _open(file, image, access="random")  # turning it reads the rows out of order
     return to_srgb(page.autorot())
 
 
 def overview(file: Path, image: Image, size: Size, *, square: bool) -> pyvips.Image:
-    """Return the whole page, or its central square, upright and reduced to `size`."""
+    """Return a page of a scan, rotated upright and shrunk to `size`. `square` crops its centre."""
     page = _open(file, image)
     if upright_size(page) != (page.width, page.height):
         size = Size(size.height, size.width)  # it is turned last, when it is small
     area = Size(*[min(page.width, page.height)] * 2) if square else Size(page.width, page.height)
     # Half of the reduction is left to `resize`, which does it better than a file's own shortcuts.
     spare = min(area.width / size.width, area.height / size.height) / 2
-    orientation = _number(page, "orientation") or 1
+    orientation = _int_field(page, "orientation") or 1
     original, page = page, _reduced(file, image.frame, page, spare).copy()
     if original.get_typeof(_PROFILE):  # a smaller copy may lack it
         page.set_type(pyvips.GValue.blob_type, _PROFILE, original.get(_PROFILE))
@@ -75,14 +78,13 @@ def to_srgb(image: pyvips.Image, *, keep_alpha: bool = False) -> pyvips.Image:
 
 
 def _open(file: Path, image: Image, **options: Any) -> pyvips.Image:
-    """Open an image's page in its master. Raise `Refusal` if the page may have been replaced.
+    """Open one page of a scan's file. Raise `Refusal` if it has changed since it was matched.
 
-    The page must have the size that was stored when it was matched to its record. That also
-    enforces the limit on pixels, which matching checks.
+    The page must still have the stored size, which also keeps it within the limit on pixels.
     """
     page = _load(file, image.frame, **options)
     # Pages may have been added or reordered, and a classified one have taken this one's place.
-    is_other = _number(page, "n-pages") > 1 and file_version(file.stat()) != image.version
+    is_other = _int_field(page, "n-pages") > 1 and file_version(file.stat()) != image.version
     if is_other or upright_size(page) != (image.width, image.height):
         raise Refusal(CHANGED().at(str(file)))
     return page
@@ -99,28 +101,28 @@ def _load(file: Path, frame: int, access: str = "sequential", **options: Any) ->
 
 
 def _reduced(file: Path, frame: int, page: pyvips.Image, most: float) -> pyvips.Image:
-    """Return a copy of the page that is up to `most` times smaller, if one is cheap to get.
+    """Return the page shrunk by up to `most` times if that is cheap, and otherwise unchanged.
 
-    A JPEG can shrink as it is decoded, and a pyramidal TIFF contains smaller copies. For any other
-    file, return `page` itself.
+    A JPEG can shrink as it is decoded, and a pyramidal TIFF contains smaller copies.
     """
     halvings = int(most).bit_length() - 1
     if halvings > 0 and loader_of(file) == "jpegload":
         return _load(file, frame, shrink=2 ** min(halvings, 3))
     # A pyramidal TIFF has its smaller copies below the page's directory, or else after it.
-    below, after = _number(page, "n-subifds"), _number(page, "n-pages") - frame - 1
+    below, after = _int_field(page, "n-subifds"), _int_field(page, "n-pages") - frame - 1
     for level in range(1, min(halvings, below or after) + 1):
         try:
             copy = _load(file, frame, subifd=level - 1) if below else _load(file, frame + level)
         except pyvips.Error:  # the page itself may still be sound
             break
         is_half = max(abs(page.width - 2 * copy.width), abs(page.height - 2 * copy.height)) <= 1
-        if not is_half or (not below and frame + level in {x.frame for x in read_pages(file)}):
+        if not is_half or (
+            not below and frame + level in {listed.frame for listed in read_pages(file)}
+        ):
             break
         page = copy
     return page
 
 
-def _number(page: pyvips.Image, field: str) -> int:
-    """Return an integer field of the page's metadata, or 0 if the field is missing."""
+def _int_field(page: pyvips.Image, field: str) -> int:
     return int(page.get(field)) if page.get_typeof(field) else 0

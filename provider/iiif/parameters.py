@@ -46,13 +46,13 @@ class ImageRequest(NamedTuple):
 
     @property
     def scale_factor(self) -> int:
-        """`reduction`, rounded down to a power of two."""
+        """The largest power of two by which the region can shrink and still cover the output."""
         return 1 << (int(self.reduction).bit_length() - 1)
 
     @property
     def is_overview(self) -> bool:
         """Whether the region is the whole image or its central square."""
-        return self.region in (_region("full", self.full), _region("square", self.full))
+        return self.region in (_parse_region("full", self.full), _parse_region("square", self.full))
 
 
 def parse(full: Size, region: str, size: str, rotation: str, file_name: str) -> ImageRequest:
@@ -67,8 +67,8 @@ def parse(full: Size, region: str, size: str, rotation: str, file_name: str) -> 
         raise BadRequest("The format must be jpg or png.")
     if not re.fullmatch(r"(0|90|180|270|360)(\.0+)?", rotation):
         raise BadRequest("The rotation must be 0, 90, 180 or 270.")
-    box = _region(region, full)
-    scaled = _size(size, Size(box.width, box.height))
+    box = _parse_region(region, full)
+    scaled = _parse_size(size, Size(box.width, box.height))
     return ImageRequest(full, box, scaled, int(float(rotation)) % 360, quality == "gray", extension)
 
 
@@ -81,7 +81,7 @@ def confined(size: Size, width: int = MAX_SIDE, height: int = MAX_SIDE) -> Size:
     return Size(*(floor(side * sqrt(MAX_AREA / area)) for side in fitted))
 
 
-def _region(text: str, full: Size) -> Region:
+def _parse_region(text: str, full: Size) -> Region:
     if text == "full":
         return Region(0, 0, *full)
     if text == "square":
@@ -100,7 +100,7 @@ def _region(text: str, full: Size) -> Region:
     return Region(x, y, width, height)
 
 
-def _size(text: str, region: Size) -> Size:
+def _parse_size(text: str, region: Size) -> Size:
     may_upscale, form = text.startswith("^"), text.removeprefix("^")
     if form == "max":
         size = confined(region)

@@ -1,4 +1,4 @@
-"""Building pyramids, cutting regions and encoding derivatives. Import it late: it loads libvips."""
+"""Tiling, cropping and encoding pictures. Import this module late, since it loads libvips."""
 
 from html import escape
 from pathlib import Path

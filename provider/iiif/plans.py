@@ -1,4 +1,4 @@
-"""Working out which derivative answers a request: its master, its watermark and its cache key."""
+"""Working out how to answer an image request: which scan, which watermark, which cache key."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ from provider.iiif.lookup import FoundImage
 from provider.iiif.parameters import ImageRequest
 from provider.middleware import log
 
-_RECIPE = 1  # part of every key: raise it when a change to the code changes the pictures
+_CODE_VERSION = 1  # in every cache key: raise it when a code change alters the pictures
 _PICTURE_NAME = re.compile(r".*\.(png|jpe?g|tiff?|svg|gif|webp|bmp|pdf)", re.IGNORECASE)
 
 
@@ -23,7 +23,7 @@ class Watermark(NamedTuple):
 
 
 class Derivative(NamedTuple):
-    """One picture to be served, with everything that its bytes depend on."""
+    """The specification of one picture to serve: its scan, region, size and watermark."""
 
     found: FoundImage
     request: ImageRequest
@@ -37,13 +37,13 @@ class Derivative(NamedTuple):
 
     @property
     def pyramid_key(self) -> str:
-        return cache_key(_RECIPE, self.master, self.master_version, self.found.image)
+        return cache_key(_CODE_VERSION, self.master, self.master_version, self.found.image)
 
 
 def plan(home: Home, found: FoundImage, request: ImageRequest) -> Derivative:
-    """Work out which derivative answers a request. Raise `NotFound` if the master has gone."""
+    """Find the scan and watermark for an image request. Raise `NotFound` if the scan is missing."""
     master = home.catalogue.folders(found.collection).master(found.image)
-    if not (master and (version := _version(master))):
+    if not (master and (version := _file_version(master))):
         log.error("the scan %r has gone; put it back, or run `fondsfeed images`", found.image.path)
         raise NotFound("The scan of this image is missing.")
     # A small region is no thumbnail: many of them could be joined into the full image.
@@ -53,21 +53,17 @@ def plan(home: Home, found: FoundImage, request: ImageRequest) -> Derivative:
 
 
 def watermark_of(home: Home, collection: str) -> Watermark | None:
-    """Return a collection's watermark, or None if it has none.
-
-    The setting is taken as a path if it ends in an image suffix such as `.png`, and otherwise as
-    text.
-    """
+    """Return a collection's watermark, or None. A setting like `seal.png` names a picture file."""
     settings = home.settings.collections.get(collection)
     if not (settings and settings.watermark):
         return None
     if not _PICTURE_NAME.fullmatch(text := settings.watermark.strip()):
         return Watermark(text, "")
     picture = home.path / Path(text).expanduser()
-    return Watermark(picture, _version(picture))
+    return Watermark(picture, _file_version(picture))
 
 
-def _version(file: Path) -> str:
+def _file_version(file: Path) -> str:
     """Return a version string that changes whenever the file does, or "" if the file is missing.
 
     It includes the ctime, so it changes even if a replacement has the same size and mtime.

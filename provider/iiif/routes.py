@@ -1,4 +1,4 @@
-"""The addresses under /iiif: Image API 3 services, and Presentation 3 manifests."""
+"""The /iiif routes: IIIF Image API 3 services, and Presentation API 3 manifests."""
 
 import os
 from collections.abc import Callable
@@ -46,7 +46,7 @@ def manifest(name: str, key: str) -> Response:
             record = images.of_record(catalogue.tree(connection, name), key, audience)
             return documents.manifest(record, _addresses()) if record else None
 
-    return _json(_admitted(document))
+    return _json(_find_if_allowed(document))
 
 
 @blueprint.get("/images/<image_id>")
@@ -86,13 +86,15 @@ def _send(file: BinaryIO, media_type: str, headers: dict[str, str]) -> Response:
 
 def _find(image_id: str) -> FoundImage:
     finder: ImageFinder = current_app.extensions["image_finder"]
-    return _admitted(lambda audience: finder.find(current_home().catalogue, image_id, audience))
+    return _find_if_allowed(
+        lambda audience: finder.find(current_home().catalogue, image_id, audience)
+    )
 
 
-def _admitted(find: Callable[[Audience], Found | None]) -> Found:
-    """Call `find(audience)` for the request's audience, and return the result or raise `NotFound`.
+def _find_if_allowed(find: Callable[[Audience], Found | None]) -> Found:
+    """Return `find(audience)` for the current requester, or raise `NotFound` if that is None.
 
-    A restricted image thus looks the same as a missing one to anyone who may not see it.
+    So to anyone who may not see it, a restricted image looks the same as a missing one.
     """
     current_home().refresh()
     if found := find(Audience.PUBLIC):
@@ -117,7 +119,7 @@ def _json(document: documents.Json) -> Response:
 
 
 @blueprint.after_app_request
-def _set_sharing(response: Response) -> Response:
+def _set_headers(response: Response) -> Response:
     """Set the caching and cross-origin headers of a response under /iiif."""
     if not request.path.startswith("/iiif/"):
         return response

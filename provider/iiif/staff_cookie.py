@@ -18,13 +18,13 @@ _LIFETIME = timedelta(hours=12)
 
 
 def renew(user_id: str, session_id: str) -> None:
-    """Set the image cookie on the response to the current request for a staff page."""
+    """Set the response's cookie that lets this staff session see restricted images."""
     secret = str(current_app.secret_key)
 
     @after_this_request
     def set_cookie(response: Response) -> Response:
         response.set_cookie(
-            _name(secret),
+            _cookie_name(secret),
             _signer(secret).dumps([user_id, session_id]),
             path=request.root_path or "/",
             secure=current_app.session_interface.get_cookie_secure(current_app),
@@ -41,7 +41,7 @@ def is_signed_in() -> bool:
     if not (secret := accounts.session_secret(store)):
         return False
     try:
-        cookie = request.cookies.get(_name(secret), "")
+        cookie = request.cookies.get(_cookie_name(secret), "")
         user_id, session_id = _signer(secret).loads(cookie, int(_LIFETIME.total_seconds()))
     except BadData:
         return False
@@ -49,11 +49,8 @@ def is_signed_in() -> bool:
     return accounts.signed_in(store, transient, user_id, session_id) is not None
 
 
-def _name(secret: str) -> str:
-    """Return the cookie's name.
-
-    Each home has its own, because browsers share cookies across ports.
-    """
+def _cookie_name(secret: str) -> str:
+    """Return a cookie name unique to this home, since browsers share cookies between ports."""
     return _PREFIX + digest(secret)
 
 

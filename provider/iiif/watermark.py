@@ -1,4 +1,4 @@
-"""Drawing a collection's watermark, a text or a picture, over a derivative.
+"""Drawing a collection's watermark, a text or a picture, over a served image.
 
 The mark repeats on a grid that is fixed to the whole image, not to the region asked for. So the
 marks on neighbouring tiles line up, and joining small regions cannot give an unmarked image.
@@ -64,7 +64,7 @@ def cell(mark: str | Path, version: str) -> pyvips.Image:
     The result has premultiplied alpha, and is cached, so `version` must change whenever the mark's
     file does. Raise `Refusal` if the mark cannot be drawn.
     """
-    drawn = _picture(mark) if isinstance(mark, Path) else _text(mark)
+    drawn = _draw_picture(mark) if isinstance(mark, Path) else _draw_text(mark)
     if drawn[3].max() < 32:
         raise Refusal(BLANK(mark=str(mark)))
     once = (drawn * _OPACITY).gravity("centre", _CELL, _CELL)
@@ -84,7 +84,7 @@ def problems(home: Home) -> list[Problem]:
     return found
 
 
-def _picture(path: Path) -> pyvips.Image:
+def _draw_picture(path: Path) -> pyvips.Image:
     try:
         picture = to_srgb(open_master(path, fail_on="error").autorot(), keep_alpha=True)
         picture = picture if picture.hasalpha() else picture.bandjoin(255)
@@ -94,12 +94,12 @@ def _picture(path: Path) -> pyvips.Image:
         raise Refusal(UNREADABLE(mark=str(path))) from None
 
 
-def _text(text: str) -> pyvips.Image:
-    """Draw slanted white letters with a dark edge, which show on paper and on photographs alike."""
+def _draw_text(text: str) -> pyvips.Image:
+    """Draw watermark text: slanted, and white with a dark outline so that it shows on anything."""
     for character in dict.fromkeys(text):
         if _has_no_font(character):
             raise Refusal(NO_FONT(character=character, mark=text))
-    if (ink := _ink(text, f"{_FONT} 48", width=800, align="centre")) is None:
+    if (ink := _render_text(text, f"{_FONT} 48", width=800, align="centre")) is None:
         raise Refusal(BLANK(mark=text))
     lines = max(1, ink.height / 64)
     scale = min(_TEXT_BOX[0] / ink.width, _TEXT_BOX[1] * lines / ink.height)
@@ -115,7 +115,7 @@ def _has_no_font(character: str) -> bool:
     The character is drawn in italics, so that a real square one, such as 口, is not taken for that
     box.
     """
-    ink = _ink(character, f"{_FONT} italic 80")
+    ink = _render_text(character, f"{_FONT} italic 80")
     if ink is None or character == "□":
         return False
     left, top, width, height = ink.find_trim(background=0, line_art=True)
@@ -127,8 +127,8 @@ def _has_no_font(character: str) -> bool:
     return all(edge.min() for edge in rows + columns) and bool(ink.avg() < 200)
 
 
-def _ink(text: str, font: str, **layout: object) -> pyvips.Image | None:
-    """Return the text as white on black, or None if it has no visible character."""
+def _render_text(text: str, font: str, **layout: object) -> pyvips.Image | None:
+    """Draw text in white on black, or return None if it has no visible character."""
     try:
         return pyvips.Image.text(escape(text), font=font, dpi=72, **layout)
     except pyvips.Error:

@@ -34,16 +34,16 @@ class ImageWorkers:
 
     def let_wait(self, requests: int) -> None:
         """Set how many requests may wait for image work at once. Call this before serving."""
-        self._places = threading.Semaphore(requests)
+        self._slots = threading.Semaphore(requests)
 
     def run(self, queue: Queue, work: Callable[[], Result]) -> Result:
         """Run `work` on a queue's thread, and return its result. Raise a 503 if too many wait."""
-        if not self._places.acquire(blocking=False):
+        if not self._slots.acquire(blocking=False):
             raise ServiceUnavailable("Too many images are being made.", retry_after=_RETRY_SECONDS)
         try:
             return self._queues[queue].submit(work).result()
         finally:
-            self._places.release()
+            self._slots.release()
 
 
 def _lower_priority() -> None:

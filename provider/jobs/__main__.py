@@ -29,7 +29,7 @@ def main(home: Home, job_id: int, run: int) -> None:
 
 
 def _end_if_cancelled(transient: TransientStore, job_id: int, run: int) -> None:
-    """Check every second, and kill this process and its workers once the run is cancelled.
+    """Poll the job every second, and kill this process and its workers once it is cancelled.
 
     Killing is safe, because a load is one transaction.
     """
@@ -44,8 +44,8 @@ def _end_if_cancelled(transient: TransientStore, job_id: int, run: int) -> None:
 
 
 if __name__ == "__main__":
-    opened, numbers = Home(Path(sys.argv[1])), (int(sys.argv[2]), int(sys.argv[3]))
-    watched = (TransientStore(opened.store), *numbers)
+    home, numbers = Home(Path(sys.argv[1])), (int(sys.argv[2]), int(sys.argv[3]))
+    watched = (TransientStore(home.store), *numbers)
     threading.Thread(target=_end_if_cancelled, args=watched, daemon=True).start()
-    main(opened, *numbers)
-    opened.store.close()
+    main(home, *numbers)
+    home.store.close()

@@ -38,7 +38,7 @@ class Jobs:
 
     def __init__(self, home: Home) -> None:
         self._home = home
-        self.passing = TransientStore(home.store)
+        self.passing = TransientStore(home.store)  # a released name for the transient store
 
     def create(self, owner: str, task: Json) -> Job:
         self._discard_expired()
@@ -60,7 +60,7 @@ class Jobs:
         jobs.remove_streams(self.passing, job.id, name)
 
     def start(self, job: Job, task: Json) -> bool:
-        """Start the job's next run in a new process. Return False if another request just did."""
+        """Run `task` for this job in a new process. Return False if another request already did."""
         if not (run := jobs.next_run(self.passing, job, task)):
             return False
         command = [sys.executable, "-m", "provider.jobs", self._home.path, run.id, run.run]
@@ -74,13 +74,13 @@ class Jobs:
                 start_new_session=True,
             )
         except OSError:
-            self._give_up(run)
+            self._mark_interrupted(run)
             raise
         threading.Thread(target=self._await, args=(process, run), daemon=True).start()
         return True
 
     def get(self, job_id: int) -> Job | None:
-        return next(map(self._settled, jobs.find(self.passing, job_id)), None)
+        return next(map(self._check_alive, jobs.find(self.passing, job_id)), None)
 
     def of(self, owner: str) -> list[Job]:
         """Return the jobs that `owner` has started. Also delete all accounts' expired jobs."""
@@ -96,16 +96,16 @@ class Jobs:
 
     def _discard_expired(self) -> list[Job]:
         """Delete the finished jobs that are older than `KEPT_DAYS`, and return the others."""
-        kept = []
-        for job in map(self._settled, jobs.find(self.passing)):
+        remaining = []
+        for job in map(self._check_alive, jobs.find(self.passing)):
             if job.outcome and job.age > KEPT_DAYS * 86_400:
                 self.discard(job)
             else:
-                kept.append(job)
-        return kept
+                remaining.append(job)
+        return remaining
 
-    def _settled(self, job: Job) -> Job:
-        """Return the job, with its outcome corrected if its process has died.
+    def _check_alive(self, job: Job) -> Job:
+        """Return the job, with its outcome filled in if its process has died.
 
         The outcome is then "applied" if the job's load was committed, and otherwise "interrupted".
         """
@@ -114,7 +114,7 @@ class Jobs:
             overdue = job.age > (_STARTING_SECONDS if job.run else 3600)
             if not (job.progress or overdue) or self.passing.is_held(job.id):
                 return job
-            self._give_up(job)
+            self._mark_interrupted(job)
             job = next(iter(jobs.find(self.passing, job.id)), job)
         if job.outcome and job.task.get("basis") and job.outcome["state"] != "applied":
             with self._home.store.reading() as connection:
@@ -128,9 +128,9 @@ class Jobs:
     def _await(self, process: "subprocess.Popen[bytes]", run: Job) -> None:
         if process.wait():
             with suppress(StoreError):
-                self._give_up(run)
+                self._mark_interrupted(run)
 
-    def _give_up(self, run: Job) -> None:
+    def _mark_interrupted(self, run: Job) -> None:
         if jobs.finish(self.passing, run, _INTERRUPTED):
             clear_scratch(run)
 

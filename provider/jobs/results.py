@@ -25,12 +25,12 @@ _PAGES_IN_A_PIECE = 20
 
 
 def keep(passing: TransientStore, job: Job, report: Report) -> Json:
-    """Store a report's problems and changes (see `LISTS`), and return a summary for the job."""
+    """Save a load's errors, warnings and changes with a job. Return their counts and a summary."""
     sizes = dict.fromkeys(LISTS, 0)
-    named: set[str] = set()
+    flags: set[str] = set()
 
     def worded(problem: Problem) -> Json:
-        named.update(web_messages.choices(problem))
+        flags.update(web_messages.choices(problem))
         return web_messages.worded(problem)
 
     def pieces(name: str, lines: Iterable[Json]) -> Iterator[bytes]:
@@ -49,8 +49,8 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
             if problem.code == OPENED.code
         ),
         "closed": starmap(_unit, report.closed()),
-        "withdrawn": (record for record in _records(report) if record["withdrawn"]),
-        "changes": (record for record in _records(report) if not record["withdrawn"]),
+        "withdrawn": (record for record in _changed_units(report) if record["withdrawn"]),
+        "changes": (record for record in _changed_units(report) if not record["withdrawn"]),
     }
     for name, lines in lists.items():
         jobs.write_stream(passing, job.id, RESULT + name, pieces(name, lines))
@@ -59,7 +59,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
         "images": [tally.as_json() for tally in report.images],
         "names": report.names,
         "sizes": sizes,
-        "named": sorted(named),
+        "named": sorted(flags),
         "rows_at_fault": report.rows_at_fault,
         "samples": [sample._asdict() for sample in report.samples],
         "public_fields": [tuple(field) for field in report.public_fields],
@@ -69,7 +69,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
 
 
 def page(passing: TransientStore, job: Job, name: str, number: int) -> list[Json]:
-    """Return one page, counted from 1, of one of a job's `LISTS`."""
+    """Return page `number` (from 1) of the job's saved list `name`, such as "errors"."""
     piece, within = divmod(number - 1, _PAGES_IN_A_PIECE)
     content = next(jobs.read_stream(passing, job.id, RESULT + name, piece), b"[]")
     found: list[Json] = orjson.loads(content)
@@ -85,12 +85,12 @@ def _unit(collection: str, key: str) -> Json:
     return {"collection": collection, "key": key}
 
 
-def _records(report: Report) -> Iterator[Json]:
+def _changed_units(report: Report) -> Iterator[Json]:
     """Yield a dict for each changed or withdrawn unit, with its fields' old and new values."""
     for (collection, key), group in groupby(
         report.differences(), lambda difference: difference[:2]
     ):
         fields = [(difference.field, difference.old, difference.new) for difference in group]
         withdrawn = any(name == FEED and not new for name, _, new in fields)
-        kept = [] if withdrawn else fields
-        yield {"collection": collection, "key": key, "withdrawn": withdrawn, "fields": kept}
+        shown = [] if withdrawn else fields
+        yield _unit(collection, key) | {"withdrawn": withdrawn, "fields": shown}

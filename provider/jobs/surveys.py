@@ -26,12 +26,9 @@ _UNNAMED = "catalogue"
 def survey(catalogue: Catalogue, path: Path, task: Json, archive: str) -> Json:
     """Guess what an uploaded table's columns mean, for the "Describe the columns" page.
 
-    Return a dict with `plan`, the columns and their roles. If there is an earlier plan for the
-    table, its choices override the guesses: `earlier` is then that plan, and `follows` the id of
-    the load that saved it, if any. Otherwise both are None.
-
-    The earlier plan is looked for in the task's revision, then in the stored profile that the task
-    names, then in the one stored profile whose columns are all in the table.
+    Return `{"plan": …, "earlier": …, "follows": …}`. `plan` gives each column's role. If the
+    columns were described before, `earlier` is that plan, whose choices override the guesses, and
+    `follows` is the id of the load that saved it, if any. Otherwise both are None.
     """
     reading, earlier, follows = task["reading"], None, None
     with catalogue.reading() as connection:
@@ -42,7 +39,7 @@ def survey(catalogue: Catalogue, path: Path, task: Json, archive: str) -> Json:
     )
     if revision := task.get("revision"):
         earlier, follows = revision["plan"], revision["follows"]
-    elif version := stored.get(task.get("survey", "")) or _outgrown(stored.values(), plan):
+    elif version := stored.get(task.get("survey", "")) or _profile_within(stored.values(), plan):
         earlier, follows = version.plan, version.load_id
     if earlier:
         plan = carried_over(Plan.model_validate(earlier), plan)
@@ -78,13 +75,15 @@ def fits_no_profile(catalogue: Catalogue, plan: Json) -> bool:
 
 
 def carried_over(earlier: Plan, guessed: Plan) -> Plan:
-    """Merge the plan guessed from a new table into a copy of the earlier plan.
+    """Combine an earlier description of a table's columns with the guesses for a new upload.
 
     Known columns keep their roles and take the new table's sample values. New columns are appended.
     A column that the new table lacks is kept, since stored records have values in it.
     """
     plan = earlier.model_copy(deep=True)
-    positions = {fold_heading(column.heading): at for at, column in enumerate(guessed.columns)}
+    positions = {
+        fold_heading(column.heading): index for index, column in enumerate(guessed.columns)
+    }
     taken = [positions.pop(fold_heading(column.heading), None) for column in plan.columns]
     for column, position in zip(plan.columns, taken, strict=True):
         if position is not None:
@@ -97,14 +96,17 @@ def carried_over(earlier: Plan, guessed: Plan) -> Plan:
         taken.append(position)
     plan.row_count = guessed.row_count
     plan.sample_rows = [
-        [earlier.sample_rows[0][own] if at is None else row[at] for own, at in enumerate(taken)]
+        [
+            earlier.sample_rows[0][old_index] if index is None else row[index]
+            for old_index, index in enumerate(taken)
+        ]
         for row in guessed.sample_rows
     ]
     return plan
 
 
-def _outgrown(stored: Iterable[ProfileVersion], plan: Plan) -> ProfileVersion | None:
-    """Return the stored profile whose columns are all in `plan`, or None if none or several are."""
+def _profile_within(stored: Iterable[ProfileVersion], plan: Plan) -> ProfileVersion | None:
+    """Return the stored profile whose columns are all in `plan`, if there is exactly one."""
     headings = {fold_heading(column.heading) for column in plan.columns}
     found = [
         version

@@ -1,7 +1,7 @@
 """What each kind of background job does.
 
 A job that changes the catalogue runs twice: first as a preview, and then for real. The second run
-is refused if the preview's `basis` (the latest load, the profiles and the settings) has changed.
+is refused if the latest load, the profiles or the settings (the `basis`) have changed in between.
 """
 
 import time
@@ -45,7 +45,7 @@ _PROGRESS_SECONDS = 0.5
 
 
 class JobRun:
-    """One run of a job, in a process of its own."""
+    """Runs one background job, such as a preview, a load or an export, in the job's own process."""
 
     def __init__(self, home: Home, passing: TransientStore, job: Job, folder: Path) -> None:
         self._home, self._archive = home, Archive(home)
@@ -57,7 +57,7 @@ class JobRun:
         self._last_progress = ("", 0.0)
 
     def perform(self) -> Json:
-        """Do the work of this run, store its results, and return the outcome for its page."""
+        """Run the job, save its results, and return the outcome that the job's page shows."""
         jobs.remove_streams(self._transient, self._job.id, RESULT)
         changes: dict[str, Callable[[Options], Report]] = {
             "load": self._load,
@@ -75,7 +75,7 @@ class JobRun:
         try:
             with as_refusals():
                 if not (change := changes.get(self._task["kind"])):
-                    state, report = "written", self._write()
+                    state, report = "written", self._write_download()
                 elif "survey" in self._task:
                     state = "surveyed"
                     self._outcome["survey"] = self._survey(self._file_to_survey())
@@ -108,7 +108,7 @@ class JobRun:
         return _report_of(change, self._options(self._task["basis"]))
 
     def _as_previewed(self, change: Callable[[Options], Report], options: Options) -> Report:
-        """Preview or apply a change. Refuse to apply it if its effects differ from the preview's.
+        """Run `change`, but refuse a real run whose effects differ from those of its preview.
 
         This is for changes whose input, such as a remote feed, can change between the two runs.
         """
@@ -118,10 +118,7 @@ class JobRun:
         return report
 
     def _basis(self) -> Json:
-        """Return the latest load's id, and a digest of the profiles and settings.
-
-        A preview is out of date once either of the two changes.
-        """
+        """Return the latest load's id, and a digest of the profiles and settings."""
         catalogue, fingerprints = self._home.catalogue, [self._home.settings.model_dump_json()]
         with self._home.store.reading() as connection:
             for name in catalogue.profile_names(connection):
@@ -154,7 +151,7 @@ class JobRun:
                 jobs.note_progress(self._transient, self._job, progress)
 
     def _uploads(self, names: Iterable[str] = ()) -> list[Path]:
-        """Write the uploads to the job's folder, renamed to any `names`, and return the paths."""
+        """Write the uploads to the job's folder, as `names` if given, and return their paths."""
         paths = [self._folder / name for name in names or self._task["files"]]
         for path, stream in zip(paths, self._task["files"].values(), strict=True):
             with path.open("wb") as file:
@@ -181,9 +178,9 @@ class JobRun:
     def _offer_columns(self, report: Report) -> bool:
         """Return True if the user must describe the upload's columns before it can be loaded.
 
-        In that case, set the outcome's `survey` to the guessed columns. Whenever the job's page
-        should have a button to the column form, also set the outcome's `columns_of` to the name of
-        the stored profile to edit, or to "" for a new profile.
+        This also sets keys of the job's outcome. `survey` is the guessed columns, if True is
+        returned. `columns_of` adds a "Describe the columns" button to the job's page: it names the
+        stored profile to edit, or is "" for a new one.
         """
         catalogue, task = self._home.catalogue, self._task
         guesses = self._outcome["guesses"]
@@ -206,7 +203,7 @@ class JobRun:
         return "survey" in self._outcome
 
     def _file_to_survey(self) -> Path:
-        """Return the upload in which the preview found errors, or else the first."""
+        """Return the path of the upload that had errors in the preview, or else of the first."""
         return max(self._uploads(), key=lambda path: path.name == self._task.get("file_at_fault"))
 
     def _feed(self, options: Options) -> Report:
@@ -256,7 +253,7 @@ class JobRun:
         batch, author = Batch(**self._task["batch"]), save.Author(*self._task["author"])
         return save_batch(self._home.catalogue, batch, author, options)
 
-    def _write(self) -> Report:
+    def _write_download(self) -> Report:
         """Write a backup, a readiness sheet or an export, and store it with the job."""
         task, out, report = self._task, self._folder / self._task["name"], Report()
         if task["kind"] == "backup":

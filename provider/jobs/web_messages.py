@@ -57,7 +57,7 @@ def message(problem: Problem, language: Language) -> str:
     if str(problem.values.get("command")).startswith("fondsfeed draft"):
         button = PAGE_TEXTS.translate(_DRAFT_BUTTON, language)
         problem = replace(problem, values={**problem.values, "command": button})
-    text = _without_values(problem, language)
+    text = _message_template(problem, language)
     if "--" not in text and "`" not in text:
         return problem.message(language)
     text = _FLAG.sub(choice, text)
@@ -80,10 +80,10 @@ def worded(problem: Problem) -> dict[str, object]:
 
 def choices(problem: Problem) -> set[str]:
     """Return the flags that a problem's message mentions, as keys of `CHOICES`, such as "force"."""
-    return {flag[1] for flag in _FLAG.finditer(_without_values(problem, "en"))}
+    return {flag[1] for flag in _FLAG.finditer(_message_template(problem, "en"))}
 
 
-def _without_values(problem: Problem, language: Language) -> str:
+def _message_template(problem: Problem, language: Language) -> str:
     """Return a problem's message with a placeholder for each text value.
 
     This keeps a quoted cell that contains, say, `--force` from being taken for a flag.
