@@ -11,7 +11,7 @@ from provider import translations
 from provider.translations import PAGE_TEXTS
 
 _NAME = "lang"  # the language switch's query argument, and the cookie that remembers the choice
-_KEPT = "fondsfeed.language"
+_ENVIRON_KEY = "fondsfeed.language"
 _CHINESE_TERMS: dict[str, str] = read_toml(Path(translations.__file__).with_name("terms.zh.toml"))
 _A_YEAR = 365 * 24 * 3600
 
@@ -22,16 +22,16 @@ def language() -> Language:
     A browser that asks only for other languages gets English. One that names none gets Chinese.
     """
     environ = request.environ
-    chosen: Language = environ.get(_KEPT) or environ.setdefault(_KEPT, _choose())
+    chosen: Language = environ.get(_ENVIRON_KEY) or environ.setdefault(_ENVIRON_KEY, _choose())
     return chosen
 
 
 def _choose() -> Language:
-    wishes = [tag[:2].lower() for tag, quality in request.accept_languages if quality]
-    for wish in (request.args.get(_NAME), request.cookies.get(_NAME), *wishes):
-        if wish in PAGE_TEXTS.languages:
-            return str(wish)
-    return "en" if set(wishes) - {"*"} else "zh"
+    accepted = [tag[:2].lower() for tag, quality in request.accept_languages if quality]
+    for code in (request.args.get(_NAME), request.cookies.get(_NAME), *accepted):
+        if code in PAGE_TEXTS.languages:
+            return str(code)
+    return "en" if set(accepted) - {"*"} else "zh"
 
 
 def gettext(english: str, /, **values: object) -> str:
@@ -40,7 +40,7 @@ def gettext(english: str, /, **values: object) -> str:
 
 
 def pgettext(context: str, english: str, /, **values: object) -> str:
-    """Translate a text like `gettext`, with a `context` to tell apart texts of the same English."""
+    """Translate a text like `gettext`. `context` tells apart texts with the same English."""
     text = translate(Message(context, english))
     return text.format_map(values) if values else text
 
@@ -50,7 +50,7 @@ def translate(message: Message) -> str:
 
 
 def term(name: str, english: str = "") -> str:
-    """Translate a field's or level's name for the reader. `english` is its English name, if any."""
+    """Return a field's or level's name in the reader's language: in Chinese, or else `english`."""
     return chinese_term(name) if language() == "zh" and name else english or name
 
 

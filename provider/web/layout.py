@@ -89,7 +89,7 @@ def register(app: Flask) -> None:
     )
     app.jinja_env.filters["number"] = "{:,}".format
     app.register_blueprint(blueprint)
-    app.after_request(_finish)
+    app.after_request(_set_headers)
     app.register_error_handler(HTTPException, _http_error)
     app.register_error_handler(Refusal, _refused)
 
@@ -100,7 +100,7 @@ def is_page() -> bool:
 
 def asset(name: str, owner: str = "web") -> str:
     file = Path(current_app.blueprints[owner].static_folder or "", name)
-    return url_for(f"{owner}.static", filename=name, v=_version(file))
+    return url_for(f"{owner}.static", filename=name, v=_content_hash(file))
 
 
 def error_page(status: int, advice: str | None = None) -> Response:
@@ -113,11 +113,11 @@ def error_page(status: int, advice: str | None = None) -> Response:
 
 
 @cache
-def _version(file: Path) -> str:
+def _content_hash(file: Path) -> str:
     return xxhash.xxh32_hexdigest(file.read_bytes())
 
 
-def _finish(response: Response) -> Response:
+def _set_headers(response: Response) -> Response:
     if not is_page():
         return response
     if request.endpoint != "web.static":

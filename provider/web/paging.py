@@ -28,5 +28,5 @@ def asked_page() -> int:
 
 
 def paging(size: int, total: int) -> Paging:
-    """Return the page that the request asks for, or the last if it asks for one past the end."""
+    """Return the `Paging` for the request's `?page=N`, with N capped at the last page."""
     return Paging(min(asked_page(), max(1, -(-total // size))), size, total)

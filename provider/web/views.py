@@ -17,7 +17,7 @@ from provider.web.public.displays import collection_title
 
 
 class CollectionView:
-    """What the pages show of one collection: its title, profile and counts."""
+    """A collection prepared for templates: its title, URL, profile, counts and units."""
 
     def __init__(self, connection: Connection, stored: StoredCollection) -> None:
         catalogue = current_home().catalogue
@@ -49,7 +49,7 @@ class CollectionView:
 
 
 class UnitView(NamedTuple):
-    """A unit with its collection (`shelf`) and its publication state (`listing`)."""
+    """A unit for templates, with its collection (`shelf`) and publication state (`listing`)."""
 
     shelf: CollectionView
     unit: Unit

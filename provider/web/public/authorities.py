@@ -75,7 +75,8 @@ def suggestions() -> ResponseReturnValue:
     wanted = Filter(asked_kinds(), public_only=True)
     with current_home().catalogue.reading() as connection:
         found = authorities.search(connection, request.args.get("q", ""), wanted, SUGGESTED)
-        return as_json([NameSuggestion(one, one.name) for one in _public_ones(connection, found)])
+        shown = _public_ones(connection, found)
+        return as_json([NameSuggestion(authority, authority.name) for authority in shown])
 
 
 def asked_kinds() -> Sequence[str]:
@@ -88,7 +89,7 @@ def asked_kinds() -> Sequence[str]:
 
 
 def asked_list(connection: Connection, *, public_only: bool) -> list[Authority]:
-    """Return the requested page of authorities, plus one extra item if another page follows."""
+    """Return the authorities on the requested page, plus one more if there is a next page."""
     wanted = Filter(asked_kinds(), "", name_key(request.args.get("q", "")), public_only)
     return authorities.listed(connection, wanted, (asked_page() - 1) * PAGE, PAGE + 1)
 

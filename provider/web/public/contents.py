@@ -12,7 +12,7 @@ from loaders.catalogue.public import FoundUnit, Publication
 from provider.context import current_home
 from provider.web.views import UnitView, collection_view, find_unit
 
-_BESIDE = 10  # siblings shown on each side of the path, before "more" is asked for
+_SIBLINGS_EACH_SIDE = 10  # of an expanded unit; the rest are behind a "more" link
 _AT_A_TIME = 50
 _PRINTED_AT_A_TIME = 250
 
@@ -20,7 +20,7 @@ blueprint = Blueprint("contents", __name__)
 
 
 class Branch(NamedTuple):
-    """Some consecutive children of one unit, and whether it has others before and after them."""
+    """A run of one unit's children in the contents tree, and whether more come before or after."""
 
     parent: UnitView
     children: list[UnitView]
@@ -29,19 +29,19 @@ class Branch(NamedTuple):
 
 
 def open_branches(path: list[UnitView]) -> dict[str, Branch]:
-    """Return the expanded branches of the contents tree, as {parent's key: branch}.
+    """Return the children to show under each unit of `path`, as {unit's key: branch}.
 
-    Each unit of `path` is expanded. `path` runs from a fonds down to the page's unit.
+    `path` runs from a fonds down to the page's own unit. The contents tree expands these units.
     """
     found = {}
     for parent, child in zip(path, [*path[1:], None], strict=True):
         if child:
-            earlier = _branch(parent, child.listing, _BESIDE, before=True)
-            later = _branch(parent, child.listing, _BESIDE)
+            earlier = _branch(parent, child.listing, _SIBLINGS_EACH_SIDE, before=True)
+            later = _branch(parent, child.listing, _SIBLINGS_EACH_SIDE)
             children = [*earlier.children, child, *later.children]
             found[parent.unit.key] = Branch(parent, children, earlier.more_before, later.more_after)
         elif _publication(parent).children:
-            found[parent.unit.key] = _branch(parent, None, 2 * _BESIDE)
+            found[parent.unit.key] = _branch(parent, None, 2 * _SIBLINGS_EACH_SIDE)
     return found
 
 

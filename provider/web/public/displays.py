@@ -1,4 +1,4 @@
-"""Building the labelled rows of a unit's brief and detailed displays, as its profile says."""
+"""Building the label-and-value rows that describe a unit in lists and on its own page."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -46,11 +46,10 @@ class DisplayRow(NamedTuple):
 def rows(
     unit: Unit, display: Display, words: Collection[str] = (), *, listed: bool = False
 ) -> list[DisplayRow]:
-    """Return the labelled rows of a unit's brief or detailed display.
+    """Return the label-and-value rows of a unit's brief or detailed display.
 
-    The title, the key and the ancestors' names are left out, since the heading shows them. If one
-    of the search `words` occurs only in a searchable field outside the display, that field is
-    added.
+    The title, the key and the ancestors' names are left out, since the heading shows them. A field
+    outside the display is added if it is the only place where one of the search `words` occurs.
 
     Pass `listed` when the unit is shown in a list below its ancestors. This also leaves out the
     ancestors' fields, and the unit's dates and containers.
@@ -78,7 +77,7 @@ def rows(
             fields = [field for field in _shared_fields(above.level) if wanted(above, field)]
             name = level_name(above)
             found += [
-                DisplayRow(f"{name}{_joint()}{row.label}", row.lines)
+                DisplayRow(f"{name}{_colon()}{row.label}", row.lines)
                 for row in _rows(above, fields)
             ]
     if display == "detail" and (names := COMPUTED["@names"](unit, {})):
@@ -97,12 +96,12 @@ def inherited_conditions(unit: Unit, shown: list[DisplayRow]) -> dict[str, list[
 
     The nearest ancestor is first. A condition that is already in the `shown` rows is left out.
     """
-    said = [(row.label.rpartition(_joint())[2], row.lines) for row in shown]
+    seen = [(row.label.rpartition(_colon())[2], row.lines) for row in shown]
     found: dict[str, list[DisplayRow]] = {}
     for above in reversed(unit.ancestors()):
         for row in _with_markup(above, list(_rows(above, unit_facts.conditions(above)))):
-            if (statement := (row.label.rpartition(_joint())[2], row.lines)) not in said:
-                said.append(statement)
+            if (statement := (row.label.rpartition(_colon())[2], row.lines)) not in seen:
+                seen.append(statement)
                 found.setdefault(above.key, []).append(row)
     return found
 
@@ -126,9 +125,9 @@ def level_name(unit: Unit) -> str:
 
 
 def label(field: Field) -> str:
-    """Return a field's label: the last two parts of its name."""
+    """Return a field's label: the last two parts of its name, as "Date: Start" for `Date-Start`."""
     parts = label_parts(field)[-2:]
-    return parts[-1] if parts[0] in parts[-1] else _joint().join(parts)
+    return parts[-1] if parts[0] in parts[-1] else _colon().join(parts)
 
 
 def label_parts(field: Field) -> list[str]:
@@ -149,8 +148,7 @@ def filled(template: str, **values: str) -> str:
     return re.sub(r"\{(\w+)\}", lambda name: quote(values[name[1]], safe=""), template)
 
 
-def _joint() -> str:
-    """Return the separator between the parts of a label: a colon, in the reader's language."""
+def _colon() -> str:
     return pgettext("displays", ": ")
 
 
@@ -193,7 +191,7 @@ def _rows(unit: Unit, fields: list[Field]) -> Iterator[DisplayRow]:
         elif field.group not in done:
             done.add(field.group)
             members = _group(field, fields)
-            lines = [line for entry in entries if (line := _entry(unit, members, entry))]
+            lines = [line for entry in entries if (line := _repetition(unit, members, entry))]
             yield DisplayRow(label_parts(field)[0], lines)
 
 
@@ -201,8 +199,8 @@ def _group(field: Field, fields: list[Field]) -> list[Field]:
     return [member for member in fields if member.group == field.group]
 
 
-def _entry(unit: Unit, fields: list[Field], entry: Mapping[str, str]) -> list[Value]:
-    """Return one repetition of a group as a line of labelled values."""
+def _repetition(unit: Unit, fields: list[Field], entry: Mapping[str, str]) -> list[Value]:
+    """Return one repetition of a repeating group of fields, as a line of labelled values."""
     line = []
     for field in fields:
         text = entry.get(field.name, "")

@@ -50,7 +50,7 @@ class Gallery:
         return [_picture(image) for image in self.images[self.offset :][:PICTURES_ON_A_PAGE]]
 
     def for_viewer(self) -> list[tuple[str, str, int, int, int, int]]:
-        """Return each image's service, label, size and thumbnail size, as viewer.js reads them."""
+        """Return (IIIF URL, label, width, height, thumbnail width and height) for viewer.js."""
         service = _addresses().service
         return [
             (service(image), image.label, image.width, image.height, *image.thumbnail_size)
@@ -64,12 +64,12 @@ class Gallery:
 
 
 def visible_images(unit: Unit) -> Sequence[Image]:
-    """Return the unit's images that the reader may see. A list of units shares a single query."""
+    """Return the unit's images that the current reader is allowed to see."""
     return unit.images_for(current_audience()) if unit.graded_images() else ()
 
 
 def cover(unit: Unit) -> Picture | None:
-    """Return the first picture that the reader may see."""
+    """Return the unit's first picture that the reader may see, or None."""
     return next(map(_picture, visible_images(unit)), None)
 
 
@@ -87,7 +87,7 @@ def is_elsewhere(unit: Unit) -> bool:
 
 
 def is_grid() -> bool:
-    """Tell whether the reader has asked for a list of units as a grid of pictures."""
+    """Tell whether the reader asked for a grid of pictures (`?layout=grid`) instead of a list."""
     return request.args.get("layout") == "grid"
 
 

@@ -18,14 +18,14 @@ def highlighted(text: str, words: Collection[str] = (), length: int | None = Non
     `words` must already be folded. `length` cuts the text to an excerpt around the first match.
     Each part that is not in the page's language is wrapped in a `<span lang>`.
     """
-    marked = _matched_places(text, words) if words else set()
+    marked = _matched_indexes(text, words) if words else set()
     start, end = 0, len(text)
     if length and end > length:
         start = max(0, min(min(marked, default=0) - _LEAD, end - length))
         end = start + length
-    html, done, own = "…" if start else "", start, _page_tag()
+    html, done, page_tag = "…" if start else "", start, _page_tag()
     for first, last, tag in language_runs(text[start:end]):
-        if tag != own:
+        if tag != page_tag:
             before = _with_marks(text, marked, done, start + first)
             done = start + last
             run = _with_marks(text, marked, start + first, done)
@@ -59,19 +59,20 @@ def _page_tag() -> str:
 
 
 def _with_marks(text: str, marked: set[int], start: int, end: int) -> str:
-    edges = sorted(edge for edge in marked ^ {place + 1 for place in marked} if start < edge < end)
+    edges = sorted(edge for edge in marked ^ {index + 1 for index in marked} if start < edge < end)
     pieces = ((first, escape(text[first:last])) for first, last in pairwise([start, *edges, end]))
     return "".join(
         f"<mark>{piece}</mark>" if first in marked else piece for first, piece in pieces if piece
     )
 
 
-def _matched_places(text: str, words: Collection[str]) -> set[int]:
-    """Return the index of each character of `text` that is part of a match."""
+def _matched_indexes(text: str, words: Collection[str]) -> set[int]:
     folded = fold(text)
     matches = [(start, start + len(word) - 1) for word in words for start in _starts(folded, word)]
     sources = source_spans(text) if matches else []
-    return {at for first, last in matches for at in range(sources[first][0], sources[last][1])}
+    return {
+        index for first, last in matches for index in range(sources[first][0], sources[last][1])
+    }
 
 
 def _starts(folded: str, word: str) -> Iterator[int]:

@@ -43,7 +43,7 @@ def page_metadata(view: UnitView, ancestors: list[UnitView]) -> PageMetadata:
         **_reference(view),
         "url": view.permalink,
         "identifier": reference_number(unit) if unit.level.is_record else unit.number,
-        "description": _cut(summary, _DESCRIPTION),
+        "description": _shorten(summary, _DESCRIPTION),
         "temporalCoverage": [dating.normal for dating in unit.datings() if dating.normal],
         "creator": elements.get("creator", [])[:_MOST_TERMS],
         "keywords": elements.get("subject", [])[:_MOST_TERMS],
@@ -55,15 +55,15 @@ def page_metadata(view: UnitView, ancestors: list[UnitView]) -> PageMetadata:
         "image": image,
     }
     filled = {name: value for name, value in data.items() if value}
-    return PageMetadata(_cut(summary, _SUMMARY), image, filled)
+    return PageMetadata(_shorten(summary, _SUMMARY), image, filled)
 
 
 def _reference(view: UnitView) -> dict[str, Any]:
-    holds_others = view.listing and view.listing.children
-    kinds = ["ArchiveComponent", "Collection"] if holds_others else "ArchiveComponent"
+    has_children = view.listing and view.listing.children
+    kinds = ["ArchiveComponent", "Collection"] if has_children else "ArchiveComponent"
     return {"@type": kinds, "@id": view.permalink, "name": view.unit.name}
 
 
-def _cut(text: str, length: int) -> str:
+def _shorten(text: str, length: int) -> str:
     line = " ".join(text[: 2 * length].split())
     return line if len(line) <= length else line[: length - 1] + "…"

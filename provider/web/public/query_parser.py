@@ -14,13 +14,13 @@ MOST_WORDS = 30
 
 _OPERATORS = ("AND", "OR", "NOT")
 _BRACKETS = "「」『』“”《》〈〉｢｣"
-_PARTING = rf"\s，、；。､｡{_BRACKETS}"
+_SEPARATORS = rf"\s，、；。､｡{_BRACKETS}"
 _PHRASE = (
-    rf'"(?P<straight>(?:[^"]|"")+)"(?![^{_PARTING},;])'
+    rf'"(?P<straight>(?:[^"]|"")+)"(?![^{_SEPARATORS},;])'
     "|(?P<bracketed>「[^」]+」|『[^』]+』|“[^”]+”|《[^》]+》|〈[^〉]+〉|｢[^｣]+｣)"
 )
-_TOKEN = re.compile(rf"{_PHRASE}|(?P<bare>[^{_PARTING}]+)")
-# An ASCII comma parts words too, except within a number or a key.
+_TOKEN = re.compile(rf"{_PHRASE}|(?P<bare>[^{_SEPARATORS}]+)")
+# An ASCII comma separates words too, except within a number or a key.
 _COMMA = re.compile(rf"[,;]+$|(?<=[{UNSPACED}])[,;]|[,;](?=[{UNSPACED}])")
 _SPACED_TOKEN = re.compile(rf"(?:{_PHRASE})(?!\S)|(?P<bare>\S+)")
 
@@ -42,8 +42,8 @@ def read(typed: str, slots: frozenset[Slot] | None = None) -> Condition | None:
         tokens = list(_tokens(_SPACED_TOKEN, typed))
     steps: list[tuple[str, Condition]] = []
     operator, negated = "", False
-    for place, (text, is_phrase) in enumerate(tokens, 1):
-        may_be_operator = place < len(tokens) and not (negated or is_phrase)
+    for position, (text, is_phrase) in enumerate(tokens, 1):
+        may_be_operator = position < len(tokens) and not (negated or is_phrase)
         if may_be_operator and text == "NOT":
             negated = True
         elif may_be_operator and text in _OPERATORS and steps and not operator:
@@ -73,7 +73,7 @@ def _forms(word: str, slots: frozenset[Slot] | None) -> tuple[Word, ...]:
 
 
 def count(condition: Condition) -> int:
-    """Count the words that were typed for a condition. A word's other forms do not count."""
+    """Count the words that the user typed in a condition, ignoring added forms such as plurals."""
     match condition:
         case Word():
             return 1
@@ -87,9 +87,9 @@ def count(condition: Condition) -> int:
 
 
 def combined(steps: Iterable[tuple[str, Condition]]) -> Condition:
-    """Combine (operator, condition) steps into one condition.
+    """Join (operator, condition) pairs into one condition. OR binds more tightly than AND.
 
-    OR joins a step to the step before, and binds more tightly than AND.
+    For example, `[("", a), ("OR", b), ("NOT", c)]` means "(a or b) and not c".
     """
     groups: list[list[Condition]] = []
     for operator, condition in steps:
@@ -102,8 +102,8 @@ def combined(steps: Iterable[tuple[str, Condition]]) -> Condition:
 
 def as_phrase(text: str) -> str:
     """Return the search-box text that finds exactly `text`, quoted if necessary."""
-    parted = re.search(f'[{_PARTING}",;]', text)
-    if not parted and text not in _OPERATORS and len(word_forms(fold(text))) == 1:
+    has_separator = re.search(f'[{_SEPARATORS}",;]', text)
+    if not has_separator and text not in _OPERATORS and len(word_forms(fold(text))) == 1:
         return text
     return '"' + " ".join(unwrapped(text).replace('"', '""').splitlines()) + '"'
 

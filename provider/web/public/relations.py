@@ -38,7 +38,7 @@ class RelatedRecords:
     """Lists the related records in one collection. Withheld records are listed for staff only."""
 
     def __init__(self, tree: Tree, staff_address: Callable[[str, str], str] | None = None) -> None:
-        """On staff pages, pass `staff_address`: a function from collection and key to a URL."""
+        """Staff pages pass `staff_address(collection, key)`, which returns a record's staff URL."""
         self._tree, self._name = tree, tree.collection.name
         self._is_public = staff_address is None
         self._address = staff_address or _public_address
@@ -54,7 +54,7 @@ class RelatedRecords:
             self._view(group.direction, "", group.members, key if group.has_more else "")
             for group in self._by_key(ON_A_PAGE).groups([stored]).get(stored.id, ())
         ]
-        for relation in (one for one in tree.profile.relations if not one.is_by_key):
+        for relation in self._by_shared_value():
             for value in relation.targets(stored.level, unit.values):
                 members = self._sharing(relation, value, slice(0, _BESIDE_A_RECORD + 2))
                 if others := [other for other in members if other.key != key]:
@@ -64,16 +64,16 @@ class RelatedRecords:
         return groups
 
     def page(self, subject: str) -> dict[str, Any]:
-        """Return the template's values for the requested page of a group, or abort with 404.
+        """Return the template variables for one page of related records, or abort with 404.
 
-        `subject` is the shared value, or the key of the record that the others are related to.
+        `subject` is the value that they share, or the key of the record that they are related to.
         """
         name, start = request.args.get("by"), (asked_page() - 1) * ON_A_PAGE
         wanted, members = slice(start, start + ON_A_PAGE + 1), []
         if subject != xml_safe(subject):
             abort(404)
-        shared = [one for one in self._tree.profile.relations if not one.is_by_key]
-        if relation := next((one for one in shared if one.name == name), None):
+        named = (relation for relation in self._by_shared_value() if relation.name == name)
+        if relation := next(named, None):
             direction, members = relation.forward, self._sharing(relation, subject, wanted)
         elif (found := self._tree.find(subject)) and (
             not self._is_public or public.find(self._tree, subject)
@@ -86,6 +86,9 @@ class RelatedRecords:
             abort(404)
         view = self._view(direction, subject, members[:ON_A_PAGE], "")
         return {"group": view, "page": asked_page(), "more": len(members) > ON_A_PAGE}
+
+    def _by_shared_value(self) -> list[Relation]:
+        return [relation for relation in self._tree.profile.relations if not relation.is_by_key]
 
     def _by_key(self, most: int) -> RelatedByKey:
         published = partial(published_ids, self._tree) if self._is_public else None

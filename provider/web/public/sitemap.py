@@ -8,7 +8,7 @@ from provider.context import current_home
 from provider.oai.datestamps import datestamp
 from provider.web.views import UnitView, collection_views, root_url, trees_of
 
-# A page is a fixed range of unit ids, so the last costs what the first does.
+# A page is a fixed range of unit ids, so that late pages are as quick as early ones.
 IDS_ON_A_PAGE = 5000
 
 _LAST_PAGE = 50_000  # the most that a sitemap index may list
@@ -28,7 +28,7 @@ def robots() -> Response:
 
 @blueprint.get("/sitemap.xml")
 def sitemap() -> Response:
-    """Send page `?page=N` of the sitemap. Without it, send the only page or an index of pages."""
+    """Send one page of the sitemap. With no `?page=N`, send an index if there are several pages."""
     with current_home().catalogue.reading() as connection:
         if "page" in request.args:
             page = request.args.get("page", 0, type=int)

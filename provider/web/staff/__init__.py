@@ -2,7 +2,8 @@
 
 from flask import Flask
 
-from provider.web.staff import (
+# Importing a page's module adds its routes to `auth.blueprint`.
+from provider.web.staff import (  # noqa: F401
     accounts,
     auth,
     authorities,
@@ -22,26 +23,6 @@ from provider.web.staff import (
     settings,
     statistics,
     upload,
-)
-
-# Importing each of these modules adds its routes to `auth.blueprint`.
-_PAGES = (
-    authorities,
-    batch,
-    feeds,
-    settings,
-    code_tables,
-    editing,
-    history,
-    job_pages,
-    accounts,
-    profiles,
-    records,
-    upload,
-    images,
-    reports,
-    search,
-    statistics,
 )
 
 

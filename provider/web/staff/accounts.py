@@ -41,8 +41,8 @@ def sign_in() -> ResponseReturnValue:
         page = render_template("staff/sign_in.html", problem=refusal.problem)
         return page, refusal_status(refusal.problem)
     wanted = request.args.get("next", "")
-    own = _OWN_PAGE.fullmatch(wanted)
-    return redirect(request.root_path + wanted if own else url_for(".home"), 303)
+    is_staff_page = _OWN_PAGE.fullmatch(wanted)
+    return redirect(request.root_path + wanted if is_staff_page else url_for(".home"), 303)
 
 
 @route("/sign-out", "search", "POST")

@@ -33,7 +33,7 @@ TOKEN_FIELD = "csrf_token"
 _FORM_BYTES = 16 << 20
 _LOGIN_BYTES = 1 << 14
 _IDLE = timedelta(hours=12)
-_TYPING_KEPT = timedelta(days=30)
+_FORM_TOKEN_LIFETIME = timedelta(days=30)
 
 blueprint = Blueprint(
     "staff", __name__, url_prefix=PREFIX, template_folder="templates", static_folder="static"
@@ -50,7 +50,7 @@ class User(flask_login.UserMixin):  # type: ignore[misc]
 
 
 class _Sessions(SecureCookieSessionInterface):
-    """Sessions for the staff pages only, signed with the secret that the store holds."""
+    """Flask sessions for the staff pages only, signed with a secret that is kept in the store."""
 
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
         if not _is_staff(request):
@@ -84,7 +84,7 @@ def register(app: Flask) -> None:
     logins = flask_login.LoginManager(app, add_context_processor=False)
     logins.session_protection = None
     logins.user_loader(_user)
-    app.before_request(_admit)
+    app.before_request(_check_request)
     app.register_blueprint(blueprint)
 
 
@@ -139,7 +139,9 @@ def has_valid_token() -> bool:
 def name_in_token(token: str) -> str | None:
     """Return the account name in a `form_token`, or None if it is missing, forged or too old."""
     try:
-        return str(_name_signer().loads(token.partition("~")[2], int(_TYPING_KEPT.total_seconds())))
+        return str(
+            _name_signer().loads(token.partition("~")[2], int(_FORM_TOKEN_LIFETIME.total_seconds()))
+        )
     except BadData:
         return None
 
@@ -195,12 +197,12 @@ def _session_id() -> str:
     return str(session.get("id", ""))
 
 
-def _admit() -> Response | None:
+def _check_request() -> Response | None:
     """Check a staff request's session, right and CSRF token. Return None if it may proceed."""
     if not _is_staff(request):
         return None
     if not has_session():
-        return _closed()
+        return _unavailable_page()
     if request.routing_exception:
         return None
     right = _rights.get(request.endpoint or "")
@@ -212,7 +214,7 @@ def _admit() -> Response | None:
             wanted = request.full_path.removesuffix("?") if request.method == "GET" else None
             return redirect(url_for("staff.sign_in", next=wanted), 303)
         if not may(right):
-            return error_page(403, _beyond_role())
+            return error_page(403, _role_advice())
         limit_request(_LOGIN_BYTES)
         # Signing the cookie anew, once an hour, is what keeps a busy session from expiring.
         if session.get("hour") != (hour := int(time.time() // 3600)):
@@ -224,14 +226,14 @@ def _admit() -> Response | None:
     return None
 
 
-def _beyond_role() -> str:
+def _role_advice() -> str:
     return gettext(
         "Your role, {role}, does not include it. An administrator can change your role.",
         role=labels.role(account().role),
     )
 
 
-def _closed() -> Response:
+def _unavailable_page() -> Response:
     """Return the error page for when there is no account, or the store cannot be read."""
     if accounts.session_secret(current_home().store):
         return error_page(503)

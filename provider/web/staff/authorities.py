@@ -62,17 +62,17 @@ def name_suggestions() -> ResponseReturnValue:
 
 @route("/names/ambiguous", "catalogue")
 def ambiguous_names() -> ResponseReturnValue:
-    """List the records with a name that matches several authorities, and how to pick each one."""
+    """List the records that use an ambiguous name, with wordings that select each candidate."""
     with current_home().catalogue.reading() as connection:
         shown = _units_using(connection, AMBIGUOUS)
         found = authorities.fits(connection, [view.unit for view in shown["units"]])
         choices = [
             [
-                (point.text, authorities.ways_to_tell_apart(connection, fitting))
-                for point, fitting in own
-                if len(fitting) > 1
+                (point.text, authorities.ways_to_tell_apart(connection, candidates))
+                for point, candidates in unit_names
+                if len(candidates) > 1
             ]
-            for own in found
+            for unit_names in found
         ]
         return render_template("staff/ambiguous_names.html", choices=choices, **shown)
 
@@ -110,7 +110,7 @@ def name_action(authority_id: int) -> ResponseReturnValue:
 
 
 def changed_names(connection: Connection, load_id: int, start: int, limit: int) -> list[Json]:
-    """Return a page of a load's authority changes, as dicts of `collection`, `key` and `fields`."""
+    """Return a slice of the authorities that a load changed, as rows for the history page."""
     changes = chain.from_iterable(authorities.changes_of_load(connection, load_id))
     return [
         {
@@ -146,8 +146,8 @@ def _name_page(
             shown["loads"] = authorities.loads_of(connection, authority.id)[:_LOADS_SHOWN]
             shown["public"] = authorities.count_units(connection, authority.id, public_only=True)
             sought, wanted = given("merge") or authority.name, Filter([authority.kind])
-            like = authorities.search(connection, sought, wanted, _MERGE_CHOICES)
-            shown["others"] = [other for other in like if other.id != authority.id]
+            similar = authorities.search(connection, sought, wanted, _MERGE_CHOICES)
+            shown["others"] = [other for other in similar if other.id != authority.id]
         page = render_template(
             "staff/name.html",
             authority=authority,
@@ -161,10 +161,7 @@ def _name_page(
 
 
 def _units_using(connection: Connection, authority_id: int) -> dict[str, Any]:
-    """Return a page of the units that use an authority, withheld ones too, for a template.
-
-    The dict has the keys `units` and `paging`.
-    """
+    """Return `{"units": …, "paging": …}` for a page of all the units that use an authority."""
     page = paging(PAGE, authorities.count_units(connection, authority_id, public_only=False))
     ids = authorities.units_of(connection, authority_id, page.offset, PAGE, public_only=False)
     among = views.collection_views(connection, Scope.WITH_WITHHELD)

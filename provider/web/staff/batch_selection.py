@@ -20,7 +20,7 @@ from provider.web.staff import records
 from provider.web.staff.auth import given
 
 
-class Kind(NamedTuple):
+class UnitGroup(NamedTuple):
     """A group of selected units that have the same collection and level."""
 
     tree: Tree
@@ -36,28 +36,28 @@ class Kind(NamedTuple):
         return collection_title(self.tree.collection.name, self.tree.profile)
 
 
-def chosen_kinds(connection: Connection) -> list[Kind]:
+def selected_groups(connection: Connection) -> list[UnitGroup]:
     """Return the units that the request selects, grouped by collection and level.
 
     A selection of more than `MOST_UNITS` may be cut short, but still has more than that number.
     """
-    by_kind: dict[tuple[str, str], list[StoredUnit]] = {}
+    by_level: dict[tuple[str, str], list[StoredUnit]] = {}
     for stored in _chosen(connection):
-        by_kind.setdefault((stored.collection, stored.level), []).append(stored)
-    trees = {name: records.tree_of(connection, name) for name in {name for name, _ in by_kind}}
-    kinds = [
-        Kind(trees[name], trees[name].level(level), found)
-        for (name, level), found in by_kind.items()
+        by_level.setdefault((stored.collection, stored.level), []).append(stored)
+    trees = {name: records.tree_of(connection, name) for name in {name for name, _ in by_level}}
+    groups = [
+        UnitGroup(trees[name], trees[name].level(level), found)
+        for (name, level), found in by_level.items()
     ]
-    return sorted(kinds, key=lambda kind: (kind.tree.collection.name, kind.level.depth))
+    return sorted(groups, key=lambda group: (group.tree.collection.name, group.level.depth))
 
 
-def joined_names(kinds: list[Kind]) -> str:
+def joined_names(groups: list[UnitGroup]) -> str:
     """Return the selected units as lines of `collection/key`, for a hidden field.
 
     Later steps read this list instead of repeating a search, whose hits may have changed.
     """
-    return "\n".join(f"{unit.collection}/{unit.key}" for kind in kinds for unit in kind.units)
+    return "\n".join(f"{unit.collection}/{unit.key}" for group in groups for unit in group.units)
 
 
 def _chosen(connection: Connection) -> Iterator[StoredUnit]:
@@ -84,6 +84,6 @@ def _named(connection: Connection) -> Iterator[StoredUnit]:
     for line in list(dict.fromkeys(filter(None, lines)))[: MOST_UNITS + 1]:
         collection, _, key = xml_safe(line).partition("/")
         keys.setdefault(collection, set()).add(key)
-    for collection, some in keys.items():
-        found = records.tree_of(connection, collection).fetch(some)
+    for collection, wanted in keys.items():
+        found = records.tree_of(connection, collection).fetch(wanted)
         yield from (found[key] for key in sorted(found))

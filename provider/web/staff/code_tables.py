@@ -90,4 +90,4 @@ def _headings(profile: Profile, name: str) -> dict[str, str]:
             ).items()
         }
     named = {"/".join(path): " › ".join(names) for path, names in paths.items()}
-    return named | {text: text for text in listed if text not in named}
+    return named | {heading: heading for heading in listed if heading not in named}

@@ -1,4 +1,4 @@
-"""The form that asks what each column of a table means, and makes a profile of the answers."""
+"""The form that asks what each column of a table means, and makes a profile from the answers."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,7 +43,7 @@ class ColumnForm:
 
     @classmethod
     def of(cls, plan: Any, earlier: Any, follows: int | None) -> "ColumnForm":
-        """Build the form from a plan, and on a POST apply the submitted answers.
+        """Build the form from `plan`, the columns' guessed roles. On a POST, apply the answers.
 
         `earlier` is the stored profile's plan, if any. Staff have already marked the values in its
         access columns as open or closed, so these count as answered.
@@ -90,14 +90,14 @@ class ColumnForm:
         return next(name for name, (value, _) in _SEPARATORS.items() if value == column.repeats)
 
     def remarks(self) -> list[Problem]:
-        """Return the warnings about the plan, except those that the controls already show."""
+        """Return warnings about the columns' roles, except those that the form already shows."""
         shown = (INTERNAL.code, WORDS_WITHHOLD.code)
         return [remark for remark in remarks_on(self.plan) if remark.code not in shown]
 
     def sample(self) -> Sample | None:
-        """Return a sample row as the record it would become, or None if there is no sample.
+        """Return a preview of the record that one row would become, or None if there is none.
 
-        Raise `Refusal` if the plan contradicts itself.
+        Raise `Refusal` if the columns' roles conflict.
         """
         if not (record := sample_record(self.plan)):
             return None
@@ -153,13 +153,15 @@ class ColumnForm:
         column.depth = min(max(depth, 1), _DEEPEST_PATH)
 
     def _read_words(self, number: int, column: PlannedColumn) -> None:
-        answers = {word: given(f"word-{number}-{at}") for at, word in enumerate(column.words)}
+        answers = {word: given(f"word-{number}-{index}") for index, word in enumerate(column.words)}
         self.answered |= {
-            (column.heading, word) for word, said in answers.items() if said in ("open", "closed")
+            (column.heading, word)
+            for word, answer in answers.items()
+            if answer in ("open", "closed")
         }
         typed = filter(None, map(str.strip, given(f"open-{number}").splitlines()))
         blank = [""] if given(f"blank-{number}") else []
-        opening = [word for word, said in answers.items() if said == "open"]
+        opening = [word for word, answer in answers.items() if answer == "open"]
         column.open_words = opening if column.words else [*typed, *blank]
 
 

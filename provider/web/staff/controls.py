@@ -1,4 +1,4 @@
-"""One field's input on a form: showing its stored value, and turning the input into a cell."""
+"""One field's input on a form: showing its stored value, and reading back what was typed."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ class Control:
     level: Level
     field: Field
     locked: bool = False
-    is_required: bool = False  # it has a star
+    is_required: bool = False  # its label is marked with *
     # The values shown. Only multiple-choice drop-downs and repeating groups have several.
     entries: list[str] = dataclasses.field(default_factory=list)
     above: list["Control"] = dataclasses.field(default_factory=list)  # these decide its choices
@@ -45,10 +45,7 @@ class Control:
 
     @property
     def offers_other(self) -> bool:
-        """Whether the user may type a value that is not in the drop-down.
-
-        This is always allowed for a level's number and title.
-        """
+        """Whether the user may type a value that is not in the drop-down."""
         return self.field.text.other or self.field in (self.level.number, self.level.title)
 
     @property
@@ -92,6 +89,7 @@ class Control:
         self.entries = [self._code(entry) if self.is_drop_down else entry for entry in entries]
 
     def take(self, form: MultiDict[str, str]) -> None:
+        """Fill the control from a submitted form, unless it is locked."""
         if self.locked or self.name not in form:
             return
         pairs = zip_longest(form.getlist(self.name), form.getlist(f"{self.name}.other"))
@@ -99,6 +97,7 @@ class Control:
         self.entries = list(typed)[: None if self.field.group or self.is_multiple else 1]
 
     def cell(self) -> str:
+        """Return the control's values as one string, as a spreadsheet cell would hold them."""
         entries = self.entries
         if self.field.group:
             return join_entries(entries) if any(entries) else ""
@@ -106,7 +105,7 @@ class Control:
         return join_entries(entries) if self._has_bars(entries) else "\n".join(entries)
 
     def complete_dates(self) -> None:
-        """Let the field's type complete each typed value: the date 193507 may become 19350700."""
+        """Pad each typed date to the field's full form: 193507 may become 19350700."""
         self.entries = [self.field.type.complete(typed, self.profile) for typed in self.entries]
 
     def lists(self) -> dict[str, Choices]:
@@ -125,8 +124,7 @@ class Control:
     def offered(self) -> dict[str, Choices]:
         """Return the drop-down's choices, as {group heading: [(value, label), ...]}.
 
-        If the choices depend on other controls (`above`), return only those for their current
-        values.
+        If the choices depend on other controls (`above`), only those that fit them are returned.
         """
         if not self.above:
             return {"": self.constant_choices()} | self.lists()
@@ -158,7 +156,7 @@ class Control:
         codes = self.field.codes
         if not codes or self.field is self.level.number or not (term := codes.term(value)):
             return value
-        same = [code for code, text in codes.terms.items() if text == term]
+        same = [code for code, other_term in codes.terms.items() if other_term == term]
         return value if value in same else same[0] if same else term
 
 

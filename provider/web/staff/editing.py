@@ -34,10 +34,7 @@ _NOT_TYPED = ("csrf_token", "action", "gist")
 
 @route("/catalogue/<collection>/new", "catalogue", "GET", "POST")
 def create(collection: str) -> ResponseReturnValue:
-    """Show or save the form for a new unit.
-
-    The request gives either its `level` and `parent`, or in `copy` the key of a unit to copy.
-    """
+    """Show or save the form for a new unit of `?level=` under `?parent=`, or for a `?copy=`."""
     with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
         original = (tree.find(given("copy")) or abort(404))[0] if given("copy") else None
@@ -49,8 +46,10 @@ def create(collection: str) -> ResponseReturnValue:
             fields[level.parent.name] = parent_key
         ancestry = ancestry_under(tree, parent_key, level)
         if not original:  # leave the levels between the parent and the new unit to be chosen
-            there = {unit.level for unit in tree.chain(parent_key)}
-            deepest = max((above.depth for above in level.above if above.name in there), default=-1)
+            present = {unit.level for unit in tree.chain(parent_key)}
+            deepest = max(
+                (above.depth for above in level.above if above.name in present), default=-1
+            )
             ancestry = {above.name: ancestry[above.name] for above in level.above[: deepest + 1]}
         locked = bool(original) and not may("manage")
         form = CataloguingForm(tree.profile, level, ancestry, fields, lock_access=locked)
@@ -69,7 +68,7 @@ def edit(collection: str) -> ResponseReturnValue:
         stored = (tree.find(given("key")) or abort(404))[0]
         if request.method != "POST" and not find_in_catalogue(tree, stored.key):
             return redirect(records.address(collection, stored.key), 303)
-        opened = _as_opened(tree, stored) if request.method == "POST" else stored
+        opened = _version_at_opening(tree, stored) if request.method == "POST" else stored
         seen = opened.load_id
         form = _form_of(tree, opened)
         form.take(request.form)
@@ -129,7 +128,7 @@ class _FormPage:
         self._parent_key = parent_key
 
     def answer(self) -> ResponseReturnValue:
-        """Show the form, check it or save it, as the pressed button asks."""
+        """Respond to the button that was pressed: show the form, preview the change, or save it."""
         action, submission, tree = request.form.get("action"), self._submission, self._tree
         if action == "compose":
             return self._composed()
@@ -137,7 +136,7 @@ class _FormPage:
             return self._page("form")
         current = find_in_catalogue(tree, submission.key) if submission.action == "edit" else None
         if current and current.load_id != submission.seen:
-            return self._merged(current), 409
+            return self._conflict_page(current), 409
         if current and subtree.is_large(tree, current):
             return _as_job(submission, tree.unit(current).name)
         saves = action == "save"
@@ -169,8 +168,8 @@ class _FormPage:
         above = [tree.unit(unit) for unit in tree.chain(self._parent_key)]
         return render_template(
             f"staff/{name}.html",
-            sheet=self._form,
-            entry=self._submission,
+            form=self._form,
+            submission=self._submission,
             seen=source
             and self._submission.seen
             and _version_signer(source).dumps(self._submission.seen),
@@ -183,7 +182,7 @@ class _FormPage:
             **more,
         )
 
-    def _merged(self, current: StoredUnit) -> str:
+    def _conflict_page(self, current: StoredUnit) -> str:
         """Render the form after an edit conflict: the newer version, with this user's changes."""
         assert self._source
         tree, mine, opened = self._tree, self._submission, self._source
@@ -206,9 +205,9 @@ class _FormPage:
         return page._page("form", [problem], theirs=theirs)
 
     def _composed(self) -> dict[str, Any]:
-        """Return the key and scan numbers composed from the form's current values.
+        """Return the key and scan numbers that the form's current values would give the unit.
 
-        "taken" in the result is an error message if another unit has the key, and otherwise "".
+        The dict has "key", "scans" and "taken": an error message if the key is in use, or else "".
         """
         tree, submission, level = self._tree, self._submission, self._form.level
         cells = save.own_cells(tree, submission, self._source)
@@ -249,8 +248,8 @@ def _version_signer(unit: StoredUnit) -> URLSafeSerializer:
     return URLSafeSerializer(current_app.config["SECRET_KEY"], salt=f"version of {unit.id}")
 
 
-def _as_opened(tree: Tree, stored: StoredUnit) -> StoredUnit:
-    """Look up in the history the version of a unit that the submitted form was opened with."""
+def _version_at_opening(tree: Tree, stored: StoredUnit) -> StoredUnit:
+    """Return the unit as it was when the user opened the submitted form, from its history."""
     try:
         load_id = _version_signer(stored).loads(given("seen"))
     except BadData:
@@ -284,7 +283,7 @@ def _typed() -> list[tuple[str, str]]:
 
 
 def _as_job(submission: Submission, name: str) -> ResponseReturnValue:
-    """Start a background job for the save, when a unit has too many descendants for one request."""
+    """Save a form in a background job. This is for units with too many descendants to wait for."""
     task = {"kind": "form", "entry": asdict(submission), "author": list(author()), "force": True}
     back = {"address": request.root_path + request.full_path, "typed": _typed()}
     return job_pages.begin(
@@ -295,5 +294,5 @@ def _as_job(submission: Submission, name: str) -> ResponseReturnValue:
 def _after_deleting(collection: str, above: list[str]) -> ResponseReturnValue:
     with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
-        key = next((text for text in reversed(above) if find_in_catalogue(tree, text)), None)
+        key = next((key for key in reversed(above) if find_in_catalogue(tree, key)), None)
     return redirect(records.address(collection, key), 303)

@@ -1,4 +1,4 @@
-"""A cataloguing form, generated from the profile."""
+"""The form for creating or editing a unit, with an input for each field of its profile."""
 
 from collections.abc import Iterable, Mapping
 from itertools import groupby, zip_longest
@@ -67,8 +67,8 @@ class CataloguingForm:
     def show(self, ancestry: Ancestry, fields: Mapping[str, str]) -> None:
         for control in self.ancestry:
             control.show(ancestry.get(control.level.name, {}).get(control.field.name, ""))
-        for member in self.own:
-            member.show(fields.get(member.field.name, ""))
+        for control in self.own:
+            control.show(fields.get(control.field.name, ""))
 
     def take(self, form: MultiDict[str, str]) -> None:
         """Fill the controls from a submitted form. Blank rows of repeating groups are dropped."""
@@ -107,9 +107,9 @@ class CataloguingForm:
         """
         ancestry: Ancestry = {}
         for control in self.ancestry:
-            usual = control.cell() == control.default and control.field is control.level.title
+            is_default = control.cell() == control.default and control.field is control.level.title
             is_key = control.field in control.level.key_parts.values()
-            value = "" if usual and not is_key else control.cell()
+            value = "" if is_default and not is_key else control.cell()
             ancestry.setdefault(control.level.name, {})[control.field.name] = value
         return ancestry
 
@@ -133,8 +133,9 @@ class CataloguingForm:
             if unlisted and control and control.field.text.other:
                 continue
             if not any(
-                (problem.code, problem.values) == (other.code, other.values) and at is control
-                for other, at in found
+                (problem.code, problem.values) == (other.code, other.values)
+                and other_control is control
+                for other, other_control in found
             ):
                 found.append((problem, control))
                 if control:
@@ -152,13 +153,13 @@ class CataloguingForm:
         order = list(dict.fromkeys(control.field.group or control.name for control in ordinary))
         ordinary.sort(key=lambda control: order.index(control.field.group or control.name))
         found = []
-        for outer, run in groupby(
-            ordinary, lambda control: control.field.group or _outer(control.field)
+        for prefix, run in groupby(
+            ordinary, lambda control: control.field.group or _prefix(control.field)
         ):
             controls = list(run)
             parts = label_parts(controls[0].field)
-            legend = parts[0] if outer and len(parts) > 1 else outer
-            rows = [*_rows(controls), ("",) * len(controls)] if outer in groups else None
+            legend = parts[0] if prefix and len(parts) > 1 else prefix
+            rows = [*_rows(controls), ("",) * len(controls)] if prefix in groups else None
             found.append(Section(legend, controls, rows))
         return found
 
@@ -173,9 +174,9 @@ def for_copy(level: Level, fields: Fields) -> Fields:
     must be unique, except the title; and values that merely repeat the field they default to.
     """
     last_part = level.keys[0].names[-1:] if level.keys else []
-    own = [level.number, level.order, *(level.fields.get(name) for name in last_part)]
-    own += [field for field in level.unique if field is not level.title]
-    own += [
+    left_out = [level.number, level.order, *(level.fields.get(name) for name in last_part)]
+    left_out += [field for field in level.unique if field is not level.title]
+    left_out += [
         level.fields[name]
         for name, leader in level.followers.items()
         if fields.get(name) == fields.get(leader)
@@ -184,15 +185,15 @@ def for_copy(level: Level, fields: Fields) -> Fields:
         name: value
         for name, value in fields.items()
         if (field := level.fields.get(name))
-        and not (field in own or field.scan or field.text.system or name == SOURCE_XML)
+        and not (field in left_out or field.scan or field.text.system or name == SOURCE_XML)
     }
 
 
 def _is_required(level: Level, owner: Level, field: Field) -> bool:
-    """Tell whether the form for `level` stars a field as required. `owner` is the field's level.
+    """Tell whether a field is marked as required on the form for `level`. `owner` is its level.
 
-    Starred are the fields that the profile requires, the parts of keys (except a serial number),
-    the fields that identify a unit with no key, and the title of an ancestor that is a record.
+    Marked are the fields that the profile requires, the parts of keys (except a serial number), the
+    fields that identify a unit with no key, and the title of an ancestor that is a record.
     """
     keyed = (other for other in (*level.above, level) if other.keys)
     if any(field is other.key_parts[name] for other in keyed for name in other.keys[0].names):
@@ -208,7 +209,7 @@ def _is_composed(level: Level, field: Field) -> bool:
     return field is level.key_field and field not in level.key_parts.values()
 
 
-def _outer(field: Field) -> str:
+def _prefix(field: Field) -> str:
     return field.path.partition("-")[0] if "-" in field.path else ""
 
 

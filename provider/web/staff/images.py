@@ -42,7 +42,7 @@ _AUDIENCES = ("online", "reading-room")
 
 
 class Master(NamedTuple):
-    """One of a record's master files, with the details that the record's form shows."""
+    """One of a record's scanned files, with the details that the record's form shows."""
 
     first: Image
     pages: int
@@ -55,7 +55,7 @@ def image_page() -> ResponseReturnValue:
     """Show the Images page. On a POST, start a preview of matching scans and uploads to records."""
     if request.method != "POST":
         return _collections_page()
-    collection, files, control = _collection(), _named(sent_files()), current_jobs()
+    collection, files, control = _collection(), _by_file_name(sent_files()), current_jobs()
     sent = gettext("{n} files", n=len(files)) if len(files) > 1 else "".join(files)
     title = gettext(": ").join(filter(None, (collection, sent)))
     task: Json = {"kind": "images", "collection": collection, "title": title, "files": {}}
@@ -87,7 +87,7 @@ def image_settings() -> ResponseReturnValue:
 
 @route("/catalogue/<collection>/images", "catalogue", "GET", "POST")
 def record_images(collection: str) -> ResponseReturnValue:
-    """List a record's files. On a POST, add the uploaded ones, or remove or restore one."""
+    """List a record's image files. On a POST, add uploaded ones, or remove or restore one."""
     with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, collection)
         stored = staff.find_in_catalogue(tree, given("key")) or abort(404)
@@ -111,7 +111,7 @@ def _template_helpers() -> dict[str, object]:
 
 
 def _masters_of(unit: Unit) -> list[Master] | None:
-    """Return a record's files, removed ones too, or None if the unit is not a record."""
+    """Return a record's image files, even removed ones, or None if the unit is not a record."""
     with current_home().catalogue.reading() as connection:
         tree = records.tree_of(connection, unit.collection.name)
         stored = staff.find_in_catalogue(tree, unit.key)
@@ -140,13 +140,13 @@ def _change_images(collection: str, key: str) -> Report:
         return edits.set_removed(catalogue, collection, key, image_id, options, is_removed=False)
     with tempfile.TemporaryDirectory(prefix="fondsfeed-images-") as folder:
         paths = {}
-        for number, (name, file) in enumerate(_named(sent_files()).items()):
+        for number, (name, file) in enumerate(_by_file_name(sent_files()).items()):
             paths[name] = Path(folder, str(number))
             file.save(paths[name])
         return edits.add_images(catalogue, collection, key, paths, options)
 
 
-def _named(files: list[FileStorage]) -> dict[str, FileStorage]:
+def _by_file_name(files: list[FileStorage]) -> dict[str, FileStorage]:
     """Return {file name: upload}. A repeated name gets a prefix such as "copy of 2/"."""
     found: dict[str, FileStorage] = {}
     for file in files:
@@ -178,20 +178,21 @@ def _collections_page(problem: Problem | None = None) -> str:
     catalogue = current_home().catalogue
     with catalogue.reading() as connection:
         trees = (catalogue.tree(connection, name) for name in catalogue.collections(connection))
-        collections = list(map(_described, trees))
+        collections = list(map(_collection_summary, trees))
     return render_template(
         "staff/images.html", collections=collections, problem=problem, most_mib=UPLOAD_MIB
     )
 
 
-def _described(tree: Tree) -> Json:
-    """Return what the Images page shows of a collection."""
+def _collection_summary(tree: Tree) -> Json:
     name = tree.collection.name
     tally, settings = stored_images.last_tally(tree), _settings(name)
     fields = (level.image_restriction for level in reversed(tree.profile.levels.values()))
     listed = next((field.codes.terms.values() for field in fields if field.codes), ())
-    met = (reason.value for reason in tally.reasons if reason.grade != "withheld") if tally else ()
-    terms = dict.fromkeys((*listed, *met, *settings.image_access))
+    in_use = (
+        (reason.value for reason in tally.reasons if reason.grade != "withheld") if tally else ()
+    )
+    terms = dict.fromkeys((*listed, *in_use, *settings.image_access))
     return {
         "name": name,
         "title": collection_title(name, tree.profile),

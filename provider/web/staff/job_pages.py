@@ -171,9 +171,9 @@ def _problem_rows(job: Job) -> Iterator[list[str]]:
 
 
 def _add_names(connection: Connection, lines: list[Json], *, with_access: bool = False) -> None:
-    """Set `name` in each of a preview's lines to its unit's name.
+    """Look up the unit of each line of a preview, and store its name in `line["name"]`.
 
-    With `with_access`, also set `grade` to how far the unit's images are restricted.
+    With `with_access`, also store how far its images are restricted, in `line["grade"]`.
     """
     for name in {line["collection"] for line in lines}:
         try:

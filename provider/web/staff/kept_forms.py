@@ -26,9 +26,10 @@ Pairs = list[tuple[str, str]]
 
 
 def keep_or_resume() -> ResponseReturnValue | None:
-    """Intercept a form whose session has expired, and return a page that can submit it again.
+    """Before each request, catch a form that was submitted after its session expired.
 
-    Return None to let the request proceed: an ordinary one, or such a form once it is restored.
+    Return a page that carries the form's values and submits them again. Return None to let the
+    request go on: it is an ordinary one, or that second submission.
     """
     if not _may_be_kept():
         return None
@@ -44,12 +45,12 @@ def keep_or_resume() -> ResponseReturnValue | None:
     if not kept and is_current and auth.signed_in_name():
         return None
     form = ImmutableMultiDict(kept or pairs)
-    typist = auth.name_in_token(form.get(auth.TOKEN_FIELD, ""))
-    if not typist or len(form) < 2:
+    author = auth.name_in_token(form.get(auth.TOKEN_FIELD, ""))
+    if not author or len(form) < 2:
         return None
     if not (kept and is_current):
-        return _page(typist, kept or pairs)
-    return _resume(typist, kept)
+        return _page(author, kept or pairs)
+    return _resume(author, kept)
 
 
 def _may_be_kept() -> bool:
@@ -62,28 +63,28 @@ def _may_be_kept() -> bool:
     )
 
 
-def _resume(typist: str, kept: Pairs) -> ResponseReturnValue | None:
+def _resume(author: str, kept: Pairs) -> ResponseReturnValue | None:
     """Sign in the form's author if necessary, and replace `request.form` with the kept values.
 
     Return None on success, and otherwise the page that asks for the password.
     """
-    if auth.signed_in_name() != typist:
+    if auth.signed_in_name() != author:
         if "password" not in request.form:  # the session ran out again, under the button
-            return _page(typist, kept)
+            return _page(author, kept)
         try:
-            accounts.sign_in_as(typist)
+            accounts.sign_in_as(author)
         except Refusal as refusal:
-            return _page(typist, kept, refusal.problem)
+            return _page(author, kept, refusal.problem)
     typed = [pair for pair in kept if pair[0] != auth.TOKEN_FIELD]
     request.form = ImmutableMultiDict([*typed, (auth.TOKEN_FIELD, auth.form_token())])
     return None
 
 
-def _page(typist: str, pairs: Pairs, problem: Problem | None = None) -> ResponseReturnValue:
+def _page(author: str, pairs: Pairs, problem: Problem | None = None) -> ResponseReturnValue:
     page = render_template(
         "staff/kept_form.html",
-        typist=typist,
-        asks_password=auth.signed_in_name() != typist,
+        typist=author,
+        asks_password=auth.signed_in_name() != author,
         kept=[(_KEPT + name, value) for name, value in pairs],
         had_files=any(request.files.values()),
         problem=problem,

@@ -112,7 +112,7 @@ def term(name: str) -> str:
 
 
 def changed_field(name: str, level: Level | None = None) -> str:
-    """Return a field's label for a list of changes. With `level`, use its label on the form."""
+    """Return the label of a changed field, for the history. With `level`, use its form label."""
     if level and name in level.fields:
         return label(level.fields[name])
     return term(name) if name in (PARENT, FEED, KEY, IMAGES) else profile_term(name)

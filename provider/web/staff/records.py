@@ -1,4 +1,4 @@
-"""The staff's pages for browsing the catalogue, with withheld units and internal fields."""
+"""The staff pages for browsing the catalogue, including withheld units and internal fields."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -87,7 +87,9 @@ def unit_page(collection: str) -> ResponseReturnValue:
             return render_template("staff/gone.html", unit=gone[1], trail=trail(tree, [])), 410
         start = (page - 1) * _PAGE
         children, more = staff.children(tree, key, start, _PAGE)
-        shown = sorted((_shown(tree, unit) for unit in children), key=lambda child: child["order"])
+        shown = sorted(
+            (_unit_summary(tree, unit) for unit in children), key=lambda child: child["order"]
+        )
         unit = tree.unit(stored) if stored else None
         levels = list(tree.profile.levels.values())
         if unit and not unit.level.parent:
@@ -98,7 +100,7 @@ def unit_page(collection: str) -> ResponseReturnValue:
             collection=collection,
             title=unit.name if unit else steps[1][0],
             trail=steps if unit else steps[:1],
-            own=stored and _shown(tree, stored),
+            own=stored and _unit_summary(tree, stored),
             published=bool(stored and staff.is_published(tree, stored)),
             related=RelatedRecords(tree, address).groups(stored.key) if stored else [],
             children=shown,
@@ -117,7 +119,7 @@ def related_group(name: str, subject: str) -> ResponseReturnValue:
         return render_template("staff/group.html", trail=trail(tree, []), **shown)
 
 
-def _shown(tree: Tree, stored: StoredUnit) -> dict[str, Any]:
+def _unit_summary(tree: Tree, stored: StoredUnit) -> dict[str, Any]:
     fields = stored.field_values
     unit = tree.unit(stored, fields)
     return {

@@ -23,11 +23,11 @@ _NOT_KEPT = ("survey", "basis", "force")
 @route("/", "search")
 def home() -> ResponseReturnValue:
     found = current_jobs().of(account().name)
-    own = [job for job in found if job_pages.may_see(job)]
+    visible = [job for job in found if job_pages.may_see(job)]
     with current_home().catalogue.reading() as connection:
         return render_template(
             "staff/home.html",
-            jobs=[(job, job_pages.state(job)) for job in own],
+            jobs=[(job, job_pages.state(job)) for job in visible],
             loads=history.recent_loads(connection, 5) if may("manage") else [],
             due=may("manage") and current_home().catalogue.due_for_republish(connection),
         )
@@ -69,7 +69,7 @@ def sent_files() -> list[FileStorage]:
 
 
 def task_for(revision: Json, earlier: Json | None = None) -> Json:
-    """Return a job's task that saves a profile revision and loads files with that profile.
+    """Build the task for a job that saves a profile `revision` and loads files with it.
 
     The other load options come from the `earlier` task, or else from the submitted form.
     """
@@ -86,7 +86,7 @@ def preview(task: Json, job: Job | None = None) -> ResponseReturnValue:
     files, control = sent_files(), current_jobs()
     old = job.task["files"] if job else {}
     job = job or control.create(account().name, task)
-    task["files"] = _keep(job, files) or old
+    task["files"] = _store_uploads(job, files) or old
     task["title"] = gettext(", ").join(task["files"])
     started = control.start(job, task)
     if files:  # remove the files that were replaced or, if another request was first, the new ones
@@ -117,7 +117,7 @@ def _task() -> Json:
     }
 
 
-def _keep(job: Job, files: list[FileStorage]) -> dict[str, str]:
+def _store_uploads(job: Job, files: list[FileStorage]) -> dict[str, str]:
     """Store the uploaded files with the job, and return {file name: name of its stored copy}.
 
     File names are sanitised, and numbered if they repeat.
@@ -126,7 +126,7 @@ def _keep(job: Job, files: list[FileStorage]) -> dict[str, str]:
     for file in files:
         name = " ".join(xml_safe(file.filename or "").replace("\\", "/").split("/")[-1].split())
         name = name.encode()[-_NAME_BYTES:].decode(errors="ignore").lstrip(".") or "upload"
-        taken, number = {text.casefold() for text in kept}, 1
+        taken, number = {other.casefold() for other in kept}, 1
         distinct = name
         while distinct.casefold() in taken:
             distinct = f"({(number := number + 1)}) {name}"

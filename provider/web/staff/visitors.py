@@ -38,7 +38,7 @@ def _cookie(name: str) -> str:
 
 
 def _public_address() -> str | None:
-    """Return the public IP address nearest to this server in the proxy chain, or None.
+    """Return the visitor's IP address: the last public one in the chain of proxies, or None.
 
     Private addresses are skipped, since they may belong to a proxy that many visitors share.
     """

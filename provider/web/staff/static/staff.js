@@ -77,7 +77,7 @@
     const lists = JSON.parse(select.dataset.lists);
     const valueOf = (name) =>
       form.elements[`${name}.other`]?.value.trim() ||
-      (form.elements[name] ?? all("[data-fixed]").find((each) => each.dataset.fixed === name)).value;
+      (form.elements[name] ?? all("[data-fixed]").find((input) => input.dataset.fixed === name)).value;
     let shown = names.map(valueOf).join("/");
     form.addEventListener("change", () => {
       const path = names.map(valueOf).join("/");
@@ -114,7 +114,7 @@
     for (const button of all("[data-add]", form)) {
       const last = button.previousElementSibling;
       const spare = last.cloneNode(true);
-      all("[id]", spare).forEach((each) => each.removeAttribute("id"));
+      all("[id]", spare).forEach((element) => element.removeAttribute("id"));
       if (last.previousElementSibling?.matches("[data-row]")) last.remove();
       button.addEventListener("click", (event) => {
         event.preventDefault();

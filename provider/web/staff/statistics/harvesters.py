@@ -41,11 +41,11 @@ def _by_harvester(visits: list[Visit]) -> ReportTable:
     for visit in visits:
         by_name[_harvester(visit.query)].append(visit)
     rows = []
-    for name, own in by_name.items():
-        records = sum(visit.activity.records for visit in own)
-        harvests = _harvests(own)
+    for name, its_visits in by_name.items():
+        records = sum(visit.activity.records for visit in its_visits)
+        harvests = _harvests(its_visits)
         outcome, tone = _outcome(harvests[0]) if harvests else ("", "")
-        cells = (name, _when(own[0].activity.last), len(harvests), records, outcome)
+        cells = (name, _when(its_visits[0].activity.last), len(harvests), records, outcome)
         rows.append(ReportRow(cells, tone=tone))
     headings = [
         pgettext("statistics", "Harvester"),

@@ -30,7 +30,7 @@ _MOST_DECADES = 40  # over a longer span, decades with no records are left out
 _counting = threading.Lock()
 
 
-class _Count(NamedTuple):
+class _CachedCounts(NamedTuple):
     whole: Division
     load_id: int
     made: float
@@ -46,16 +46,18 @@ def holdings_page() -> ResponseReturnValue:
         trail = [(pgettext("statistics", "All collections"), url_for(".holdings_page"))]
         if name := given("collection"):
             view = views.get(name) or abort(404)
-            counts = [_counted(view.tree, latest)]
+            counts = [_cached_counts(view.tree, latest)]
             division = counts[0].whole
             trail.append((view.title, _address(name)))
             if key := given("key"):
                 division = division.find(key) or abort(404)
                 unit = _unit(view.tree, division)
-                trail += [(at.name, _address(name, at.key)) for at in (*unit.ancestors(), unit)]
+                trail += [
+                    (step.name, _address(name, step.key)) for step in (*unit.ancestors(), unit)
+                ]
             records, parts = division.records, _outline(view, division)
         else:
-            counts = [_counted(view.tree, latest) for view in views.values()]
+            counts = [_cached_counts(view.tree, latest) for view in views.values()]
             records = sum((count.whole.records for count in counts), Counter[Category]())
             rows = [
                 _row([view.title], count.whole.records)._replace(link=_address(view.name))
@@ -73,20 +75,20 @@ def holdings_page() -> ResponseReturnValue:
     )
 
 
-def _counted(tree: Tree, load_id: int) -> _Count:
+def _cached_counts(tree: Tree, load_id: int) -> _CachedCounts:
     """Return a collection's record counts, which each worker caches until the next load.
 
     Counts that were slow to make are reused for `_REUSED_SECONDS`, even after a later load.
     """
-    kept: dict[str, _Count] = current_app.extensions.setdefault("holdings", {})
+    cache: dict[str, _CachedCounts] = current_app.extensions.setdefault("holdings", {})
     name = tree.collection.name
     with _counting:  # so that simultaneous requests share one count
-        count, started = kept.get(name), time.time()
+        count, started = cache.get(name), time.time()
         if not count or (count.load_id != load_id and started >= count.good_until):
             whole = count_holdings(tree)
             was_slow = time.time() - started > SLOW_SECONDS
             good_until = started + _REUSED_SECONDS if was_slow else 0
-            count = kept[name] = _Count(whole, load_id, started, good_until)
+            count = cache[name] = _CachedCounts(whole, load_id, started, good_until)
     return count
 
 

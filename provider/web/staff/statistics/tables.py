@@ -43,7 +43,7 @@ class ReportTable:
 
 
 def summed(counts: Iterable[tuple[str, int, int]], labels: Iterable[str] = ()) -> list[ReportRow]:
-    """Add up (label, count, count) triples by label, into rows of the two sums and their total.
+    """Sum (label, a, b) triples by label, into rows of (label, sum of a, sum of b, total).
 
     Every label in `labels` gets a row, even if it has no counts.
     """

@@ -53,7 +53,7 @@ def test_searching_browsing_and_opening_a_record(new_page, address, locale):
     expect(page.locator("#union-metadata dt").first).to_have_text(identifier)
     page.get_by_role("button", name=copy).first.click()
     eventually(lambda: "06-21-15-001-01" in page.evaluate("navigator.clipboard.readText()"))
-    assert all(each.startswith(address) for each in requested)
+    assert all(url.startswith(address) for url in requested)
 
 
 def test_an_advanced_search_without_scripts_and_the_language_switch(new_page, address):

@@ -34,11 +34,11 @@ def test_no_page_or_download_holds_the_marker(sqlite_archive):
             assert has_metadata or not address.startswith("/records/")
             if response.mimetype == "text/html":
                 links = html.fromstring(response.text).xpath("//a/@href | //@data-branch")
-                new = {each.split("#")[0] for each in links if each.startswith("/")} - seen
-                waiting += [each for each in new if not each.startswith(("/search", "/staff"))]
+                new = {link.split("#")[0] for link in links if link.startswith("/")} - seen
+                waiting += [link for link in new if not link.startswith(("/search", "/staff"))]
                 seen |= new
     assert {f"/records/{name}" for name in planted.public} == {
-        each for each in seen if each.startswith("/records/")
+        link for link in seen if link.startswith("/records/")
     }
 
     assert {address.split("/")[1] for address in seen} >= {"contents", "print"}

@@ -91,12 +91,12 @@ def test_the_link_that_a_record_carries_opens_it_under_a_prefix(new_archive, key
     archive.load(
         [{"Key": "top", "Title": "全宗"}, {"Key": key, "Title": "甲", "Parent key": "top"}], "isad"
     )
-    (record,) = (each for each in archive.live().values() if each.dc("title") == ["甲"])
-    (link,) = (each for each in record.dc("identifier") if each.startswith("https:"))
+    (record,) = (record for record in archive.live().values() if record.dc("title") == ["甲"])
+    (link,) = (text for text in record.dc("identifier") if text.startswith("https:"))
     document = page(archive, urlsplit(link).path)
     assert texts(document, "//h1 | //*[@id='permalink']") == ["甲", link]
-    own = [each for each in document.xpath("//@href | //@src") if each.startswith("/")]
-    assert own and all(each.startswith("/catalogue/") for each in own)
+    own = [url for url in document.xpath("//@href | //@src") if url.startswith("/")]
+    assert own and all(url.startswith("/catalogue/") for url in own)
     assert hits(page(archive, "/search", field="@ancestors", text="全宗")) == [
         f"records/isad/{key}"
     ]

@@ -104,7 +104,7 @@ def test_behind_a_proxy_each_visitor_has_a_limit_of_their_own(office, monkeypatc
         clerk.client.environ_base |= {"REMOTE_ADDR": peer, "HTTP_X_FORWARDED_FOR": forwarded}
         return clerk.get("/staff/sign-in").send(name="member", password=password).status
 
-    assert [status(each, "wrong") for each in ("", "140.109.0.1", "2001:288::1")] == [401] * 3
+    assert [status(address, "wrong") for address in ("", "140.109.0.1", "2001:288::1")] == [401] * 3
     for same in ("140.109.0.1", "140.109.0.2, ::ffff:140.109.0.1, 10.0.0.1", "2001:288::2"):
         assert status(same) == 429
     assert status("140.109.0.2", peer="140.109.0.1") == 429  # no proxy wrote that header

@@ -84,7 +84,7 @@ def staff_requests(app):
     rules = [rule for rule in app.url_map.iter_rules() if rule.rule.startswith("/staff")]
     assert {rule.rule for rule in rules} == OPEN_TO.keys()
     # Signing out comes last.
-    for rule in sorted(rules, key=lambda each: each.rule == "/staff/sign-out"):
+    for rule in sorted(rules, key=lambda rule: rule.rule == "/staff/sign-out"):
         for method in sorted(rule.methods - {"OPTIONS", "HEAD"}):
             yield rule.rule, method, rule.build(VALUES, append_unknown=False)[1]
 

@@ -63,9 +63,9 @@ def test_every_link_stays_under_the_base_urls_path(new_archive):
                 root = html.fromstring(response.text)
                 links = root.xpath("//*[not(@rel='canonical')]/@href | //@src | //form/@action")
                 posted = root.xpath("//form[@method='post']/@action")
-                own = {urljoin(address, each) for each in links if not each.startswith("mailto:")}
-                assert all(each.startswith("/a/b/") for each in own), address
-                waiting += [each for each in own if each not in posted]
+                own = {urljoin(address, link) for link in links if not link.startswith("mailto:")}
+                assert all(link.startswith("/a/b/") for link in own), address
+                waiting += [link for link in own if link not in posted]
     assert {"/a/b/staff/history/1", "/a/b/records/imh/06-21-0001"} < seen
 
 
@@ -77,7 +77,7 @@ def test_collections_and_fields_are_named_in_the_readers_language(office, member
     for profile, level in (("isad", "unit"), ("dc", "record")):
         labels = member.new(profile, level, lang="zh").root.xpath("//main//@aria-label")
         assert "題名" in labels
-        assert not [each for each in labels if each.split(" › ")[-1].isascii()]
+        assert not [label for label in labels if label.split(" › ")[-1].isascii()]
 
 
 def test_a_page_beyond_ones_role_says_whom_to_ask(assistant):

@@ -30,7 +30,7 @@ def test_a_new_record_is_confirmed_with_its_generated_values_and_then_saved(arch
     confirmation.send(action="save")
     record = archive.record(f"nrc/{FOLDER}")
     assert (record.dc("title"), record.dc("language")) == (["鄂南電力"], ["中文", "滿文"])
-    shown = [each.text for each in confirmation.root.find_class("dublin-core")[0].iter("dd")]
+    shown = [cell.text for cell in confirmation.root.find_class("dublin-core")[0].iter("dd")]
     assert sorted(shown) == sorted(record.dc("*"))
     fields = stored(archive, "nrc", FOLDER)
     assert fields["編目記錄-登錄者"] == "工讀生甲"
@@ -81,7 +81,7 @@ def test_a_fault_is_shown_on_the_form_with_all_that_was_typed(office, member, ch
 
 
 def test_a_key_taken_during_confirmation_is_caught(office, member, assistant):
-    first, second = (each.new("nrc", "卷").check(NEW_FOLDER) for each in (member, assistant))
+    first, second = (clerk.new("nrc", "卷").check(NEW_FOLDER) for clerk in (member, assistant))
     first.send(action="save")
     assert "already in the catalogue" in second.send(action="save").text
     assert stored(office, "nrc", FOLDER)["編目記錄-登錄者"] == "計畫成員甲"
@@ -135,7 +135,7 @@ def test_editing_a_record_deleted_meanwhile_does_not_bring_it_back(office, membe
 
 def test_lists_and_groups_grow_without_javascript(office, member):
     def listed(form, name):
-        return [each for each in form.root.xpath(f"//select[@name='{name}']/*/@value") if each]
+        return [value for value in form.root.xpath(f"//select[@name='{name}']/*/@value") if value]
 
     form = member.new("nrc", "件")
     assert listed(form, "2.系列號") == []

@@ -33,7 +33,7 @@ def test_a_form_changes_only_what_is_typed_into_it(office, member, name):
         untouched = member.edit(name, key).check()
         assert (untouched.status, "Nothing was changed" in untouched.text) == (422, True)
         form = member.edit(name, key)
-        [control] = [each for each in form.values() if each.endswith(".publicationStatus")]
+        [control] = [name for name in form.values() if name.endswith(".publicationStatus")]
         form.save({control: "Published"})
     for key, (parent_key, fields) in descriptions(office, name).items():
         system = {n for level in tree.levels for n, f in level.fields.items() if f.text.system}

@@ -94,14 +94,14 @@ def test_an_operators_round(site, new_page, tmp_path):  # noqa: F811
     expect(page.locator(".counts .withdrawn dd")).to_have_text("4")
     press(page, "確認套用")
     page.wait_for_selector("[data-state=applied]")
-    assert {name: each.deleted for name, each in harvester.news().items()} == dict.fromkeys(
+    assert {name: record.deleted for name, record in harvester.news().items()} == dict.fromkeys(
         added, True
     )
 
     page.set_viewport_size(PHONE)
     for path in ("", "history", "history/1", "load", "readiness", "downloads"):
         page.goto(f"{site}/staff/{path}?lang=en")
-        cut_off = "each => each.scrollWidth > each.clientWidth"
+        cut_off = "element => element.scrollWidth > element.clientWidth"
         boxes = page.locator("html, .desk .sheet, .scrolls")
         assert not boxes.evaluate_all(f"all => all.some({cut_off})"), path
 
@@ -235,7 +235,7 @@ def test_a_photograph_is_keyed_in_edited_in_a_batch_and_restored(sqlite_archive,
     assert harvester.news() == {}
     press(page, "確認套用")
     page.wait_for_selector("[data-state=applied]")
-    assert {key: each.dc("coverage") for key, each in harvester.news().items()} == {
+    assert {key: record.dc("coverage") for key, record in harvester.news().items()} == {
         name: ["華盛頓"]
     }
 
@@ -244,4 +244,4 @@ def test_a_photograph_is_keyed_in_edited_in_a_batch_and_restored(sqlite_archive,
     page.wait_for_selector("[data-state=previewed]")
     press(page, "確認套用")
     page.wait_for_selector("[data-state=applied]")
-    assert {key: each.xml for key, each in harvester.news().items()} == {name: keyed.xml}
+    assert {key: record.xml for key, record in harvester.news().items()} == {name: keyed.xml}
