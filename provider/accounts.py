@@ -70,8 +70,9 @@ def add(
 ) -> None:
     if not _NAME.fullmatch(name := folded(name)):
         raise Refusal(BAD_NAME())
-    account = Account(name, _line(full_name), _role(role), _hash(name, password), True, _new_key())
-    with _changing(store, wait) as connection:
+    role, hashed = _role_name(role), _checked_hash(name, password)
+    account = Account(name, _one_line(full_name), role, hashed, True, _new_key())
+    with _transaction(store, wait) as connection:
         if accounts.get(connection, name):
             raise Refusal(NAME_TAKEN(name=name))
         if not properties.get(connection, SESSION_SECRET):
@@ -91,21 +92,21 @@ def change(
 ) -> Account:
     """Update an account. Setting a new password, or disabling it, also ends its sessions."""
     name = folded(name)
-    hashed = None if password is None else _hash(name, password)
-    with _changing(store, wait) as connection:
+    hashed = None if password is None else _checked_hash(name, password)
+    with _transaction(store, wait) as connection:
         if not (old := accounts.get(connection, name)):
             raise Refusal(NO_SUCH_ACCOUNT(name=name))
         new = Account(
             name,
-            old.full_name if full_name is None else _line(full_name),
-            old.role if role is None else _role(role),
+            old.full_name if full_name is None else _one_line(full_name),
+            old.role if role is None else _role_name(role),
             hashed or old.password_hash,
             old.enabled if enabled is None else enabled,
             _new_key() if hashed or enabled is False else old.session_key,
         )
         accounts.put(connection, new)
     if hashed:
-        attempts.clear(TransientStore(store), _subject(name))
+        attempts.clear(TransientStore(store), _sha256(name))
     return new
 
 
@@ -121,11 +122,12 @@ def authenticate(
     with store.reading() as connection:
         account = accounts.get(connection, name)
     is_known = account and secrets.compare_digest(
-        _subject(xml_safe(visitor.mark)), _subject(browser_mark(account))
+        _sha256(xml_safe(visitor.mark)), _sha256(browser_mark(account))
     )
-    subject = f"browser {visitor.mark}" if is_known else _subject(name)
+    subject = f"browser {visitor.mark}" if is_known else _sha256(name)
     attempt = throttle.admit(passing, subject, None if is_known else visitor.address)
-    matches = check_password_hash(account.password_hash if account else _decoy(), _plain(password))
+    hashed = account.password_hash if account else _dummy_hash()
+    matches = check_password_hash(hashed, _normalised(password))
     if not (account and account.enabled and matches):
         raise Refusal(WRONG_LOGIN())
     attempts.clear(passing, subject, attempt)
@@ -167,50 +169,52 @@ def browser_mark(account: Account) -> str:
 
     The secret changes when the password does, or when the account is disabled.
     """
-    return _subject(f"mark {account.session_key}")
+    return _sha256(f"mark {account.session_key}")
 
 
 def folded(name: str) -> str:
+    """Normalise a typed account name: " Ａmy " becomes "amy"."""
     return nfkc(xml_safe(name)).strip().casefold()
 
 
 @contextmanager
-def _changing(store: Store, wait: float) -> Iterator[Connection]:
+def _transaction(store: Store, wait: float) -> Iterator[Connection]:
     with store.writing("changing an account", wait) as connection:
         yield connection
         connection.commit()
 
 
-def _role(role: str) -> str:
-    for name, known in ROLES.items():
-        if role in (name, known.zh):
+def _role_name(typed: str) -> str:
+    for name, role in ROLES.items():
+        if typed in (name, role.zh):
             return name
     raise Refusal(NO_SUCH_ROLE(roles=", ".join(f"{n} ({role.zh})" for n, role in ROLES.items())))
 
 
-def _hash(name: str, password: str) -> str:
+def _checked_hash(name: str, password: str) -> str:
+    """Hash a new password. Raise `Refusal` if it is too short or equals the account's name."""
     if len(password) < SHORTEST_PASSWORD or folded(password) == name:
         raise Refusal(SHORT_PASSWORD(shortest=SHORTEST_PASSWORD))
-    return generate_password_hash(_plain(password))
+    return generate_password_hash(_normalised(password))
 
 
-def _plain(password: str) -> str:
+def _normalised(password: str) -> str:
     """Normalise a password to NFKC, so that it still matches when typed at full width."""
     return unicodedata.normalize("NFKC", xml_safe(password))
 
 
 @cache
-def _decoy() -> str:
+def _dummy_hash() -> str:
     """Return a dummy password hash, so that checking an unknown name takes the usual time."""
-    return _hash("", _new_key())
+    return _checked_hash("", _new_key())
 
 
-def _subject(name: str) -> str:
-    """Hash a typed name before it is stored, because people type passwords into the wrong box."""
-    return hashlib.sha256(name.encode()).hexdigest()
+def _sha256(text: str) -> str:
+    """Hash a text. Typed names are stored only as hashes, in case one is a misplaced password."""
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _line(text: str) -> str:
+def _one_line(text: str) -> str:
     return " ".join(xml_safe(text).split())[:100]
 
 

@@ -64,11 +64,11 @@ class Archive:
         reading: ReadOptions | None = None,
         options: Options | None = None,
     ) -> Report:
-        """Load or reload catalogue files, as one load."""
+        """Load catalogue files in one transaction, adding new records and updating stored ones."""
         from loaders.files import load_files
 
         paths = map(Path, [files] if isinstance(files, str | Path) else files)
-        with _errors():
+        with _refusing():
             return _unless_refused(load_files(self.home.catalogue, paths, reading, options))
 
     def load_names(
@@ -82,7 +82,7 @@ class Archive:
         """Load a list of persons, bodies, places and subjects into the authority file."""
         from loaders.authorities.load import load_names
 
-        with _errors():
+        with _refusing():
             return _unless_refused(
                 load_names(self.home.catalogue, Path(file), options, encoding=encoding, sheet=sheet)
             )
@@ -103,7 +103,7 @@ class Archive:
         """Guess a profile from a table's own column headings, and save it in the home as `name`."""
         from provider.drafts import draft
 
-        with _errors():
+        with _refusing():
             return draft(
                 self.home,
                 Path(file),
@@ -127,7 +127,7 @@ class Archive:
         set_spec: str | None = None,
         full: bool = False,
     ) -> Report:
-        """Mirror a partner's OAI-PMH list into a collection, from where the last harvest ended."""
+        """Harvest a partner's OAI-PMH endpoint into a collection, resuming from the last time."""
         from loaders.harvest.run import HarvestRequest, harvest
 
         if not re.fullmatch(r"[A-Za-z0-9_.!~*'()-]{1,100}", prefix):
@@ -136,7 +136,7 @@ class Archive:
         request = HarvestRequest(
             url=url, collection=collection, prefix=prefix, spec=set_spec, full=full, contact=contact
         )
-        with _errors():
+        with _refusing():
             return _unless_refused(harvest(self.home.catalogue, request, options))
 
     def match_images(
@@ -146,9 +146,10 @@ class Archive:
         *,
         adding: PathLike | Iterable[PathLike] = (),
     ) -> Report:
-        """Match the scans in the image folders to records, as a load. See `Report.images`.
+        """Link the scans in the image folders to their records. `Report.images` has the counts.
 
-        `adding` are images, or zips of them, to copy into the collection's folder in the home.
+        `adding` names image files, or zips of them, to copy first into the collection's folder in
+        the home.
         """
         from loaders.images.run import match_images
 
@@ -156,71 +157,74 @@ class Archive:
         files = {path.name: path for path in paths}
         if paths and (not collection or len(files) < len(paths)):
             raise Refusal(CANNOT_ADD())
-        with _errors():
+        with _refusing():
             return _unless_refused(match_images(self.home.catalogue, collection, options, files))
 
     def undo(self, load_id: int | None = None, options: Options | None = None) -> Report:
-        """Reverse a load, by default the latest, with a new load."""
+        """Undo a load, by default the latest. The undo is itself saved as a new load."""
         from loaders import undo
 
-        with _errors():
+        with _refusing():
             return _unless_refused(undo.undo(self.home.catalogue, load_id, options))
 
     def republish(self, options: Options | None = None, *, restamp: bool = False) -> Report:
         """Render every record again. Changed ones get a new datestamp; with `restamp`, all do."""
         from loaders.pipeline import republish
 
-        with _errors():
+        with _refusing():
             return _unless_refused(
                 republish.republish(self.home.catalogue, options, restamp=restamp)
             )
 
     def add_feed(self, feed: Feed, *, wait: float = 5, overwrite: bool = False) -> Feed:
-        """Save a feed for `sync`, and return it as saved."""
+        """Save a source of records for `sync` to load regularly, and return the feed as saved."""
         from provider.feeds import saved
 
-        with _errors():
+        with _refusing():
             return saved.add(self.home, feed, wait=wait, overwrite=overwrite)
 
     def remove_feed(self, name: str, *, wait: float = 5) -> None:
-        """Forget a feed. Its records stay."""
+        """Delete a saved feed. The records that it loaded stay."""
         from provider.feeds import saved
 
-        with _errors():
+        with _refusing():
             saved.remove(self.home, name, wait=wait)
 
     def feeds(self) -> list[Feed]:
-        """Return the saved feeds, by name."""
+        """Return the saved feeds, sorted by name."""
         from provider.feeds import saved
 
-        with _errors(), self.home.store.reading() as connection:
+        with _refusing(), self.home.store.reading() as connection:
             return list(saved.all_feeds(connection).values())
 
     def sync(
         self, names: Sequence[str] = (), options: Options | None = None, *, due: bool = False
     ) -> Iterator[FeedRun]:
-        """Run the named feeds, or all, and yield each result. No safety check is overridden."""
+        """Load the named saved feeds, or all, and yield each result.
+
+        With `due`, load only those whose interval has passed. `force` and `allow` are ignored.
+        """
         from loaders.pipeline.transaction import Options
         from provider.feeds.sync import sync
 
-        with _errors():
+        with _refusing():
             yield from sync(self.home, names, options or Options(), due=due)
 
     def status(self) -> Status:
         """Return the state of the feeds and the store, and anything that needs attention."""
         from provider.status import current_status
 
-        with _errors():
+        with _refusing():
             return current_status(self.home)
 
     def check(self, collection: str | None = None, *, memory_bank: bool = False) -> list[Readiness]:
-        """Tell, for each collection, which records the union catalogue would not take, and why.
+        """Report, for each collection, which records the union catalogue would reject, and why.
 
-        With `memory_bank`, tell the same for 國家文化記憶庫.
+        With `memory_bank`, check for 國家文化記憶庫 (the Taiwan Cultural Memory Bank) instead.
         """
         from provider.export import readiness
 
-        with _errors():
+        with _refusing():
             return readiness.check(self.home.catalogue, collection, memory_bank=memory_bank)
 
     def export(
@@ -234,7 +238,7 @@ class Archive:
 
         if kind not in export_kinds.KINDS:
             raise Refusal(NO_SUCH_EXPORT(kind=kind, kinds=", ".join(export_kinds.KINDS)))
-        with _errors():
+        with _refusing():
             return export_kinds.export(self.home, kind, Path(out), request)
 
     def record(self, key: str, prefix: str = "oai_dc") -> bytes:
@@ -242,31 +246,31 @@ class Archive:
         return b"".join(self.stream_record(key, prefix))
 
     def stream_record(self, key: str, prefix: str = "oai_dc") -> Iterator[bytes]:
-        """Yield what `record` returns, piece by piece, as suits a large finding aid."""
+        """Yield a public record's XML in chunks. Use this for a large finding aid."""
         from provider import lookup
 
-        with _errors(), self.home.store.reading() as connection:
+        with _refusing(), self.home.store.reading() as connection:
             yield from lookup.published_xml(self.home.catalogue, connection, key, prefix)
 
     def verify(self) -> Iterator[Problem]:
         """Yield an error for each damaged part of the store."""
         from loaders.pipeline import verify
 
-        with _errors(), self.home.store.reading() as connection:
+        with _refusing(), self.home.store.reading() as connection:
             yield from verify.find_damage(connection)
 
     def backup(self, path: PathLike) -> None:
         """Verify the store, and copy it into a new file."""
         from provider import backups
 
-        with _errors():
+        with _refusing():
             backups.backup(self.home, Path(path))
 
     def restore(self, path: PathLike) -> None:
         """Fill an empty store from a backup."""
         from provider import backups
 
-        with _errors():
+        with _refusing():
             backups.restore(self.home, Path(path))
 
     def wsgi_app(self, *, page_size: int | None = None) -> Flask:
@@ -287,7 +291,7 @@ class Archive:
 
 def open_home(path: PathLike | None = None) -> Archive:
     """Open a home: by default the one that FONDSFEED_HOME names, or else the working directory."""
-    with _errors():
+    with _refusing():
         home = Home(default_path() if path is None else Path(path))
         home.refresh()
         return Archive(home)
@@ -295,7 +299,7 @@ def open_home(path: PathLike | None = None) -> Archive:
 
 def create_home(path: PathLike, **settings: Any) -> Archive:
     """Create a home with these settings. If one exists with the same settings, open it."""
-    with _errors():
+    with _refusing():
         return Archive(Home.create(Path(path), **settings))
 
 
@@ -306,8 +310,8 @@ def _unless_refused(report: Report) -> Report:
 
 
 @contextmanager
-def _errors() -> Iterator[None]:
-    """Raise the errors of the store and of the file system as `Refusal`."""
+def _refusing() -> Iterator[None]:
+    """Convert any store or file system error raised inside the block to a `Refusal`."""
     try:
         with as_refusals():
             yield

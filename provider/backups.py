@@ -53,12 +53,12 @@ def backup(home: Home, path: Path) -> None:
 
 
 def restore(home: Home, path: Path) -> None:
-    """Fill an empty store from a backup, with its datestamps, tombstones and history."""
+    """Copy a backup into the home's empty store, keeping datestamps, tombstones and history."""
 
     def note(connection: Connection) -> None:
         note_restore(connection, home.store.now(connection))
 
-    with _opened(path) as source:
+    with _open_backup(path) as source:
         try:
             with source.reading() as connection:
                 home.catalogue.check_repository_id(connection)
@@ -68,7 +68,7 @@ def restore(home: Home, path: Path) -> None:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Store]:
+def _open_backup(path: Path) -> Iterator[Store]:
     """Open a backup as a store. A backup in an older format is migrated in a temporary copy."""
     with ExitStack() as stack:
         store = stack.enter_context(closing(Store(path)))

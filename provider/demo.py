@@ -51,5 +51,5 @@ def create_demo(path: Path, address: str) -> tuple[Home, str]:
     return home, "\n".join(greeting)
 
 
-def _load(home: Home, files: list[Path], reading: ReadOptions) -> int:
-    return Archive(home).load(files, reading).added
+def _load(home: Home, files: list[Path], read_options: ReadOptions) -> int:
+    return Archive(home).load(files, read_options).added

@@ -9,33 +9,33 @@ from typing import Any
 
 from mappings.config_errors import read_toml
 
-_RECIPES = Path(__file__).with_name("examples") / "made-up.toml"
+_WORD_LISTS = Path(__file__).with_name("examples") / "made-up.toml"
 
 
 def write_made_up(folder: Path) -> dict[str, Path]:
     """Write a CSV file for each profile in `made-up.toml`, and return the paths by profile name."""
     files = {}
-    for profile, recipe in read_toml(_RECIPES).items():
+    for profile, spec in read_toml(_WORD_LISTS).items():
         files[profile] = folder / f"made-up-{profile}.csv"
         with files[profile].open("w", encoding="utf-8-sig", newline="") as file:
-            csv.writer(file).writerows([recipe["row"], *_rows(recipe)])
+            csv.writer(file).writerows([spec["row"], *_rows(spec)])
     return files
 
 
-def _rows(recipe: dict[str, Any]) -> Iterator[list[str]]:
-    chance = random.Random(0)
-    combinations = product(*(enumerate(words, 1) for words in recipe["each"].values()))
+def _rows(spec: dict[str, Any]) -> Iterator[list[str]]:
+    rng = random.Random(0)
+    combinations = product(*(enumerate(words, 1) for words in spec["each"].values()))
     for number, combination in enumerate(combinations, 1):
-        year = chance.randint(*recipe["years"])
+        year = rng.randint(*spec["years"])
         values = {
             "n": number,
             "year": year,
-            "later": year + chance.randint(0, 2),
-            "month": chance.randint(1, 12),
-            "day": chance.randint(1, 28),
-            "pages": chance.randint(4, 90),
-            **{name: chance.choice(words) for name, words in recipe.get("any", {}).items()},
+            "later": year + rng.randint(0, 2),
+            "month": rng.randint(1, 12),
+            "day": rng.randint(1, 28),
+            "pages": rng.randint(4, 90),
+            **{name: rng.choice(words) for name, words in spec.get("any", {}).items()},
         }
-        for name, (position, word) in zip(recipe["each"], combination, strict=True):
+        for name, (position, word) in zip(spec["each"], combination, strict=True):
             values |= {name: word, f"{name}_n": position}
-        yield [cell.format_map(values) for cell in recipe["row"].values()]
+        yield [cell.format_map(values) for cell in spec["row"].values()]

@@ -28,7 +28,7 @@ REDRAFT_REVEALS = ErrorType(
 
 @dataclass(frozen=True)
 class Draft:
-    """A drafted profile: its file, the guesses about its columns, warnings and a sample record."""
+    """A profile guessed from a table: its path, column roles, warnings and a sample record."""
 
     path: Path
     plan: Plan
@@ -70,9 +70,9 @@ def draft(
     sample = sample_record(plan)
     if old:
         new = profile_from_text(name, profile_toml(plan))
-        unasked = {column.heading for column in plan.columns} - roles.keys()
+        guessed = {column.heading for column in plan.columns} - roles.keys()
         for heading in (*columns_revealed(old, new), *restrictions_unread(old, new)):
-            if heading in unasked:
+            if heading in guessed:
                 raise Refusal(REDRAFT_REVEALS(heading=heading))
     path.parent.mkdir(exist_ok=True)
     path.write_text(profile_toml(plan), encoding="utf-8")

@@ -30,7 +30,7 @@ from store.errors import StoreError
 
 __all__ = ["IMAGES_FOLDER", "PROFILES_FOLDER", "SETTINGS_FILE", "SQLITE_FILE"]
 
-_KEPT_SETTINGS = "settings"
+_SAVED_SETTINGS = "settings"
 
 Json = dict[str, Any]
 
@@ -57,8 +57,8 @@ class Home:
     def refresh(self) -> None:
         """Apply the settings saved on the staff pages, which override those in `fondsfeed.toml`."""
         with suppress(StoreError), self.store.reading() as connection:
-            if (kept := properties.get(connection, _KEPT_SETTINGS) or {}) != self._kept:
-                self._apply(kept)
+            if (saved := properties.get(connection, _SAVED_SETTINGS) or {}) != self._saved:
+                self._apply(saved)
 
     def keep_settings(self, changes: Json, collection: str | None = None) -> None:
         """Save changed settings in the store, for the whole archive or for one collection.
@@ -69,27 +69,27 @@ class Home:
         file = self._file_settings
         with config_errors_at(""):
             typed = CollectionSettings(**changes) if collection else Settings(**changes)
-        usual = file.collections.get(collection, CollectionSettings()) if collection else file
+        from_file = file.collections.get(collection, CollectionSettings()) if collection else file
         with as_refusals(), self.store.writing("changing the settings", wait=5) as connection:
-            kept = properties.get(connection, _KEPT_SETTINGS) or {}
-            own = (
-                kept.setdefault("collections", {}).setdefault(collection, {})
+            saved = properties.get(connection, _SAVED_SETTINGS) or {}
+            target = (
+                saved.setdefault("collections", {}).setdefault(collection, {})
                 if collection
-                else kept
+                else saved
             )
             for key in changes:
-                own[key] = getattr(typed, key)
-                if own[key] in (None, getattr(usual, key)):
-                    del own[key]
-            properties.put(connection, _KEPT_SETTINGS, kept)
+                target[key] = getattr(typed, key)
+                if target[key] in (None, getattr(from_file, key)):
+                    del target[key]
+            properties.put(connection, _SAVED_SETTINGS, saved)
             connection.commit()
-        self._apply(kept)
+        self._apply(saved)
 
-    def _apply(self, kept: Json) -> None:
+    def _apply(self, saved: Json) -> None:
         collections = dict(self._file_settings.collections)
-        for name, own in kept.get("collections", {}).items():
+        for name, own in saved.get("collections", {}).items():
             collections[name] = collections.get(name, CollectionSettings()).model_copy(update=own)
-        settings = self._file_settings.model_copy(update=kept | {"collections": collections})
+        settings = self._file_settings.model_copy(update=saved | {"collections": collections})
         self.settings = settings
         self.catalogue = Catalogue(
             self.store,
@@ -112,7 +112,7 @@ class Home:
             },
             uploaded_images=self.path / IMAGES_FOLDER,
         )
-        self._kept = kept
+        self._saved = saved
 
     @classmethod
     def create(cls, path: Path, **given: Any) -> "Home":

@@ -1,4 +1,4 @@
-"""The names of a home's files, and quick access to its settings and store without validation."""
+"""The file names in a home folder, and reading its settings and store without validation."""
 
 import os
 from pathlib import Path

@@ -29,12 +29,12 @@ def labeller(catalogue: Catalogue, connection: Connection) -> Callable[[str, str
     The label is `collection/key  title`, or `collection: path` if the unit's level has no keys.
     """
     tree_of = cache(lambda name: catalogue.tree(connection, name))
-    known = catalogue.collections(connection)
+    collections = catalogue.collections(connection)
 
     def label(collection: str, key: str) -> str:
         if collection == AUTHORITY_FILE:
             return f"name #{key}"
-        found = tree_of(collection).find(key) if collection in known else None
+        found = tree_of(collection).find(key) if collection in collections else None
         if found and not found[1].level.keys:
             return f"{collection}: {found[1].path()}"
         return f"{collection}/{key}  {found[1].title if found else ''}".rstrip()

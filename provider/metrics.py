@@ -1,4 +1,4 @@
-"""`/metrics`: the status for Prometheus, given only to the holder of `metrics_token`."""
+"""`/metrics`: the status in Prometheus format. A request must send the `metrics_token`."""
 
 import secrets
 
@@ -27,9 +27,9 @@ def metrics() -> Response:
     gauge("last_backup_timestamp_seconds", "The last backup.").set(status.last_backup or 0)
     ok = gauge("feed_ok", "1 unless a feed has failed, is held or is overdue.", "feed")
     success = gauge("feed_last_success_timestamp_seconds", "A feed's last load.", "feed")
-    for one in status.feeds:
-        ok.labels(one.feed.name).set(one.ok)
-        success.labels(one.feed.name).set(one.state.last_success or 0)
+    for feed_status in status.feeds:
+        ok.labels(feed_status.feed.name).set(feed_status.ok)
+        success.labels(feed_status.feed.name).set(feed_status.state.last_success or 0)
     records = gauge("records", "Public records.", "collection")
     ready = gauge("ready_records", "Records ready for the union catalogue.", "collection")
     for tally in status.readiness:

@@ -41,7 +41,7 @@ def behind_tls(app: WSGIApplication, root_url: str) -> WSGIApplication:
     is_https = root_url.startswith("https:")
 
     def secured(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        def mended(name: str, value: str) -> str:
+        def secure_header(name: str, value: str) -> str:
             if name == "Location":
                 return _relative(value, environ)
             if name == "Set-Cookie" and is_https and "Secure" not in value.split("; "):
@@ -51,7 +51,7 @@ def behind_tls(app: WSGIApplication, root_url: str) -> WSGIApplication:
         def start(
             status: str, headers: list[tuple[str, str]], *failure: Any
         ) -> Callable[[bytes], object]:
-            headers = [(name, mended(name, value)) for name, value in headers]
+            headers = [(name, secure_header(name, value)) for name, value in headers]
             return start_response(status, headers, *failure)
 
         return app(environ, start)

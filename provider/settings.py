@@ -17,7 +17,7 @@ from mappings.profile.schema import Strict
 from mappings.text import xml_safe
 
 
-def _matching(pattern: str, advice: str) -> Any:
+def _must_match(pattern: str, advice: str) -> Any:
     def check(value: str) -> str:
         if not re.fullmatch(pattern, value) or value != xml_safe(value):
             raise ValueError(f"“{xml_safe(value)}” will not do: {advice}")
@@ -37,7 +37,7 @@ def _secret(pattern: str, example: str) -> Any:
     return AfterValidator(check)
 
 
-def _filling(*names: str) -> Any:
+def _placeholders(*names: str) -> Any:
     def check(template: str) -> str:
         if unknown := set(re.findall(r"\{(\w*)\}", template)) - set(names):
             known = ", ".join(f"{{{name}}}" for name in names)
@@ -68,21 +68,21 @@ Text = Annotated[str, AfterValidator(xml_safe)]
 Network = Annotated[str, AfterValidator(_network)]
 RepositoryId = Annotated[
     str,
-    _matching(
+    _must_match(
         r"[a-zA-Z][a-zA-Z0-9-]*(\.[a-zA-Z][a-zA-Z0-9-]*)+",
         "give a domain name with a dot, such as archive.example.org",
     ),
 ]
-Email = Annotated[str, _matching(r"\S+@(\S+\.)+\S+", "give an address such as a@example.org")]
+Email = Annotated[str, _must_match(r"\S+@(\S+\.)+\S+", "give an address such as a@example.org")]
 BaseUrl = Annotated[
     str,
-    _matching(
+    _must_match(
         r"https?://([A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\])(:[0-9]{1,5})?(/([\w.~+-]|%[0-9A-Fa-f]{2})*)*",
         "give the endpoint's public address, such as https://archive.example.org/oai",
     ),
 ]
 AddressTemplate = Annotated[
-    str, _matching(r"https?://\S*\{\w+\}\S*", "give a web address with a {placeholder} in it")
+    str, _must_match(r"https?://\S*\{\w+\}\S*", "give a web address with a {placeholder} in it")
 ]
 
 
@@ -93,7 +93,7 @@ def _required_elements(values: dict[str, str]) -> dict[str, str]:
 
 
 ElementValues = Annotated[
-    dict[str, Annotated[Text, _filling("key")]], AfterValidator(_required_elements)
+    dict[str, Annotated[Text, _placeholders("key")]], AfterValidator(_required_elements)
 ]
 
 
@@ -110,9 +110,9 @@ class CollectionSettings(Strict):
     """The collection's name, as a set and on the pages. By default it is the profile's title. †"""
     licence: Annotated[Text, AfterValidator(_known_licence)] | None = None
     """The [licence](licences.md) of the records that state none, such as `CC BY-NC 4.0`. †"""
-    record_url: Annotated[AddressTemplate, _filling("key")] | None = None
+    record_url: Annotated[AddressTemplate, _placeholders("key")] | None = None
     """The address, with `{key}`, that the union export links to in place of the record's page."""
-    image_url: Annotated[AddressTemplate, _filling("scan", "key")] | None = None
+    image_url: Annotated[AddressTemplate, _placeholders("scan", "key")] | None = None
     """The address of [an image kept elsewhere](mapping-rules.md#images), with `{scan}` or `{key}`.
     It is used only where the image restriction is 開放. †"""
     image_folder: Text | None = None
@@ -170,7 +170,7 @@ class Settings(Strict):
     search: bool = True
     """`false` drops the search index and the search pages. †"""
     authorities: dict[
-        Literal["name", "place", "subject"], Annotated[AddressTemplate, _filling("term")]
+        Literal["name", "place", "subject"], Annotated[AddressTemplate, _placeholders("term")]
     ] = pydantic.Field(default_factory=dict)
     """A table of addresses with `{term}`, under the keys `name`, `place` and `subject`. On a
     record's page, each such value and each marked name links there, with or without an

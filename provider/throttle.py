@@ -15,7 +15,10 @@ THROTTLED = ErrorType(
 
 
 def admit(transient: TransientStore, subject: str, address: str | None) -> str:
-    """Record a sign-in attempt and return its id, or raise `Refusal` if there were too many."""
+    """Record a sign-in attempt and return its id, or raise `Refusal` if there were too many.
+
+    Attempts are counted per `subject` (an account or a known browser) and per IP `address`.
+    """
     limits = {subject: _TRIES_AT_A_NAME}
     if address:
         limits[f"from {address}"] = _TRIES_FROM_AN_ADDRESS

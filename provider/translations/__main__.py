@@ -27,7 +27,7 @@ _KEYWORDS = {
 
 
 def updated_catalogues() -> Iterator[tuple[Path, Catalog]]:
-    """Yield each catalogue's file, and its messages as the code now has them."""
+    """Yield (path, catalogue) for each `.po` file, updated with the texts now in the code."""
     for folder, keywords in _KEYWORDS.items():
         template = Catalog()
         for package in ("mappings", "loaders", "provider"):

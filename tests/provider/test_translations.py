@@ -19,5 +19,7 @@ def test_no_translation_is_missing_or_left_over(path):
     assert len(messages) > 100, "the texts were not found"
     assert [message.id for message in messages if not message.string or message.fuzzy] == []
     assert list(CATALOGUES[path].obsolete) == [], "run: make translations"
-    odd = (each for each in messages if placeholders(each.string) - placeholders(each.id))
+    odd = (
+        message for message in messages if placeholders(message.string) - placeholders(message.id)
+    )
     assert [message.id for message in odd] == []
