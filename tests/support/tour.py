@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
 from flask import request, template_rendered
 from lxml import html
 
+from provider.web import setup
 from tests.support.archive import write_csv
 from tests.support.finding_aids import c, ead, saved
 from tests.support.gallery import NHD_KEY, add_pictures, nhd_row
@@ -42,6 +43,7 @@ class Tour:
             self.clerk = self._clerk("admin")
             self._send_forms()
             self._follow_links()
+        self._set_up()
 
     def _clerk(self, name):
         clerk = Clerk(self.archive)
@@ -85,6 +87,17 @@ class Tour:
         form = signed_out.edit("imh", "06-21-0001")
         signed_out.post("/staff/sign-out", {"csrf_token": signed_out.token()})
         form.check()
+
+    def _set_up(self):
+        """Visit the first-run page, an app of its own: its form, a refusal and a wrong address."""
+        app = setup.create_app(self.archive.folder / "new home", "/setup/secret")
+        app.after_request(self._keep)
+        client = app.test_client()
+        client.set_cookie("lang", self.language)
+        with template_rendered.connected_to(self._note, app):
+            assert client.get("/setup/secret").status_code == 200
+            assert client.post("/setup/secret").status_code == 422
+            assert client.get("/").status_code == 404
 
     def _follow_links(self):
         """Follow one link for each route, collection and set of arguments."""

@@ -27,7 +27,8 @@ def page_templates(app):
 def test_every_page_passes_axe_and_fits_a_phone(sqlite_archive, new_page):
     axe = npm_file("axe-core/axe.min.js").read_text("utf-8")
     tour = Tour(sqlite_archive)
-    assert page_templates(sqlite_archive.app) <= tour.templates, "lead the tour to the new page"
+    pages = page_templates(sqlite_archive.app) | {"setup.html"}  # which extends no other
+    assert pages <= tour.templates, "lead the tour to the new page"
     tab, faults = new_page("en", PHONE), {}
     tab.add_init_script(axe)
     for kind, (address, body) in tour.pages.items():
