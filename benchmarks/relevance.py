@@ -3,14 +3,15 @@
 python -m benchmarks.relevance [--records N] [--seed N]
 
 Every CSV, EAD and MARC file of the corpus that loads goes into one catalogue. Each record drawn is
-then searched for on the public page, by its whole title and by two of its rarer words.
+then searched for on the public page, by its whole title, by two of the rarer words of all its
+keyword fields, and by two of the rarer words of its title alone.
 """
 
 import random
 import re
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from benchmarks.running import ROOT
 from loaders.files import load_files
 from loaders.pipeline.transaction import Options
 from loaders.readers.input_file import ReadOptions
+from mappings.search import search_fields
 from provider.app import create_app
 from provider.home import Home
 from store import units
@@ -33,21 +35,40 @@ CORPUS = ROOT.parent / "shared" / "corpus"
 
 _HAN = re.compile("[\u3400-\u9fff]{2,}")
 _LATIN = re.compile("[a-z]{3,}")
+_WHOLE_TITLE = "The whole title: a record of that title is first"
 
 
 class Record(NamedTuple):
     name: str  # collection/key
     title: str
+    text: str  # its own fields that a keyword search looks in, with the title
 
     @property
     def language(self) -> str:
         return "Chinese" if _HAN.search(self.title) else "English"
 
-    @property
-    def words(self) -> list[str]:
-        """The title's words. Chinese has no spaces, so there a word is any two characters."""
-        pairs = [run[at : at + 2] for run in _HAN.findall(self.title) for at in range(len(run) - 1)]
-        return list(dict.fromkeys(pairs + _LATIN.findall(self.title.lower())))
+
+class Vocabulary:
+    """The words of one text of each record, and the records that have each word."""
+
+    def __init__(self, texts: Mapping[str, str]) -> None:
+        self._words = {name: words_of(text) for name, text in texts.items()}
+        self.records_with: defaultdict[str, set[str]] = defaultdict(set)
+        for name, words in self._words.items():
+            for word in words:
+                self.records_with[word].add(name)
+
+    def rarer_words(self, name: str, chance: random.Random) -> list[str]:
+        """Draw two words from the rarer half of a record's. Return fewer if it has fewer."""
+        by_rarity = sorted(self._words[name], key=lambda word: len(self.records_with[word]))
+        rarer = by_rarity[: max(2, len(by_rarity) // 2)]
+        return chance.sample(rarer, min(2, len(rarer)))
+
+
+def words_of(text: str) -> list[str]:
+    """Return a text's distinct words. In Chinese, a word is any two neighbouring characters."""
+    pairs = [run[at : at + 2] for run in _HAN.findall(text) for at in range(len(run) - 1)]
+    return list(dict.fromkeys(pairs + _LATIN.findall(text.lower())))
 
 
 def load_corpus(home: Home) -> None:
@@ -67,7 +88,9 @@ def titled_records(home: Home) -> Iterator[Record]:
             for key in [key for keys in units.keys_of(connection, name) for key in keys]:
                 stored, unit = tree.find(key) or ()
                 if stored.has_row and unit.level.is_record and unit.title and not unit.withheld:
-                    yield Record(f"{name}/{key}", unit.title)
+                    fields = search_fields(tree.profile).marked(unit.level, "keyword")
+                    texts = [unit.title, *(unit.values.get(field.name, "") for field in fields)]
+                    yield Record(f"{name}/{key}", unit.title, "\n".join(texts))
 
 
 def first_hits(client: FlaskClient, typed: str) -> list[str]:
@@ -76,38 +99,33 @@ def first_hits(client: FlaskClient, typed: str) -> list[str]:
     return [unquote(link.split("/", 2)[2]) for link in links[:10]]
 
 
-def rarer_words(record: Record, frequency: Counter[str], chance: random.Random) -> list[str]:
-    """Draw two words from the rarer half of a title's, or return its only one."""
-    by_rarity = sorted(record.words, key=frequency.__getitem__)
-    rarer = by_rarity[: max(2, len(by_rarity) // 2)]
-    return chance.sample(rarer, min(2, len(rarer)))
-
-
-def measure(home: Home, count: int, seed: int) -> Counter[tuple[str, str]]:
-    """Count, by language, the searches of each kind that were made and that succeeded."""
+def measure(home: Home, count: int, seed: int) -> defaultdict[str, Counter[tuple[str, bool]]]:
+    """Run the searches. Return, for each measure, how many had each (language, success)."""
     client, chance = create_app(home).test_client(), random.Random(seed)
     records = list(titled_records(home))
     titles = {record.name: record.title.split() for record in records}
-    titles_with: defaultdict[str, set[str]] = defaultdict(set)
-    for record in records:
-        for word in record.words:
-            titles_with[word].add(record.name)
-    frequency = Counter({word: len(names) for word, names in titles_with.items()})
-    tally: Counter[tuple[str, str]] = Counter()
-    for record in chance.sample(records, count):
-        language, title = record.language, titles[record.name]
-        tally[language, "drawn"] += 1
-        first = first_hits(client, record.title)[:1]
-        tally[language, "title first"] += [titles.get(name) for name in first] == [title]
-        if len(words := rarer_words(record, frequency, chance)) == 2:
+    drawn = chance.sample(records, count)
+    tally: defaultdict[str, Counter[tuple[str, bool]]] = defaultdict(Counter)
+    for record in drawn:
+        first = [titles.get(name) for name in first_hits(client, record.title)[:1]]
+        is_first = first == [titles[record.name]]
+        tally[_WHOLE_TITLE][record.language, is_first] += 1
+    for source, texts in (
+        ("title", {record.name: record.title for record in records}),
+        ("record", {record.name: record.text for record in records}),
+    ):
+        vocabulary, label = Vocabulary(texts), f"Two rarer words of the {source}"
+        for record in drawn:
+            if len(words := vocabulary.rarer_words(record.name, chance)) < 2:
+                continue
             found = first_hits(client, " ".join(words))
-            tally[language, "two words"] += 1
-            tally[language, "itself in ten"] += record.name in found
-            tally[language, "title in ten"] += title in map(titles.get, found)
-            # Where more than ten titles have both words, no order can put them all in the ten.
-            if len(titles_with[words[0]] & titles_with[words[1]]) <= 10:
-                tally[language, "telling words"] += 1
-                tally[language, "told in ten"] += record.name in found
+            outcome = (record.language, record.name in found)
+            tally[f"{label}: the record is in the first ten"][outcome] += 1
+            has_title = titles[record.name] in map(titles.get, found)
+            tally[f"{label}: its title is in the first ten"][record.language, has_title] += 1
+            # Where more than ten records have both words, no order can put them all in the ten.
+            if len(vocabulary.records_with[words[0]] & vocabulary.records_with[words[1]]) <= 10:
+                tally[f"{label}: the record, if at most ten have both"][outcome] += 1
     return tally
 
 
@@ -121,16 +139,14 @@ def main(records: int, seed: int) -> None:
             load_corpus(home)
             tally = measure(home, records, seed)
     results = Results()
-    for label, kind, among, target in (
-        ("The whole title puts a record of that title first", "title first", "drawn", 100),
-        ("Two rarer words have the record in the first ten", "itself in ten", "two words", 95),
-        ("Two rarer words have its title in the first ten", "title in ten", "two words", 95),
-        ("The record, if at most ten titles have both", "told in ten", "telling words", None),
-    ):
-        parts = {key: (tally[key, kind], tally[key, among]) for key in ("Chinese", "English")}
-        good, tried = map(sum, zip(*parts.values(), strict=True))
-        source = "; ".join(f"{key} {part[0]} of {part[1]}" for key, part in parts.items())
-        results.amount(label, 100 * good / tried, "%", source, at_least=target)
+    for label, outcomes in tally.items():
+        good = {language: outcomes[language, True] for language in ("Chinese", "English")}
+        source = "; ".join(
+            f"{language} {count} of {count + outcomes[language, False]}"
+            for language, count in good.items()
+        )
+        share = 100 * sum(good.values()) / outcomes.total()
+        results.amount(label, share, "%", source, at_least=100 if label == _WHOLE_TITLE else 95)
 
 
 if __name__ == "__main__":
