@@ -50,7 +50,7 @@ def load_files(
 def file_sources(
     transaction: Transaction, paths: Sequence[Path], reading: ReadOptions
 ) -> Iterator[Source]:
-    """Read each file with the reader that accepts it, and yield its sources, one file at a time."""
+    """Yield the `Source`s of each file in turn, using the first reader that accepts the file."""
     connection = transaction.connection
 
     @cache
@@ -69,7 +69,7 @@ def file_sources(
 
 
 def _files(transaction: Transaction, paths: Sequence[Path]) -> Iterator[tuple[Path, Path, str]]:
-    """Yield (given path, path to read, name for messages) for each file or zip member."""
+    """Yield (path as given, path to read, name for messages) for each file, unpacking zips."""
     uses = Counter(path.name for path in paths)
     for path in paths:
         name = xml_safe(path.name if uses[path.name] == 1 else str(path))

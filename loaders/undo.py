@@ -73,7 +73,7 @@ def _undo(transaction: Transaction, load_id: int | None) -> None:
         unit_id
         for batch in history.changes_of_load(connection, load_id)
         for change in batch
-        for unit_id in _needed_by_others(writers[change.unit.collection], change)
+        for unit_id in _check_and_find_needed(writers[change.unit.collection], change)
     }
     for batch in history.changes_of_load(connection, load_id):
         for change in batch:
@@ -89,12 +89,11 @@ def _undo(transaction: Transaction, load_id: int | None) -> None:
     profiles.publish_the_rest(transaction)
 
 
-def _needed_by_others(writer: UnitWriter, change: Change) -> list[int]:
-    """Check that one unit's change can be undone, and return the ids of the units that must stay.
+def _check_and_find_needed(writer: UnitWriter, change: Change) -> list[int]:
+    """Check that a unit's change can be undone, and return the ids of units that must be kept.
 
-    If the load created the unit only as an ancestor, and later loads put children under it, the
-    unit and its ancestors must stay. Raise `Refusal` if a later load depends on the change in any
-    other way.
+    If the load created the unit only as an ancestor, and later loads put children under it, then it
+    and its ancestors must be kept. Any other later dependence on the change raises `Refusal`.
     """
     unit, tree = change.unit, writer.tree
     if unit.state != change.after:

@@ -50,7 +50,7 @@ class AuthorityEdit(NamedTuple):
 
 
 def save_edit(catalogue: Catalogue, edit: AuthorityEdit, options: Options) -> Report:
-    """Carry out an edit, publish the records that it affects, and return the report."""
+    """Apply an edit to the authority file, republish the affected records, and report."""
 
     def work(transaction: Transaction) -> None:
         writer, changes = AuthorityWriter(transaction), _changes(transaction, edit)
@@ -69,26 +69,28 @@ def _changes(transaction: Transaction, edit: AuthorityEdit) -> list[AuthorityCha
     if edit.action == "create":
         blank = StoredAuthority(authorities.next_id(connection))
         return [AuthorityChange(None, _edited(blank, edit.typed or {}))]
-    old = _live(connection, edit.id)
+    old = _get_live(connection, edit.id)
     if authorities.loads_of(connection, old.id)[0] != edit.seen:
         raise Refusal(CHANGED_MEANWHILE())
     if edit.action == "edit":
         return [AuthorityChange(old, _edited(old, edit.typed or {}))]
     if edit.action == "delete":
-        return [AuthorityChange(old, _marked(old, old._replace(status=DELETED)))]
-    target = _live(connection, edit.into)
+        return [AuthorityChange(old, _with_edits_noted(old, old._replace(status=DELETED)))]
+    target = _get_live(connection, edit.into)
     if target.id == old.id or target.kind != old.kind:
         raise Refusal(CANNOT_MERGE())
     for kept, dropped in ((target.dates, old.dates), (target.uri, old.uri)):
         if kept and dropped not in ("", kept):
             transaction.report.add(VALUE_DROPPED(kept=kept, dropped=dropped))
     return [
-        AuthorityChange(old, _marked(old, old._replace(status=MERGED, merged_into=target.id))),
-        AuthorityChange(target, _edited(target, _joined(target, old))),
+        AuthorityChange(
+            old, _with_edits_noted(old, old._replace(status=MERGED, merged_into=target.id))
+        ),
+        AuthorityChange(target, _edited(target, _merged_values(target, old))),
     ]
 
 
-def _joined(target: StoredAuthority, merged: StoredAuthority) -> Values:
+def _merged_values(target: StoredAuthority, merged: StoredAuthority) -> Values:
     """Combine two authorities' values for a merge. The merged one's names become variants."""
     variants = [target.variants, merged.name, merged.variants]
     if target.dates and merged.dates not in ("", target.dates):
@@ -101,7 +103,7 @@ def _joined(target: StoredAuthority, merged: StoredAuthority) -> Values:
     }
 
 
-def _live(connection: Connection, authority_id: int) -> StoredAuthority:
+def _get_live(connection: Connection, authority_id: int) -> StoredAuthority:
     found = stored(connection, authority_id)
     if not (found and found.is_live):
         raise Refusal(GONE(number=authority_id))
@@ -113,11 +115,11 @@ def _edited(old: StoredAuthority, typed: Values) -> StoredAuthority:
     if problems:
         raise Refusal(problems[0])
     values["kind"] = values["kind"] or old.kind
-    return _marked(old, StoredAuthority._make((old._asdict() | values).values()))
+    return _with_edits_noted(old, StoredAuthority._make((old._asdict() | values).values()))
 
 
-def _marked(old: StoredAuthority, new: StoredAuthority) -> StoredAuthority:
-    """Return `new` with its changed fields added to `form_edits`.
+def _with_edits_noted(old: StoredAuthority, new: StoredAuthority) -> StoredAuthority:
+    """Return `new`, with the names of the fields that differ from `old` added to `form_edits`.
 
     Reloading an authority list does not overwrite the fields named there.
     """
@@ -127,6 +129,6 @@ def _marked(old: StoredAuthority, new: StoredAuthority) -> StoredAuthority:
 
 def _warn_of_namesakes(transaction: Transaction, state: StoredAuthority) -> None:
     found = authorities.by_key(transaction.connection, keys_of(as_authority(state)))
-    for other in sorted({one for own in found.values() for one in own}):
+    for other in sorted({authority for namesakes in found.values() for authority in namesakes}):
         if state.is_live and other.id != state.id and other.kind == state.kind:
             transaction.report.add(SHARED_FORM(number=other.id, name=as_authority(other).label))

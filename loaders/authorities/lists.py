@@ -78,19 +78,25 @@ _NOTHING = re.compile(
 
 @contextmanager
 def open_list(path: Path, encoding: str | None, sheet: str | None) -> Iterator[Table]:
-    """Open an authority list as a table. If it is a zipped full copy, open its authority file."""
+    """Open a spreadsheet of authorities as a `Table`.
+
+    If the file is a zip of our full export, open the authority list inside it.
+    """
     name = xml_safe(path.name)
     with TemporaryDirectory() as folder:
         if is_zip(path):
             members = unpack(path, name, Path(folder), lambda problem: None)
-            path, name = next((one for one in members if is_download(one[0])), (path, name))
+            path, name = next(
+                (member for member in members if is_download(member[0])), (path, name)
+            )
         yield read_table(path, knows=_is_known, encoding=encoding, sheet=sheet, name=name)
 
 
 def read_rows(table: Table, report: Callable[[Problem], None]) -> Iterator[tuple[int, Values]]:
-    """Yield each valid row's number and values, and report the errors of the others.
+    """Yield (row number, {field: value}) for each valid row of an authority list.
 
-    The values omit any field that has no column, and omit `id` if its cell is empty.
+    Errors and warnings are passed to `report`. A field with no column is absent, as is a blank
+    `id`.
     """
     columns = _columns(table, report)
     read = {position for own in columns.values() for position in own}
@@ -117,9 +123,17 @@ def read_rows(table: Table, report: Callable[[Problem], None]) -> Iterator[tuple
 def download_rows(everything: Iterable[Authority]) -> Iterator[list[str]]:
     """Yield a header and a row for each authority. Loading these rows again changes nothing."""
     yield [*FIELDS, ID_HEADING]
-    for one in everything:
-        variants = join_variants(one.variants)
-        yield [one.name, one.kind, variants, one.dates, one.uri, one.note, str(one.id)]
+    for authority in everything:
+        variants = join_variants(authority.variants)
+        yield [
+            authority.name,
+            authority.kind,
+            variants,
+            authority.dates,
+            authority.uri,
+            authority.note,
+            str(authority.id),
+        ]
 
 
 def is_download(path: Path) -> bool:
@@ -219,9 +233,9 @@ def _tidy_typed(cells: dict[str, list[str]]) -> list[Problem]:
 
 @contextmanager
 def _refusing_restrictions(table: Table) -> Iterator[None]:
-    """Catch the refusal of a restriction in an unread column, and raise `RESTRICTS` instead.
+    """Replace a `Refusal` raised inside the block with the error `RESTRICTS`.
 
-    The original message gives advice that suits a catalogue, but not an authority list.
+    `UnreadColumn`'s own message gives advice that suits a catalogue, but not an authority list.
     """
     try:
         yield

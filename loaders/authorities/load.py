@@ -118,7 +118,7 @@ class _ListLoad:
     def _read(self) -> None:
         table, transaction = self._table, self._transaction
         for position, (row, values) in enumerate(read_rows(table, transaction.report.add)):
-            identity = _identity(_applied(StoredAuthority(0), values), values.get("id", ""))
+            identity = _identity(_with_values(StoredAuthority(0), values), values.get("id", ""))
             identity = identity._replace(stated_kind=values.get("kind", ""))
             if earlier := self._stage.add_row(row, values, identity):
                 other, is_same = earlier
@@ -131,7 +131,7 @@ class _ListLoad:
         """Match each row to a stored authority, trying the rules of `_EVIDENCE` in order."""
         for batch in authorities.scan(self._transaction.connection):
             self._stage.add_stored(
-                (one.id, one.is_live, _identity(one, str(one.id))) for one in batch
+                (stored.id, stored.is_live, _identity(stored, str(stored.id))) for stored in batch
             )
         for evidence in _EVIDENCE:
             if self._stage.has_work():
@@ -145,10 +145,10 @@ class _ListLoad:
         if row.namesakes:
             self._report(NAMESAKE(name=values["name"]), row.row)
         number = int(values["id"]) if "id" in values else new_id()
-        return AuthorityChange(None, _applied(StoredAuthority(number), values))
+        return AuthorityChange(None, _with_values(StoredAuthority(number), values))
 
     def _updated(self, row: StagedName, old: StoredAuthority) -> AuthorityChange | None:
-        new = _applied(old, row.values)
+        new = _with_values(old, row.values)
         if "id" in row.values and not _is_recognised(old, row.values):
             self._report(OTHER_NAME(number=old.id, name=old.name), row.row, ID_HEADING)
             return None
@@ -173,7 +173,7 @@ class _ListLoad:
         self._transaction.report.add(problem.at(self._table.file, row, column))
 
 
-def _applied(old: StoredAuthority, values: Values) -> StoredAuthority:
+def _with_values(old: StoredAuthority, values: Values) -> StoredAuthority:
     """Return `old` updated with a row's values. If the row gives no kind, the old one stays."""
     own = {field: values.get(field, getattr(old, field)) for field in FIELDS}
     own["kind"] = own["kind"] or old.kind
@@ -205,6 +205,6 @@ def _digest(*texts: str) -> str:
 
 def _is_recognised(old: StoredAuthority, values: Values) -> bool:
     """Tell whether a row shares a name or the URI with an authority."""
-    new = _applied(StoredAuthority(old.id), values)
+    new = _with_values(StoredAuthority(old.id), values)
     shared = set(keys_of(as_authority(old))).intersection(keys_of(as_authority(new)))
     return bool(shared or old.listed == new.listed or (old.uri and old.uri == new.uri))

@@ -40,7 +40,7 @@ class AuthorityWriter:
         self._affected = IdSet()  # of units
 
     def save(self, changes: Sequence[AuthorityChange]) -> None:
-        """Store changed authorities, report their differences, and note the units that use them."""
+        """Store changed authorities, report the changes, and note which units to relink."""
         self.counts.update(map(_outcome, changes))
         changes = [change for change in changes if change.before != change.after]
         keys = name_links.key_rows(after for _, after in changes)
@@ -51,12 +51,13 @@ class AuthorityWriter:
                 for difference in differences(change):
                     self._transaction.report.add_difference(difference)
         if not self._is_first:
-            digests = {name_links.key_digest(key) for one in changes for key in _keys_affected(one)}
+            affected = (key for change in changes for key in _keys_affected(change))
+            digests = set(map(name_links.key_digest, affected))
             for unit_ids in name_uses.users(self._connection, digests):
                 self._affected.add(unit_ids)
 
     def publish(self) -> None:
-        """Render the units that use a changed name, and add the counts to the report."""
+        """Re-render the units that use a changed authority, and add the counts to the report."""
         transaction, connection = self._transaction, self._connection
         transaction.report.names = transaction.summary["names"] = {
             n: self.counts[n] for n in NAME_COUNTS
@@ -106,7 +107,10 @@ def _outcome(change: AuthorityChange) -> str:
 
 
 def _keys_affected(change: AuthorityChange) -> set[str]:
-    """Return an authority's old and new lookup keys, or none if only its note has changed."""
+    """Return the name keys under which a changed authority was, or is now, looked up.
+
+    The set is empty if only its note changed, since that affects no record.
+    """
     states = [as_authority(state)._replace(note="") for state in change if state and state.is_live]
     if len(states) == 2 and states[0] == states[1]:
         return set()

@@ -1,4 +1,4 @@
-"""Drafting a profile for a table that nobody here has seen.
+"""Generating a draft profile from a table's headings and values.
 
 survey       reading the table, and measuring what kind of values each column holds
 vocabulary   what a heading suggests, by the words in vocabulary.toml

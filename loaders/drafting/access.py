@@ -59,9 +59,10 @@ def _has_other_meaning(column: SurveyedColumn) -> bool:
 
 
 def hide_restricted_images(columns: list[SurveyedColumn]) -> None:
-    """Hide the image URL columns if the table may restrict any of its images.
+    """Hide the columns of image URLs if any row's images may be restricted.
 
-    That is so if a column whose heading is about images has a value not known to mean "open".
+    They may be if a column such as 影像使用限制 (image restriction) has a value not known to mean
+    "open".
     """
     if any(
         own_words.concerns_images(column.heading) and set(column.distinct) - own_words.OPEN_WORDS

@@ -29,7 +29,7 @@ WORD_IN_TWO = ErrorType(
 
 
 def assign(plan: Plan, heading: str, roles: str) -> None:
-    """Give a column a role, or several joined by `+`, in place of the guessed one."""
+    """Replace the guessed role of the column `heading` with `roles`, such as "key+title"."""
     folded = fold_heading(heading)
     named = (column for column in plan.columns if fold_heading(column.heading) == folded)
     if not (column := next(named, None)):
@@ -48,9 +48,9 @@ def assign(plan: Plan, heading: str, roles: str) -> None:
 
 
 def take_as_open(plan: Plan, given: str) -> None:
-    """Make a word mean "open" in an access column, so that rows with the word are public.
+    """Declare that a word in an access column means "open", so that its rows are published.
 
-    `given` is `HEADING=WORD`, or just `WORD` if only one access column can have that word.
+    `given` is the `--open` option: `HEADING=WORD`, or just `WORD` if only one column can have it.
     """
     columns = [column for column in plan.columns if column.role == "access"]
     if not columns:

@@ -10,12 +10,12 @@ from mappings.dates import read_date
 
 def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
     """Choose the columns that hold the rows' dates, if any, and give them the date roles."""
-    if _find_parts(columns):
+    if _find_split_date(columns):
         return
-    merits = {column: merit for column in columns if (merit := _merit(column, plan))}
-    ends = [column for column in merits if _is_end(column)]
-    starts = [column for column in merits if column not in ends]
-    if not (best := max(starts or ends, key=merits.__getitem__, default=None)):
+    scores = {column: score for column in columns if (score := _date_score(column, plan))}
+    ends = [column for column in scores if _is_end(column)]
+    starts = [column for column in scores if column not in ends]
+    if not (best := max(starts or ends, key=scores.__getitem__, default=None)):
         return
     for start in starts if ends else ():
         # If the best column just repeats a start column, use the start, to keep the end date too.
@@ -47,7 +47,7 @@ def _is_minguo(column: SurveyedColumn, plan: Plan) -> bool:
     return plan.language == "zh" and column.date_share("minguo") > column.date_share() + 0.3
 
 
-def _merit(column: SurveyedColumn, plan: Plan) -> float:
+def _date_score(column: SurveyedColumn, plan: Plan) -> float:
     """Score how likely a column is to hold the rows' main date. 0 means that it cannot."""
     heading = column.heading
     if any(vocabulary.mentions(heading, words) for words in ("other_dates", "secondary")):
@@ -74,7 +74,7 @@ def _merit(column: SurveyedColumn, plan: Plan) -> float:
     )  # fmt: skip
 
 
-def _find_parts(columns: list[SurveyedColumn]) -> bool:
+def _find_split_date(columns: list[SurveyedColumn]) -> bool:
     """Find a date split over adjacent columns (era, year, month, day), and give them those roles.
 
     Return whether one was found. The year needs a month column after it, or an era before it.

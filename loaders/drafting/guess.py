@@ -49,7 +49,10 @@ def guess_plan(
     encoding: str | None = None,
     file_name: str | None = None,
 ) -> Plan:
-    """Read a table, and guess what each column is for. Errors call the file `file_name`."""
+    """Read a table, and return a `Plan` for the profile `name`, with a guessed role per column.
+
+    `file_name` is the file's name in messages.
+    """
     file_name = file_name or xml_safe(path.name)
     if has_own_reader(path):
         raise Refusal(NEEDS_NO_PROFILE().at(file_name))
@@ -62,7 +65,7 @@ def guess_plan(
 
 
 def _better_headed(by_words: Table, by_shape: Table) -> Table:
-    """Given one table read with two different header rows, return the more plausible reading.
+    """Choose between two readings of a table, which took different rows as the header.
 
     `by_words` took the row with the most known headings, which may be a row of data such as
     "Series, No". `by_shape` took the first well-filled row, and wins if that row is higher up and
@@ -138,7 +141,8 @@ def _is_private(column: SurveyedColumn) -> bool:
 def _find_title(columns: list[SurveyedColumn], *, by_heading: bool) -> None:
     """Give the title role to the column that looks most like a title, if there is one.
 
-    With `by_heading`, its heading must suggest a title. Otherwise varied, short text is preferred.
+    With `by_heading`, its heading must suggest a title. Otherwise the values decide: short and
+    varied text is preferred.
     """
     numbered = [column for column in columns if column.score("identifier")]
     numbers = {value for column in numbered for value in column.distinct}

@@ -102,7 +102,7 @@ def find_levels(columns: list[SurveyedColumn]) -> None:
         rank = vocabulary.rank_of_heading(column.heading)
         is_fonds = rank == 0 and column is levels[0]
         column.plan.role, column.plan.rank = "fonds" if is_fonds else "level", rank or 0
-        column.plan.fill_down = _is_given_once(column)
+        column.plan.fill_down = _is_filled_down(column)
     fonds = next((column for column in levels if column.plan.role == "fonds"), None)
     if not any(column.plan.role == "level" and column.plan.rank < FILE_RANK for column in levels):
         _find_path([column for column in columns if column not in levels], fonds)
@@ -117,7 +117,7 @@ def _can_be_level(column: SurveyedColumn, rank: int) -> bool:
         return False
     if rank == FILE_RANK:
         return not (column.holds_codes or column.holds_images) and column.variety < 0.7
-    return column.fullness > 0.5 or _is_given_once(column) or rank > 2
+    return column.fullness > 0.5 or _is_filled_down(column) or rank > 2
 
 
 def _numbered_levels(columns: list[SurveyedColumn]) -> list[SurveyedColumn]:
@@ -141,7 +141,7 @@ def _numbered_levels(columns: list[SurveyedColumn]) -> list[SurveyedColumn]:
     return numbered
 
 
-def _is_given_once(column: SurveyedColumn) -> bool:
+def _is_filled_down(column: SurveyedColumn) -> bool:
     """Tell whether a column seems to leave a cell blank to mean "same as the row above"."""
     is_repeated = any(one and one == other for one, other in pairwise(column.cells))
     return bool(column.cells[0]) and not is_repeated and column.fullness <= 0.5

@@ -29,7 +29,7 @@ _RESERVED_LEVELS = ("all", "header", "levels", "analogs")
 
 
 class UpperLevel(NamedTuple):
-    """A level above the rows, such as a series. Its units are identified by the name in `field`."""
+    """A level above the table's rows, such as a series. `field` holds its units' names."""
 
     name: str
     field: str
@@ -37,7 +37,7 @@ class UpperLevel(NamedTuple):
 
 
 class Layout:
-    """The fields and levels of a drafted profile, each with a valid and unique name."""
+    """Works out a drafted profile's levels and fields, and gives each a valid, unique name."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -73,7 +73,7 @@ class Layout:
         return self._field_name(self._word(english))
 
     def item_columns(self) -> list[PlannedColumn]:
-        """Return all the columns except those that name ancestors or control access."""
+        """Return the columns that describe the row itself: not its ancestors, nor its access."""
         above = {id(column) for column in self.level_columns}
         columns = self.plan.columns
         return [column for column in columns if id(column) in self._fields.keys() - above]

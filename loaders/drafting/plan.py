@@ -92,7 +92,10 @@ class Plan(pydantic.BaseModel):
 
     @property
     def nests(self) -> bool:
-        """Whether one row can be another's parent. If so, level columns are read as notes."""
+        """Whether the rows form a tree, with one row as the parent of another.
+
+        If so, columns that name ancestors, such as "Series", are read as plain notes.
+        """
         by_key = self.key_separator and self.first("key")
         return bool(self.first("parent") or by_key or (self.ranks and self.first("level_name")))
 

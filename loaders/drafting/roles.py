@@ -5,8 +5,8 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Role:
-    """A use for a column, such as title or creator, with its labels and its DC and EAD elements."""
+class ColumnRole:
+    """What a column can be used as, such as title or creator, and its DC and EAD elements."""
 
     english: str
     chinese: str
@@ -19,44 +19,52 @@ class Role:
 
 
 ROLES = {
-    "key": Role("Unique number", "唯一編號", "identifier", "did/unitid", single=True),
-    "identifier": Role("Other number", "其他編號", "identifier", "did/unitid"),
-    "title": Role("Title", "題名", single=True),
-    "other_title": Role("Other title", "其他題名", "alternative", "did/unittitle"),
-    "date": Role("Date, or its start", "日期或起始日期", single=True),
-    "end_date": Role("End date", "結束日期", single=True),
-    "era": Role("Date: era", "日期：年號", single=True),
-    "year": Role("Date: year", "日期：年", single=True),
-    "month": Role("Date: month", "日期：月", single=True),
-    "day": Role("Date: day", "日期：日", single=True),
-    "creator": Role("Creator", "產生者", "creator", "did/origination/name", index="name"),
-    "contributor": Role("Contributor", "貢獻者", "contributor", "controlaccess/name", index="name"),
-    "subject": Role("Subject", "主題", "subject", "controlaccess/subject", index="subject"),
-    "person": Role("Person named", "相關人名", "subject", "controlaccess/name", index="name"),
-    "place": Role("Place", "地點", "spatial", "controlaccess/geogname", index="place"),
-    "period": Role("Period", "時期", "temporal", "odd"),
-    "description": Role("Description", "內容描述", "description", "scopecontent", is_long=True),
-    "type": Role("Type or genre", "資料類型", "type", "controlaccess/genreform"),
-    "extent": Role("Extent", "數量", "extent", "did/physdesc/extent", labelled=True),
-    "dimensions": Role("Dimensions", "尺寸", "extent", "did/physdesc/dimensions", labelled=True),
-    "medium": Role("Material or form", "材質或形式", "medium", "did/physdesc/physfacet"),
-    "language": Role("Language", "語文", "language", "did/langmaterial/language"),
-    "publisher": Role("Publisher", "出版者", "description", "odd", labelled=True),
-    "holder": Role("Holding archive", "典藏單位", "", "did/repository", single=True),
-    "location": Role("Shelf or box", "存放位置", "", "did/physloc"),
-    "source": Role("Source", "來源", "source", "odd"),
-    "relation": Role("Related material", "相關資料", "relation", "relatedmaterial", labelled=True),
-    "rights": Role("Rights", "權利", "rights", "userestrict"),
-    "image": Role("Image address", "影像網址", "hasFormat", "dao/@href"),
-    "link": Role("Web address", "網址", "relation", "otherfindaid"),
-    "note": Role("Labelled note", "附註", "description", "odd", labelled=True),
-    "fonds": Role("Fonds or collection", "全宗", single=True),
-    "level": Role("Series or other level above", "系列等上層層級"),
-    "path": Role("Path of levels", "層級路徑", single=True),
-    "parent": Role("Parent's number", "上層編號", single=True),
-    "level_name": Role("Level of description", "描述層級", single=True),
-    "access": Role("Open or closed", "開放與否"),
-    "access_field": Role("The access field of this name", "同名的開放欄位"),
+    "key": ColumnRole("Unique number", "唯一編號", "identifier", "did/unitid", single=True),
+    "identifier": ColumnRole("Other number", "其他編號", "identifier", "did/unitid"),
+    "title": ColumnRole("Title", "題名", single=True),
+    "other_title": ColumnRole("Other title", "其他題名", "alternative", "did/unittitle"),
+    "date": ColumnRole("Date, or its start", "日期或起始日期", single=True),
+    "end_date": ColumnRole("End date", "結束日期", single=True),
+    "era": ColumnRole("Date: era", "日期：年號", single=True),
+    "year": ColumnRole("Date: year", "日期：年", single=True),
+    "month": ColumnRole("Date: month", "日期：月", single=True),
+    "day": ColumnRole("Date: day", "日期：日", single=True),
+    "creator": ColumnRole("Creator", "產生者", "creator", "did/origination/name", index="name"),
+    "contributor": ColumnRole(
+        "Contributor", "貢獻者", "contributor", "controlaccess/name", index="name"
+    ),
+    "subject": ColumnRole("Subject", "主題", "subject", "controlaccess/subject", index="subject"),
+    "person": ColumnRole("Person named", "相關人名", "subject", "controlaccess/name", index="name"),
+    "place": ColumnRole("Place", "地點", "spatial", "controlaccess/geogname", index="place"),
+    "period": ColumnRole("Period", "時期", "temporal", "odd"),
+    "description": ColumnRole(
+        "Description", "內容描述", "description", "scopecontent", is_long=True
+    ),
+    "type": ColumnRole("Type or genre", "資料類型", "type", "controlaccess/genreform"),
+    "extent": ColumnRole("Extent", "數量", "extent", "did/physdesc/extent", labelled=True),
+    "dimensions": ColumnRole(
+        "Dimensions", "尺寸", "extent", "did/physdesc/dimensions", labelled=True
+    ),
+    "medium": ColumnRole("Material or form", "材質或形式", "medium", "did/physdesc/physfacet"),
+    "language": ColumnRole("Language", "語文", "language", "did/langmaterial/language"),
+    "publisher": ColumnRole("Publisher", "出版者", "description", "odd", labelled=True),
+    "holder": ColumnRole("Holding archive", "典藏單位", "", "did/repository", single=True),
+    "location": ColumnRole("Shelf or box", "存放位置", "", "did/physloc"),
+    "source": ColumnRole("Source", "來源", "source", "odd"),
+    "relation": ColumnRole(
+        "Related material", "相關資料", "relation", "relatedmaterial", labelled=True
+    ),
+    "rights": ColumnRole("Rights", "權利", "rights", "userestrict"),
+    "image": ColumnRole("Image address", "影像網址", "hasFormat", "dao/@href"),
+    "link": ColumnRole("Web address", "網址", "relation", "otherfindaid"),
+    "note": ColumnRole("Labelled note", "附註", "description", "odd", labelled=True),
+    "fonds": ColumnRole("Fonds or collection", "全宗", single=True),
+    "level": ColumnRole("Series or other level above", "系列等上層層級"),
+    "path": ColumnRole("Path of levels", "層級路徑", single=True),
+    "parent": ColumnRole("Parent's number", "上層編號", single=True),
+    "level_name": ColumnRole("Level of description", "描述層級", single=True),
+    "access": ColumnRole("Open or closed", "開放與否"),
+    "access_field": ColumnRole("The access field of this name", "同名的開放欄位"),
 }
 
 DATE_PARTS = ("era", "year", "month", "day")

@@ -46,7 +46,7 @@ _YEAR = re.compile(r"(?<!\d)(1[0-9]|20)\d\d(?!\d)|年|世[紀纪]|century")
 
 
 class SurveyedColumn:
-    """One column's cells, statistics about them, and its `PlannedColumn`."""
+    """One column's cells, with statistics for guessing its role. The guess goes in `plan`."""
 
     def __init__(self, heading: str, cells: Sequence[str]) -> None:
         counts = Counter(cells)
@@ -69,7 +69,7 @@ class SurveyedColumn:
         )
 
     def score(self, *roles: str) -> float:
-        """Return how strongly the heading suggests one of these roles."""
+        """Return how strongly the heading suggests one of these roles, from 0 to about 3."""
         return self.suggestion.score if self.suggestion and self.suggestion.role in roles else 0
 
     def share(self, test: Callable[[str], object]) -> float:
@@ -82,7 +82,7 @@ class SurveyedColumn:
 
     @property
     def variety(self) -> float:
-        """The number of distinct values divided by that of filled cells: 1 if none repeats."""
+        """Distinct values divided by filled cells: 1 if all differ, near 0 if most are repeats."""
         return len(self.distinct) / max(len(self.filled), 1)
 
     @cached_property
@@ -134,22 +134,24 @@ class SurveyedColumn:
         return self.share(lambda cell: len(cell) < 80 and read_date(cell, short_years).earliest)
 
     def repeats(self, *, is_keywords: bool) -> Repeats:
-        """Guess what separates several values in a cell, and return it as a `repeats` setting.
+        """Guess which separator divides several values in a cell, such as "bars" for `|`.
 
-        Return False if nothing does. A comma needs more evidence than other separators, since it
-        may be part of a name, as in "Lin, Mei".
+        The result is a field's `repeats` setting, which is False for single values. A comma needs
+        more evidence than other separators, since it may be part of a name, as in "Lin, Mei".
         """
         marks: list[tuple[Repeats, str]] = [("bars", "[|｜]"), (True, "[;；\r\n]")]
         if is_keywords or not "".join(self.tested).isascii():
             marks += [("slashes", r"[^\x00-\x7f] ?[/／]"), ("keywords", r"[^\x00-\x7f][、，,]")]
-        if is_keywords and self.share(re.compile(",.*,").search) > 0.3 > self.share(_is_heading):
+        if is_keywords and self.share(re.compile(",.*,").search) > 0.3 > self.share(
+            _has_other_separator
+        ):
             marks += [("keywords", "^[^;|]*,[^;|]*$")]
         shares = [(self.share(re.compile(mark).search), repeats) for repeats, mark in marks]
         share, repeats = max(shares, key=lambda pair: pair[0])
         return repeats if share and not self.holds_addresses else False
 
 
-def _is_heading(subject: str) -> bool:
+def _has_other_separator(subject: str) -> bool:
     """Tell whether a subject contains `--`, `;` or `|`, in which case commas do not split it."""
     return "--" in subject or ";" in subject or "|" in subject
 

@@ -24,11 +24,11 @@ class Suggestion(NamedTuple):
 
 
 @cache
-def _table() -> dict[str, Any]:
+def _word_lists() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
-def _spaced(text: str) -> str:
+def _as_words(text: str) -> str:
     """Fold text and split it into words: "dateCreated" gives "date created", 題名 gives "題 名"."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", nfkc(text))
     return " ".join(_WORD.findall(fold_characters(parted)))
@@ -36,15 +36,17 @@ def _spaced(text: str) -> str:
 
 @cache
 def _words(listed: str) -> list[str]:
-    return [_spaced(word) for word in listed.split(",") if word.strip()]
+    return [_as_words(word) for word in listed.split(",") if word.strip()]
 
 
 def _core(heading: str) -> str:
     """Strip a heading's bracketed note, prefixes and suffixes: `dc.title[en] 2` gives `title`."""
-    words = (_spaced(_GLOSS.sub(" ", nfkc(heading))) or _spaced(heading)).split()
-    while len(words) > 1 and words[0] in _words(_table()["prefixes"]):
+    words = (_as_words(_GLOSS.sub(" ", nfkc(heading))) or _as_words(heading)).split()
+    while len(words) > 1 and words[0] in _words(_word_lists()["prefixes"]):
         del words[0]
-    while len(words) > 1 and (words[-1].isdigit() or words[-1] in _words(_table()["suffixes"])):
+    while len(words) > 1 and (
+        words[-1].isdigit() or words[-1] in _words(_word_lists()["suffixes"])
+    ):
         del words[-1]
     return " ".join(words)
 
@@ -60,17 +62,17 @@ def suggest(heading: str) -> Suggestion | None:
     A note in brackets is used only if the rest of the heading suggests nothing.
     """
     core = _core(heading)
-    for ending in _words(_table()["name_endings"]):
+    for ending in _words(_word_lists()["name_endings"]):
         # 作者名稱 ("author name") is the creator, although 名稱 alone suggests a title.
         named = _best(core.removesuffix(f" {ending}")) if core.endswith(f" {ending}") else None
         if named and named.role in _NAMED and named.score >= END:
             return named
-    return _best(core) or _best(_spaced(heading))
+    return _best(core) or _best(_as_words(heading))
 
 
 def _best(heading: str) -> Suggestion | None:
     found = []
-    for role, lists in _table()["roles"].items():
+    for role, lists in _word_lists()["roles"].items():
         words = _words(lists.get("words", ""))
         for index, word in enumerate(words + _words(lists.get("whole", ""))):
             preference = 1 / (index + 20)
@@ -91,8 +93,8 @@ def _fit(word: str, heading: str) -> float:
 
 def mentions(heading: str, list_name: str) -> bool:
     """Tell whether a heading contains any word of the list `list_name` in vocabulary.toml."""
-    spaced = f" {_spaced(heading)} "
-    return any(f" {word} " in spaced for word in _words(_table()[list_name]))
+    spaced = f" {_as_words(heading)} "
+    return any(f" {word} " in spaced for word in _words(_word_lists()[list_name]))
 
 
 def looks_private(heading: str) -> bool:
@@ -104,17 +106,17 @@ def looks_private(heading: str) -> bool:
 
 def rank_of(level_name: str) -> int | None:
     """Return the depth of a level name such as "series", with 0 for a fonds, or None if unknown."""
-    name = _spaced(level_name).removesuffix(" level").removesuffix(f" {fold_characters('級')}")
-    ranks = enumerate(_table()["ranks"])
+    name = _as_words(level_name).removesuffix(" level").removesuffix(f" {fold_characters('級')}")
+    ranks = enumerate(_word_lists()["ranks"])
     return next((at for at, names in ranks if any(_same(name, w) for w in _words(names))), None)
 
 
 def rank_of_heading(heading: str) -> int | None:
     """Return the depth of the level in a heading such as "Series title" or 系列名, or None."""
     core = _core(heading)
-    for lead in _words(_table()["level_leads"]):
+    for lead in _words(_word_lists()["level_leads"]):
         core = core.removeprefix(f"{lead} ")
-    endings = _words(_table()["level_endings"])
+    endings = _words(_word_lists()["level_endings"])
     ranks = (rank_of(core.removesuffix(f" {ending}")) for ending in endings)
     return next((rank for rank in ranks if rank is not None), None)
 
@@ -126,11 +128,13 @@ def is_heading(text: str) -> bool:
     outer, hyphen, inner = text.rpartition("-")
     if hyphen:
         # A two-row header arrives as "upper-lower". Reject it if the lower cell looks like data.
-        is_limit = _spaced(inner) in _words(_table()["starts"]) + _words(_table()["ends"])
+        is_limit = _as_words(inner) in _words(_word_lists()["starts"]) + _words(
+            _word_lists()["ends"]
+        )
         return is_heading(outer) and (is_limit or (is_heading(inner) and rank_of(inner) is None))
     suggestion = suggest(text)
     return bool(suggestion and suggestion.score >= WHOLE) or rank_of_heading(text) is not None
 
 
 def empty_cells() -> list[str]:
-    return list(_table()["empty_cells"])
+    return list(_word_lists()["empty_cells"])

@@ -1,4 +1,4 @@
-"""Writing a plan as a profile's TOML."""
+"""Generating a profile's TOML text from a `Plan`."""
 
 import json
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 from loaders.drafting.layout import Layout
 from loaders.drafting.plan import Plan, PlannedColumn
-from loaders.drafting.roles import ACCESS_ROLES, DATE_PARTS, LEVEL_ROLES, ROLES, Role
+from loaders.drafting.roles import ACCESS_ROLES, DATE_PARTS, LEVEL_ROLES, ROLES, ColumnRole
 from mappings import access
 from mappings.access import own_words
 from mappings.problems import ErrorType, Refusal
@@ -40,7 +40,7 @@ _EAD_LEVELS = {"フォンド": "fonds", "シリーズ": "series", "ファイル"
 def profile_toml(plan: Plan) -> str:
     """Return the profile for a plan, as TOML text. Raise `Refusal` if its roles conflict."""
     _check(plan)
-    return "\n".join(_Writer(plan).lines()) + "\n"
+    return "\n".join(_ProfileWriter(plan).lines()) + "\n"
 
 
 def _check(plan: Plan) -> None:
@@ -53,7 +53,7 @@ def _check(plan: Plan) -> None:
         raise Refusal(NOTHING_PUBLIC())
 
 
-class _Writer:
+class _ProfileWriter:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.layout = layout = Layout(plan)
@@ -202,7 +202,7 @@ class _Writer:
                 columns[column.heading] = {"into": into} | settings
         return columns
 
-    def _published(self) -> Iterator[tuple[str, Role]]:
+    def _published(self) -> Iterator[tuple[str, ColumnRole]]:
         """Yield (field name, role) for each role of each public column that describes the row."""
         for column in self.layout.item_columns():
             for name in () if column.hidden else (column.role, *column.also):

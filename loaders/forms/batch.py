@@ -1,4 +1,4 @@
-"""Batch edits: one change to many units, saved as one load under the rules of the single form."""
+"""Batch edits: one change to many units, saved as one load and checked as a form would be."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence
@@ -86,7 +86,7 @@ def save_batch(catalogue: Catalogue, batch: Batch, author: Author, options: Opti
 
 
 def _check(batch: Batch, author: Author) -> None:
-    """Raise `Refusal` if a batch is too large, lacks a value, or is beyond the author's role."""
+    """Raise `Refusal` if a batch is too large, lacks a value, or is not allowed to the author."""
     action = batch.action
     faults = [
         (len(batch.units) > MOST_UNITS, TOO_MANY(most=f"{MOST_UNITS:,}")),
@@ -104,9 +104,9 @@ def _check(batch: Batch, author: Author) -> None:
 def _find_units(
     transaction: Transaction, names: Sequence[Sequence[str]]
 ) -> Iterator[tuple[UnitWriter, list[StoredUnit]]]:
-    """Look up the chosen units, and yield them by collection, with the collection's writer.
+    """Look up (collection, key) pairs, and yield (writer, stored units) for each collection.
 
-    Warn of each unit that no longer exists.
+    A unit that no longer exists gets a warning.
     """
     by_collection: dict[str, set[str]] = {}
     for collection, key in names:

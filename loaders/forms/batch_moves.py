@@ -46,7 +46,7 @@ def can_move(level: Level) -> bool:
 
 
 def can_renumber(level: Level) -> bool:
-    """Tell whether a level's units are identified by a plain number, which a move may change."""
+    """Tell whether a batch move can renumber a level's units: their number must be digits."""
     number = level.number
     if not number or number.codes or level.parent or not isinstance(number.text.digits, int):
         return False
@@ -54,12 +54,16 @@ def can_renumber(level: Level) -> bool:
 
 
 class Mover:
-    """Plans the moves of a batch, and re-keys the units whose keys change."""
+    """Moves a batch of units under a new parent, changing their keys if the keys include it."""
 
     def __init__(
         self, rows: BatchRows, ancestry: Ancestry, parent_key: str, *, may_open: bool
     ) -> None:
-        """The destination is `ancestry`, or `parent_key` if units name their parents by key."""
+        """Prepare to move units to the place given by `ancestry`, adding their rows to `rows`.
+
+        In a profile whose units name their parent by key, `parent_key` gives the place instead.
+        With `may_open`, a unit may be moved out of a restricted parent.
+        """
         self._rows, self._ancestry, self._parent_key = rows, ancestry, parent_key
         self._may_open = may_open
         self._new_keys: set[str] = set()
@@ -75,7 +79,7 @@ class Mover:
                 if rows.report(tree, old, self._problems(tree, old, parsed)):
                     rows.add(writer, old, parsed)
             rows.stop_if_refused()
-            self._carry(writer, level)
+            self._rekey(writer, level)
 
     def _parsed_rows(
         self, tree: Tree, level: Level, chosen: list[StoredUnit], *, renumber: bool
@@ -95,7 +99,7 @@ class Mover:
             yield old, parsed
 
     def _destination(self, tree: Tree, level: Level, cells: Fields) -> Ancestry:
-        """Check the destination, and return the cells that identify it.
+        """Check the destination's ancestors, and return their identifying fields by level.
 
         `cells` are those of any one of the units to move, and are needed to parse a trial row.
         """
@@ -110,7 +114,7 @@ class Mover:
         return ancestry
 
     def _problems(self, tree: Tree, old: StoredUnit, parsed: ParsedSubmission) -> list[Problem]:
-        """Check one unit's move for a key in use, a lost restriction, or a missing permission."""
+        """Return the problems of moving one unit, such as a key in use or a lost restriction."""
         draft, decides_access = parsed.claim, self._rows.author.decides_access
         if not draft or any(problem.severity == "error" for problem in parsed.row_problems):
             return parsed.row_problems
@@ -124,7 +128,7 @@ class Mover:
             if is_taken:
                 name = draft.key if draft.level.keys else tree.unit(old).name
                 return [KEY_TAKEN(key=name, level=draft.level.name)]
-        if not (problem := _loosening(tree.unit(old).parent, _nearest_stored(tree, parsed))):
+        if not (problem := _lost_restriction(tree.unit(old).parent, _nearest_stored(tree, parsed))):
             return []
         if not decides_access:
             return [permissions.MAY_NOT_RESTRICT()]
@@ -132,20 +136,22 @@ class Mover:
             return [problem.as_warning()] if problem.code != LEAVES_RESTRICTION.code else []
         return [problem]
 
-    def _carry(self, writer: UnitWriter, level: Level) -> None:
-        """Move the units whose keys change to their new keys. Their rows are loaded afterwards."""
+    def _rekey(self, writer: UnitWriter, level: Level) -> None:
+        """Store each unit whose key changes under its new key. Its row is loaded afterwards."""
         tree, leaves = writer.tree, list[Edit]()
-        rekeyed = [one for one in self._rows.planned if one.key != one.old.key]
-        for one in rekeyed if level.keys else ():
-            self._note_difference(tree, one.old, one.parsed)
+        rekeyed = [planned for planned in self._rows.planned if planned.key != planned.old.key]
+        for planned in rekeyed if level.keys else ():
+            self._note_difference(tree, planned.old, planned.parsed)
         # A unit with no row of its own is moved later, by `save.amend_context`.
-        for index, one in enumerate(one for one in rekeyed if one.feed):
-            assert one.parsed.claim
+        for index, planned in enumerate(planned for planned in rekeyed if planned.feed):
+            assert planned.parsed.claim
             if index == 0 or tree.profile.can_have_children(level):  # the first creates ancestors
-                subtree.carry(writer, one.old, one.parsed)
+                subtree.carry(writer, planned.old, planned.parsed)
             else:
-                state = one.old.state._replace(parent_key=one.parsed.claim.parent_key, feed=None)
-                leaves += subtree.moved(writer, one.old, one.key, state)
+                state = planned.old.state._replace(
+                    parent_key=planned.parsed.claim.parent_key, feed=None
+                )
+                leaves += subtree.moved(writer, planned.old, planned.key, state)
         for edits in bulk.batches(leaves):
             writer.save(edits)
 
@@ -184,7 +190,7 @@ def _nearest_stored(tree: Tree, parsed: ParsedSubmission) -> Unit | None:
     return next((found[1] for found in map(tree.find, keys) if found), None)
 
 
-def _loosening(old_parent: Unit | None, new_parent: Unit | None) -> Problem | None:
+def _lost_restriction(old_parent: Unit | None, new_parent: Unit | None) -> Problem | None:
     """Return a problem if the new parent restricts records or images less than the old one."""
     if not old_parent or old_parent.image_access.grade <= (
         new_parent.image_access.grade if new_parent else 0

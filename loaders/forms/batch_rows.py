@@ -53,7 +53,7 @@ class Planned(NamedTuple):
 
 
 def label(tree: Tree, stored: StoredUnit) -> str:
-    """Return a unit's name for the preview: collection, key and title, or its path if keyless."""
+    """Return a unit's name for messages: "collection/key title", or its path if it has no key."""
     unit = tree.unit(stored)
     if not unit.level.keys:
         return unit.path()
@@ -61,7 +61,7 @@ def label(tree: Tree, stored: StoredUnit) -> str:
 
 
 class BatchRows:
-    """Collects and checks a batch's rows. Nothing is written until `save`."""
+    """Collects one table row for each unit that a batch edit changes. `save` loads them all."""
 
     def __init__(self, transaction: Transaction, author: save.Author) -> None:
         self.transaction, self.author = transaction, author
@@ -73,11 +73,11 @@ class BatchRows:
     def read(
         self, tree: Tree, old: StoredUnit, ancestry: Ancestry, typed: Fields
     ) -> ParsedSubmission:
-        """Build and parse the row that sets a unit's `typed` cells and puts it under `ancestry`."""
+        """Build and parse a row for the unit `old`, with the `typed` cells, under `ancestry`."""
         return parse(tree.profile, tree.level(old.level), ancestry, self.cells(tree, old, typed))
 
     def cells(self, tree: Tree, old: StoredUnit, typed: Fields) -> Fields:
-        """Return a unit's cells: `typed`, its identifying fields, and who changed it and when."""
+        """Return the cells of a unit's row: `typed`, its key fields, and "modified by/on"."""
         submission = Submission("edit", old.collection, tree.profile.name, old.level, cells=typed)
         stamps = save.system_cells(
             tree.level(old.level), self.author, self.transaction, is_new=False
@@ -85,7 +85,7 @@ class BatchRows:
         return save.own_cells(tree, submission, old) | stamps
 
     def edit(self, writer: UnitWriter, old: StoredUnit, typed: Fields) -> None:
-        """Plan a row that changes a unit's `typed` cells without moving it, or report why not."""
+        """Queue a row that sets the `typed` cells of the unit `old`, or else report its errors."""
         tree, level = writer.tree, writer.tree.level(old.level)
         place = (old.collection, old.parent_key, old.level)
         if place not in self._ancestries:
@@ -130,15 +130,15 @@ class BatchRows:
         """Load and publish the planned rows, then check unique values and the author's rights."""
         transaction = self.transaction
         self.stop_if_refused()
-        for one in self.planned:
-            if one.feed is None:
-                transaction.report.locate = partial(Problem.at, file=one.label)
-                save.amend_context(transaction, one.writer, one.parsed, one.old)
+        for change in self.planned:
+            if change.feed is None:
+                transaction.report.locate = partial(Problem.at, file=change.label)
+                save.amend_context(transaction, change.writer, change.parsed, change.old)
         origins = list(self._stored_origins())
         transaction.report.locate = self._locate
         load.load_sources(transaction, self._sources(), commit=False)
         transaction.summary["files"] = []
-        for writer in dict.fromkeys(one.writer for one in self.planned):
+        for writer in dict.fromkeys(change.writer for change in self.planned):
             if writer.tree.collection.name not in transaction.published:
                 transaction.publish(writer)
         transaction.report.locate = None
@@ -156,10 +156,10 @@ class BatchRows:
         Each row is numbered by its position in `planned`, from 1.
         """
         tables: dict[tuple[UnitWriter, str, tuple[str, ...]], list[Row]] = {}
-        for number, one in enumerate(self.planned, 1):
-            if one.feed:
-                table = one.parsed.table
-                rows = tables.setdefault((one.writer, one.feed, tuple(table.columns)), [])
+        for number, change in enumerate(self.planned, 1):
+            if change.feed:
+                table = change.parsed.table
+                rows = tables.setdefault((change.writer, change.feed, tuple(table.columns)), [])
                 rows += [row._replace(number=number) for row in table.rows]
         for (writer, feed, columns), rows in tables.items():
             tree = writer.tree
@@ -172,15 +172,18 @@ class BatchRows:
         return replace(problem, file=self.planned[problem.row - 1].label, row=None)
 
     def _stored_origins(self) -> Iterator[tuple[int, str, int]]:
-        """Yield (unit id, file, row) for where each unit was loaded from, to restore afterwards."""
-        for part in bulk.batches(one for one in self.planned if one.feed):
-            for name in {one.old.collection for one in part}:
-                own = [one for one in part if one.old.collection == name]
-                keys = [key for one in own for key in (one.key, one.old.key)]
+        """Yield (unit id, file, row number), saying where each unit was last loaded from.
+
+        Loading the batch overwrites these, so `save` puts them back.
+        """
+        for part in bulk.batches(change for change in self.planned if change.feed):
+            for name in {change.old.collection for change in part}:
+                own = [change for change in part if change.old.collection == name]
+                keys = [key for change in own for key in (change.key, change.old.key)]
                 found = units.statuses(self.transaction.connection, name, keys)
-                for one in own:
-                    origin = found[one.old.key]
-                    yield found[one.key].unit.id, origin.file or "", origin.row or 1
+                for change in own:
+                    origin = found[change.old.key]
+                    yield found[change.key].unit.id, origin.file or "", origin.row or 1
 
     def _count_unchanged(self) -> int:
         """Count the chosen units that needed no edit, and whose published records are unchanged."""
@@ -190,27 +193,29 @@ class BatchRows:
         return len(self.unchanged) - sum(self.transaction.load_id in some for some in load_ids)
 
     def _check_unique_values(self) -> None:
-        """Report the unique values that the batch itself has given to several units."""
-        for one in self.planned:
-            tree, level = one.writer.tree, one.writer.tree.level(one.old.level)
-            stored, typed = one.old.field_values, one.parsed.values
+        """Report an error if the batch gave several units the same value in a unique field."""
+        for change in self.planned:
+            tree, level = change.writer.tree, change.writer.tree.level(change.old.level)
+            stored, typed = change.old.field_values, change.parsed.values
             if any(typed.get(f.name) not in (None, stored.get(f.name, "")) for f in level.unique):
-                for problem in typing_errors(tree, level, one.parsed, one.old):
+                for problem in typing_errors(tree, level, change.parsed, change.old):
                     if problem.severity == "error":
-                        self.transaction.report.add(problem.at(one.label))
+                        self.transaction.report.add(problem.at(change.label))
 
     def _check_role(self) -> None:
-        for one, before in zip(self.planned, self._exposures, strict=True):
-            found = one.writer.tree.find(one.key)
-            if not found or permissions.exposure(one.writer.tree, found[0]) != before:
-                self.transaction.report.add(permissions.MAY_NOT_RESTRICT().at(one.label))
+        for change, before in zip(self.planned, self._exposures, strict=True):
+            found = change.writer.tree.find(change.key)
+            if not found or permissions.exposure(change.writer.tree, found[0]) != before:
+                self.transaction.report.add(permissions.MAY_NOT_RESTRICT().at(change.label))
         self.stop_if_refused()
-        permissions.refuse_side_effects(self.transaction, {one.old.id for one in self.planned})
+        permissions.refuse_side_effects(
+            self.transaction, {change.old.id for change in self.planned}
+        )
         permissions.refuse_twins(self.transaction)
 
 
 def _unlisted(parsed: ParsedSubmission, old: StoredUnit) -> Iterator[Problem]:
-    """Yield an error for each new value that the unit's form would not offer in its drop-down."""
+    """Yield an error for each new value that is not in its field's code table, and must be."""
     assert parsed.claim
     level, stored = parsed.claim.level, old.field_values
     for problem in parsed.row_problems:

@@ -64,7 +64,10 @@ def new_cell(
 def _cell_edit(
     field: Field, action: ValueAction, value: str, wanted: str, typed: str
 ) -> Callable[[str], str]:
-    """Make the function that edits one cell, or one repetition of a group."""
+    """Return a function that applies the action to a cell's text, and returns the new text.
+
+    "replace" changes `wanted` to `typed`. The other actions use `value`.
+    """
     has_bars = field.text.repeats == "bars" and not field.group
     split = field.split if has_bars else field.split_entry
 
@@ -74,7 +77,7 @@ def _cell_edit(
 
     def add(text: str) -> str:
         present = {_term(field, old) for old in split(text)}
-        new = [one for one in split(value) if _term(field, one) not in present]
+        new = [added for added in split(value) if _term(field, added) not in present]
         return joined([*split(text), *new]) if new else text
 
     def replace_term(text: str) -> str:

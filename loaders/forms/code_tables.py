@@ -61,14 +61,15 @@ def lines(table: CodeTable, heading: str) -> str:
 
 
 def version(table: CodeTable, heading: str) -> str:
-    """Return a digest of one list, to tell whether it changed while its page was open."""
+    """Return a digest of the entries under one heading, to detect edits by someone else."""
     return digest(lines(table, heading))
 
 
 def revised(profile: Profile, name: str, heading: str, typed: str, seen: str) -> CodeTableSpec:
-    """Return the whole code table, with one heading's list replaced by the `typed` lines.
+    """Return the code table `name`, with the entries under `heading` replaced by `typed`.
 
-    `seen` is the list's `version` when the page was opened. Refuse if the list has changed since.
+    `typed` has one entry to a line. `seen` is their `version` when the page was opened. Raise
+    `Refusal` if they have changed since, or if a line is invalid.
     """
     if not is_editable(profile, name):
         raise Refusal(NOT_EDITABLE(table=name))

@@ -10,10 +10,10 @@ from mappings.profile.value_rules import BACKWARDS, WRONG_FORM, Breach
 
 
 def date_breaches(profile: Profile, level: Level, fields: Mapping[str, str]) -> Iterator[Breach]:
-    """Yield a breach for each date range that ends before it starts, in one field or across two.
+    """Yield a `Breach` for each of a unit's dates that a form must reject.
 
-    An unreadable date is a breach only if the profile gives its field an `example`. In other fields
-    a date may be free text.
+    That is a range that ends before it starts, in one field or across two. An unreadable date is
+    rejected only if the profile gives its field an `example`; otherwise it may be free text.
     """
     years = profile.text.short_years
     for name, field in level.fields.items():

@@ -1,6 +1,6 @@
-"""Stopping accounts that may only catalogue from changing what is public.
+"""Checks that stop an account with only cataloguing rights from changing what is public.
 
-The checks look at the result of the load, not at the form, so no input can get round them.
+They look at the result of the load, not at the form, so no input can get round them.
 """
 
 from collections.abc import Collection, Sequence
@@ -48,7 +48,7 @@ MAY_NOT_RESTORE = ErrorType(
 
 
 class Exposure(NamedTuple):
-    """The facts that decide how much of a unit is public, to compare before and after an edit."""
+    """A snapshot of how public a unit is, to compare before and after an edit."""
 
     cells: dict[str, str]
     restricted_ancestors: list[str]
@@ -88,7 +88,7 @@ def refuse_deleted_ancestors(tree: Tree, above: list[UnitDraft]) -> None:
 
 
 def refuse_side_effects(change: Transaction, edited: Collection[int]) -> None:
-    """Refuse a load that withdraws any record, or restores one whose id is not in `edited`."""
+    """Raise `Refusal` if a load withdrew any record, or restored one not in `edited` (ids)."""
     if change.report.counts["withdrawn"]:
         raise Refusal(MAY_NOT_DELETE())
     for batch in history.changes_of_load(change.connection, change.load_id, new_units=False):
@@ -99,7 +99,7 @@ def refuse_side_effects(change: Transaction, edited: Collection[int]) -> None:
 
 
 def refuse_twins(transaction: Transaction) -> None:
-    """Refuse a form that would publish a withheld unit, or a likely duplicate (twin) of one."""
+    """Raise `Refusal` if a load published a withheld unit, or a likely duplicate of one."""
     if any(
         problem.code in (OPENED.code, TWIN_PUBLISHED.code)
         for problem in transaction.report.problems()

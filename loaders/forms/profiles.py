@@ -51,7 +51,7 @@ PROFILE_BUILT_ON = ErrorType(
 
 
 class Revision(NamedTuple):
-    """A new version of a stored profile."""
+    """A request to store a new version of a profile."""
 
     name: str
     toml: str | None  # None drops the stored profile, so the file of that name is used
@@ -107,9 +107,9 @@ def keep(
 
 
 def revert(transaction: Transaction, undone: Load) -> bool:
-    """Undo a load's change to a stored profile. Return False if it had replaced no profile.
+    """If the load `undone` replaced a stored profile, put the old one back and return True.
 
-    A profile that the load created stays, since its collection's tombstones need it.
+    A profile that the load created is kept, since its collection's tombstones need it.
     """
     name = undone.summary.get("profile")
     versions = profiles.versions(transaction.connection, name) if name else []
@@ -123,7 +123,7 @@ def revert(transaction: Transaction, undone: Load) -> bool:
 
 
 def publish_the_rest(transaction: Transaction) -> None:
-    """Republish the changed profile's collections, except any that this load already published."""
+    """Republish the collections that use the profile this load changed, if not yet done."""
     waiting = _collections(transaction.connection, transaction.summary.get("profile"))
     republish.render_anew(
         transaction, [name for name in waiting if name not in transaction.published]

@@ -72,7 +72,7 @@ class SavedUnit:
 
     @property
     def gist(self) -> str:
-        """Return the key and the access flags as one string, to compare a save with its preview."""
+        """The key and access flags as one string, for checking that a save matches its preview."""
         return f"{self.withheld} {self.opened} {self.key}"
 
 
@@ -98,7 +98,7 @@ def save(
         if entry.action != "delete":
             results.append(_write(transaction, writer, entry, author, old))
             if gist not in (None, results[0].gist):
-                _check_other_result(writer.tree, results[0], gist or "")
+                _check_against_preview(writer.tree, results[0], gist or "")
             return
         if not (old and author.decides_access):
             raise Refusal(permissions.MAY_NOT_DELETE())
@@ -111,7 +111,10 @@ def save(
 
 
 def own_cells(tree: Tree, entry: Submission, old: StoredUnit | None) -> Fields:
-    """Return the row's cells for the unit's own level, without those that the system fills in."""
+    """Return the cells to save for a form's unit: those typed, and those that identify it.
+
+    Its ancestors' cells, and system fields such as "modified by", are not included.
+    """
     level = tree.level(entry.level)
     stored = old.field_values if old and entry.action == "edit" else {}
     cells = identity_cells(tree.profile, level, stored) | {
@@ -156,7 +159,7 @@ def _write(
     cells = own_cells(tree, submission, old)
     cells |= followed_cells(level, source.field_values if source else {}, cells)
     if source and not old:
-        cells |= _inherited(level, source, cells, author)
+        cells |= _access_cells_of_copy(level, source, cells, author)
     number = next_number(tree, submission, cells)
     cells |= number | system_cells(level, author, transaction, is_new=not old)
     parsed = read(tree, submission, cells)
@@ -207,11 +210,11 @@ def _write(
     )
 
 
-def _check_other_result(tree: Tree, result: SavedUnit, gist: str) -> None:
-    """Raise `Refusal` for a result that differs from the preview's `gist`.
+def _check_against_preview(tree: Tree, result: SavedUnit, gist: str) -> None:
+    """Given a result that differs from its preview's `gist`, raise `Refusal` unless harmless.
 
-    A different generated number is allowed, since someone else may have taken the previewed one.
-    But if the record with that number is identical, the form was sent twice, and is refused.
+    It is harmless if only the generated serial number differs, because someone else took the
+    previewed one. But if that other record is identical, the form was sent twice.
     """
     key = gist.split(" ", 2)[-1]
     if not result.is_numbered or replace(result, key=key).gist != gist:
@@ -223,7 +226,9 @@ def _check_other_result(tree: Tree, result: SavedUnit, gist: str) -> None:
             subtree.refuse_duplicate(tree, key)
 
 
-def _inherited(level: Level, original: StoredUnit, cells: Fields, author: Author) -> Fields:
+def _access_cells_of_copy(
+    level: Level, original: StoredUnit, cells: Fields, author: Author
+) -> Fields:
     """Return the access cells for a copy of the unit `original`.
 
     The copy gets the original's. Typed changes apply only if the author may decide access.
@@ -267,7 +272,7 @@ def _load(
     parsed: ParsedSubmission,
     old: StoredUnit | None,
 ) -> None:
-    """Load a form's row into the unit's feed. A new unit gets its parent's, or the default."""
+    """Load a form's row, into the unit's feed or, for a new unit, into its parent's."""
     tree, draft = writer.tree, parsed.claim
     assert draft
     level = draft.level
@@ -290,9 +295,9 @@ def _load(
 
 
 def is_context(level: Level, unit: StoredUnit) -> bool:
-    """Tell whether a unit exists only because its descendants' rows name it, as a series may.
+    """Tell whether a unit, such as a series, has no row and is only named in its items' rows.
 
-    Editing such a unit must not give it a row of its own; see `amend_context`.
+    Such a unit is edited with `amend_context`, which does not give it a row.
     """
     return not (unit.feed or level.parent or (level.is_record and level.above))
 

@@ -85,7 +85,10 @@ def ancestry_under(tree: Tree, parent_key: str | None, level: Level) -> Ancestry
 
 
 def skipped(level: Level) -> Fields:
-    """Return the cells for a level that a unit's ancestry skips: its placeholder number, if any."""
+    """Return {number field: placeholder} for a level that a unit has no ancestor at, or {}.
+
+    For example, a file with no subseries may have the subseries number 00.
+    """
     placeholder = level.text.placeholder
     return {level.number.name: placeholder} if level.number and placeholder else {}
 
@@ -103,10 +106,10 @@ def read(tree: Tree, entry: Submission, cells: Fields) -> ParsedSubmission:
 def settle_ancestry(
     tree: Tree, level: Level, given: Ancestry, cells: Fields
 ) -> tuple[Ancestry, list[Problem]]:
-    """Check a form's ancestors against the store. Return their identifying cells and problems.
+    """Check the ancestors `given` in a form against the store. Return (ancestry, problems).
 
-    A stored ancestor's title is omitted, so that a child's form cannot rename the ancestor. The
-    title is kept if it is what identifies the ancestor.
+    The returned ancestry has only the fields that identify each ancestor. A stored ancestor's title
+    is dropped, unless it identifies it, so that a child's form cannot rename the ancestor.
     """
     ancestry = {
         above.name: identity_cells(tree.profile, above, given.get(above.name, {}))

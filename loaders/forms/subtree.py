@@ -51,15 +51,19 @@ def withdraw(editor: UnitWriter, unit: StoredUnit) -> None:
 
 
 def carry(editor: UnitWriter, old: StoredUnit, reading: ParsedSubmission) -> StoredUnit:
-    """Move a stored unit to the key and parent that a form gives it, and return the moved unit.
+    """Move the unit `old` to the key and parent in the parsed form `reading`, and return it.
 
-    Its fields, restrictions included, and its descendants move too. Missing ancestors are created.
-    The caller saves the form's own values afterwards.
+    Its stored fields and its descendants move with it, and missing ancestors are created. The
+    caller saves the form's other values afterwards.
     """
     tree, own = editor.tree, reading.claim
     assert own
     editor.save(
-        [_named(tree, draft) for draft in reading.above if not find_in_catalogue(tree, draft.key)]
+        [
+            _ancestor_edit(tree, draft)
+            for draft in reading.above
+            if not find_in_catalogue(tree, draft.key)
+        ]
     )
     parent_key = old.parent_key if own.level.parent else own.parent_key
     state = old.state._replace(parent_key=parent_key, feed=None)
@@ -97,10 +101,10 @@ def _carry_children(
 
 def _key_in(ancestry: Ancestry, level: Level, fields: dict[str, str]) -> str:
     """Compose the key that a unit with these fields has under this ancestry."""
-    lineage, problems = AncestorDrafts(), list[Problem]()
+    ancestors, problems = AncestorDrafts(), list[Problem]()
     for above in level.above:
-        lineage.add(above, dict(ancestry.get(above.name) or skipped(above)))
-    if draft := lineage.claim(level, dict(fields), problems):
+        ancestors.add(above, dict(ancestry.get(above.name) or skipped(above)))
+    if draft := ancestors.claim(level, dict(fields), problems):
         return draft.key
     raise Refusal(next(problem for problem in problems if problem.severity == "error"))
 
@@ -116,7 +120,7 @@ def moved(writer: UnitWriter, old: StoredUnit, key: str, state: UnitState) -> li
     return [Edit(key, there, state, moved_from=old.id), withdrawn(tree, old)]
 
 
-def _named(tree: Tree, draft: UnitDraft) -> Edit:
+def _ancestor_edit(tree: Tree, draft: UnitDraft) -> Edit:
     """Return the edit that creates or restores an ancestor, without giving it a row of its own."""
     found = tree.find(draft.key)
     old = found[0] if found else None

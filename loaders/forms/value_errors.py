@@ -1,4 +1,4 @@
-"""Checking a form's values. Faults that only warn in a file are errors here, being easy to fix."""
+"""Checking a form's values. Some faults that only warn in a file are errors in a form."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -58,9 +58,9 @@ def new_ancestor_problems(tree: Tree, parsed: ParsedSubmission) -> Iterator[Prob
 
 
 def beside_key_parts(level: Level, parsed: ParsedSubmission) -> list[Problem]:
-    """Return a form's row problems, with the "no key" error shown at each empty key field.
+    """Return a form's problems, with one "no key" error for each empty field of the key.
 
-    A file gets that error once, at the column of the whole key, which a form does not have.
+    The row parser reports that error once, for the whole key, but a form has no such input.
     """
     known = {**parsed.parts, **level.defaults}
     names = level.keys[0].names if level.keys else []

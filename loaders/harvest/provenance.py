@@ -37,7 +37,7 @@ def _content(fields: Fields) -> Fields:
 
 
 class Origins:
-    """Adds one harvest's provenance to units, and recognises units from the same partner."""
+    """Writes and checks the provenance field, which says which partner a unit came from."""
 
     def __init__(self, base_url: str, spec: str | None, harvest_date: str) -> None:
         self.base_url = base_url
@@ -45,6 +45,7 @@ class Origins:
         self._harvest_date = harvest_date
 
     def is_ours(self, unit: StoredUnit) -> bool:
+        """Tell whether a stored unit was harvested from this partner."""
         origin = origin_of(unit)
         return origin is not None and endpoint(origin.base_url) == endpoint(self.base_url)
 
@@ -54,10 +55,10 @@ class Origins:
         return self.is_ours(unit) and self._covers(sets)
 
     def noted(self, fields: Fields, item: HarvestedRecord, old: StoredUnit | None) -> Fields:
-        """Return a unit's fields with its provenance and the partner's sets added.
+        """Return `fields` with the provenance and OAI sets of the harvested record `item` added.
 
-        A unit whose content is unchanged keeps its stored provenance, so its datestamp does not
-        move.
+        If the content is the same as in the stored unit `old`, the old provenance is kept, so that
+        the datestamp does not move.
         """
         stored = old.field_values if old and old.feed and self.is_ours(old) else {}
         sets = set(item.header.sets)

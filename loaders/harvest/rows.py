@@ -37,10 +37,10 @@ class HarvestRows:
         self._nests = tree.profile.top.parent is not None
 
     def rows(self, *, chains: bool) -> Iterator[Row]:
-        """Yield the rows for all the harvested records. A row's number is its record's position.
+        """Yield the rows for all the harvested records, numbered by record.
 
-        With `chains`, an EAD record is read as one component wrapped in its ancestors, instead of
-        as a whole finding aid.
+        With `chains`, each EAD record is read as one component wrapped in its ancestors, and not as
+        a whole finding aid.
         """
 
         def is_chain(record: HarvestedRecord) -> bool:
@@ -79,9 +79,9 @@ class HarvestRows:
                 yield from map(self._withdrawal, sorted(gone))
 
     def unlisted(self) -> Iterator[Row]:
-        """Yield a withdrawal row for each stored unit that the partner's full list no longer has.
+        """Yield a row that withdraws each stored unit that the partner's full list no longer has.
 
-        Also counts, in `in_scope`, the stored units that this harvest covers.
+        As a side effect, `in_scope` counts the stored units from this partner and set.
         """
         for keys in units.keys_of(self._stored.connection, self._stored.collection):
             for unit in self._by_key(keys).values():
@@ -95,7 +95,7 @@ class HarvestRows:
         assert record.outline
         identifier = record.header.identifier
         keyed = ComponentKeys(
-            record.outline, 0, key, self._stored, lambda unit: _is_of(unit, identifier)
+            record.outline, 0, key, self._stored, lambda unit: _came_from(unit, identifier)
         )
         return (component.fields for _, component in keyed)
 
@@ -105,7 +105,7 @@ class HarvestRows:
         parents = list(found) if self._nests else []
         while parents:
             below = self._stored.children(parents.pop())
-            own = [unit.key for unit in below if unit.feed and _is_of(unit, identifier)]
+            own = [unit.key for unit in below if unit.feed and _came_from(unit, identifier)]
             found.update(own)
             parents += own
         return found
@@ -121,14 +121,14 @@ class HarvestRows:
 
 
 def _is_edited_since(unit: StoredUnit, record: HarvestedRecord) -> bool:
-    """Tell whether staff have edited a unit, and `record` is only the version already harvested.
+    """Tell whether staff have edited `unit`, while the partner's `record` has not changed.
 
-    Harvests overlap in time, so a record can arrive again with the same datestamp.
+    Harvests overlap in time, so an unchanged record can arrive again. It must not undo the edit.
     """
     origin = origin_of(unit) if unit.form_edits and not record.header.deleted else None
     return origin is not None and origin.datestamp == record.header.datestamp
 
 
-def _is_of(unit: StoredUnit, identifier: str) -> bool:
+def _came_from(unit: StoredUnit, identifier: str) -> bool:
     origin = origin_of(unit)
     return origin is not None and origin.identifier == identifier

@@ -117,8 +117,8 @@ class _Harvest:
             self._client, lambda share: options.progress("harvesting", address, share)
         )
         if state.since and not self._full:
-            self._full = self._is_check_due()
-        since = self._since() if state.since and not self._full else ""
+            self._full = self._is_full_list_due()
+        since = self._retry_and_choose_from() if state.since and not self._full else ""
         arguments = {"metadataPrefix": request.prefix, "set": request.spec or "", "from": since}
         for record in record_list.records({name: text for name, text in arguments.items() if text}):
             self._keep(record)
@@ -179,12 +179,12 @@ class _Harvest:
         elif OWN_RECORDS() not in self._warnings:
             self._warnings.append(OWN_RECORDS())
 
-    def _is_check_due(self) -> bool:
+    def _is_full_list_due(self) -> bool:
         """Tell whether it is time to fetch the full list, to find records that have disappeared.
 
-        It is due every `CHECK_DAYS` days if the partner does not report deletions (which adds a
-        warning), or if a set is harvested, since a record can leave a set. Otherwise it is due less
-        often, to catch changes that the partner published late.
+        That is every `CHECK_DAYS` days if the partner does not report deletions (a warning is
+        added), or if a set is harvested, since a record can leave a set. Otherwise it is every
+        `_TRUSTED_CHECK_DAYS`.
         """
         identity = self._list.identity
         keeps_deletions = identity is not None and identity.deleted_record == "persistent"
@@ -194,11 +194,11 @@ class _Harvest:
         # Half a day early, or a weekly feed that runs a little early would check every other week.
         return self._now - self._state.checked >= (days - 0.5) * 86_400
 
-    def _since(self) -> str:
-        """Retry the records that failed last time, and return the `from` argument for ListRecords.
+    def _retry_and_choose_from(self) -> str:
+        """Refetch the records that failed last time, and return ListRecords' `from` argument.
 
-        The retries use GetRecord. If a failed record is not fetched that way, `from` goes back to
-        its datestamp. "" means that the whole list must be fetched.
+        They are fetched with GetRecord. If one cannot be, `from` goes back to its datestamp, so
+        that the list includes it. "" means that the whole list must be fetched.
         """
         request, retries = self._request, self._state.set_aside
         if len(retries) <= _MOST_ASKED_SINGLY and not request.spec:
@@ -230,7 +230,7 @@ class _Harvest:
         return Refusal(OTHER_PROFILE(collection=name, stored=stored, given=given))
 
     def _shortfall(self, problem_type: ProblemType) -> Problem | None:
-        """Return a `problem_type` problem if the partner's list ended early, or else None."""
+        """Return a problem of this type if fewer records arrived than were promised, or None."""
         received, promised = self._list.received, self._list.promised
         is_short = self._list.dead_end or received < (promised or 0)
         return problem_type(received=received, promised=promised or "?") if is_short else None

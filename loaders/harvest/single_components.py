@@ -26,14 +26,15 @@ from mappings.units import Fields
 from store import bulk, units
 from store.units import StoredUnit, UnitState
 
-_CONTEXT = "context-"
+_PLACEHOLDER = "context-"
 
 
 def serves_single_components(crop: HarvestedRecords) -> bool:
     """Tell whether a partner's EAD records each hold one component, wrapped in its ancestors.
 
-    A whole finding aid can have that shape too. So every record must have it, and either two
-    records share a top unit, or a nested record's `eadid` is its OAI identifier.
+    No record may have sibling components. Since a small finding aid has none either, there must be
+    more evidence: two records with the same top unit, or a nested one whose `eadid` is its OAI
+    identifier.
     """
     tops: set[str] = set()
     evidence = False
@@ -49,9 +50,10 @@ def serves_single_components(crop: HarvestedRecords) -> bool:
 
 
 def _path_digest(above: str, fields: Fields) -> str:
-    """Hash a unit's level, identifier and name together with `above`, its parent's path digest.
+    """Return a digest that identifies a unit by its position in the hierarchy.
 
-    Only these fields are used, because a withdrawn unit still has them.
+    It covers `above` (the parent's digest) and the unit's level, identifier and name. Only those
+    fields are used, because a withdrawn unit still has them.
     """
     own = (fields.get(LEVEL, ""), fields.get(IDENTIFIER, ""), name_of(fields))
     return digest("\n".join((above, *own))) + digest("\t".join((above, *own)))[:4]
@@ -90,7 +92,10 @@ class ComponentTree:
             self._keys.setdefault(self._paths(item.outline)[-1], key)
 
     def attach(self, item: HarvestedRecord) -> Fields:
-        """Save any missing ancestors of a record, and return its fields with key and parent set."""
+        """Return the fields of a record's innermost component, with its key and parent key set.
+
+        Any of its ancestors that we do not have are first saved as placeholders.
+        """
         outline, parent_key, above = item.outline, None, self._origins.base_url
         assert outline
         *paths, own = self._paths(outline)
@@ -99,14 +104,14 @@ class ComponentTree:
             if component.record.startswith("oai:") and item.eadid == item.header.identifier:
                 key = key_of(component.record)
             else:
-                key = self._find(path, above, parent_key)
+                key = self._ancestor_key(path, above, parent_key)
             if key not in self._record_keys and key not in self._context:
                 self._context.add(key)
-                self._save_context(_with_key_and_parent(component, key, parent_key))
+                self._save_placeholder(_with_key_and_parent(component, key, parent_key))
             parent_key, above = key, path
         key = key_of(item.header.identifier)
-        if self._stored.get(_CONTEXT + own):
-            self._adopt(_CONTEXT + own, key)
+        if self._stored.get(_PLACEHOLDER + own):
+            self._adopt(_PLACEHOLDER + own, key)
         return _with_key_and_parent(outline[len(paths)], key, parent_key)
 
     def _paths(self, outline: Outline) -> list[str]:
@@ -116,24 +121,27 @@ class ComponentTree:
             paths.append(_path_digest(paths[-1], outline[node].fields))
         return paths[1:]
 
-    def _find(self, path: str, above: str, parent_key: str | None) -> str:
-        """Return the key for the ancestor whose path digest is `path`.
+    def _ancestor_key(self, path: str, above: str, parent_key: str | None) -> str:
+        """Return the key of the harvested or stored unit whose `_path_digest` is `path`.
 
-        It is the key of a harvested record or stored unit with that digest, or else a
-        placeholder's.
+        If there is none, return a key for a placeholder. `above` is the parent's digest.
         """
         if path not in self._keys and parent_key not in self._searched:
             self._searched.add(parent_key)
             withdrawn: dict[str, str] = {}
             for unit in self._stored.children(parent_key):
                 ours = parent_key or self._origins.is_ours(unit)
-                if ours and unit.key not in self._record_keys and not unit.key.startswith(_CONTEXT):
+                if (
+                    ours
+                    and unit.key not in self._record_keys
+                    and not unit.key.startswith(_PLACEHOLDER)
+                ):
                     found = _path_digest(above, unit.field_values)
                     (self._keys if unit.feed else withdrawn).setdefault(found, unit.key)
             self._keys = withdrawn | self._keys if withdrawn else self._keys
-        return self._keys.get(path, _CONTEXT + path)
+        return self._keys.get(path, _PLACEHOLDER + path)
 
-    def _save_context(self, fields: Fields) -> None:
+    def _save_placeholder(self, fields: Fields) -> None:
         fields.pop(changes.SOURCE_XML, None)  # one record has only part of an ancestor's XML
         old = self._stored.get(fields[KEY])
         level = self._writer.tree.profile.top

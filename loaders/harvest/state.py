@@ -11,7 +11,7 @@ _LOADS_AT_ONCE = 500
 
 
 class HarvestState(NamedTuple):
-    """Where the last harvest of a list ended."""
+    """What is saved after a harvest, so that the next one can ask only for later changes."""
 
     since: str = ""  # the partner's responseDate
     after_load: int = 0  # our latest load when that harvest began

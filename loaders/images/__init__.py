@@ -1,10 +1,10 @@
-"""Bringing in a collection's scans. Only their names and sizes are stored, never their pixels.
+"""Attaching scans to a collection's records. Only file names and sizes are stored, not pixels.
 
-folders    listing the masters
-headers    reading a master's pages and their sizes, and noticing damage
+folders    listing the image files
+headers    reading a file's pages and their sizes, and detecting damage
 pages      turning a record's files into its images, in order
 run        `fondsfeed images`: all of that, as a load
-uploads    taking in files and zips from the browser
+uploads    saving files and zips from the browser
 edits      adding, removing and restoring one record's images
 undo       reversing what a load did to images
 

@@ -12,9 +12,9 @@ from loaders.forms.save import GONE, NOTHING_CHANGED
 from loaders.images import headers, pages
 from loaders.images.folders import file_version
 from loaders.images.uploads import CANNOT_KEEP, Upload, safe_path
-from loaders.pipeline import transaction
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Rejected, Transaction
+from loaders.pipeline.transaction import run as run_transaction
 from mappings.images import Image
 from mappings.problems import ErrorType, Refusal
 
@@ -37,7 +37,7 @@ def add_images(
     """
     upload = Upload(catalogue.folders(collection).in_home)
 
-    def added(change: Transaction, old: Sequence[Image]) -> list[Image]:
+    def added(transaction: Transaction, old: Sequence[Image]) -> list[Image]:
         if not 0 < len(files) <= MOST_FILES:
             raise Refusal(TOO_MANY_FILES(most=MOST_FILES) if files else NO_IMAGE_CHOSEN())
         new, shown = list(old), {image.path for image in old if not image.is_removed}
@@ -46,16 +46,16 @@ def add_images(
                 sizes = headers.read_pages(file)
                 path = _free_path(upload, key, name, file, shown)
             except Refusal as refusal:
-                change.report.add(replace(refusal.problem, severity="error").at(name))
+                transaction.report.add(replace(refusal.problem, severity="error").at(name))
                 continue
             upload.files[path] = file
             shown.add(path)
             version = file_version(file.stat())
             matched = pages.MatchedFile(True, path, version, 0, None, Fit.OWN_FOLDER)
             new += pages.images_of(collection, matched, sizes)
-        if change.report.severities["error"]:
+        if transaction.report.severities["error"]:
             raise Rejected
-        change.summary |= {"files": list(files), "uploaded": True}
+        transaction.summary |= {"files": list(files), "uploaded": True}
         if not options.dry_run:
             upload.put_in_place()
         return new
@@ -75,11 +75,14 @@ def set_removed(
     *,
     is_removed: bool,
 ) -> Report:
-    """Mark all the images from `image_id`'s file as removed, or restore them. The file is kept."""
+    """Hide an image from a record, with the other pages of its file, or show them again.
 
-    def edited(change: Transaction, old: Sequence[Image]) -> list[Image]:
+    The file itself is not deleted.
+    """
+
+    def edited(transaction: Transaction, old: Sequence[Image]) -> list[Image]:
         files = {(image.in_home, image.path) for image in old if image.id == image_id}
-        change.summary["files"] = [path.rsplit("/", 1)[-1] for _, path in files]
+        transaction.summary["files"] = [path.rsplit("/", 1)[-1] for _, path in files]
         return [
             image._replace(is_removed=is_removed) if (image.in_home, image.path) in files else image
             for image in old
@@ -97,18 +100,18 @@ def _edit(
 ) -> Report:
     """Run a load that replaces a record's images with `edited(transaction, old_images)`."""
 
-    def work(change: Transaction) -> None:
-        editor = change.editor(collection)
-        stored = find_in_catalogue(editor.tree, key)
-        if not (stored and is_record(editor.tree.level(stored.level), stored)):
+    def work(transaction: Transaction) -> None:
+        writer = transaction.editor(collection)
+        stored = find_in_catalogue(writer.tree, key)
+        if not (stored and is_record(writer.tree.level(stored.level), stored)):
             raise Refusal(GONE())
-        old = editor.tree.images.fetch([stored.id]).get(stored.id, [])
-        if (new := pages.in_order(edited(change, old))) == old:
+        old = writer.tree.images.fetch([stored.id]).get(stored.id, [])
+        if (new := pages.in_order(edited(transaction, old))) == old:
             raise Refusal(NOTHING_CHANGED())
-        editor.save_images([(stored, new)])
-        change.publish(editor)
+        writer.save_images([(stored, new)])
+        transaction.publish(writer)
 
-    return transaction.run(catalogue, "images", options, work)
+    return run_transaction(catalogue, "images", options, work)
 
 
 def _free_path(upload: Upload, key: str, name: str, file: Path, shown: set[str]) -> str:

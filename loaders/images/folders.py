@@ -19,11 +19,12 @@ _SYSTEM_NAMES = frozenset(
 ListedFile = tuple[str, int, int]
 
 
-def listing(folders: ImageFolders, in_home: bool) -> Iterator[list[ListedFile]]:
-    """Yield, in batches, the files under the home's image folder or else the configured one.
+def list_files(folders: ImageFolders, in_home: bool) -> Iterator[list[ListedFile]]:
+    """Yield batches of (path, size, mtime) for all the files in one image folder.
 
-    If one folder lies inside the other, its files are listed only for the inner one. If both are
-    the same, they are listed only for the home's. Raise `OSError` if a subfolder cannot be read.
+    That is the folder in the home if `in_home`, or else the `image_folder` setting. If the two
+    overlap, each file is listed only once: for the inner folder or, if they are the same, for the
+    home's. Raise `OSError` if a subfolder cannot be read.
     """
     root, other = (
         os.path.realpath(folder) if folder else None
@@ -34,7 +35,7 @@ def listing(folders: ImageFolders, in_home: bool) -> Iterator[list[ListedFile]]:
 
 
 def file_version(status: os.stat_result) -> str:
-    """Return a file's `Image.version`, made of the size and modification time in its `stat`."""
+    """Return a string that changes when a file does, made from its size and modification time."""
     return version_of(status.st_size, status.st_mtime_ns)
 
 
@@ -59,7 +60,7 @@ def _walk(root: str, left_out: str | None) -> Iterator[list[ListedFile]]:
                     if entry.path != left_out:
                         waiting.append((entry.path, f"{prefix}{name}/"))
                     continue
-                batch.append(_listed(entry, prefix + name, root))
+                batch.append(_describe(entry, prefix + name, root))
                 if len(batch) == 1000:
                     yield batch
                     batch = []
@@ -67,7 +68,7 @@ def _walk(root: str, left_out: str | None) -> Iterator[list[ListedFile]]:
         yield batch
 
 
-def _listed(entry: os.DirEntry[str], path: str, root: str) -> ListedFile:
+def _describe(entry: os.DirEntry[str], path: str, root: str) -> ListedFile:
     if entry.is_symlink() and not Path(os.path.realpath(entry)).is_relative_to(root):
         return path, LEAVES_FOLDER, 0
     try:

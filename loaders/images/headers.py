@@ -91,10 +91,10 @@ def upright_size(page: "pyvips.Image") -> tuple[int, int]:
 
 
 def read_pages(file: Path) -> list[PageSize]:
-    """Return the size of each page of a master.
+    """Return the size in pixels of each page of a TIFF, JPEG or PNG file.
 
-    Raise `Refusal`, with a warning, if the file cannot be shown. A truncated file is detected, but
-    corrupt pixel data is not.
+    Raise `Refusal`, carrying a warning, if the file is unreadable, truncated or too large. Corrupt
+    pixel data is not detected.
     """
     import pyvips
 

@@ -77,37 +77,48 @@ def in_order(images: Iterable[Image]) -> list[Image]:
     shown = [image for image in (*named, *uploaded) if not image.is_removed]
     has_numbers = _are_numbered(shown)
     ordered, position = [], 0
-    for image in (*sorted(named, key=_order(named)), *sorted(uploaded, key=_by_path)):
+    for image in (*sorted(named, key=_sort_key(named)), *sorted(uploaded, key=_by_path)):
         position += not image.is_removed
         label = "" if image.is_removed else str(image.page if has_numbers else position)
         ordered.append(image._replace(label=label))
     return ordered
 
 
-def _order(images: Sequence[Image]) -> Callable[[Image], Any]:
-    """Return the first sort key that tells these images apart: page, file name or whole path."""
+def _sort_key(images: Sequence[Image]) -> Callable[[Image], Any]:
+    """Return a sort key function for a record's images: by page number, file name or path.
+
+    It is the first of those three that is different for every image.
+    """
     if _are_numbered(images):
         return lambda image: image.page
     if len({(_stem(image), image.frame) for image in images}) == len(images):
-        return lambda image: (_natural(_stem(image)), _by_path(image))
+        return lambda image: (_natural_key(_stem(image)), _by_path(image))
     return _by_path
 
 
 def _are_numbered(images: Sequence[Image]) -> bool:
-    """Tell whether all images have distinct page numbers, and all or none are scan numbers."""
+    """Tell whether the images can be ordered by the page numbers in their file names.
+
+    Each must have a different number, and scan numbers must not be mixed with page suffixes.
+    """
     is_one_way = len({image.is_scan_page for image in images}) == 1
     return is_one_way and len({image.page for image in images} - {None}) == len(images)
 
 
 def _by_path(image: Image) -> tuple[object, ...]:
-    return _natural(image_names.split_suffix(image.path)[0]), image.path, image.in_home, image.frame
+    return (
+        _natural_key(image_names.split_suffix(image.path)[0]),
+        image.path,
+        image.in_home,
+        image.frame,
+    )
 
 
 def _stem(image: Image) -> str:
     return image_names.plain(image_names.split_suffix(image.path)[0].rsplit("/", 1)[-1])
 
 
-def _natural(text: str) -> list[str | int]:
+def _natural_key(text: str) -> list[str | int]:
     """Return a natural sort key, by which 9 comes before 10. Case and separators are ignored."""
     parts = _NUMBER.split(image_names.loose(image_names.plain(text)))
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -12,13 +12,13 @@ from loaders.catalogue.image_matcher import ImageMatcher, Match
 from loaders.catalogue.image_tally import LAST_RUN, ImageTally
 from loaders.catalogue.tree import is_record
 from loaders.images import headers, pages
-from loaders.images.folders import LEAVES_FOLDER, ListedFile, listing, version_of
+from loaders.images.folders import LEAVES_FOLDER, ListedFile, list_files, version_of
 from loaders.images.headers import PageSize
 from loaders.images.pages import MatchedFile
 from loaders.images.uploads import Upload
-from loaders.pipeline import transaction
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options, Transaction
+from loaders.pipeline.transaction import run as run_transaction
 from mappings.images import Image
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.scans import all_scans
@@ -54,7 +54,7 @@ BAD_FILE_NAME = WarningType(
     "bad-image-name", "has a name that is not UTF-8 text, and is not read; rename it"
 )
 
-_RULES = 2  # raise it when matching changes, so that no earlier result is reused
+_RULES_VERSION = 2  # raise it when matching changes, so that no earlier result is reused
 _FILES_IN_HISTORY = 5
 _FEW_RECORDS, _SHARE_LOST = 10, 0.25
 
@@ -72,68 +72,74 @@ def match_images(
     """
     upload = Upload(catalogue.folders(collection or "").in_home)
 
-    def work(change: Transaction) -> None:
-        chosen = [collection] if collection else list(catalogue.collections(change.connection))
+    def work(transaction: Transaction) -> None:
+        chosen = [collection] if collection else list(catalogue.collections(transaction.connection))
         for name in chosen:
-            catalogue.tree(change.connection, name)  # which refuses a name that is no collection's
+            catalogue.tree(
+                transaction.connection, name
+            )  # which refuses a name that is no collection's
         if collection and uploaded:
-            upload.take(uploaded, change.report.add)
-            change.summary |= {"files": list(uploaded)[:_FILES_IN_HISTORY], "uploaded": True}
-        due = [name for name in chosen if uploaded or _has_scans(change, name)]
+            upload.take(uploaded, transaction.report.add)
+            transaction.summary |= {"files": list(uploaded)[:_FILES_IN_HISTORY], "uploaded": True}
+        due = [name for name in chosen if uploaded or _has_scans(transaction, name)]
         if not due:
             folder = catalogue.folders(chosen[0] if len(chosen) == 1 else "COLLECTION").in_home
             raise Refusal(NO_IMAGE_FOLDER(folder=f"{folder}/"))
         for name in due:
-            _match_collection(change, name, upload)
-        if not change.options.dry_run:
+            _match_collection(transaction, name, upload)
+        if not transaction.options.dry_run:
             upload.put_in_place()
 
     with upload:
-        report = transaction.run(catalogue, "images", options or Options(), work)
+        report = run_transaction(catalogue, "images", options or Options(), work)
         upload.is_kept = report.load_id is not None
     return report
 
 
-def _has_scans(change: Transaction, collection: str) -> bool:
-    folders = change.catalogue.folders(collection)
+def _has_scans(transaction: Transaction, collection: str) -> bool:
+    folders = transaction.catalogue.folders(collection)
     return bool(folders.named or folders.in_home.is_dir()) or any(
-        images.any_from(change.connection, collection, in_home=in_home) for in_home in (True, False)
+        images.any_from(transaction.connection, collection, in_home=in_home)
+        for in_home in (True, False)
     )
 
 
-def _match_collection(change: Transaction, collection: str, upload: Upload) -> None:
-    """Match one collection's files. If nothing has changed since, repeat the last report."""
-    connection = change.connection
-    run = _CollectionRun(change, collection, upload)
+def _match_collection(transaction: Transaction, collection: str, upload: Upload) -> None:
+    """Match one collection's files to its records, and add the results to the report.
+
+    If neither the files nor the catalogue have changed since the last run, its results are reused.
+    """
+    connection = transaction.connection
+    matching = _CollectionMatching(transaction, collection, upload)
     last = properties.get(connection, LAST_RUN + collection)
-    is_reusable = last and upload.is_empty and last["catalogue"] == run.catalogue_state()
-    if is_reusable and last["listing"] == run.listing_digest():
+    is_reusable = last and upload.is_empty and last["catalogue"] == matching.catalogue_state()
+    if is_reusable and last["listing"] == matching.listing_digest():
         tally = ImageTally.from_json(last["tally"])
     else:
-        tally = run.match()
+        tally = matching.match()
         state = {
-            "catalogue": run.catalogue_state(),
-            "listing": run.listed,
+            "catalogue": matching.catalogue_state(),
+            "listing": matching.listed,
             "tally": tally.as_json(),
         }
         properties.put(connection, LAST_RUN + collection, state)
     for finding in images.findings(connection, collection):
-        change.report.add(Problem("warning", *finding))
-    change.report.counts["unchanged"] += tally.records_with_images - run.changed
+        transaction.report.add(Problem("warning", *finding))
+    transaction.report.counts["unchanged"] += tally.records_with_images - matching.changed
     tally.files += upload.turned_away
     tally.unreadable_files += upload.turned_away
-    change.report.images.append(tally)
+    transaction.report.images.append(tally)
 
 
-class _CollectionRun:
+class _CollectionMatching:
     """Matches one collection's scans to its records, within a load."""
 
-    def __init__(self, change: Transaction, collection: str, upload: Upload) -> None:
-        self._change, self._collection, self._upload = change, collection, upload
-        self._connection = change.connection
-        self._editor = change.editor(collection)
-        self._tree = self._editor.tree
-        self._folders = change.catalogue.folders(collection)
+    def __init__(self, transaction: Transaction, collection: str, upload: Upload) -> None:
+        self._transaction, self._collection, self._upload = transaction, collection, upload
+        self._connection = transaction.connection
+        self._writer = transaction.editor(collection)
+        self._tree = self._writer.tree
+        self._folders = transaction.catalogue.folders(collection)
         self._tally = ImageTally(collection)
         self._findings = DiskList()
         self._had_images = self._lost_images = 0  # numbers of records
@@ -142,19 +148,22 @@ class _CollectionRun:
         self.listed: str | None = None  # a digest of the listing that was matched
 
     def catalogue_state(self) -> list[object]:
-        """Return the inputs of a matching other than the files, to tell if it must be redone."""
-        change, connection = self._change, self._connection
+        """Return a value that changes whenever the records, their images or the settings change.
+
+        The last run's results can be reused only while it stays the same.
+        """
+        transaction, connection = self._transaction, self._connection
         return [
-            _RULES,
+            _RULES_VERSION,
             history.last_editing_load(connection),
             images.last_load(connection),
-            change.catalogue.fingerprint(self._collection, self._tree.profile),
+            transaction.catalogue.fingerprint(self._collection, self._tree.profile),
             ascii(self._folders),
         ]
 
     def listing_digest(self) -> str:
         hashed = xxhash.xxh3_128()
-        for found in self._listing():
+        for found in self._file_batches():
             hashed.update(marshal.dumps(found, 2))
         return hashed.hexdigest()
 
@@ -171,7 +180,7 @@ class _CollectionRun:
             counts = {"lost": self._lost_images, "had": self._had_images}
             self._refuse_unless_allowed(MANY_IMAGES_GONE(collection=self._collection, **counts))
         images.keep_findings(self._connection, self._collection, self._findings)
-        self._change.publish(self._editor)
+        self._transaction.publish(self._writer)
         if not self._may_be_reused:
             self.listed = None
         return self._tally
@@ -181,20 +190,20 @@ class _CollectionRun:
             stored = units.by_key(self._connection, self._collection, keys)
             yield [stored[key] for key in keys]
 
-    def _listing(self) -> Iterator[tuple[bool, list[ListedFile]]]:
+    def _file_batches(self) -> Iterator[tuple[bool, list[ListedFile]]]:
         """Yield `(in_home, files)` for each batch of files in the collection's two folders."""
         for in_home in (False, True):
             folder, is_empty = self._folders.root(in_home), True
             try:
-                for batch in listing(self._folders, in_home):
+                for batch in list_files(self._folders, in_home):
                     is_empty = False
                     yield in_home, batch
             except OSError as error:
                 problem = FOLDER_UNREADABLE(cause=error.strerror or "")
-                raise Refusal(problem.at(_shown(str(error.filename or folder)))) from None
+                raise Refusal(problem.at(_printable(str(error.filename or folder)))) from None
             if is_empty and self._should_have_files(in_home):
                 problem = FOLDER_MISSING(collection=self._collection)
-                self._refuse_unless_allowed(problem.at(_shown(str(folder)) if folder else None))
+                self._refuse_unless_allowed(problem.at(_printable(str(folder)) if folder else None))
 
     def _should_have_files(self, in_home: bool) -> bool:
         named = self._folders.named
@@ -203,14 +212,14 @@ class _CollectionRun:
         return images.any_from(self._connection, self._collection, in_home=in_home)
 
     def _refuse_unless_allowed(self, problem: Problem) -> None:
-        if not self._change.options.allows("withdraw"):
+        if not self._transaction.options.allows("withdraw"):
             raise Refusal(problem)
 
     def _match_files(self, matcher: ImageMatcher) -> None:
         hashed, roots = xxhash.xxh3_128(), {}
-        for in_home, batch in self._listing():
+        for in_home, batch in self._file_batches():
             hashed.update(marshal.dumps((in_home, batch), 2))
-            roots[in_home] = _shown(str(self._folders.root(in_home)))
+            roots[in_home] = _printable(str(self._folders.root(in_home)))
             self._match_batch(matcher, in_home, batch)
         self._match_batch(matcher, True, self._upload.listing())
         self.listed, self._tally.folders = hashed.hexdigest(), list(roots.values())
@@ -219,7 +228,7 @@ class _CollectionRun:
         self, matcher: ImageMatcher, in_home: bool, batch: Sequence[ListedFile]
     ) -> None:
         tally, rows = self._tally, []
-        self._change.options.progress("reading", self._collection, None)
+        self._transaction.options.progress("reading", self._collection, None)
         tally.files += len(batch)
         for path, size, modified in batch:
             if problem := _why_not_read(path, size):
@@ -234,7 +243,7 @@ class _CollectionRun:
         matcher.index.add("matches", rows)
 
     def _update(self, batch: Sequence[StoredUnit], matcher: ImageMatcher) -> None:
-        """Save each record's images from its matched files. Withdrawn units are left unchanged."""
+        """Save the images of each record in `batch` from its matched files, and count them."""
         tree, tally = self._tree, self._tally
         records = [stored for stored in batch if is_record(tree.level(stored.level), stored)]
         matches = matcher.index.matches_of([stored.key for stored in records])
@@ -256,19 +265,19 @@ class _CollectionRun:
             elif self._expects_images(stored, matcher):
                 tally.records_without_images += 1
                 self._warn(NO_FILE(key=f"{self._collection}/{stored.key}"))
-        self._editor.save_images(changed)
+        self._writer.save_images(changed)
 
     def _expects_images(self, stored: StoredUnit, matcher: ImageMatcher) -> bool:
-        """Tell whether to warn if a record has no image: it has scan numbers, or is a leaf.
+        """Tell whether a record should have images, so that a lack of them deserves a warning.
 
-        A leaf is a record with a row of its own and no children.
+        It should if it has scan numbers, or if it has a row of its own and no children.
         """
         if stored.has_row and not matcher.index.is_parent(stored.key):
             return True
         return all_scans(self._tree.unit(stored)) is not None
 
     def _images(self, files: Sequence[MatchedFile], old: Sequence[Image]) -> list[Image]:
-        """Return a record's images. Only a file that is new or has changed is opened."""
+        """Build a record's images from its files. Sizes in `old` are reused for unchanged files."""
         known: dict[tuple[bool, str, str], list[PageSize]] = {}
         for image in sorted(old, key=lambda image: image.frame):
             size = PageSize(image.frame, image.width, image.height)
@@ -303,7 +312,7 @@ class _CollectionRun:
             return []
 
     def _warn(self, problem: Problem, path: str | None = None) -> None:
-        self._findings.add((problem.code, problem.values, path and _shown(path)))
+        self._findings.add((problem.code, problem.values, path and _printable(path)))
 
 
 def _why_not_read(path: str, size: int) -> Problem | None:
@@ -316,5 +325,5 @@ def _why_not_read(path: str, size: int) -> Problem | None:
     return None
 
 
-def _shown(path: str) -> str:
+def _printable(path: str) -> str:
     return xml_safe(os.fsencode(path).decode(errors="replace"))

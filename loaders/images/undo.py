@@ -15,13 +15,13 @@ from store.units import StoredUnit
 def revert(
     connection: Connection,
     undone: Load,
-    editors: Mapping[str, UnitWriter],
+    writers: Mapping[str, UnitWriter],
     built_on: Callable[[int, StoredUnit], Refusal],
 ) -> None:
-    """Give each unit the images that it had before the load `undone`.
+    """Give each unit back the images that it had before the load `undone`.
 
-    If a later load has changed a unit's images, raise the `Refusal` that `built_on` returns. No
-    file is deleted. An uploaded one is marked as removed, or the next matching would bring it back.
+    If a later load has changed them, raise `built_on(load id, unit)`. No file is deleted: an
+    uploaded image is marked as removed, so that the next run of `images` does not add it again.
     """
     for batch in images.changes_of_load(connection, undone.id):
         current = images.by_unit(connection, [change.unit.id for change in batch])
@@ -40,7 +40,7 @@ def revert(
             ]
             reverted.setdefault(unit.collection, []).append((unit, pages.in_order(old)))
         for collection, changed in reverted.items():
-            editors[collection].save_images(changed)
+            writers[collection].save_images(changed)
 
 
 def _shown(own: Iterable[Image]) -> list[Image]:

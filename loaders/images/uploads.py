@@ -101,7 +101,7 @@ class Upload:
                     report(problem.at(path))
 
     def is_free(self, path: str) -> bool:
-        """Tell whether a new file can be kept at this path."""
+        """Tell whether `path` is unused, both in the folder and among the queued files."""
         target = self._folder / path
         above = [target.parents[depth] for depth in range(path.count("/"))]
         is_blocked = any(folder.is_symlink() or folder.is_file() for folder in above)
@@ -113,6 +113,7 @@ class Upload:
         return there.is_file() and filecmp.cmp(there, file, shallow=False)
 
     def brings_again(self, in_home: bool, path: str) -> bool:
+        """Tell whether this upload includes an identical copy of the file already at `path`."""
         return bool(in_home) and path in self._already_there
 
     def listing(self) -> list[ListedFile]:

@@ -71,10 +71,10 @@ def is_atom(headings: Sequence[str]) -> bool:
 
 
 def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
-    """Add key, parent and position columns to the table of an AtoM export, and return its source.
+    """Return a copy of an AtoM CSV's source, with key, parent and position columns added.
 
-    The source is returned unchanged if its profile is not based on `isad`, if it already has a key
-    column, or if it has neither a title nor an identifier column.
+    Any other source is returned unchanged: one whose profile is not based on `isad`, or that has a
+    key column already, or that has neither a title nor an identifier column.
     """
     if not {KEY, SOURCE_ID} <= profile.top.fields.keys():
         return source
@@ -86,7 +86,7 @@ def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
     ]
     if KEY in names or not {TITLE, IDENTIFIER} & set(names):
         return source
-    reader = _Reader(source, profile, [fold_heading(heading) for heading in headings], names)
+    reader = _AtomReader(source, profile, [fold_heading(heading) for heading in headings], names)
     columns = [*source.table.columns, *reader.added]
     table = replace(source.table, columns=columns, rows=reader.rows(tops))
     # Map to "" the columns that the reader merged into other fields, so validation ignores them.
@@ -98,7 +98,7 @@ def atom_source(source: Source, profile: Profile, tops: FondsKeys) -> Source:
     return replace(source, table=table, renames={**source.renames, **merged})
 
 
-class _Reader:
+class _AtomReader:
     def __init__(
         self, source: Source, profile: Profile, folded: list[str], names: list[str | None]
     ) -> None:
@@ -121,7 +121,7 @@ class _Reader:
         named = dict(self._feed_names(roots))
         titles = {name.text for name in named.values()}
         for root, name in named.items():
-            is_uncoded = name.text == _title(outline, root)
+            is_uncoded = name.text == _name_if_no_identifier(outline, root)
             key = fonds_keys.retitled(feed, outline, root, titles) if is_uncoded else None
             try:
                 key = key or fonds_keys.key(name, feed, outline, root, self._table.file)
@@ -210,9 +210,9 @@ class _Reader:
         return {name: value for name, value in fields.items() if value}
 
     def _feed_names(self, roots: Mapping[int, None]) -> Iterator[tuple[int, FeedName]]:
-        """Yield (node, name) for each top-level row. The name is its identifier, or else its title.
+        """Yield (node, unique name) for each top-level row, from its identifier or else its title.
 
-        Rows that share a name get their title and a number appended. A row with no name is skipped.
+        If rows share a name, their title and a number are appended. A row with no name is skipped.
         """
         found = {root: self._outline[root].fields for root in roots}
         names = {root: top.get(IDENTIFIER) or name_of(top) for root, top in found.items()}
@@ -236,7 +236,7 @@ class _Reader:
         return Row(component.line, cells, self._problems.get(node, ()))
 
 
-def _title(outline: Outline, node: int) -> str | None:
+def _name_if_no_identifier(outline: Outline, node: int) -> str | None:
     """Return a node's title (or else its date) if it has no identifier, and None if it has one."""
     fields = outline[node].fields
     return None if IDENTIFIER in fields else name_of(fields)

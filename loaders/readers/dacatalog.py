@@ -1,4 +1,4 @@
-"""The reader of DACatalog files, which archives once sent to the union catalogue."""
+"""The reader of DACatalog XML, the union catalogue's format for submitted records."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -85,7 +85,7 @@ def _record(root: Element, left_out: Counter[str]) -> FlatRecord:
 
 
 def _take_text(element: Element) -> str:
-    """Return an element's text and empty the element, so unread text can be counted afterwards."""
+    """Return an element's text, and empty the element so that it is not reported as unread."""
     text = "".join(element.itertext()).strip()
     element.text = None
     del element[:]

@@ -44,7 +44,7 @@ class FlatRecord(NamedTuple):
 
 
 def joined(values: Mapping[str, Iterable[str]]) -> Fields:
-    """Join each field's values into one cell, without blanks and repeats."""
+    """Turn {field: values} into {field: cell}, joined with "|", without blanks or repeats."""
     cells = {
         name: join_entries(filter(None, dict.fromkeys(texts))) for name, texts in values.items()
     }
@@ -79,11 +79,11 @@ def flat_source(
     collection: str,
     read: Callable[[Losses], Iterator[tuple[int, FlatRecord]]],
 ) -> Source:
-    """Wrap a file's records in a `Source` for the profile `dc`.
+    """Build the `Source` that loads a file's records into the Dublin Core profile, `dc`.
 
-    `read(losses)` must yield (row number, record), and count in `losses` whatever it leaves out.
-    `collection` is used if the user names none. It differs for each format, since the keys of two
-    formats may collide.
+    `read(losses)` must yield (row number, record), and count in `losses` the elements that it
+    skips. `collection` is the default collection's name. Each format has its own, so that their
+    keys cannot collide.
     """
     options = file.options
     profile = file.catalogue.profile(file.connection, file.chosen_profile or PROFILE)

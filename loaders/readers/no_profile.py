@@ -28,7 +28,10 @@ _HEADINGS_SHOWN = 5
 def no_fit(
     profiles: Sequence[Profile], headings: Sequence[str], fitting: Sequence[str], path: Path
 ) -> Problem:
-    """Return the error that says why no profile was chosen. `fitting` names the candidates."""
+    """Return the error for a table whose headings do not pick out exactly one profile.
+
+    It names the nearest profile if there is one, and otherwise lists the candidates in `fitting`.
+    """
     name = re.sub(r"[^a-z0-9]+", "-", path.stem.lower()).strip("-")[:40]
     if len(name) < 3 or name in ("union", *(profile.name for profile in profiles)):
         name = "my-catalogue"
@@ -38,9 +41,9 @@ def no_fit(
         for profile in profiles
     }
     best, *others = sorted(unknown, key=lambda name: len(unknown[name]))
-    lacking = unknown[best]
-    leads = not others or len(lacking) < len(unknown[others[0]])
-    if lacking and leads and len(lacking) <= (1 - _NEAR_FIT) * len(headings):
-        shown = ", ".join(lacking[:_HEADINGS_SHOWN]) + ", …" * (len(lacking) > _HEADINGS_SHOWN)
+    missing = unknown[best]
+    leads = not others or len(missing) < len(unknown[others[0]])
+    if missing and leads and len(missing) <= (1 - _NEAR_FIT) * len(headings):
+        shown = ", ".join(missing[:_HEADINGS_SHOWN]) + ", …" * (len(missing) > _HEADINGS_SHOWN)
         return PROFILE_NEARLY_FITS(profile=best, headings=shown, command=command)
     return NO_PROFILE_FITS(names=", ".join(fitting), command=command)

@@ -9,7 +9,7 @@ import orjson
 
 
 class Spool:
-    """A temporary file of JSON values."""
+    """Keeps JSON values in a temporary file: `put` writes one, and `get` reads it back."""
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as the spool

@@ -39,22 +39,23 @@ def head_of(path: Path) -> bytes:
 
 
 def has_element(path: Path, names: str) -> bool:
-    """Tell whether a file is XML with one of these elements near its start. `names` is a regex."""
+    """Tell whether a file is XML with, near its start, a tag that matches the regex `names`."""
     text = head_of(path).replace(b"\0", b"").decode("ascii", "ignore").lstrip()
     element = rf"(?i)<(?:[\w.-]+:)?(?:{names})[\s>/]"
     return text.startswith("<") and bool(re.search(element, _COMMENT.sub("", text)))
 
 
 def read_elements(path: Path, name: str, encoding: str | None) -> Iterator[tuple[int, Element]]:
-    """Yield (line number, element) for each element called `name` that contains no other such.
+    """Stream an XML file, and yield (line number, element) for each element called `name`.
 
-    The names of elements and attributes are given in lower case, without their prefixes.
+    If such elements are nested, only the innermost is yielded. Tags and attribute names are
+    lower-cased, and lose their namespace prefixes.
     """
     FILE_MIB.check(path.stat().st_size / MIB)
-    yield from _Parser(name).parse(text_of(path, encoding))
+    yield from _RecordParser(name).parse(text_of(path, encoding))
 
 
-class _Parser(XmlStream[tuple[int, Element]]):
+class _RecordParser(XmlStream[tuple[int, Element]]):
     def __init__(self, name: str) -> None:
         super().__init__()
         self._name = name

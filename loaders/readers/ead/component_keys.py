@@ -221,9 +221,7 @@ class ComponentKeys:
         parts = (fields.get(name, "") for name in (IDENTIFIER, TITLE, DATE, CONTAINER))
         first = digest("\n".join((parent_key, *parts)))
         while True:
-            digest_counts[first] += 1
-            key = f"{self._top_key}_{first}" + (
-                f"-{digest_counts[first]}" if digest_counts[first] > 1 else ""
-            )
+            count = digest_counts[first] = digest_counts[first] + 1
+            key = f"{self._top_key}_{first}" + (f"-{count}" if count > 1 else "")
             if key not in taken:
                 return key

@@ -49,13 +49,13 @@ def read_binary(path: Path, encoding: str | None) -> Iterator[tuple[int, MarcRec
     given = _given_decoder(path, encoding)
     for number, data in enumerate(_split(path), 1):
         try:
-            yield number, _record(data, *(given or _own_decoder(data)))
+            yield number, _record(data, *(given or _detected_decoder(data)))
         except Refusal as refusal:
             raise Refusal(refusal.problem.at(row=number)) from None
 
 
 def _split(path: Path) -> Iterator[bytes]:
-    """Yield each record's bytes. Line breaks between records are common, and are passed over."""
+    """Yield the bytes of each record in a file, skipping any line breaks between records."""
     rest = b""
     with path.open("rb") as stream:
         while chunk := stream.read(MIB):
@@ -114,7 +114,7 @@ def _given_decoder(path: Path, encoding: str | None) -> tuple[str, Callable[[byt
     return chosen.name, lambda raw: chosen.decoder()(raw, True)
 
 
-def _own_decoder(data: bytes) -> tuple[str, Callable[[bytes], str]]:
+def _detected_decoder(data: bytes) -> tuple[str, Callable[[bytes], str]]:
     """Detect whether a record is UTF-8 or MARC-8, and return that name and a decoding function.
 
     The leader is often wrong about the encoding, so the bytes themselves are checked first.

@@ -79,7 +79,7 @@ def is_bibliographic(record: MarcRecord) -> bool:
 
 
 def marc_cells(record: MarcRecord, losses: Losses) -> FlatRecord:
-    """Return a record as `dc` cells, and count in `losses` the fields and subfields left out."""
+    """Convert a MARC record to Dublin Core fields. Count the tags that are skipped in `losses`."""
     left_out, private = (losses.setdefault(kind, Counter()) for kind in (LEFT_OUT, PRIVATE))
     values: defaultdict[str, list[str]] = defaultdict(list)
     fields = list(_with_other_scripts(record))
@@ -114,7 +114,7 @@ def marc_cells(record: MarcRecord, losses: Losses) -> FlatRecord:
 
 
 def _with_other_scripts(record: MarcRecord) -> Iterator[tuple[MarcField, bool]]:
-    """Yield (field, is_private) for a record's fields, with each 880 retagged as its linked field.
+    """Yield (field, is_private) for each field, giving an 880 the tag of its linked field.
 
     An 880 repeats another field in a different script. In such a pair, Chinese, Japanese or Korean
     comes before the romanisation, and if either field is private, both are.
@@ -169,7 +169,7 @@ def _trimmed(text: str) -> str:
 
 
 def _add_coded_values(record: MarcRecord, values: defaultdict[str, list[str]]) -> None:
-    """Add to `values` the type and language from the leader and 008, and the date if missing."""
+    """Add to `values` the type, language and fallback date coded in the leader and field 008."""
     leader, fixed = record.leader.ljust(8), record.control("008").ljust(38)
     kinds = [name for name, codes in _TYPES.items() if leader[6] in codes]
     values["type"][:0] = ["Collection"] * (leader[7] in "cd") + kinds
@@ -182,7 +182,10 @@ def _add_coded_values(record: MarcRecord, values: defaultdict[str, list[str]]) -
 
 
 def _key(record: MarcRecord) -> str:
-    """Return a record's key: its 001, prefixed by any 003, or else its 010 or 035, or ""."""
+    """Return a record's key, from its control number: "003-001", or else field 010 or 035.
+
+    Return "" if it has none of these.
+    """
     if number := "".join(record.control("001").split()):
         agency = "".join(record.control("003").split())
         return f"{agency}-{number}" if agency else number

@@ -83,7 +83,7 @@ class OaiClient(Scythe):
 
     @contextmanager
     def asking(self, query: dict[str, str]) -> Iterator[tuple[IO[bytes], int]]:
-        """Send a request, and yield the response's raw body and status.
+        """A context manager that sends an OAI-PMH request, and gives (body file, HTTP status).
 
         Scythe's own parser is avoided, since it would accept a page that is cut off.
         """

@@ -54,7 +54,11 @@ _MODS: dict[str, str | dict[str, str]] = {
 
 
 def read_flat(metadata: Element, losses: Losses) -> tuple[Element, FlatRecord] | None:
-    """Find a Dublin Core, MODS or MARC record in `metadata`; return (element, fields) or None."""
+    """Convert the Dublin Core, MODS or MARC record inside `metadata` to Dublin Core fields.
+
+    Return (the record's root element, its fields), or None if there is no such record. Skipped
+    elements are counted in `losses`.
+    """
     left_out = losses.setdefault(LEFT_OUT, Counter())
     for root in metadata.iter("*"):  # which looks inside a wrapper such as METS
         name = etree.QName(root)

@@ -23,7 +23,7 @@ LOOPING_TOKEN = ErrorType(
 
 
 class RecordList:
-    """Follows a ListRecords request through all its pages."""
+    """Fetches all the records of a ListRecords request, following its resumption tokens."""
 
     def __init__(self, partner: OaiClient, progress: Callable[[float | None], None]) -> None:
         self._client = partner

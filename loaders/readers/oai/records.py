@@ -47,7 +47,10 @@ class HarvestedRecord(NamedTuple):
 
 
 class HarvestedRecords:
-    """One harvest's records, in a temporary file. Of two with one identifier, the newer is kept."""
+    """Collects a harvest's records in a temporary file, to be iterated over when loading.
+
+    If an identifier arrives twice, the newer record is kept. Unreadable ones go in `set_aside`.
+    """
 
     def __init__(self, prefix: str, profile: str | None = None) -> None:
         self.prefix = prefix

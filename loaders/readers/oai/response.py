@@ -72,7 +72,10 @@ def utc(text: str | None) -> str:
 
 
 class OaiResponse:
-    """Parses one OAI-PMH response. `token` and the other attributes are set when `records` ends."""
+    """Parses one OAI-PMH response.
+
+    Its attributes, such as the resumption `token`, are set once `records()` has been exhausted.
+    """
 
     def __init__(self, body: IO[bytes], status: int, verb: str) -> None:
         self._body, self._status, self._verb = body, status, verb

@@ -39,14 +39,14 @@ def salvage(body: IO[bytes], target: IO[bytes]) -> bool:
         target.write(head)
         for (start, prefix), (end, _) in pairwise([*starts, (ending.start(), b"")]):
             record = content[start:end]
-            cause = _fault_of(head + record + closing)
-            target.write(_cut_down(record, prefix, cause) if cause else record)
+            cause = _syntax_error(head + record + closing)
+            target.write(_stub(record, prefix, cause) if cause else record)
         target.write(content[ending.start() :])
     target.seek(0)
     return True
 
 
-def _fault_of(document: bytes) -> str:
+def _syntax_error(document: bytes) -> str:
     parser = etree.XMLParser(resolve_entities="internal", no_network=True)  # type: ignore[arg-type]
     try:
         etree.fromstring(document, parser)
@@ -55,7 +55,7 @@ def _fault_of(document: bytes) -> str:
     return ""
 
 
-def _cut_down(record: bytes, prefix: bytes, cause: str) -> bytes:
+def _stub(record: bytes, prefix: bytes, cause: str) -> bytes:
     """Return a stub for a malformed record: its header, and a `FAULT` element holding `cause`."""
     header = record.partition(b"</%bheader" % prefix)[0]
 

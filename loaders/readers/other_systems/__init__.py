@@ -1,6 +1,6 @@
-"""Tables in other systems' templates, which are known by their headings and need no profile.
+"""Reading other systems' spreadsheet templates, which are recognised by their headings.
 
-templates        which template a table has, and its source
+templates        recognising a table's template, and choosing its reader
 template_table   reading a template's own columns, and passing the others on
 archivesspace    ArchivesSpace's sheet of archival objects; its codes are in archivesspace_codes
 registers        accessions and digital objects, from ArchivesSpace and AtoM

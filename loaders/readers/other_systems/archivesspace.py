@@ -87,11 +87,11 @@ def is_archival_objects(names: set[str]) -> bool:
 
 def archival_objects_source(source: Source, profile: Profile, stored: StoredUnits) -> Source:
     def fields(names: set[str]) -> list[str]:
-        placing = [KEY, PARENT, POSITION, *_IDENTIFIERS.values()]
-        return [*placing, *codes.FIELDS, *codes.access_fields(names)]
+        tree_fields = [KEY, PARENT, POSITION, *_IDENTIFIERS.values()]
+        return [*tree_fields, *codes.FIELDS, *codes.access_fields(names)]
 
     table = TemplateTable(source, profile, codes.code_name, fields)
-    read = table.as_source(_Sheet(table, stored).rows())
+    read = table.as_source(_ArchivalObjects(table, stored).rows())
     for heading in read.table.columns:
         if codes.heading_words(heading)[0] == "p" and fold_heading(heading) not in read.renames:
             problem = UNKNOWN_FLAG(heading=heading)
@@ -113,9 +113,10 @@ def data_rows(table: TemplateTable) -> Iterator[tuple[Row, Cells]]:
 
 
 def read_row(table: TemplateTable, cells: Cells, stored: StoredUnit | None) -> Fields:
-    """Convert a row's cells to fields, and count its unpublished notes in `table.losses`.
+    """Convert an ArchivesSpace row's cells to fields, removing the used ones from `cells`.
 
-    A note that is internal in the stored unit stays internal if its publish flag is now blank.
+    Unpublished notes are left out, and counted in `table.losses`. If a note's publish flag is
+    blank, it stays unpublished if it was so in `stored`, the unit from the previous load.
     """
     parts = stored.field_values.get(INTERNAL_PARTS, "").split() if stored else ()
     fields = codes.read_codes(cells, parts)
@@ -125,7 +126,9 @@ def read_row(table: TemplateTable, cells: Cells, stored: StoredUnit | None) -> F
     return fields
 
 
-class _Sheet:
+class _ArchivalObjects:
+    """Converts a sheet of archival objects into rows with keys, parents and positions."""
+
     def __init__(self, table: TemplateTable, stored: StoredUnits) -> None:
         self._table, self._stored = table, stored
         self._outline = Outline(Spool())
@@ -196,9 +199,9 @@ class _Sheet:
         return self._resources[name]
 
     def _fonds(self, name: str) -> tuple[str, StoredUnit | None]:
-        """Look up the fonds for a resource name, and return (key, stored unit or None).
+        """Return (key, stored unit) for the fonds of the ArchivesSpace resource `name`.
 
-        The fonds may have been loaded from the resource's finding aid. A withdrawn one gives None.
+        The unit is None if it is new or withdrawn. It may have been loaded from a finding aid.
         """
         key = slug(name) or digest(name)
         # A finding aid's feed is named by its EAD ID.
@@ -208,10 +211,10 @@ class _Sheet:
         return (old.key, old) if old and old.feed else (key, None)
 
     def _may_match(self, unit: StoredUnit) -> bool:
-        """Tell whether a row of this sheet is allowed to take over a stored unit's key.
+        """Tell whether a stored unit may be an earlier version of one of this sheet's rows.
 
-        The unit must be in the same feed. Without `--replace` it must also resemble one of the
-        rows, since otherwise it probably came from another sheet.
+        It must be in the same feed. Without `--replace` it must also resemble one of the rows,
+        since otherwise it probably came from another sheet.
         """
         source = self._table.source
         is_named = source.replace or not self._hashes.isdisjoint(_match_hashes(unit.field_values))
@@ -224,23 +227,23 @@ class _Sheet:
         next(keyed)  # the resource itself
         for parent, group in groupby(keyed, lambda pair: pair[1].fields[PARENT]):
             olds = {unit.key: unit for unit in self._stored.children(parent)}
-            placed = [(node, _placing(component.fields)) for node, component in group]
+            children = [(node, _tree_fields(component.fields)) for node, component in group]
             # New rows follow those that an earlier sheet put here.
-            is_new = not any(fields[KEY] in olds for _, fields in placed)
+            is_new = not any(fields[KEY] in olds for _, fields in children)
             positions = (position_of(unit.field_values) for unit in olds.values())
             last = max(positions, default=0) if is_new else 0
-            for node, fields in placed:
+            for node, fields in children:
                 fields[POSITION] = str(int(fields[POSITION]) + last)
                 old = olds.get(fields[KEY]) or self._stored.get(fields[KEY])
                 yield self._row(node, fields, old)
 
-    def _row(self, node: int, placing: Fields, old: StoredUnit | None) -> Row:
+    def _row(self, node: int, tree_fields: Fields, old: StoredUnit | None) -> Row:
         typed = self._typed.get(self._tickets[node])
         row = Row(self._outline[node].line, typed, self._row_problems.get(node, ()))
         cells = self._table.cells(row)
         for name in (*_RESOURCE, _HIERARCHY, codes.MARKER):
             cells.pop(name, None)
-        fields = _identifiers(cells) | read_row(self._table, cells, old) | placing
+        fields = _identifiers(cells) | read_row(self._table, cells, old) | tree_fields
         if codes.PUBLISH in self._table.names and access.PUBLICATION_STATUS not in fields:
             self._counts["blank"] += 1
             fields[access.PUBLICATION_STATUS] = access.DRAFT if self._uses_publish else ""
@@ -252,12 +255,15 @@ def _identifiers(cells: Cells) -> Fields:
     return {field: cells.pop(name) for name, field in _IDENTIFIERS.items() if name in cells}
 
 
-def _placing(fields: Fields) -> Fields:
+def _tree_fields(fields: Fields) -> Fields:
     return {name: fields[name] for name in (KEY, PARENT, POSITION)}
 
 
 def _match_hashes(fields: Fields) -> Iterator[int]:
-    """Yield hashes that recognise a reloaded row: (name, container), (date, container), each id."""
+    """Yield hashes by which to recognise a row when it is loaded again.
+
+    They are of its name and container, of its date and container, and of each identifier.
+    """
     yield hash((name_of(fields), fields.get(CONTAINER)))
     if DATE in fields and CONTAINER in fields:
         yield hash((fields[DATE], fields[CONTAINER]))

@@ -114,7 +114,7 @@ def heading_words(heading: str) -> list[str]:
 
 @lru_cache(4096)
 def code_name(heading: str) -> str | None:
-    """Return a column's standard name, such as "begin#2", or None if it is no known code."""
+    """Normalise an ArchivesSpace heading: `date_2_begin` gives "begin#2". None if unknown."""
     code = "_".join(heading_words(heading))
     if re.match("archives_?space.*_field_code", code):
         return MARKER
@@ -134,7 +134,10 @@ def code_name(heading: str) -> str | None:
 
 
 def access_fields(names: Collection[str]) -> Iterator[str]:
-    """Yield the access fields that a sheet fills, given the code names of its columns."""
+    """Yield the names of the access fields that are filled from the columns in `names`.
+
+    `names` are as `code_name` returns them: "publish#1" fills `publicationStatus`, for example.
+    """
     if PUBLISH in names:
         yield access.PUBLICATION_STATUS
     if any(flag in names for flag in RESTRICTION_FLAGS):
@@ -142,9 +145,10 @@ def access_fields(names: Collection[str]) -> Iterator[str]:
 
 
 def read_codes(cells: Cells, once_internal: Collection[str] = ()) -> Fields:
-    """Return the fields of one row, and remove from `cells` each cell that was read.
+    """Convert an ArchivesSpace row to `isad` fields, removing the used cells from `cells`.
 
-    `once_internal` names the notes and links that an earlier load of the row did not publish.
+    `once_internal` names the notes and links that were unpublished in the row's previous load. They
+    stay so if their publish flag is now blank.
     """
     return _RowReader(cells, once_internal).fields()
 
@@ -184,9 +188,10 @@ class _RowReader:
             self._values[field].append(text)
 
     def _is_public(self, code: str, number: int, *flags: str) -> bool:
-        """Tell whether a note or link is filled in and may be published.
+        """Tell whether the note or link `code#number` is filled in, and its `flags` publish it.
 
-        One that may not be published is removed from the cells, and recorded as internal.
+        If it is filled in but unpublished, its cell is dropped and its name is recorded as
+        internal.
         """
         if (name := f"{code}#{number}") not in self._cells:
             return False

@@ -98,9 +98,10 @@ def is_merged(folded_heading: str) -> bool:
 
 
 def fields_filled(headings: Collection[str]) -> Iterator[str]:
-    """Yield the names of the fields that a table's event, RAD and copyright columns can fill.
+    """Yield the names of the fields that AtoM's event, RAD and copyright columns can fill.
 
-    Date fields are left out. `headings` must already be normalised, as in `eventtypes`.
+    Only the columns in `headings` count, which must be folded, as in `eventtypes`. Date fields are
+    not included.
     """
     if any(heading in headings for heading in (*_KINDS, *_PLACES, *_NOTES)):
         yield from EVENT_FIELDS
@@ -117,7 +118,7 @@ def other_values(cells: Mapping[str, str]) -> Iterator[tuple[str, str]]:
 
 
 def event_fields(cells: Mapping[str, str]) -> Fields:
-    """Return the creators, names, dates and notes that a row's events give.
+    """Convert an AtoM row's event columns into creator, name, date and note fields.
 
     The actor of a creation event is a creator; any other actor goes under Names. The unit's dates
     are those of its creation events or, if these have none, those of its other events.

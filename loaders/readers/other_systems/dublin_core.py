@@ -151,9 +151,10 @@ def _access_fields(table: TemplateTable, cells: Cells, problems: list[Problem]) 
 
 
 def _values(cell: str, element: str, is_dspace: bool) -> list[str]:
-    """Split a cell into values at `||` (DSpace) and `^^` (Omeka).
+    """Split a cell of the Dublin Core `element` into its values.
 
-    Unless the table is DSpace's, also split at `|`, and split subjects and languages at semicolons.
+    `||` (DSpace) and `^^` (Omeka) always separate values. Except in a DSpace table, so does `|`,
+    and so does a semicolon in subjects and languages.
     """
     parts = [part.strip() for part in re.split(rf"\|\||\^\^|{REPEATED}", cell)]
     if is_dspace:

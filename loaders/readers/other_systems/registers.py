@@ -97,9 +97,9 @@ class _Register:
 
     def archivesspace_rows(self) -> Iterator[Row]:
         for row, cells in data_rows(self.table):
-            placing = _archivesspace_placing(cells)
-            old = self._stored.get(placing[KEY])
-            yield self._row(row, read_row(self.table, cells, old) | placing, cells, old)
+            identity = _identity_fields(cells)
+            old = self._stored.get(identity[KEY])
+            yield self._row(row, read_row(self.table, cells, old) | identity, cells, old)
         self._finish()
 
     def atom_rows(self) -> Iterator[Row]:
@@ -127,8 +127,8 @@ class _Register:
         self.table.finish(*(kind(count=count) for kind, count in counts if count))
 
 
-def _archivesspace_placing(cells: Cells) -> Fields:
-    """Return a row's key, with its identifier, level and parent key where they apply.
+def _identity_fields(cells: Cells) -> Fields:
+    """Return the key, identifier, level and parent fields of an accession or digital object.
 
     The cells that hold the accession number or the object's id are removed from `cells`.
     """

@@ -34,10 +34,10 @@ class TemplateTable:
         name_of: Callable[[str], str | None],
         fields_for: Callable[[set[str]], Iterable[str]],
     ) -> None:
-        """Sort the columns into the template's and the archive's own.
+        """Divide the columns into those of the template and those that the archive added.
 
-        `name_of` returns a heading's name in the template, or None. `fields_for` takes the names
-        that were found, and returns the fields that the reader will fill.
+        `name_of(heading)` returns the column's name in the template, or None. `fields_for(names)`
+        returns the fields that the reader will fill from the template columns that are present.
         """
         self.source = source
         self.losses = {LEFT_OUT: Counter[str]()}
@@ -78,10 +78,10 @@ class TemplateTable:
         return self._headings.get(name, name)
 
     def row(self, row: Row, fields: Fields, unread: Cells, problems: Sequence[Problem] = ()) -> Row:
-        """Build the row to load: `fields`, and then the cells of the non-template columns.
+        """Build the `Row` to load, from the converted `fields` and the archive's added columns.
 
-        `unread` are the template's cells that the reader did not use. They are counted for a
-        warning, and checked for restrictions.
+        `unread` are the template's cells that the reader did not convert. They are counted for a
+        warning, and raise `Refusal` if they hold an access restriction.
         """
         for name, cell in unread.items():
             self._unread[name].check(cell, row.number)
@@ -92,9 +92,9 @@ class TemplateTable:
         return Row(row.number, cells, [*row.problems, *problems])
 
     def with_added(self, row: Row, fields: Mapping[str, str]) -> Fields:
-        """Return `fields` merged with the row's values for the same fields in non-template columns.
+        """Return `fields`, merged with any columns that the archive added for the same fields.
 
-        An access field takes the stricter value. Other values are joined with " | ".
+        An access field takes the stricter of the two values. Other values are joined with " | ".
         """
         merged = dict(fields)
         for position, name in self._added.items():

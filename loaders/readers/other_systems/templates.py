@@ -79,7 +79,7 @@ def template_source(file: "InputFile", table: Table) -> Source | None:
 def _archival_template(
     headings: Sequence[str], folded: set[str]
 ) -> tuple[str, Callable[[Source, Profile, StoredUnits], Source]] | None:
-    """Recognise an ArchivesSpace sheet or AtoM's accessions by the headings.
+    """Choose the reader for an ArchivesSpace sheet or AtoM's accessions, by the headings.
 
     Return (default collection, reader function), or None if the table is neither.
     """

@@ -35,7 +35,7 @@ def test_a_withheld_record_takes_its_scan_and_leaves_the_other_pages(archive, mo
     first, second = seen(archive, "isad/A-1")
 
     with monkeypatch.context() as patch:
-        patch.delattr(run, "listing")
+        patch.delattr(run, "list_files")
         report = archive.load([unit("A-1-001", "F", **CLOSED)], "isad")
 
     assert taken_off(report) == [(PAGES[0], "isad/A-1", "A-1-001")]
