@@ -29,7 +29,7 @@ from loaders.readers.ead.outline import (
     unspaced,
 )
 from mappings.ead_source.component_fields import ComponentFields, header_fields
-from mappings.ead_source.stored import SOURCE_XML, Source, parse
+from mappings.ead_source.stored import SOURCE_XML, StoredXml, parse
 from mappings.text import digest
 from mappings.units import Fields
 from store import units
@@ -62,7 +62,7 @@ def fields_for_key(fields: Fields) -> Fields:
     must not change.
     """
     xml = fields.get(SOURCE_XML, "")
-    source = Source.of(xml.replace("\n", " ")) if "\n" in xml else None
+    source = StoredXml.of(xml.replace("\n", " ")) if "\n" in xml else None
     if (root := source and parse(source.xml)) is None:
         return fields
     described = ComponentFields().describe(next(root.iter("archdesc"), root))

@@ -26,7 +26,7 @@ from mappings.ead_source.component_fields import (
 )
 from mappings.ead_source.content_rules import NUMBERED, SLOT
 from mappings.ead_source.mending import Mender, settle_dscs
-from mappings.ead_source.stored import EAD2002, SOURCE_XML, Source, serialise
+from mappings.ead_source.stored import EAD2002, SOURCE_XML, StoredXml, serialise
 from mappings.ead_source.trees import take_out, tidy, tidy_texts
 from mappings.units import Fields
 
@@ -84,7 +84,7 @@ class SourceKeeper:
 
         for node in self._referring:
             component = outline[node]
-            source = Source.of(component.fields[SOURCE_XML])
+            source = StoredXml.of(component.fields[SOURCE_XML])
             assert source
             if (xml := references.without_dangling(source.xml, is_public)) != source.xml:
                 component.fields[SOURCE_XML] = sealed(source.version, xml, component.fields)
@@ -221,4 +221,4 @@ def sealed(version: str, xml: str, fields: Fields) -> str:
     The digest later shows whether either has been edited since the load.
     """
     public = {name: value for name, value in fields.items() if name in FIELDS}
-    return Source.sealed(version, xml, public).value
+    return StoredXml.sealed(version, xml, public).value
