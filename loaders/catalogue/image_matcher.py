@@ -1,6 +1,7 @@
 """Deciding from its path which record a scan belongs to. An ambiguous file is left unmatched."""
 
 import enum
+import string
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -41,7 +42,7 @@ _MOST_JOINED = 4  # of a path's last parts, which together may spell a key
 _SHORTEST_RUN_TOGETHER = 8  # digits of a key that a file may write with separators
 
 # What a name in the index starts with, for each way of spelling it.
-_PLAIN, _LOOSE, _FOLDER = "=", "~", "/"
+_PLAIN, _LOOSE, _TIGHT, _FOLDER = "=", "~", "+", "/"
 
 
 class Fit(enum.IntEnum):
@@ -103,6 +104,7 @@ class ImageMatcher:
                     own.append(run.prefix)
             for name in map(image_names.plain, own):
                 named += [(_PLAIN + name, key), (_LOOSE + image_names.loose(name).strip("-"), key)]
+                named.append((_TIGHT + image_names.tight(name), key))
             named.append((_FOLDER + image_names.own_folder(key), key))
         self._folder_matches.cache_clear()
         self.index.add("names", named)
@@ -138,7 +140,34 @@ class ImageMatcher:
 
     def _fitting(self, folders: list[str], stem: str) -> list[Match]:
         found = self._by_name([image_names.plain(part) for part in (*folders, stem)])
-        return self._settled([*found, *self._by_folder(folders, image_names.plain(stem), found)])
+        stem = image_names.plain(stem)
+        found = [*found, *self._by_folder(self._folder_matches(tuple(folders)), stem, found)]
+        return self._settled(found or self._by_tight_name(folders, stem))
+
+    def _by_tight_name(self, folders: list[str], stem: str) -> list[Match]:
+        """Match a path that differs from a key by a separator, as `ms12_1` does from `MS 12/1`.
+
+        This is the last resort. It returns the matches of every reading, and prefers none.
+        """
+        found = []
+        if image_names.bare_page(stem) is None:  # p1.jpg is a page, and not the record P-1
+            found += self._whole(_TIGHT + image_names.tight(stem))
+            for suffix in image_names.page_suffixes(stem):
+                found += self._tight_part(suffix.name, Fit.PAGE_SUFFIX, suffix.page)
+        by_folder = (self._tight_part(folder, Fit.FOLDER) for folder in reversed(folders))
+        return found + self._by_folder(next(filter(None, by_folder), []), stem, found)
+
+    def _tight_part(self, part: str, fit: Fit, page: int | None = None) -> list[Match]:
+        """Match part of a path. The match is doubtful if a longer key starts with that part."""
+        name = _TIGHT + image_names.tight(image_names.plain(part))
+        # After a digit, another digit makes a different number: MS 12 does not go on as MS 120.
+        marks = ("-", *string.ascii_lowercase) if name[-1].isdigit() else ("-", *string.digits)
+        index, longer = self.index, [name + mark for mark in marks]
+        keys = index.keys_named(name)
+        is_doubtful = bool(keys) and any(
+            index.keys_named(start) or index.is_continued(start) for start in longer
+        )
+        return [Match(key, fit, page, is_doubtful) for key in keys]
 
     def _stored_files(self, key: str) -> set[tuple[bool, str]]:
         unit_id = self._tree.chain(key)[-1].id
@@ -199,9 +228,8 @@ class ImageMatcher:
         is_doubtful = bool(keys) and self.index.is_continued(spelling + suffix.name + suffix.mark)
         return [Match(key, Fit.PAGE_SUFFIX, suffix.page, is_doubtful) for key in keys]
 
-    def _by_folder(self, folders: list[str], stem: str, by_name: list[Match]) -> list[Match]:
-        """Match a file to the record that its nearest enclosing folder is named after."""
-        found = self._folder_matches(tuple(folders))
+    def _by_folder(self, found: list[Match], stem: str, by_name: list[Match]) -> list[Match]:
+        """Return those of a folder's matches (`found`) that apply to the file `stem` in it."""
         page = image_names.bare_page(stem)
         if page is None or by_name:
             # A fonds' or a file's folder also holds the scans of the records below it, and of

@@ -15,6 +15,7 @@ OWN_FOLDER = "key="
 _LONGEST_FOLDER = 200  # bytes
 _NOT_IN_FOLDER_NAMES = re.compile(r'[%/\\:*?"<>|\x00-\x1f]|[. ]$')
 _SEPARATORS = re.compile(r"[\W_]+")
+_BETWEEN_LETTER_AND_DIGIT = re.compile(r"(?<=[^\W\d])-(?=\d)|(?<=\d)-(?=[^\W\d])")
 _WORD = r"(?:p|pg|page|第)[ _.-]?"
 _NUMBER = r"(?P<page>[0-9]{1,6})[a-z]?[頁页]?\)?"
 _MARK = r"(?P<name>.+?)(?P<mark>[ _.(#~\u2010-\u2015-]+)"
@@ -48,6 +49,14 @@ def plain(name: str) -> str:
 def loose(name: str) -> str:
     """Replace each run of separators with a hyphen, so that `ms/1` and `ms_1` compare equal."""
     return _SEPARATORS.sub("-", name)
+
+
+def tight(name: str) -> str:
+    """Like `loose`, but drop any separator between a letter and a digit: `ms 12/1` is `ms12-1`.
+
+    One between two digits stays, since `12/1` is not `1/21`.
+    """
+    return _BETWEEN_LETTER_AND_DIGIT.sub("", loose(name).strip("-"))
 
 
 def split_suffix(path: str) -> tuple[str, str]:

@@ -87,6 +87,30 @@ def test_a_doubtful_file_is_given_to_no_record(sqlite_archive):
     assert found == {"A-1": ["A-1_2.jpg"], "A-1-2": ["A-1-2.jpg"], "k9": ["F/ms_4_2.jpg"]}
 
 
+def test_a_separator_between_a_letter_and_a_digit_may_be_left_out_or_added(sqlite_archive):
+    archive = sqlite_archive
+    keys = ["MS 12/1", "MS 12/2", "D7", "P-1", "X 1a", "X1 a", "Y 3", "Y 3/1", "Z 4", "Z 4/a"]
+    archive.load([unit("F"), *(unit(key, "F") for key in keys)], "isad")
+    expected = {
+        "MS 12/1": ["MS12_1.jpg", "MS12_1_2.jpg"],
+        "MS 12/2": ["MS12-2/IMG_7.jpg"],
+        "D7": ["d_7.jpg"],
+    }
+    doubtful = {
+        "MS121.jpg": "image-without-record",
+        "MS1_21.jpg": "image-without-record",
+        "p1.jpg": "image-without-record",
+        "x1a.jpg": "image-fits-several",
+        "Y3_1.jpg": "image-fits-several",
+        "Y3_2.jpg": "image-page-or-record",
+        "Z4_b.jpg": "image-page-or-record",
+    }
+    put(scans(archive, "isad"), *doubtful, *(path for own in expected.values() for path in own))
+
+    assert warned(match(archive)) == doubtful
+    assert {key: own for key in keys if (own := paths(archive, f"isad/{key}"))} == expected
+
+
 def test_of_two_copies_of_a_page_the_better_sound_one_is_used(sqlite_archive):
     archive = sqlite_archive
     archive.load([volume(1)], "imh")
