@@ -16,6 +16,7 @@ from mappings.access.classified_pages import ClassifiedPages, classified_pages
 from mappings.access.images import Audience, Grade, ImageAccess
 from mappings.authorities.authority import Authority
 from mappings.dates import ParsedDate, read_range
+from mappings.ead_source.closed_images import without_image_addresses
 from mappings.images import Image
 from mappings.licences import Licence, read_licence
 from mappings.normal_dates import with_normal
@@ -117,6 +118,8 @@ class Unit:
         if self.images_open is False:
             for name in level.image_links:
                 values.pop(name, None)
+            if self.source_xml:
+                values = without_image_addresses(values, self.source_xml)
         if not level.public.issuperset(values):
             values = {name: value for name, value in values.items() if name in level.public}
         self.values = values  # no value is empty

@@ -24,13 +24,12 @@ def _japanese(first_year: int, years: int, first_day: str, last_day: str = "9999
     return Era(first_year, years, False, first_day, last_day, converts_months=False, ended=ended)
 
 
-# 正德 is also a Japanese era, so the Ming reign needs its dynasty.
 _MING = {
     **{"洪武": (1368, 35), "建文": (1399, 4), "永樂": (1403, 22), "洪熙": (1425, 1)},
     **{"宣德": (1426, 10), "正統": (1436, 14), "景泰": (1450, 8), "天順": (1457, 8)},
-    **{"成化": (1465, 23), "明弘治": (1488, 18), "明正德": (1506, 16), "嘉靖": (1522, 45)},
+    **{"成化": (1465, 23), "弘治": (1488, 18), "正德": (1506, 16), "嘉靖": (1522, 45)},
     **{"隆慶": (1567, 6), "萬曆": (1573, 48), "泰昌": (1620, 1), "天啟": (1621, 7)},
-    **{"崇禎": (1628, 17), "永曆": (1647, 37)},
+    **{"崇禎": (1628, 17), "弘光": (1645, 1), "永曆": (1647, 37)},
 }
 # An Edo era ends in the year in which the next begins.
 _EDO = {
@@ -44,8 +43,8 @@ _EDO = {
 }
 MINGUO = Era(1912, 200, ended=False)
 MEIJI = _japanese(1868, 45, "0000", "1912-07-30")
-ERAS = {
-    **{name: _year_only(*reign) for name, reign in _MING.items()},
+_QING = {
+    **{"天命": _year_only(1616, 11), "天聰": _year_only(1627, 10), "崇德": _year_only(1636, 8)},
     "順治": Era(1644, 18, lunar=True),
     "康熙": Era(1662, 61, lunar=True),
     "雍正": Era(1723, 13, lunar=True),
@@ -56,6 +55,20 @@ ERAS = {
     "同治": Era(1862, 13, lunar=True),
     "光緒": Era(1875, 34, lunar=True),
     "宣統": Era(1909, 3, lunar=True),
+}
+# The eras that may follow a dynasty's name. Japanese catalogues write 德 as 徳.
+REIGNS = {
+    "明": {
+        spelling: _year_only(*reign)
+        for name, reign in _MING.items()
+        for spelling in (name, name.replace("德", "徳"))
+    },
+    "清": _QING,
+}
+_ALSO_JAPANESE = ("弘治", "正德", "正徳")  # so these Ming reigns need their dynasty
+ERAS = {
+    **{name: era for name, era in REIGNS["明"].items() if name not in _ALSO_JAPANESE},
+    **_QING,
     "民國": MINGUO,
     "民國前": Era(1911, 300, step=-1, ended=False),
     "洪憲": Era(1916, 1),

@@ -3,7 +3,7 @@
 import re
 
 from mappings.dates.calendars import Written
-from mappings.dates.eras import ABBREVIATIONS, ERAS, INITIALS, MINGUO, Era
+from mappings.dates.eras import ABBREVIATIONS, ERAS, INITIALS, MINGUO, REIGNS, Era
 from mappings.dates.parsed_date import ShortYears
 from mappings.dates.words import BRANCHES, STEMS, month_named
 
@@ -27,14 +27,15 @@ _CIRCA = re.compile(
     r"|(?<=[年代紀月])(?:[初中末前後晚早]期|[上中下]旬|[初中末]葉?|底|[前後]半)$"
 )
 _LEFT_BLANK = re.compile(r"(?:(?<=\d年) ?月 ?|(?<=\d月) ?)日$")  # 明治21年 月 日
+_SPANISH_OF = re.compile(r" del? (?=[a-z]{4}|\d{4})")  # 3 de marzo de 1921
 _CLOCK = re.compile(
     r"(?<=\d)(?:t| (?:[上下]午 ?)?)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:z|\+\d\d:?\d\d| ?[ap]m)?$"
 )
 _SPACE = re.compile(r"(?<!\d) | (?!\d)")
 _LUNAR = re.compile("[農陰舊]曆")
 _PREFIX = re.compile(
-    r"(西元|公元|西曆)|(?:中華|大?[清明][代朝]?|日本|日[治據](?:時[期代])?|[偽伪]?滿(?:洲帝?國)?|江戸時代)??・?"
-    rf"(?:({'|'.join(sorted(ERAS, key=len, reverse=True))})"
+    r"(西元|公元|西曆)|(?:中華|大?([清明])[代朝]?|日本|日[治據](?:時[期代])?|[偽伪]?滿(?:洲帝?國)?|江戸時代)??・?"
+    rf"(?:({'|'.join(sorted(ERAS | REIGNS['明'], key=len, reverse=True))})"
     rf"|([{''.join(ABBREVIATIONS)}])\.?(?=\d)|([{''.join(INITIALS)}])\.?(?=\d\d?[./年]))"
 )
 _WHOLE_REIGN = re.compile(r"(?:年間|間|朝|時?期|時代|年代|[初中末]年|[初中末前後]期|period|era)?")
@@ -67,6 +68,7 @@ def read_written(text: str, short_years: ShortYears = None) -> Written | None:
     if _UNKNOWN.fullmatch(text):
         return UNKNOWN
     text = _LEFT_BLANK.sub("", _LABEL.sub("", _CLOCK.sub("", text)))
+    text = _SPANISH_OF.sub(" ", text)
     # In 193? the mark stands for a digit.
     text, circa = (text, 0) if _DIGITS_UNKNOWN.fullmatch(text) else _CIRCA.subn("", text)
     if circa:
@@ -80,13 +82,16 @@ def read_written(text: str, short_years: ShortYears = None) -> Written | None:
     written = _read_with_cycle(text, era, short_years)
     if not written or (prefix and written.year is None):
         return None
-    if prefix and not era and not is_western(written.year):
+    if prefix and not era and not (prefix[1] and is_western(written.year)):
         return None
     return written._replace(era=era, lunar=bool(lunar), circa=bool(circa))
 
 
 def _era(prefix: re.Match[str]) -> Era | None:
-    return ERAS.get(prefix[2]) or ABBREVIATIONS.get(prefix[3]) or INITIALS.get(prefix[4])
+    _, dynasty, name, abbreviation, initial = prefix.groups()
+    if dynasty:
+        return REIGNS[dynasty].get(name)
+    return ERAS.get(name) or ABBREVIATIONS.get(abbreviation) or INITIALS.get(initial)
 
 
 def _read_with_cycle(text: str, era: Era | None, short_years: ShortYears) -> Written | None:

@@ -7,8 +7,8 @@ from mappings.dates.numerals import in_digits
 from mappings.text import nfkc
 
 _VARIANTS = str.maketrans(
-    "国华约闰农阴历暦歷绪统顺庆丰腊号详纪间旧満满宪万乐启啓祯応宝禄寬岁歳−‐‑‒–—―─éûäō",
-    "國華約閏農陰曆曆曆緒統順慶豐臘號詳紀間舊滿滿憲萬樂啟啟禎應寶祿寛歲歲--------euao",
+    "国华约闰农阴历暦歷绪统顺庆丰腊号详纪间旧満满宪万乐启啓祯応宝禄寬岁歳聪聡−‐‑‒–—―─éûäō",
+    "國華約閏農陰曆曆曆緒統順慶豐臘號詳紀間舊滿滿憲萬樂啟啟禎應寶祿寛歲歲聰聰--------euao",
 )
 STEMS, BRANCHES = "甲乙丙丁戊己庚辛壬癸", "子丑寅卯辰巳午未申酉戌亥"
 _BRACKETED_WORD = re.compile(rf"[(\[](\?|[{STEMS}][{BRANCHES}]年?)[)\]]")

@@ -13,6 +13,7 @@ from mappings.crosswalks.ead_lines import EadLine
 from mappings.ead3.from_2002 import to_ead3
 from mappings.ead3.to_2002 import to_ead2002
 from mappings.ead_source import references, stored
+from mappings.ead_source.closed_images import remove_images
 from mappings.ead_source.component_fields import (
     FIELDS,
     LEVEL,
@@ -24,7 +25,6 @@ from mappings.ead_source.component_fields import (
 from mappings.ead_source.content_rules import DSC_NUMBER, NUMBERED, SLOT
 from mappings.ead_source.edits import apply_edits
 from mappings.ead_source.mending import Mender, settle_dscs
-from mappings.ead_source.mixed_content import DIGITAL_OBJECTS
 from mappings.ead_source.stored import EAD2002, StoredXml
 from mappings.ead_source.trees import take_out
 from mappings.profile.levels import Level
@@ -35,7 +35,6 @@ _SLOT, _NUMBERED_SLOT = f"<{SLOT}/>", f'<{SLOT} {NUMBERED}=""/>'
 _NO_EADID = "></eadid>"
 _EADID = re.compile("(<eadid[^>]*>)[^<]*")
 _ALTRENDER = re.compile(' altrender="[^"]*"')
-_IMAGES = DIGITAL_OBJECTS | {"extptr", "extptrloc"}
 
 
 class FondsXml(NamedTuple):
@@ -121,7 +120,7 @@ class SourceWriter:
         if is_2002:
             _mend(root)
         if unit.images_open is False:
-            _remove_images(root)
+            remove_images(root)
 
         def write(values: Fields) -> Element:
             written = self._render_fields(unit, values, root)
@@ -227,19 +226,6 @@ def _is_internal(element: Element) -> bool:
 def _mend(root: Element) -> None:
     Mender().mend(root)
     settle_dscs(root)
-
-
-def _remove_images(root: Element) -> None:
-    """Remove a unit's digital objects, other links to their addresses, and embedded pictures."""
-    addresses = {
-        link.get("href") for image in root.iter() if image.tag in _IMAGES for link in image.iter()
-    }
-    take_out(root, lambda element: element.tag in _IMAGES - DIGITAL_OBJECTS)
-    for element in root.iter():
-        is_object = element.tag in DIGITAL_OBJECTS or element.tag == "daoloc"
-        if not is_object and (element.get("href") in addresses or element.get("show") == "embed"):
-            element.attrib.pop("href", None)
-    take_out(root, lambda element: element.tag in DIGITAL_OBJECTS)
 
 
 def _split_fonds(xml: str, unit: Unit) -> FondsXml:

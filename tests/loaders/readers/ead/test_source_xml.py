@@ -194,6 +194,26 @@ def test_what_a_profile_hides_leaves_the_source(sqlite_archive, setting, hidden)
     assert served(sqlite_archive, "//e:event/text()") == ["Launched"]
 
 
+def test_a_note_does_not_give_away_the_address_of_a_restricted_image(sqlite_archive):
+    scan, site = "https://example.org/scan/1", "https://example.org/scan/12"
+    notes = (
+        f'<odd><p>See <extref href="{scan}">the <emph>scan</emph></extref> and '
+        f'<extref href="{site}">the site</extref>.</p></odd>'
+        f'<bioghist><p>At {scan}.<extptr href="https://example.org/{MARKER}.jpg"/></p></bioghist>'
+    )
+    log = c("Log", code="1", did=f'<dao href="{scan}"/>', notes=notes)
+    sqlite_archive.load(saved(sqlite_archive, ead(log)))
+    assert MARKER in everything_served(sqlite_archive)
+    add_accounts(sqlite_archive)
+    Clerk(sqlite_archive, "member").edit("isad", "aid").save({"0.影像使用限制": "不開放"})
+    shown = (
+        everything_served(sqlite_archive) + sqlite_archive.client.get("/records/isad/aid_1").text
+    )
+    assert MARKER not in shown and scan not in shown.replace(site, "")
+    assert served(sqlite_archive, "//e:odd//e:emph/text()") == ["scan"]
+    assert f"See the scan and the site ({site})." in sqlite_archive.record("isad/aid_1").xml
+
+
 @pytest.mark.parametrize("ead3", [False, True])
 def test_no_planted_marker_reaches_any_output(sqlite_archive, ead3):
     secret = f'{INTERNAL} id="{MARKER}{{}}" altrender="{MARKER}"'
