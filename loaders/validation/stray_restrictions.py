@@ -1,11 +1,13 @@
 """Detecting restrictions, such as 不開放, written in a column that is not an access column."""
 
 import enum
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from loaders.rows import Row
 from loaders.validation.columns import Columns
+from loaders.validation.level_cells import DITTOS
 from loaders.validation.row_parser import ParsedRow
 from mappings import access
 from mappings.access.columns import (
@@ -18,7 +20,8 @@ from mappings.access.columns import (
     is_worth_checking,
     labels_in,
     may_hold_access_values,
-    restricting_suffix,
+    restricting_affix,
+    restricting_clause,
     restricts_in_english,
 )
 from mappings.access.own_words import concerns_images
@@ -36,6 +39,9 @@ DIVIDER = ErrorType(
     "“{value}” withholds no other row, since rows may come in any order; write the restriction "
     "under 瀏覽限制 in each row that it covers, and delete this text",
 )
+
+_OTHER_ROWS = re.compile("以[下上]|[下次後后前上][一二兩两三]?[件卷冊册筆笔列]")
+_DECLASSIFIED = re.compile("已.{0,3}解密|[註注][銷销]")
 
 
 class _Kind(enum.Enum):
@@ -60,6 +66,8 @@ class CellGuard:
         # Our own full copy, which has a feed column, holds only what was accepted before.
         bound = columns.bound if columns.feed_position is None else []
         self._may_divide = [column for column in bound if column.position < len(headings)]
+        self._row_above: Sequence[str] = [""] * len(headings)
+        self._dittos_resolved: dict[int, Sequence[str]] = {}  # this batch's cells, by row number
         self._read = [
             (column, _kind_of(column.fields, columns.profile))
             for column in columns.bound
@@ -72,12 +80,23 @@ class CellGuard:
             for position, column in self._unread:
                 column.check(row.cells[position], row.number)
 
+    def resolve_dittos(self, rows: Sequence[Row]) -> None:
+        """Remember what each ditto mark in a batch stands for, so that `check` judges that text."""
+        self._dittos_resolved.clear()
+        for row in rows:
+            cells = row.cells
+            if not DITTOS.isdisjoint(map(str.strip, cells)):
+                pairs = zip(cells, self._row_above, strict=True)
+                cells = [above if cell.strip() in DITTOS else cell for cell, above in pairs]
+                self._dittos_resolved[row.number] = cells
+            self._row_above = cells
+
     def check_dividers(self, rows: Sequence[Row]) -> None:
         """Raise `Refusal` if one of these rows has a divider, such as 以下不開放, in any column."""
         for row in rows:
             text = "".join(row.cells)
             is_alone = row.cells.count("") >= len(row.cells) - 1
-            if (is_alone or "以下" in text or "以上" in text) and is_worth_checking(text):
+            if (is_alone or _OTHER_ROWS.search(text)) and is_worth_checking(text):
                 for position, heading, _ in self._may_divide:
                     if (cell := row.cells[position]) and is_divider(cell):
                         raise Refusal(DIVIDER(value=cell[:40]).at(None, row.number, heading))
@@ -88,13 +107,14 @@ class CellGuard:
         If the problem is an error, the row's access field is also marked unreadable, to withhold
         it.
         """
-        if not is_worth_checking(" ".join(row.cells)):
+        cells = self._dittos_resolved.get(row.number, row.cells)
+        if not is_worth_checking(" ".join(cells)):
             return
         said = (parsed.values, *(draft.values for draft in parsed.lineage.claims))
         if any(map(access.restrictions, said)):
             return
         for column, kind in self._read:
-            cell = row.cells[column.position]
+            cell = cells[column.position]
             if cell and is_worth_checking(cell):
                 for finding in _findings(cell, column.fields[0], kind):
                     _report(parsed, column.heading, finding)
@@ -140,18 +160,17 @@ def _findings(cell: str, field: Field, kind: _Kind) -> Iterator[_Finding]:
         if meant and not is_term and not (field.codes and field.codes.term(text)):
             yield _Finding(text, meant, True)
             return
-    if kind is _Kind.NAME and not field.codes and (suffix := restricting_suffix(cell)):
-        yield _Finding(suffix, access.BROWSING, True)
+    if kind is _Kind.NAME and not field.codes and (affix := restricting_affix(cell)):
+        yield _Finding(affix, access.BROWSING, True)
+        return
+    if kind is _Kind.ORDINARY and (clause := restricting_clause(cell)):
+        yield _Finding(clause, access.BROWSING, True)
         return
     for text in labels if kind is _Kind.NAME else [cell]:
-        # A short field, or an English label such as [RESTRICTED], may be about the originals.
-        is_note = not text.isascii() if kind is _Kind.NAME else field.type.is_long
-        if forbids_description(text):
+        if forbids_description(text) or restricts_in_english(text):
             yield _Finding(text, access.BROWSING, True)
         elif meant := field_meant_by(text):
-            yield _Finding(text, meant, is_note and meant == access.BROWSING)
-        elif restricts_in_english(text):
-            yield _Finding(text, access.BROWSING, is_note)
+            yield _Finding(text, meant, not _DECLASSIFIED.search(cell))
 
 
 def _is_answered(finding: _Finding, values: Mapping[str, str]) -> bool:

@@ -44,6 +44,7 @@ class TableValidator:
                 if self._guard:
                     self._guard.check_unread_columns(rows)
                     self._guard.check_dividers(rows)
+                    self._guard.resolve_dittos(rows)
                 yield rows
             self._parser.forget()
             if self._guard:

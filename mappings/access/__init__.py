@@ -8,6 +8,7 @@ notices           detecting a title, a legend or a file's name that restricts a 
 other_systems     what the flags of ArchivesSpace, MARC and the like mean for access
 own_words         reading an archive's own words for open and closed
 twins             detecting that a unit is a withheld one under another key or spelling
+typos             recognising two names that are one typing error apart
 images            whether a unit's images may be linked, and who may see those that we serve
 classified_pages  which pages of a public record are never shown
 internal          refusing a profile that would publish an internal field

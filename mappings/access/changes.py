@@ -24,12 +24,16 @@ EXTERNAL_PART, TEXT_PART = "+", "#"
 SOURCE_XML = "Source XML"
 SOURCE_NOT_COPIED = "(too long for a cell)"
 
+# Internal fields that the readers fill, and that hold nothing that a cataloguer wrote for them.
+NOT_CATALOGUED = frozenset({INTERNAL_PARTS, SOURCE_XML})
+
 # The fields that a finding aid's marks set, each with its closed and its open value.
 _MARKS = {
     state.BROWSING: (state.CLOSED, state.OPEN),
     state.PUBLICATION_STATUS: (state.DRAFT, state.PUBLISHED),
 }
 _NOT_TELLING = re.compile(r"[\W\d年月日]")
+_LATIN_WORD = re.compile("[A-Za-z]{2,}")
 _TELLING_BYTES = 6  # of UTF-8: two Chinese characters
 # A blank never clears these, because that could lift a restriction.
 _KEPT_IF_BLANK = state.NAMES - {state.DECLASSIFICATION}
@@ -198,7 +202,7 @@ def internal_text_published(
     Return the names (internal field, public field), or None. Numbers, dates and very short texts
     are ignored, since they match by chance. So is text that was already public.
     """
-    for name in (stored.keys() & internal) - level.public - {INTERNAL_PARTS, SOURCE_XML}:
+    for name in (stored.keys() & internal) - level.public:
         text = stored[name]
         if len(_NOT_TELLING.sub("", text).encode()) < _TELLING_BYTES:
             continue
@@ -207,6 +211,16 @@ def internal_text_published(
             if text in new[public]:
                 return name, public
     return None
+
+
+def is_distinctive(text: str) -> bool:
+    """Tell whether two records are unlikely to share a text by chance, in unrelated fields.
+
+    That takes three Chinese characters or two words, not counting numbers.
+    """
+    if text.isascii():
+        return len(_LATIN_WORD.findall(text)) > 1 and " " in text
+    return len(_NOT_TELLING.sub("", text).encode()) > _TELLING_BYTES
 
 
 def _parts(fields: Mapping[str, str]) -> Sequence[str]:

@@ -84,7 +84,8 @@ _RESTRICTION = (
 # These are access values too, but each is also an ordinary word for something else.
 _MAYBE_ACCESS = (
     r"[密祕秘]|限制|受限|管制|內部(使用)?|隱藏|草稿|下架|關閉|封存|不提供|[全可已]?(部)?(開放|公開)|已解密"
-    r"|closed|private|internal|external|hidden|draft"
+    r"|暫緩|(涉及?|含)?(個資|隱私)|敏感"
+    r"|closed|private|internal|external|hidden|draft|sensitive|on hold"
     r"|(un)?published|public|open( access)?|unrestricted"
 )
 # Where a value ends and a remark on it begins, as in 不開放（涉個資） or "restricted until 2050".
@@ -95,6 +96,7 @@ _FORBIDS = rf"{_DO_NOT}(開放|公開|{_ONLINE})"
 _DO_NOT_SHOW = (
     r"\b(do not|don['’]t|never|(must|should|may) not be|not to be|not for)"
     r" (publish(ed)?|publication|public( display| view)?|display(ed)?|shown?|released?"
+    r"|shared?|upload(ed)?|export(ed)?|harvest(ed)?"
     r"|ma[dk]e public|(put|go|post(ed)?)(?=( this| it)? on(line| the)))\b"
 )
 # Anywhere in a text that is about the table: a comment, a legend, a page header.
@@ -102,15 +104,21 @@ _FORBIDS_PUBLISHING = (
     rf"{_FORBIDS}|{_DO_NOT}(對外|上架|發[布佈]|公[布佈]|外[流傳])|非公開|{_DO_NOT_SHOW}"
     r"|僅[供限]內部(使用|參考)|\b(staff|internal( use)?) only\b"
 )
+_THIS_RECORD = r"([本此這全整][筆條件卷冊檔](資料|檔案)?[亦也均都]?)"
 # A whole clause, or its end, that keeps the description itself back.
 _FORBIDS_DESCRIPTION = (
     rf"({_DO_NOT}{_ONLINE}(公開|查詢|檢索)?|(目錄|著錄|[本此這][筆條])(資料)?[亦也均都暫先請]*{_FORBIDS})[喔哦]?$"
-    rf"|^(please )?{_DO_NOT_SHOW}( this( record| entry)?| yet)?$"
+    rf"|^{_THIS_RECORD}?(請|暫時?|先)*{_DO_NOT}(上[架傳]|[發公][布佈]|外[流傳]|刊登|顯示|匯出)$"
+    r"|^(\w{2,4}要求|請|暫時?|先)(下架|撤下)$"
+    rf"|^(please )?{_DO_NOT_SHOW}"
+    r"( this( record| entry| item| description| component| file| series)?)?( yet| until .{1,30})?$"
     rf"|{_DO_NOT_SHOW}.{{0,20}}\b(online|catalog(ue)?|opac|web ?(site)?|internet)$"
 )
 _OF_COPIES = r"影像|圖|全文|原[件檔]|照片|複[製本印]|image|scan|cop(y|ies)|photo|reproduc|without"
+_OF_COPIES += "|audio|video|recording|digital|material"
 _DIVIDER = (
-    r"以[下上](各?[件卷案冊檔筆列]|檔案|資料|部分)?[均皆都為全部]{0,3}[暫尚]?"
+    rf"({_THIS_RECORD}[及與和至]?)?(以[下上]|[下次後前上](?=\w{{0,2}}[件卷冊筆列]))"
+    r"([各\d一二兩三四五六七八九十]{0,2}[件卷案冊檔筆列]|檔案|資料|部分)?[均皆都為全部亦也]{0,3}[暫尚]?"
     rf"({_FORBIDS}|[未非](開放|公開)|不對外|限閱)(檔案|資料|部分)?"
     r"|(all |the )?((records|rows|items|files|everything) (below|above)|below|following"
     r"( (records|rows|items|files))?)( is| are)? (restricted|confidential|not for publication)"
@@ -128,6 +136,8 @@ _NOT_OPEN = (
     rf"([,;、。(\s][暫尚]?非(開放|公開)|(^.{{0,10}}|[,;、。(\s][暫尚先]?){_FORBIDS})[)。]?$"
     r"|[.;,:(-] ?(do not publish|not for publication|staff only|closed until \d{4})[).]*$"
 )
+_CLOSING_NOTE = r"(請|需|須)?保密|不開\w|不[工功攻供宮恭]開|不放開|[布步]開放"
+_KEY_LIKE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._/-]{1,80}[0-9][a-z]?")
 _LONGEST_VALUE = 80
 # The only words that count as restrictions in an ordinary column. Fast enough for every row.
 # Every row is searched, and that takes a third of the time if no alternative starts with a set.
@@ -138,12 +148,16 @@ _IN_ORDINARY_COLUMN = re.compile(
 
 # The same in English, in lower case. Looking for each by itself is faster than one expression.
 _ENGLISH_IN_ORDINARY_COLUMN = (
-    *(b"closed", b"embargoed", b"publi", b"restricted", b" only", b"withheld"),
+    *(b"closed", b"confidential", b"embargoed", b"publi", b"restricted", b" only", b"withheld"),
     *(b"not ", b"don't ", b"dont ", b"never "),
 )
-_ONLINE_OR_GRADE = re.compile(r"上[網网線线]|[網网][路站頁页絡络上]|密件?(?!\w)")
+# The other Chinese words that call for a closer check.
+_OTHER_SIGNS = re.compile(
+    r"上[網网線线架]|[網网][路站頁页絡络上]|密件?(?!\w)|下架|撤下|不.?[開开]|限[館馆內内]"
+    r"|[不勿止緩缓].?(?:[發发公][布佈]|外[流傳传]|上[傳传]|[匯汇]出|刊登|[顯显]示|对外|[閱阅瀏浏][覽览]|提供[閱阅瀏浏])"
+)
 # Every Chinese restriction has one of these, and one class of characters is the quickest search.
-_TELLING_CHARACTER = re.compile("[開开對網网線线密閱阅內内]")
+_TELLING_CHARACTER = re.compile("[開开對網网線线密閱阅內内架撤布佈勿登示瀏浏流傳传对匯汇]")
 
 
 class _Reading(enum.Enum):
@@ -232,12 +246,40 @@ def field_of_bare_value(text: str) -> str | None:
 
     不開放 and 密 are such values. 偵查不公開, a fair title or subject, is not.
     """
-    word = _folded(text).replace(" ", "")
+    word = _folded(text).replace(" ", "").strip("*※★☆●◎!#。")
     if _pattern("(絕對|極)?機密件?|極?密件?").fullmatch(word):
         return state.CLASSIFICATION
     closed = rf"(請|暫時?|尚)?({_FORBIDS}|[未非](開放|公開)|不對外)|限閱|限?館內閱覽"
-    closed += "|僅?供內部(使用|參考)|內部使用"
+    closed += "|僅?[供限]內部(使用|參考|人員)?|內部使用|(不|禁止)(提供)?[閱瀏]覽"
     return state.BROWSING if _pattern(closed).fullmatch(word) else None
+
+
+def restricting_clause(note: str) -> str | None:
+    """Return the clause of a note that closes its own record, as 本件不開放 does, or None.
+
+    A whole note that is 保密, or a misspelling such as 不開方, counts too.
+    """
+    if _pattern(_CLOSING_NOTE).fullmatch(_folded(note).strip("。 ")):
+        return note
+    clauses = (clause.strip() for clause in re.split(_CLAUSE_END, nfkc(note)))
+    closing = _pattern(rf"{_THIS_RECORD}\w{{0,20}}({_FORBIDS}|[未非](開放|公開)|不對外|限閱)")
+    own = (clause for clause in clauses if closing.fullmatch(_folded(clause)))
+    return next(
+        (clause for clause in own if not _pattern(_OF_COPIES).search(_folded(clause))), None
+    )
+
+
+def keys_restricted_by(note: str) -> list[str]:
+    """Return what may be keys in a note's restricting clauses: 本冊及06-21-0002均不開放."""
+    if not (_KEY_LIKE.search(note) and is_worth_checking(note)):
+        return []
+    clauses = re.split(r"[;。,!\n|]|\. ", nfkc(note))
+    return [
+        key
+        for clause in clauses
+        if forbids_publishing(clause) or _pattern(r"限閱|\brestricted\b").search(_folded(clause))
+        for key in _KEY_LIKE.findall(clause)
+    ]
 
 
 def is_worth_checking(row_text: str) -> bool:
@@ -249,7 +291,7 @@ def is_worth_checking(row_text: str) -> bool:
         return True
     if row_text.isascii() or not _TELLING_CHARACTER.search(row_text):
         return False
-    return bool(_IN_ORDINARY_COLUMN.search(row_text) or _ONLINE_OR_GRADE.search(row_text))
+    return bool(_IN_ORDINARY_COLUMN.search(row_text) or _OTHER_SIGNS.search(row_text))
 
 
 def may_hold_restriction(row_text: str) -> bool:
@@ -291,6 +333,8 @@ def forbids_description(text: str) -> bool:
     """
     if not is_worth_checking(text):
         return False
+    if text.isascii() and not _pattern(_DO_NOT_SHOW).search(text.lower()):
+        return False  # a quick way out for long prose
     for clause in map(str.strip, re.split(_CLAUSE_END, _folded(text))):
         is_of_copies = _pattern(_OF_COPIES).search(clause) and not _pattern("目錄").search(clause)
         if not is_of_copies and _pattern(_FORBIDS_DESCRIPTION).search(clause):
@@ -316,24 +360,30 @@ def name_restricts(name: str, *, is_folder: bool) -> bool:
 
 def labels_in(title: str) -> list[str]:
     """Return the bracketed labels in a title, as in 【不開放】人事案 or 人事案（不開放）."""
-    return re.findall(r"[【\[(（]([^】\])）]+)", title)
+    return re.findall(r"[【\[(（〔［<＜]([^】\])）〕］>＞]+)", title)
 
 
-def restricting_suffix(title: str) -> str | None:
-    """Return a restriction that a dash or a space sets off at a title's end: 人事案 - 不公開."""
-    *before, last = re.split(r"[\s–—－_-]+", title.strip())
-    if before and field_of_bare_value(last) == state.BROWSING:
-        return last
-    *before, last = re.split(r"\s[–—-]+\s", title)
-    return last if before and forbids_description(last) else None
+def restricting_affix(title: str) -> str | None:
+    """Return a restriction that is set off at a title's start or end, as in 人事案 - 不公開."""
+    words = re.split(r"[\s–—－_:：/-]+", title.strip())
+    for word in (words[-1], words[0]) if words[1:] else ():
+        if field_of_bare_value(word) == state.BROWSING:
+            return word
+    parts = re.split(r"\s[–—-]+\s|:\s", title)
+    ends = (parts[-1], parts[0]) if parts[1:] else ()
+    # Capitals tell a label from a title such as "Confidential: a memoir".
+    labels = (end for end in ends if end.isupper() and restricts_in_english(end))
+    return next(filter(forbids_description, ends), None) or next(labels, None)
 
 
 def is_marked_closed(text: str) -> bool:
     """Tell whether a text is 不開放 or the like, has that as a label, or forbids its record."""
     if not is_worth_checking(text):
         return False
-    marks = map(field_of_bare_value, (text, *labels_in(text)))
-    return state.BROWSING in marks or forbids_description(text)
+    if forbids_description(text):
+        return True
+    marks = map(field_of_bare_value, (text[:_LONGEST_VALUE], *labels_in(text)))
+    return not text.isascii() and state.BROWSING in marks
 
 
 def is_divider(cell: str) -> bool:

@@ -4,13 +4,16 @@ A reader reports a notice as an error among its table's problems. The load lets 
 row has an access value, or with `--allow open`.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from mappings.access.columns import (
     announces_restriction,
     field_of_bare_value,
     field_spoken_of,
     forbids_publishing,
+    is_restriction,
     mentions_restriction,
 )
 from mappings.access.state import OPEN
@@ -23,6 +26,7 @@ NOTICE = ErrorType(
     "records, change it or use --allow open.",
 )
 
+_LONGEST_SERIAL = 4  # digits
 _SHOWN = 60  # characters of a notice
 
 
@@ -38,6 +42,29 @@ def among(titles: Iterable[str], captions: Iterable[str] = ()) -> list[Problem]:
     found = [text for text in titles if announces_restriction(text) or forbids_publishing(text)]
     found += filter(mentions_restriction, captions)
     return list(map(notice, found[:1]))
+
+
+def in_other_sheet(
+    name: str, rows: Iterable[Sequence[str]], catalogue: Iterable[Sequence[str]]
+) -> list[Problem]:
+    """Return a list with an error if an unread sheet restricts a row of `catalogue`, or else [].
+
+    A row of the sheet is known by its first cell, which must be in just one unrestricted row of the
+    catalogue. A serial number does not count.
+    """
+    is_list = announces_restriction(name)
+    restricting = (row for row in islice(rows, is_list, None) if is_list or _restricts(row))
+    firsts = (next(filter(None, row), "") for row in restricting)
+    keys = {key for key in firsts if len(key) > _LONGEST_SERIAL or not key.isdecimal()} - {""}
+    sharing = (row for row in islice(catalogue, 1, None) if not keys.isdisjoint(row))
+    counts = Counter(
+        key for row in sharing if not _restricts(row) for key in keys.intersection(row)
+    )
+    return [notice(f"{name}: {key}") for key, count in counts.items() if count == 1][:1]
+
+
+def _restricts(row: Sequence[str]) -> bool:
+    return any(is_restriction(cell) for cell in row if cell)
 
 
 def in_legend(cells: Sequence[str], headings: Iterable[str]) -> list[Problem]:

@@ -12,8 +12,9 @@ from functools import lru_cache
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from mappings.access import changes
+from mappings.access import changes, images
 from mappings.access.state import is_restricted
+from mappings.access.typos import NUMERALS, differ_by_one_character, is_typo
 from mappings.folding import fold, fold_characters, folding_version
 from mappings.profile import Profile
 from mappings.profile.levels import Level
@@ -23,21 +24,20 @@ from mappings.units import Unit
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _KEY_PART = re.compile(r"0*([0-9]+|[^\W\d_]+)")
 _LEADING_NUMBER = re.compile(r"^[0-9]{1,3}(?=[^0-9]{2})")
-_NUMERALS = re.compile("[0-9〇一二三四五六七八九十百甲乙丙丁上中下]+")
 _YEAR = re.compile("1[5-9][0-9]{2}|20[0-9]{2}")
 # In bytes of UTF-8. A shorter value, or a description with less in all, is often a coincidence.
 _TELLING_VALUE, _TELLING_TITLE, _TELLING_DESCRIPTION = 12, 24, 36
 _TELLING_AMONG_SIBLINGS = 18  # a title; 會議紀錄 and the like are shorter
 _SIMILAR_TITLES = 0.7
-_MATCH_KEY_RULES = 2  # raise it when `match_keys` changes, so that stores are indexed again
+_MATCH_KEY_RULES = 3  # raise it when `match_keys` changes, so that stores are indexed again
 
 
 class MatchKey(NamedTuple):
-    kind: Literal["key", "level", "title", "internal"]
+    kind: Literal["key", "level", "title", "internal", "sibling"]
     text: str
 
 
-class Step(NamedTuple):
+class PathUnit(NamedTuple):
     """One unit on the path from a fonds down."""
 
     key: str
@@ -46,6 +46,7 @@ class Step(NamedTuple):
     number: str
     access_cells: Mapping[str, str]
     is_restricted: bool
+    closes_images: bool
 
 
 class TwinDescription(NamedTuple):
@@ -56,7 +57,7 @@ class TwinDescription(NamedTuple):
     title: str  # folded by `fold_name`, as are the values of `details`
     details: Mapping[str, str]
     dates: str
-    path: tuple[Step, ...]  # from the fonds down to the unit itself
+    path: tuple[PathUnit, ...]  # from the fonds down to the unit itself
 
     @property
     def key(self) -> str:
@@ -138,13 +139,14 @@ def describe(path: Sequence[tuple[Unit, Mapping[str, str]]]) -> TwinDescription:
     `path` runs from the fonds down, and pairs each unit with its stored fields.
     """
     steps = tuple(
-        Step(
+        PathUnit(
             unit.key,
             unit.level.name,
             fold_name(unit.name),
             fields.get(unit.level.number.name, "") if unit.level.number else "",
             changes.access_cells(fields),
             is_restricted(fields, unit.level.defaults),
+            images.closes(unit.level, fields),
         )
         for unit, fields in path
     )
@@ -231,7 +233,7 @@ def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: 
         if len(differing) == 1 and other.is_restricted and _is_same_name(own.name, other.name):
             # A slip in the name of a level above. A load that names both means both, as with
             # 民政廳 and 財政廳.
-            return not is_named and is_mistyped(*differing[0])
+            return not is_named and differ_by_one_character(*differing[0])
         return not differing
     if names[-1] != other_names[-1]:
         return False
@@ -240,6 +242,26 @@ def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: 
     level_left_out = shorter[0] == longer[0] and all(name in rest for name in shorter)
     # Names such as 其他 recur throughout a fonds, so this needs one more sign.
     return level_left_out and (other.is_restricted or (own.level == other.level and not is_named))
+
+
+def is_mistyped_level(one: TwinDescription, sibling: TwinDescription, *, is_named: bool) -> bool:
+    """Tell whether a level, such as a series, is its sibling with a typing error in the name.
+
+    If the load names the sibling too (`is_named`), it probably means both, so only the likeliest
+    errors count. Levels that have numbers are told apart by them.
+    """
+    if one.path[-1].number and sibling.path[-1].number:
+        return False
+    return is_typo(one.title, sibling.title, strictly=is_named)
+
+
+def is_mistyped_record(one: TwinDescription, other: TwinDescription) -> bool:
+    """Tell whether two records agree in every field that both fill, but for a typo in the title."""
+    shared = one.details.keys() & other.details.keys()
+    agree = all(one.details[name] == other.details[name] for name in shared)
+    # A short title needs more fields to agree.
+    needed = 1 if len(one.title.encode()) >= _TELLING_AMONG_SIBLINGS else 2
+    return agree and len(shared) >= needed and is_typo(one.title, other.title)
 
 
 def may_replace(one: TwinDescription, withdrawn: TwinDescription) -> bool:
@@ -257,7 +279,7 @@ def may_replace(one: TwinDescription, withdrawn: TwinDescription) -> bool:
         return False
     if shorter in longer:
         return True
-    if _NUMERALS.findall(shorter) != _NUMERALS.findall(longer):
+    if NUMERALS.findall(shorter) != NUMERALS.findall(longer):
         return False  # two of a numbered run
     return SequenceMatcher(None, shorter[:200], longer[:200]).ratio() >= _SIMILAR_TITLES
 
@@ -271,7 +293,7 @@ def is_opened_explicitly(
     gives `one` itself.
     """
 
-    def answers(restricted: Step) -> Iterator[Mapping[str, str]]:
+    def answers(restricted: PathUnit) -> Iterator[Mapping[str, str]]:
         yield stated
         for step in one.path[:-1]:
             same_level = step.level == restricted.level != one.path[-1].level
@@ -303,14 +325,6 @@ def _may_share_a_year(one: TwinDescription, other: TwinDescription) -> bool:
     """Tell whether two descriptions begin in the same year, or one of them names no year."""
     first, second = (_YEAR.search(description.dates) for description in (one, other))
     return not (first and second) or first[0] == second[0]
-
-
-def is_mistyped(one: str, other: str) -> bool:
-    """Tell whether two names differ by one character that is not a numeral, as 水利 and 水力 do."""
-    if min(len(one), len(other)) < 2 or _NUMERALS.findall(one) != _NUMERALS.findall(other):
-        return False
-    same = sum(block.size for block in SequenceMatcher(None, one, other).get_matching_blocks())
-    return max(len(one), len(other)) - same <= 1
 
 
 def _bare(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards import index
 from loaders.pipeline.guards.past import TreeBefore, TreeBeforeUndoing, last_description
-from mappings.access import changes, images, twins
+from mappings.access import changes, twins
 from mappings.access.twins import MatchKey, TwinDescription
 from mappings.problems import Refusal
 from store import bulk, match_keys, units
@@ -23,6 +23,11 @@ class ComparedUnit(NamedTuple):
     description: TwinDescription
     label: str  # how a message names it
     is_withheld: bool
+
+    @property
+    def closes_images(self) -> bool:
+        """Whether the unit or one of its ancestors has an image restriction."""
+        return any(step.closes_images for step in self.description.path)
 
 
 class ComparedUnits:
@@ -64,10 +69,25 @@ class ComparedUnits:
         old = self.before(stored)
         return old if old and old.is_withheld else None
 
-    def closes_images(self, stored: StoredUnit) -> bool:
-        """Tell whether a unit has an image restriction of its own."""
-        level = self._tree_now(stored.collection).level(stored.level)
-        return images.closes(level, stored.field_values)
+    def decides_images(self, stored: StoredUnit, twin: ComparedUnit) -> bool:
+        """Tell whether a unit's images are restricted too, or explicitly opened despite `twin`'s.
+
+        開放 opens them if it stands on the unit, or on an ancestor at a level where the twin has
+        its restriction.
+        """
+        if self._tree.unit(stored).images_open is False:
+            return True
+        levels = {step.level for step in twin.description.path if step.closes_images}
+        above = (unit for unit in self._tree.chain(stored.parent_key) if unit.level in levels)
+        return any(
+            unit.field_values.get(self._tree.level(unit.level).image_restriction.name)
+            for unit in (stored, *above)
+        )
+
+    def stated_cells(self, stored: StoredUnit) -> dict[str, str]:
+        """Return the access cells of the unit's row in this load."""
+        row = self._stage and self._stage.valid_rows([stored.key]).get(stored.key)
+        return units.decode(row.stated or "{}") if row else {}
 
     def is_named(self, stored: StoredUnit) -> bool:
         """Tell whether any row of the load describes the unit, or names it as an ancestor."""

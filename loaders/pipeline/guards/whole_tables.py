@@ -11,25 +11,24 @@ from loaders.validation.columns import Column, Columns
 from mappings import access
 from mappings.access import notices
 from mappings.access.columns import is_restriction, name_restricts
-from mappings.problems import Problem, Refusal, WarningType
+from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import fold_heading
 
-# Not an error, since a blank is the usual way to say that a new record is open.
-MERGED_RESTRICTION = WarningType(
+MERGED_RESTRICTION = ErrorType(
     "blank-under-restriction",
-    "this cell is blank below a restriction, where other rows say 開放, as a merged cell is in a "
-    "CSV. A blank withholds nothing: if the restriction covers this row too, write it here",
+    "this cell is blank below a restriction, where other rows say {value}, as a merged cell is in "
+    "a CSV. A blank withholds nothing: write the restriction or {value} in each such cell, or use "
+    "--allow open",
 )
 
 _FOLDERS_READ = 2  # higher folders are named for the machine, and not for the records
-_SIGNS_OF_MERGING = 3  # rows that say 開放, and blanks below a restriction
 
 
 def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
     """Wrap a source so that reading its rows also checks the blank access cells.
 
     The file is refused if it has such blanks while its name, its folder or a notice inside it says
-    that it is restricted. Blanks that look like merged cells give a warning.
+    that it is restricted. So it is if the blanks look like merged cells.
     """
     table, rows = source.table, source.table.rows
     try:
@@ -51,19 +50,14 @@ def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
         is_weak = not inside and "".join(names).isascii()
         positions = _access_positions(columns, table.columns)
         rows = _under_notice(rows, positions, partial(refuse, found[0]), is_weak=is_weak)
-    if (
-        not source.has_marks
-        and (column := _browsing_column(columns))
-        and column.position < len(table.columns)
-    ):
-        of_records = [
-            at
-            for at, _, fields in columns.bound
-            if fields[0].depth == profile.bottom.depth and at < len(table.columns)
-        ]
-        rows = _watching_blanks(
-            rows, column, of_records, lambda problem: transaction.report.add(problem.at(table.file))
-        )
+    of_records = [
+        at
+        for at, _, fields in columns.bound
+        if fields[0].depth == profile.bottom.depth and at < len(table.columns)
+    ]
+    for column, open_value in () if source.has_marks else _columns_that_may_be_merged(columns):
+        if column.position < len(table.columns):
+            rows = _watching_blanks(rows, column, open_value, of_records, refuse)
     return replace(source, table=replace(table, rows=rows))
 
 
@@ -96,40 +90,50 @@ def _under_notice(
         refuse()
 
 
-def _browsing_column(columns: Columns) -> Column | None:
-    """Return the records' 瀏覽限制 column if its blanks should be checked for merged cells.
+def _columns_that_may_be_merged(columns: Columns) -> Iterator[tuple[Column, str]]:
+    """Yield the records' restricting columns in which a blank means open, each with its open value.
 
-    Return None for our own full copy, which has no merged cells. Also return None if rows name
-    their parents by key or the profile declares the column, since a blank then has its own meaning.
+    Our own full copy has no merged cells. Where rows name their parents by key, or the profile
+    declares the column, a blank has a meaning of its own.
     """
-    profile = columns.profile
-    field = profile.bottom.fields[access.BROWSING]
-    found = [column for column in columns.bound if column.fields[-1] is field]
-    if len(found) != 1 or profile.top.parent or columns.feed_position is not None:
-        return None
-    declared = map(fold_heading, profile.text.columns)
-    return None if fold_heading(found[0].heading) in declared else found[0]
+    profile, level = columns.profile, columns.profile.bottom
+    if profile.top.parent or columns.feed_position is not None:
+        return
+    open_values = {level.fields[access.BROWSING]: access.OPEN}
+    if not any(column.fields[-1].name == access.DECLASSIFICATION for column in columns.bound):
+        open_values[level.fields[access.CLASSIFICATION]] = access.UNCLASSIFIED
+    if not level.text.images:
+        open_values[level.image_restriction] = access.OPEN
+    declared = set(map(fold_heading, profile.text.columns))
+    for field, open_value in open_values.items():
+        found = [column for column in columns.bound if column.fields[-1] is field]
+        if len(found) == 1 and fold_heading(found[0].heading) not in declared:
+            yield found[0], open_value
 
 
 def _watching_blanks(
-    rows: Iterable[Row], column: Column, of_records: list[int], warn: Callable[[Problem], None]
+    rows: Iterable[Row],
+    column: Column,
+    open_value: str,
+    of_records: list[int],
+    refuse: Callable[[Problem], None],
 ) -> Iterator[Row]:
-    """Yield the rows, then warn if the blanks in `column` look like merged cells.
+    """Yield the rows, then refuse the file if the blanks in `column` look like merged cells.
 
-    A merged range keeps its value in its first row, so there is no warning if the first record is
-    blank. `of_records` has the positions of the columns that describe records.
+    They do if one is below a restriction, while other rows spell out `open_value`. A merged range
+    keeps its value in its first row, so they do not if the first record is blank. `of_records` has
+    the positions of the columns that describe records.
     """
-    above, opens, blanks, first_blank, begins_blank = "", 0, 0, 0, False
+    above, says_open, first_blank, begins_blank = "", False, 0, False
     for row in rows:
         if value := row.cells[column.position].strip():
-            opens += value == access.OPEN
+            says_open |= value == open_value
             # A series' restriction covers the rows below it in any case.
-            is_record = value != access.OPEN and any(row.cells[at] for at in of_records)
-            above = value if is_record else access.OPEN
-        elif not above:
-            begins_blank = begins_blank or any(row.cells[at] for at in of_records)
-        elif above != access.OPEN:
-            blanks, first_blank = blanks + 1, first_blank or row.number
+            is_record = value != open_value and any(row.cells[at] for at in of_records)
+            above = value if is_record else open_value
+        elif above != open_value and any(row.cells[at] for at in of_records):
+            begins_blank |= not above
+            first_blank = first_blank or row.number
         yield row
-    if opens and blanks and opens + blanks >= _SIGNS_OF_MERGING and not begins_blank:
-        warn(MERGED_RESTRICTION().at(row=first_blank, column=column.heading))
+    if says_open and first_blank and not begins_blank:
+        refuse(MERGED_RESTRICTION(value=open_value).at(row=first_blank, column=column.heading))

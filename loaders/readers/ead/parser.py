@@ -15,6 +15,7 @@ from xml.parsers import expat
 from loaders.readers.ead.encoding import character_names
 from loaders.readers.ead.loss_warnings import INTERNAL, LEFT_OUT, MENDED, UNREAD_ENTITIES
 from loaders.readers.ead.outline import Component, Outline
+from loaders.readers.ead.restricting_words import comment_error
 from loaders.readers.ead.source_keeper import SourceKeeper
 from loaders.readers.limits import limit
 from loaders.readers.spool import Spool
@@ -28,7 +29,7 @@ from mappings.ead_source.content_rules import DSC_NUMBER, SLOT
 from mappings.ead_source.mixed_content import MixedContent, collapsed
 from mappings.ead_source.stored import EAD3, attribute_name
 from mappings.ead_source.trees import take_out
-from mappings.problems import ErrorType, ProblemType, Refusal
+from mappings.problems import ErrorType, Problem, ProblemType, Refusal
 
 DESCRIPTION_CHARACTERS = limit(
     "description-too-long",
@@ -68,6 +69,7 @@ class FindingAid:
     eadid: str
     name: FeedName | None
     losses: dict[ProblemType, Counter[str]]
+    restricting_comment: Problem | None = None  # the first such comment with no mark beside it
 
 
 def read_finding_aids(text: Iterable[str], spool: Spool) -> Iterator[FindingAid]:
@@ -169,6 +171,8 @@ class _EadParser(XmlStream[FindingAid]):
         # The element that may name the feed, with all its text and whether any is internal.
         self._naming: Element | None = None
         self._name_parts: list[tuple[str, bool]] = []
+        self._comments: list[Problem] = []  # the restricting ones in this finding aid
+        self._follows_comment = False  # no start tag has come since the last of those
         parser = self._expat
         parser.buffer_size = 1 << 18
         parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
@@ -176,6 +180,7 @@ class _EadParser(XmlStream[FindingAid]):
         parser.EntityDeclHandler = self._declared
         parser.SkippedEntityHandler = self._undeclared
         parser.ExternalEntityRefHandler = self._external
+        parser.CommentHandler = self._comment
 
     def _cause(self, error: expat.ExpatError) -> str:
         inside = f", inside <{self._open[-1].element.tag}>" if len(self._open) > 1 else ""
@@ -191,6 +196,10 @@ class _EadParser(XmlStream[FindingAid]):
                 element.set(local, value)
         mark = marks.browsing_value(element.attrib) if written else ""
         marked = mark not in ("", access.OPEN)
+        if self._follows_comment:
+            self._follows_comment = False
+            if mark:  # the comment explains this mark
+                self._comments.pop()
         if address := self._addresses.get(written.get("entityref", "")):
             del element.attrib["entityref"]
             element.set("href", address)
@@ -309,8 +318,16 @@ class _EadParser(XmlStream[FindingAid]):
         names = aid.names
         eadid = names[0].text if 0 in names else ""
         name_of_feed = names[min(names)] if names else None
-        self._done.append(FindingAid(aid.outline, eadid, name_of_feed, losses))
+        comment = None if own.get(access.BROWSING) else next(iter(self._comments), None)
+        self._done.append(FindingAid(aid.outline, eadid, name_of_feed, losses, comment))
+        self._comments, self._follows_comment = [], False
         self._aid, self.found_any = None, True
+
+    def _comment(self, text: str) -> None:
+        opened = self._open[-1]
+        if not (opened.internal or opened.component.mark) and (error := comment_error(text)):
+            self._comments.append(error.at(row=self._line))
+            self._follows_comment = True
 
     def _doctype(self, _: str, address: str | None, *rest: object) -> None:
         self._dtd = address

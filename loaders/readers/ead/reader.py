@@ -16,8 +16,7 @@ from loaders.readers.input_file import InputFile
 from loaders.readers.spool import Spool
 from loaders.rows import Row, Source, Table
 from mappings import access
-from mappings.ead_source.stored import SOURCE_XML
-from mappings.ead_source.stored import Source as KeptSource
+from mappings.ead_source.stored import SOURCE_XML, StoredXml
 from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
 from mappings.site import Site
@@ -83,6 +82,8 @@ def _source(
     feed: str | None,
     site: Site | None,
 ) -> Source:
+    if aid.restricting_comment:
+        raise Refusal(aid.restricting_comment)
     stored = fonds_keys.stored
     own = _exported_from(aid, stored, site) if site else None
     if own and own.feed and feed in (None, own.feed):
@@ -101,8 +102,7 @@ def _source(
         nonlocal done
         for _, (line, fields, _) in keyed:
             done += 1
-            warnings.extend(problem.at(row=line) for problem in words.warnings(fields))
-            yield Row(line, [fields.get(column, "") for column in columns])
+            yield Row(line, [fields.get(column, "") for column in columns], words.errors(fields))
 
     table = Table(file, columns, rows(), None, warnings, lambda: done / len(aid.outline))
     return Source(table, profile.name, stored.collection, name.text, replace=True, has_marks=True)
@@ -132,7 +132,7 @@ def _exported_from(aid: FindingAid, stored: StoredUnits, site: Site) -> StoredUn
 def _forget_eadid(aid: FindingAid) -> None:
     """Remove from the stored XML the eadid that our own export added."""
     top = aid.outline[0]
-    source = KeptSource.of(top.fields[SOURCE_XML])
+    source = StoredXml.of(top.fields[SOURCE_XML])
     assert source
     xml = source.xml.replace(f">{escape(aid.eadid)}<", "><", 1)
     top.fields[SOURCE_XML] = sealed(source.version, xml, top.fields)

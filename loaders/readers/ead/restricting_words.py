@@ -1,42 +1,59 @@
-"""Warning of words such as "Do not publish" in a component that has no access mark."""
+"""Detecting words such as "Do not publish" in a component that has no access mark."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from loaders.readers.ead.outline import KEY, TITLE
 from mappings import access
-from mappings.access.columns import forbids_description, is_about_use, is_marked_closed
+from mappings.access.columns import (
+    forbids_description,
+    forbids_publishing,
+    is_about_use,
+    is_marked_closed,
+    is_restriction,
+)
 from mappings.ead_source.stored import SOURCE_XML
-from mappings.problems import Problem, WarningType
+from mappings.problems import ErrorType, Problem
 from mappings.profile.levels import Level
 
-# Not an error, since finding aids often say such things of the originals.
-RESTRICTING_WORDS = WarningType(
+RESTRICTING_WORDS = ErrorType(
     "ead-restricting-words",
-    "The component “{component}” says “{text}”, but words withhold nothing. If its description "
-    'must not be public, mark it audience="internal".',
+    "The component “{component}” says “{text}”, but words withhold nothing. Mark it "
+    'audience="internal" or, if its description may be public, audience="external".',
+)
+RESTRICTING_COMMENT = ErrorType(
+    "ead-restricting-comment",
+    "An XML comment says “{text}”, and comments are not read. Mark what it means "
+    'audience="internal", or delete the comment.',
 )
 
-_LONGEST_TEXT = 200  # a longer text is prose, and is slow to search
+_LONGEST_COMMENT = 200  # a longer one is a template's instructions
 
 
 class RestrictingWords:
-    """Looks for words such as "Do not publish" in the short public fields of components."""
+    """Looks for words such as "Do not publish" in the public fields of components."""
 
     def __init__(self, level: Level) -> None:
         # Under conditions of access or use, a bare 不開放 is about the originals.
-        self._tests = {
+        self._tests: dict[str, Callable[[str], bool]] = {
             name: forbids_description if is_about_use(field, level) else is_marked_closed
             for name, field in level.fields.items()
             if field.is_public and not field.is_access and name != SOURCE_XML
         }
 
-    def warnings(self, fields: Mapping[str, str]) -> list[Problem]:
-        """Return one warning if an unrestricted component says it must not be published, or []."""
+    def errors(self, fields: Mapping[str, str]) -> list[Problem]:
+        """Return one error if an unmarked component says it must not be published, or []."""
         if fields.get(access.BROWSING) or fields.get(access.PUBLICATION_STATUS):
             return []
         for name, text in fields.items():
-            restricts = self._tests.get(name)
-            if restricts and len(text) <= _LONGEST_TEXT and restricts(text):
+            if (restricts := self._tests.get(name)) and restricts(text):
                 component = fields.get(TITLE) or fields.get(KEY, "")
                 return [RESTRICTING_WORDS(component=component[:60], text=text[:60])]
         return []
+
+
+def comment_error(comment: str) -> Problem | None:
+    """Return an error if an XML comment restricts. Markup that is commented out never does."""
+    if len(text := " ".join(comment.split())) > _LONGEST_COMMENT or "<" in text or "=" in text:
+        return None
+    restricts = is_restriction(text) or forbids_publishing(text)
+    return RESTRICTING_COMMENT(text=text[:60]) if restricts else None

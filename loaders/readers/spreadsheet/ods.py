@@ -10,6 +10,7 @@ from lxml import etree
 from loaders.readers.limits import CELL_CHARACTERS, COLUMNS, WORKBOOK_CELLS
 from loaders.readers.spreadsheet.cells import EPOCH_1900, as_text, date_format, telling_format
 from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
+from mappings.access.columns import is_restriction
 from mappings.problems import Problem
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
@@ -90,6 +91,8 @@ class _OdsSheet:
         elif formula and not kind and not len(cell):
             self.faults.setdefault(self.height, {})[column] = UNCALCULATED()
         elif kind in ("float", "percentage", "currency"):
+            if not shown[-1:].isdigit() and is_restriction(shown):
+                return shown  # a number format can show 1 as 不開放
             return as_text(float(cell.get(f"{_OFFICE}value", shown)), self._format(cell, column))
         elif kind == "date":
             moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", shown))

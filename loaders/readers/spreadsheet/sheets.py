@@ -225,6 +225,7 @@ def _check_unread(
         elif not (grid.hidden and grid.name == _TEMPLATE_CODES):
             if are_named and _may_restrict(sheet, chosen[0]):
                 problems.append(RESTRICTIONS_NOT_READ(name=grid.name))
+                problems += notices.in_other_sheet(grid.name, grid.rows(), chosen[0].grid.rows())
             others.append(grid)
     return [*problems, OTHER_SHEETS(sheets=_names(others))] if others else problems
 

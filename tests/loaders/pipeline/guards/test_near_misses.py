@@ -1,15 +1,23 @@
 """Restrictions that nearly escape: inverted flags, dividers, formats, suffixes and sheets."""
 
+from io import BytesIO
+from zipfile import ZipFile
+
 import openpyxl
 import pytest
 
 from loaders.authorities.lists import open_list, read_rows
 from loaders.drafting import guess_plan
+from loaders.harvest.run import HarvestRequest, harvest
+from loaders.readers.spreadsheet.ods import read_ods
 from mappings.access.columns import field_to_read_as, is_divider, yes_may_mean_closed
 from mappings.access.own_words import known_to_open
+from tests.support import partners
 from tests.support.archive import write_csv
 from tests.support.finding_aids import c, codes, ead, saved
 from tests.support.rows import problems, volume
+
+TWIN = ["twin-of-withheld"]
 
 
 def errors(report):
@@ -100,6 +108,7 @@ def test_a_column_not_for_publication_is_drafted_as_internal(tmp_path, heading):
 def test_internal_use_and_a_suffix_are_restrictions(sqlite_archive):
     slips = [{"備註": note} for note in ("僅供內部使用", "内部使用", "僅供內部參考，不對外")]
     slips += [{"題名": f"人事{end}"} for end in (" - 不公開", " 不開放", " - DO NOT PUBLISH")]
+    slips += [{"題名": f"{start}人事"} for start in ("不開放：", "〔限閱〕", "RESTRICTED: ")]
     ordinary = [
         {"題名": title}
         for title in ("內部參考", "偵查不公開", "電報 - 機密", "Why we do not publish online")
@@ -123,14 +132,81 @@ def test_a_sheet_named_as_internal_is_a_notice(sqlite_archive, name, is_refused)
 def test_an_unread_sheet_of_restrictions_is_named(sqlite_archive):
     review = {"館藏號": "06-21-0001", "瀏覽限制": "不開放"}
     path = workbook(sqlite_archive, {"目錄": volume(1), "審查": review})
+    assert errors(sqlite_archive.try_load(path, "imh", sheet="目錄")) == ["table-restricted-title"]
+    path = workbook(sqlite_archive, {"目錄": volume(2), "審查": review})
     assert "sheet-restrictions-not-read" in codes(sqlite_archive.load(path, "imh", sheet="目錄"))
 
 
-def test_a_near_name_of_a_restricted_series_is_a_warning(sqlite_archive):
+def test_a_near_name_of_a_restricted_series_is_refused(sqlite_archive):
     archive, closed = sqlite_archive, {"系列-瀏覽限制": "不開放"}
-    archive.load([volume(1, 系列名="人事考核檔案", **closed), volume(2, **closed)], "imh")
-    assert codes(archive.load([volume(3, 系列名="人事考核擋案")], "imh")) == ["twin-published"]
-    assert codes(archive.load([volume(4, 系列名="湖南")], "imh")) == []
+    first = volume(1, 系列名="人事", **closed)
+    assert errors(archive.try_load([first, volume(3, 系列名="人是")], "imh")) == TWIN
+    archive.load([first, volume(2, **closed)], "imh")
+    assert errors(archive.try_load([volume(3, 系列名="人是")], "imh")) == TWIN
+    others = [volume(4, 系列名="湖南"), volume(5, 系列名="軍事")]
+    assert codes(archive.load(others, "imh")) == []
+
+
+def test_a_stale_copy_with_another_key_and_a_near_title_is_refused(sqlite_archive):
+    archive = sqlite_archive
+    archive.load([volume(2, 題名="漢口商埠人事考核", 瀏覽限制="不開放")], "imh")
+    stale = volume(12, 題名="漢口商埠人事考績")
+    assert errors(archive.try_load([stale])) == TWIN
+    assert codes(archive.load([stale | {"頁數": "11"}])) == []
+
+
+def test_a_series_image_restriction_follows_its_records(sqlite_archive):
+    archive = sqlite_archive
+    archive.load([volume(1, 系列名="臺籍", **{"系列-影像使用限制": "不開放"})], "imh")
+    slips = volume(1, 館藏號="06-21-001"), volume(1), volume(2, 系列名="台籍")
+    for row in slips:
+        assert errors(archive.try_load([row])) == ["twin-of-closed-images"]
+    archive.load([volume(1, 影像使用限制="開放")])
+
+
+def test_a_harvested_twin_keeps_the_image_restriction(sqlite_archive, partner):
+    def pull(number):
+        metadata = partners.DC.format("<title>Payroll of the Hankow customs house</title>")
+        partner.answers = [partners.page(partners.record(number, metadata))]
+        return harvest(sqlite_archive.catalogue, HarvestRequest(url=partner.url, collection="p"))
+
+    pull(1)
+    closed = {"Record key": "oai:p:1", "影像使用限制": "不開放"}
+    sqlite_archive.load([closed], collection="p", feed="harvest")
+    report = pull(2)
+    assert (report.refused, "images-held-back" in codes(report)) == (False, True)
+
+
+def test_internal_text_under_swapped_headings_in_a_new_row(sqlite_archive):
+    archive = sqlite_archive
+    archive.write_profile("imh", 'extends = "imh"\n[levels."冊".fields]\n"捐贈者".internal = true')
+    archive.load([volume(1, 捐贈者="王小明", 備註="信札")], "imh")
+    report = archive.try_load([volume(2, 捐贈者="日記", 備註="王小明")])
+    assert errors(report) == ["internal-text-reappears"]
+    archive.load([volume(2, 捐贈者="王小明", 產生者="王小明")])
+
+
+@pytest.mark.parametrize(
+    ("note", "below", "code"),
+    [
+        ("不開放（涉個資）", "同上", "misplaced-restriction"),
+        ("本冊及06-21-0002均不開放", "", "note-restricts-other"),
+        ("本冊及下一冊均不開放", "", "restricting-divider"),
+        ("本冊不開放；參見06-21-0002", "", None),
+    ],
+)
+def test_a_note_that_reaches_another_row(sqlite_archive, note, below, code):
+    rows = [volume(1, 備註=note, 瀏覽限制="不開放"), volume(2, 備註=below)]
+    assert errors(sqlite_archive.try_load(rows, "imh")) == ([code] if code else [])
+
+
+def test_other_wordings_in_a_note(sqlite_archive):
+    slips = ["不開方", "保密", "Confidential", "暫不上架", "請勿外流", "家屬要求撤下", "不提供閱覽"]
+    slips += ["紙張脆弱。本冊因涉及當事人病歷隱私不予公開。另有目次", "Do not publish until 2040"]
+    ordinary = ["保密局移交", "函請暫緩發布該項命令", "本冊影像不公開之原因待查", "裝訂不分開"]
+    rows = [volume(number, 備註=note) for number, note in enumerate(slips + ordinary, 1)]
+    refused = [row for _, row, _ in problems(sqlite_archive.try_load(rows, "imh"))]
+    assert refused == list(range(2, len(slips) + 2))
 
 
 def test_a_restricting_label_in_a_names_note_is_an_error(tmp_path):
@@ -144,12 +220,35 @@ def test_a_restricting_label_in_a_names_note_is_an_error(tmp_path):
     assert [problem.code for problem in found] == ["authority-restricts"]
 
 
-def test_restricting_words_in_a_finding_aid_are_a_warning(sqlite_archive):
+def test_restricting_words_in_a_finding_aid_are_an_error(sqlite_archive):
+    note = f"<processinfo><p>{'Sorted by date. ' * 20}Do not publish this online.</p></processinfo>"
     aid = ead(
-        c("Staff", notes="<processinfo><p>Do not publish this online.</p></processinfo>"),
+        c("Staff", notes=note),
         c("【不開放】人事"),
         c("Wages", notes="<accessrestrict><p>不開放</p></accessrestrict>"),
+        c("Minutes", notes=note, attributes='audience="external"'),
     )
-    report = sqlite_archive.load(saved(sqlite_archive, aid))
-    named = [p.values["component"] for p in report.problems() if p.code == "ead-restricting-words"]
-    assert named == ["Staff", "【不開放】人事"]
+    report = sqlite_archive.try_load(saved(sqlite_archive, aid))
+    named = [p.values["component"] for p in report.problems() if p.severity == "error"]
+    assert (report.refused, named) == (True, ["Staff", "【不開放】人事"])
+
+
+@pytest.mark.parametrize(("mark", "is_refused"), [("", True), ('audience="internal"', False)])
+def test_a_restricting_comment_in_a_finding_aid(sqlite_archive, mark, is_refused):
+    aid = ead("<!-- do not publish -->", c("Staff", attributes=mark), "<!-- checked in 2019 -->")
+    report = sqlite_archive.try_load(saved(sqlite_archive, aid))
+    assert errors(report) == ["ead-restricting-comment"] * is_refused
+
+
+def test_an_ods_number_is_read_as_the_restriction_that_it_shows():
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    cell = '<table:table-cell office:value-type="float" office:value="1"><text:p>{}</text:p>'
+    cells = "".join(f"{cell.format(shown)}</table:table-cell>" for shown in ("不開放", "1冊"))
+    with ZipFile(BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        row = f"<table:table-row>{cells}</table:table-row>"
+        archive.writestr("content.xml", f"<table:table {spaces}>{row}</table:table>")
+        assert list(read_ods(archive)[0].rows()) == [["不開放", "1"]]
