@@ -58,9 +58,6 @@ class StoredXml(NamedTuple):
         return self.sealed(self.version, self.xml, fields).seal == self.seal
 
 
-Source = StoredXml
-
-
 def version(unit: "Unit") -> str | None:
     """Return "ead2002" or "ead3" for a unit that was loaded from EAD, and otherwise None."""
     source = StoredXml.of(unit.source_xml) if unit.source_xml else None
