@@ -125,9 +125,8 @@ class OaiResponse:
             raise Refusal(NOT_OAI(found=f"<{root.tag}>", verb=self._verb))
         self.response_date = utc(root.findtext(f"{_OAI}responseDate"))
         for error in root.iterfind(f"{_OAI}error"):
-            if (code := error.get("code", "")) != "noRecordsMatch":
-                text = " ".join((error.text or "").split())[:300]
-                raise Refusal(OAI_ERROR(code=code, text=text or "-"))
+            if error.get("code") != "noRecordsMatch":
+                raise _partner_error(error)
             self.matches_nothing = True
         if self._status >= (500 if self.matches_nothing else 300):
             raise Refusal(HTTP_STATUS(status=self._status))
@@ -137,6 +136,8 @@ class OaiResponse:
             found = etree.QName(root[-1]).localname if len(root) else "OAI-PMH"
             raise Refusal(NOT_OAI(found=f"<{found}>", verb=self._verb))
         for child in answer if self._verb == "ListRecords" else ():
+            if child.tag == f"{_OAI}error":  # AtoM puts one here for EAD that it has not cached
+                raise _partner_error(child)
             if child.tag not in (f"{_OAI}record", f"{_OAI}resumptionToken"):
                 raise Refusal(NOT_OAI(found=f"<{child.tag}>", verb=self._verb))
         self.granularity = _text(answer, f"{_OAI}granularity")
@@ -145,6 +146,11 @@ class OaiResponse:
             self.token = (token.text or "").strip()
             size = token.get("completeListSize", "").strip()
             self.list_size = int(size) if size.isdecimal() and len(size) < 19 else None
+
+
+def _partner_error(error: etree._Element) -> Refusal:
+    text = " ".join((error.text or "").split())[:300]
+    return Refusal(OAI_ERROR(code=error.get("code", ""), text=text or "-"))
 
 
 def _text(element: etree._Element, path: str) -> str:

@@ -164,6 +164,7 @@ def test_one_partner_cannot_touch_anothers_record(sqlite_archive, partner):
         ([page(record("3"), token="t")], "looping-token"),
         ([page(record("2"), token=n + 1) for n in range(20)], "list-goes-nowhere"),
         ([response('<error code="badResumptionToken"/>')], "partner-error"),
+        ([page('<error code="cannotDisseminateFormat"/>')], "partner-error"),
         ([NOTHING], "partner-error"),
         ([(500, {}, page(record("3")))] * 6, "http-status"),
         ([(503, {}, "")] * 6, "http-status"),
