@@ -21,6 +21,7 @@ from tests.support.finding_aids import c, ead, saved
 from tests.support.gallery import NHD_KEY, add_pictures, nhd_row
 from tests.support.names import ZHOU, photo, put_names
 from tests.support.rows import volumes
+from tests.support.staff import Clerk, add_accounts
 
 NOTES = (
     "<scopecontent><p>By <persname normal='Chou, En-lai'>Chou</persname>, "
@@ -34,6 +35,8 @@ DID = (
     "<origination><corpname>專賣局</corpname></origination><physdesc><extent>2 boxes</extent>"
     "</physdesc><langmaterial><language langcode='jpn'>Japanese</language></langmaterial>"
 )
+SCAN = "<unitdate>明正徳2年</unitdate><dao href='https://example.org/scan'/>"
+SCAN_NOTE = "<odd><p>See <extref href='https://example.org/scan'>the scan</extref>.</p></odd>"
 
 
 def cell(field):
@@ -69,6 +72,10 @@ def load_examples(archive):
     add_pictures(archive, "scanned", map(NHD_KEY.format, (1, 2)), size=(9, 6))
     files = (c("Ledger", code="1", did=DID, notes=NOTES), c("X", attributes="audience='internal'"))
     archive.load(saved(archive, ead(c("Series", *files), did=DID, notes=NOTES)))
+    log = c("Log", code="1", did=SCAN, notes=SCAN_NOTE)
+    archive.load(saved(archive, ead(log)), collection="log", allow=["open"])
+    add_accounts(archive)
+    Clerk(archive, "member").edit("log", "aid").save({"0.影像使用限制": "不開放"})
     archive.load(volumes(2), "imh", collection="withdrawn")
     archive.load(volumes(1), "imh", collection="withdrawn", replace=True)
 
