@@ -10,6 +10,7 @@ from loaders.catalogue.differences import FEED
 from loaders.pipeline import samples
 from loaders.pipeline.guards.openings import OPENED
 from loaders.pipeline.report import COUNTS, Report
+from loaders.validation.derived import UNLISTED_WORD
 from mappings.problems import Problem
 from provider.jobs import web_messages
 from provider.jobs.control import RESULT
@@ -28,9 +29,11 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
     """Save a load's errors, warnings and changes with a job. Return their counts and a summary."""
     sizes = dict.fromkeys(LISTS, 0)
     flags: set[str] = set()
+    codes: set[str] = set()
 
     def worded(problem: Problem) -> Json:
         flags.update(web_messages.choices(problem))
+        codes.add(problem.code)
         return web_messages.worded(problem)
 
     def pieces(name: str, lines: Iterable[Json]) -> Iterator[bytes]:
@@ -60,6 +63,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
         "names": report.names,
         "sizes": sizes,
         "named": sorted(flags),
+        "has_unlisted_word": UNLISTED_WORD.code in codes,
         "rows_at_fault": report.rows_at_fault,
         "samples": [sample._asdict() for sample in report.samples],
         "public_fields": [tuple(field) for field in report.public_fields],

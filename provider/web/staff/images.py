@@ -21,10 +21,12 @@ from mappings.images import Image, ImageAddresses
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import xml_safe
 from mappings.units import Unit
+from provider import unmatched_uploads
 from provider.context import current_home
 from provider.jobs.control import Json
 from provider.settings import CollectionSettings
 from provider.web.language import gettext
+from provider.web.paging import paging
 from provider.web.public.displays import collection_title
 from provider.web.staff import job_pages, records
 from provider.web.staff.auth import UPLOAD_MIB, account, blueprint, current_jobs, given, may, route
@@ -38,6 +40,7 @@ BAD_WATERMARK = ErrorType(
 _WAIT_SECONDS = 3
 _LONGEST_WATERMARK = 100
 _FILES_IN_A_FORM = 12  # the record's own page of images lists them all
+_FILES_ON_A_PAGE = 100
 _AUDIENCES = ("online", "reading-room")
 
 
@@ -55,7 +58,8 @@ def image_page() -> ResponseReturnValue:
     """Show the Images page. On a POST, start a preview of matching scans and uploads to records."""
     if request.method != "POST":
         return _collections_page()
-    collection, files, control = _collection(), _by_file_name(sent_files()), current_jobs()
+    collection = _known(given("collection"))
+    files, control = _by_file_name(sent_files()), current_jobs()
     sent = gettext("{n} files", n=len(files)) if len(files) > 1 else "".join(files)
     title = gettext(": ").join(filter(None, (collection, sent)))
     task: Json = {"kind": "images", "collection": collection, "title": title, "files": {}}
@@ -65,10 +69,35 @@ def image_page() -> ResponseReturnValue:
     return job_pages.to_page(job)
 
 
+@route("/images/<collection>/unmatched", "manage", "GET", "POST")
+def unmatched_page(collection: str) -> ResponseReturnValue:
+    """List a collection's uploaded files that no record has. On a POST, delete the ticked ones."""
+    catalogue, collection, problem = current_home().catalogue, _known(collection), None
+    if request.method == "POST":
+        try:
+            count = unmatched_uploads.delete(catalogue, collection, request.form.getlist("path"))
+        except Refusal as refusal:
+            problem = refusal.problem
+        else:
+            flash(gettext("Files deleted: {n}.", n=count))
+            return redirect(url_for(".unmatched_page", collection=collection), 303)
+    with catalogue.reading() as connection:
+        found = unmatched_uploads.find(catalogue, connection, collection)
+    pages = paging(_FILES_ON_A_PAGE, len(found))
+    page = render_template(
+        "staff/unmatched_uploads.html",
+        collection=collection,
+        warnings=[found[path] for path in sorted(found)[pages.offset :][: pages.size]],
+        paging=pages,
+        problem=problem,
+    )
+    return page, 422 if problem else 200
+
+
 @route("/images/settings", "settings", "POST")
 def image_settings() -> ResponseReturnValue:
     """Save a collection's watermark, and who may see the images under each access restriction."""
-    collection = _collection()
+    collection = _known(given("collection"))
     pairs = zip(request.form.getlist("term"), request.form.getlist("audience"), strict=False)
     widened = {term: audience for term, audience in pairs if audience in _AUDIENCES}
     before = _settings(collection)
@@ -155,10 +184,11 @@ def _by_file_name(files: list[FileStorage]) -> dict[str, FileStorage]:
     return found
 
 
-def _collection() -> str:
+def _known(collection: str) -> str:
+    """Return a collection's name, or abort with 404 if there is no such collection."""
     with current_home().catalogue.reading() as connection:
         known = current_home().catalogue.collections(connection)
-    return given("collection") if given("collection") in known else abort(404)
+    return collection if collection in known else abort(404)
 
 
 def _settings(collection: str) -> CollectionSettings:

@@ -4,12 +4,15 @@ import re
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
+from statistics import mode
 from typing import Any
 
 from loaders.catalogue.differences import FEED, IMAGES, KEY, PARENT
 from mappings.problems import Problem
 from mappings.profile import Profile
 from mappings.profile.fields import Field
+from mappings.profile.files import ProfileFiles
 from mappings.profile.levels import Level
 from mappings.translation import Message
 from provider.accounts import ROLES
@@ -96,6 +99,10 @@ _TERMS = {
     "images": Message("label", "Images"),
 }
 _INTERNAL_KEY = re.compile("levels › .+? › fields › (.+) › internal", re.DOTALL)
+# A quotation, which is left as it is, or (group 1) a whole Chinese word with no bracket after it.
+_QUOTATION_OR_NAME = re.compile(
+    r"“[^”]*”|(?<![^\s(])([\u4e00-\u9fff-]+)(?=[,;:.)]+(?: |$)|$| (?!\())"
+)
 _AUTHORITY_FIELDS = {
     "name": Message("authority", "Preferred name"),
     "kind": Message("authority", "Kind"),
@@ -115,7 +122,26 @@ def changed_field(name: str, level: Level | None = None) -> str:
     """Return the label of a changed field, for the history. With `level`, use its form label."""
     if level and name in level.fields:
         return label(level.fields[name])
-    return term(name) if name in (PARENT, FEED, KEY, IMAGES) else profile_term(name)
+    return term(name) if name in (PARENT, FEED, KEY, IMAGES) else glossed(profile_term(name))
+
+
+def glossed(name: str) -> str:
+    """Return a field's name. English pages gloss a built-in Chinese one, as in "題名 (Title)"."""
+    english = language() == "en" and not name.isascii() and _english_labels().get(name)
+    return f"{name} ({english})" if english else name
+
+
+@cache
+def _english_labels() -> dict[str, str]:
+    """Return the most common English label of each field name in the built-in profiles."""
+    files = ProfileFiles()
+    found: dict[str, list[str]] = {}
+    for built_in in map(files.read, files.names()):
+        for profile_level in built_in.levels.values():
+            for name, field in profile_level.fields.items():
+                if field.text.en:
+                    found.setdefault(name, []).append(field.text.en.replace(">", "›"))
+    return {name: mode(english) for name, english in found.items()}
 
 
 def hidden_or_shown(fields: Iterable[tuple[str, str, str]]) -> list[str]:
@@ -192,7 +218,8 @@ def message(problem: Problem, beside: Field | None = None) -> str:
 
 
 def sentence(text: str) -> str:
-    """Capitalise a message if the page is in English. Messages are written in lower case."""
+    """Capitalise a message and gloss its field names, if the page is in English."""
+    text = _QUOTATION_OR_NAME.sub(lambda found: glossed(found[1]) if found[1] else found[0], text)
     first = text.split(" ")[0]
     return text[0].upper() + text[1:] if first.isalpha() and language() == "en" else text
 

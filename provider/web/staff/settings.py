@@ -10,7 +10,7 @@ from mappings import union
 from mappings.licences import licence_problem
 from mappings.problems import ErrorType, Refusal
 from provider.context import current_home
-from provider.home import Json
+from provider.home import SETTINGS_FILE, Json
 from provider.settings import CollectionSettings
 from provider.web.language import gettext
 from provider.web.staff import job_pages
@@ -48,6 +48,7 @@ def settings_page() -> ResponseReturnValue:
         },
         chosen=collection,
         elements=union.REQUIRED,
+        settings_file=home.path / SETTINGS_FILE,
         problem=problem,
     )
     return page, 422 if problem else 200

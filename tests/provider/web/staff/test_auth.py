@@ -42,6 +42,7 @@ OPEN_TO = {
     "/staff/catalogue/<collection>/history": MANAGERS,
     "/staff/load": MANAGERS,
     "/staff/images": MANAGERS,
+    "/staff/images/<collection>/unmatched": MANAGERS,
     "/staff/images/settings": ADMIN,
     "/staff/catalogue/<collection>/images": CATALOGUERS,
     "/staff/republish": MANAGERS,

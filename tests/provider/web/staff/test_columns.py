@@ -78,6 +78,16 @@ def test_next_months_sheet_has_new_columns_and_a_new_word(lights, clerk):
     }
 
 
+def test_a_new_word_alone_is_refused_with_the_way_to_explain_it(lights, clerk):
+    refused = upload(lights, clerk, [*ROWS, ROWS[0] | {"登錄號": "A-04", "可否上網": "可以"}])
+    assert refused.state == "refused"
+    assert "open or closed, press “Change how the columns are read”" in refused.text
+    preview = refused.act("survey").send({"word-5-2": "open"}, action="preview")
+    assert "new access word" not in preview.text
+    preview.act("apply")
+    assert "lights/A-04" in lights.live()
+
+
 def test_unhiding_a_column_must_be_allowed_and_is_in_the_history(lights, clerk):
     refused = clerk.get("/staff/profiles/lights").send({"hidden-4": ""}, action="preview")
     assert refused.state == "refused" and "“捐贈者” was not published" in refused.text

@@ -89,3 +89,12 @@ def test_a_cancelled_job_ends_and_changes_nothing(office, member):
         assert page.act("cancel").state == "cancelled"
         eventually(lambda: not jobs.passing.is_held(job_id))
     assert member.get(page.address).act("again").ended().state == "previewed"
+
+
+def test_the_settings_page_gives_steps_that_change_the_public_address(office, admin):
+    office.load([volume(1)], "imh")
+    assert f"In {office.path / 'fondsfeed.toml'}, change" in admin.get("/staff/settings").text
+    office.configure(base_url="http://localhost:8080/oai")
+    restarted = Clerk(office, "admin")
+    assert 'base_url = "http://localhost:8080/oai"' in restarted.get("/staff/settings").text
+    assert "Preview a republish" in restarted.landing.text

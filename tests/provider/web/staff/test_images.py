@@ -160,3 +160,49 @@ def test_a_cataloguer_cannot_open_images(office, assistant):
     assert "cannot change a record's restrictions" in form.check({"4.使用限制": ""}).text
     form.save({"4.題名": "新題名", "4.影像使用限制": "開放"})
     assert seen(office, volume_name(1)) == []
+
+
+def test_only_an_upload_that_no_record_has_can_be_deleted(office, member):
+    office.load(volumes(3), "imh")
+    root, misnamed = office.path / "images/imh", "box/<b>甲.jpg"
+    kept = ["06-21-0001.jpg", "06-21-0001.tif", "linked.jpg", "unticked.jpg"]
+    for name in (misnamed, *kept):
+        put(root, name)
+    (root / "06-21-0002.jpg").symlink_to("linked.jpg")
+    (root / "out").symlink_to(office.path)
+    match(office)
+    [link] = member.get("/staff/images").root.xpath("//a[contains(@href, 'unmatched')]/@href")
+    page = member.get(link)
+    assert page.root.xpath("//*[@name='path']/@value") == [misnamed, "unticked.jpg"]
+
+    settings = office.path / "fondsfeed.toml"
+    others = [*kept[:3], "out", "out/fondsfeed.toml", "../../fondsfeed.toml", str(settings), "\0"]
+    assert "Files deleted: 1." in page.send(path=[misnamed, *others]).text
+    assert sorted(on_disk(office)) == sorted([*kept, "06-21-0002.jpg"])
+    assert settings.exists() and (root / "out").is_symlink()
+
+
+def test_a_file_that_has_found_its_record_meanwhile_is_not_deleted(office, member):
+    office.load(volumes(1), "imh")
+    put(office.path / "images/imh", "06-21-0002.jpg")
+    match(office)
+    page = member.get("/staff/images/imh/unmatched")
+    office.load(volumes(2), "imh")
+    match(office)
+    assert "Files deleted: 0." in page.send(path="06-21-0002.jpg").text
+    assert list(on_disk(office)) == ["06-21-0002.jpg"]
+
+
+@pytest.mark.parametrize(
+    ("owner", "named"), [("imh", "scans"), ("imh", "images/imh"), ("nrc", "images")]
+)
+def test_nothing_is_deleted_from_an_image_folder(office, owner, named):
+    office.configure(collections={owner: {"image_folder": named}})
+    office.load(volumes(1), "imh")
+    scans = office.path / ("scans" if named == "scans" else "images/imh")
+    put(scans, "x.jpg")
+    assert "x.jpg" in warned(match(office))
+    member = Clerk(office, "member")
+    sent = {"csrf_token": member.token(), "path": "x.jpg"}
+    assert "Files deleted: 0." in member.post("/staff/images/imh/unmatched", sent).text
+    assert (scans / "x.jpg").exists()

@@ -52,7 +52,7 @@ def test_a_length_and_a_range_are_errors_in_a_unit_and_in_a_new_level_above(offi
     assert faults(form.check(typed)) == {"5.內容描述", "5.張次", "4.卷名"}
     confirmation = form.check(typed | {"5.內容描述": "字" * 200, "5.張次": "2~5", "4.卷名": "新卷"})
     assert confirmation.status == 200
-    assert "“新卷” is new, and has no 入藏登錄號 yet" in confirmation.text
+    assert "“新卷” is new, and has no 入藏登錄號 (Accession Number) yet" in confirmation.text
     assert "is new" not in form.check({"5.備註": "加註"}).text
 
 
