@@ -13,7 +13,8 @@ from loaders.readers.spreadsheet.zip_file import is_zip, unpack
 from loaders.rows import Row, Table
 from loaders.validation.level_cells import DITTO, DITTOS
 from loaders.validation.row_parser import FORBIDDEN_CHARACTER
-from mappings.access.columns import UnreadColumn, field_spoken_of, is_marked_closed, is_restriction
+from mappings.access.columns import UnreadColumn, field_spoken_of
+from mappings.access.wording import is_marked_closed, is_restriction
 from mappings.authorities.authority import Authority
 from mappings.authorities.matching import name_key
 from mappings.authorities.values import FIELDS, Values, checked, join_variants, split_variants

@@ -6,7 +6,8 @@ An archive's own access terms are never guessed to mean "open": a person must sa
 from loaders.drafting import vocabulary
 from loaders.drafting.survey import SurveyedColumn
 from mappings.access import own_words
-from mappings.access.columns import field_spoken_of, is_restriction
+from mappings.access.columns import field_spoken_of
+from mappings.access.wording import is_restriction
 
 
 def find_access(column: SurveyedColumn) -> None:

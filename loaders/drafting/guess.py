@@ -13,7 +13,7 @@ from loaders.drafting.survey import SurveyedColumn, can_be_key, survey
 from loaders.files import has_own_reader
 from loaders.readers.spreadsheet.reader import read_table
 from loaders.rows import Table
-from mappings.access.columns import forbids_publishing
+from mappings.access.wording import forbids_publishing
 from mappings.problems import ErrorType, Refusal
 from mappings.text import xml_safe
 

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mappings.access.columns import field_of_bare_value, labels_in
+from mappings.access.wording import field_of_bare_value, labels_in
 from mappings.folding import fold_characters
 from mappings.text import nfkc
 

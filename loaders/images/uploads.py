@@ -17,7 +17,7 @@ from loaders.images import headers
 from loaders.images.folders import ListedFile, is_system_name
 from loaders.readers.limits import MIB, limit
 from loaders.readers.spreadsheet import zip_file
-from mappings.access.columns import announces_restriction
+from mappings.access.wording import announces_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import xml_safe
 

@@ -14,7 +14,6 @@ from loaders.catalogue.image_matcher import ImageMatcher, other_names
 from loaders.catalogue.tree import Tree, is_record
 from loaders.pipeline.unit_writer import UnitWriter
 from mappings.access.images import Grade
-from mappings.images import Image
 from mappings.problems import WarningType
 from mappings.scans import all_scans
 from mappings.text import xml_safe
@@ -35,29 +34,32 @@ TAKEN_OFF = WarningType(
 _MOST_SOUGHT = 500  # names; with more, searching a path for them costs as much as matching it
 
 
-def take_off_claimed(transaction: "Transaction", editor: UnitWriter) -> None:
+def take_off_claimed(transaction: "Transaction", writer: UnitWriter) -> None:
     """Remove each image whose file name matches another record that this load has restricted."""
-    tree = editor.tree
+    tree = writer.tree
     if transaction.kind == "images" or not images.any_in(tree.connection, tree.collection.name):
         return
-    claims = _Claims(tree)
+    restricted = _RestrictedRecords(tree)
     for batch in bulk.batches(_newly_restricted(transaction, tree)):
-        claims.add(batch)
-    for holders in claims.holders():
-        own, changed = tree.images.fetch([holder.id for holder in holders]), []
-        for holder in holders:
-            claimants = {image: claims.claimant(holder, image) for image in own[holder.id]}
-            taken = {image.path: key for image, key in claimants.items() if key}
-            for path, key in taken.items():
+        restricted.add(batch)
+    misplaced = restricted.misplaced_files()
+    for unit_ids in bulk.batches(sorted(misplaced)):
+        own, changed = tree.images.fetch(unit_ids), []
+        for holder in sorted(units.by_id(tree.connection, unit_ids).values()):
+            fits = misplaced[holder.id]
+            taken = [
+                image for image in own[holder.id] if image.path in fits and not image.is_removed
+            ]
+            for path in dict.fromkeys(image.path for image in taken):
                 where = f"{holder.collection}/{holder.key}"
-                transaction.report.add(TAKEN_OFF(path=xml_safe(path), key=where, other=key))
+                transaction.report.add(TAKEN_OFF(path=xml_safe(path), key=where, other=fits[path]))
             if taken:
-                changed.append((holder, [image for image, key in claimants.items() if not key]))
-        editor.save_images(changed)
+                changed.append((holder, [image for image in own[holder.id] if image not in taken]))
+        writer.save_images(changed)
 
 
-class _Claims:
-    """Finds the stored images whose paths match a claimant: a newly restricted record."""
+class _RestrictedRecords:
+    """The records that a load restricts, and the other records' files whose names fit them."""
 
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
@@ -65,44 +67,41 @@ class _Claims:
         self._names: set[str] = set()
         self._matcher = ImageMatcher(tree)
 
-    def add(self, claimants: Sequence[StoredUnit]) -> None:
-        self._matcher.add(claimants)
-        for stored in claimants:
+    def add(self, records: Sequence[StoredUnit]) -> None:
+        self._matcher.add(records)
+        for stored in records:
             self._keys.add(stored.key)
             if len(self._names) <= _MOST_SOUGHT:
                 self._names.update(map(_run_together, _names(self._tree.unit(stored), stored)))
 
-    def holders(self) -> Iterator[list[StoredUnit]]:
-        """Yield, in batches, the units that have a file whose path may match a claimant.
-
-        The file may still match its present unit better; `claimant` decides that.
-        """
+    def misplaced_files(self) -> dict[int, dict[str, str]]:
+        """Map each unit id to the paths of its files that fit a restricted record, with its key."""
         if not self._keys:
-            return
+            return {}
         connection, may_fit = self._tree.connection, self._quick_test()
-        unit_ids = {
-            unit_id
+        suspects = [
+            (unit_id, key, path)
             for unit_id, key, path in images.paths(connection, self._tree.collection.name)
-            if may_fit(path) and self._claimant(key, path)
-        }
-        for batch in bulk.batches(sorted(unit_ids)):
+            if may_fit(path) and self._record_fitting(key, path)
+        ]
+        # A file may fit its present unit better, so match it again with that unit in the running.
+        for batch in bulk.batches(sorted({unit_id for unit_id, _, _ in suspects})):
             self._matcher.add(list(units.by_id(connection, batch).values()))
-        for batch in bulk.batches(sorted(unit_ids)):
-            stored = units.by_id(connection, batch)
-            yield [stored[unit_id] for unit_id in batch]
+        misplaced: dict[int, dict[str, str]] = {}
+        for unit_id, key, path in suspects:
+            if restricted_key := self._record_fitting(key, path):
+                misplaced.setdefault(unit_id, {})[path] = restricted_key
+        return misplaced
 
-    def claimant(self, holder: StoredUnit, image: Image) -> str | None:
-        """Return the key of the claimant that this image of `holder` matches, or None."""
-        return None if image.is_removed else self._claimant(holder.key, image.path)
-
-    def _claimant(self, holder_key: str, path: str) -> str | None:
+    def _record_fitting(self, holder_key: str, path: str) -> str | None:
+        """Return the key of the restricted record that another unit's file fits, or None."""
         if image_names.is_in_own_folder(path):
             return None
         keys = (match.key for match in self._matcher.fitting(path))
         return next((key for key in keys if key != holder_key and key in self._keys), None)
 
     def _quick_test(self) -> Callable[[str], object]:
-        """Return a cheap filter for paths. It passes all that match a claimant, and some others."""
+        """Return a cheap filter for paths. It passes all that fit these records, and others."""
         if len(self._names) > _MOST_SOUGHT:
             return bool
         pattern = re.compile("|".join(map(re.escape, self._names)))
@@ -117,6 +116,7 @@ def _newly_restricted(transaction: "Transaction", tree: Tree) -> Iterator[Stored
 
 
 def _touched(transaction: "Transaction", tree: Tree) -> Iterator[StoredUnit]:
+    """Yield the units whose names, restrictions or images the load may have changed."""
     connection, name, load_id = tree.connection, tree.collection.name, transaction.load_id
     for batch in history.changes_of_load(connection, load_id):
         own = [change for change in batch if change.unit.collection == name]
@@ -156,9 +156,11 @@ def _is_restricted(unit: Unit) -> bool:
 
 
 def _names(unit: Unit, stored: StoredUnit) -> set[str]:
+    """Return the names that a record's scans may have in their paths."""
     run = all_scans(unit)
     return {stored.key, *other_names(unit, stored), *([run.prefix] if run else ())}
 
 
 def _run_together(name: str) -> str:
+    """Normalise a name or a path, and drop its separators, for a substring search."""
     return image_names.loose(image_names.plain(name)).replace("-", "")

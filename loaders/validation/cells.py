@@ -34,6 +34,7 @@ UNKNOWN_MARK = ErrorType(
 
 
 def outside_codes(value: str, choices: Iterable[str]) -> Problem:
+    """Return the warning for a value that a code table lacks, naming the nearest choice if any."""
     near = nearest(value, choices)
     return NEAR_CODE(value=value, nearest=near) if near else OUTSIDE_CODES(value=value)
 

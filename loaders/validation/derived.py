@@ -7,8 +7,8 @@ from loaders.rows import Row, Source
 from loaders.validation.columns import Columns
 from mappings import access
 from mappings.access import own_words
-from mappings.access.columns import is_restriction
 from mappings.access.other_systems import strictest
+from mappings.access.wording import is_restriction
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.profile import Profile
 from mappings.profile.field_types.number import plain_number

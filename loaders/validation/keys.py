@@ -85,6 +85,7 @@ def _part_problem(field: Field, value: str, level: Level) -> Problem | None:
 
 
 def _form(field: Field) -> str:
+    """Return an example of a key part's form, such as 9999, for an error message."""
     spec = field.text
     if isinstance(spec.digits, int) and not spec.pattern:
         return "9" * spec.digits + spec.suffix
@@ -158,6 +159,7 @@ class WholeKey:
 
 
 def whole_keys(level: Level) -> list[WholeKey]:
+    """Return a `WholeKey` for each of a level's fields whose cell may hold its whole key."""
     scans = [field for field in level.key_parts.values() if field.scan]
     fields = [level.key_field, *scans] if level.keys else []
     return [WholeKey(level, field) for field in fields if field and field.depth == level.depth]

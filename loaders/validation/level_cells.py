@@ -54,6 +54,7 @@ class LevelCells:
                 self._rules.append((name, rule))
 
     def read(self, cells: Sequence[str], problems: list[Problem]) -> dict[str, str]:
+        """Return the level's values by field name, from the cells at its `positions`."""
         values = dict(zip(self.names, cells, strict=True))
         if len(values) < len(cells):
             self._merge_repeated_columns(values, cells, problems)

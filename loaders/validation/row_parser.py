@@ -157,6 +157,7 @@ class RowParser:
                 values[name] = access.UNREADABLE
 
     def _clean(self, raw: Sequence[str], problems: list[Problem]) -> list[str]:
+        """Strip and tidy a row's cells, and append the parts of those that the profile splits."""
         if not (text := "".join(raw)).isprintable() and _NEEDS_CLEANING.search(text):
             for heading, cell in zip(self._headings, raw, strict=True):
                 if found := FORBIDDEN_IN_XML.search(cell):
@@ -270,11 +271,13 @@ def _take_keys(
 
 
 def _ends_in_lost_digits(typed: str, key: keys.WholeKey, parts: Mapping[Field, str]) -> bool:
+    """Tell whether a key's own number is all zeros because a spreadsheet rounded the key."""
     number = parts.get(key.level.number) if key.level.number else None
     return number is not None and not number.strip("0") and keys.may_be_rounded(typed)
 
 
 def _supply(values: dict[str, str], field: Field, value: str, problems: list[Problem]) -> None:
+    """Set a field to its part of the key, and report a cell that says otherwise."""
     if (typed := values.get(field.name)) and typed != value:
         disagrees = keys.KEY_DISAGREES(field=field.name, keyed=value, typed=typed)
         problems.append(disagrees.at(column=field.name))

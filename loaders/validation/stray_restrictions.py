@@ -10,21 +10,19 @@ from loaders.validation.columns import Columns
 from loaders.validation.level_cells import DITTOS
 from loaders.validation.row_parser import ParsedRow
 from mappings import access
-from mappings.access.columns import (
-    UnreadColumn,
+from mappings.access.columns import UnreadColumn, is_about_use, may_hold_access_values
+from mappings.access.own_words import concerns_images
+from mappings.access.prechecks import is_worth_checking
+from mappings.access.wording import (
+    closes_own_record,
     field_meant_by,
     field_of_bare_value,
     forbids_description,
-    is_about_use,
     is_divider,
-    is_worth_checking,
     labels_in,
-    may_hold_access_values,
     restricting_affix,
-    restricting_clause,
     restricts_in_english,
 )
-from mappings.access.own_words import concerns_images
 from mappings.problems import ErrorType, Refusal
 from mappings.profile import Profile
 from mappings.profile.fields import Field
@@ -53,6 +51,8 @@ class _Kind(enum.Enum):
 
 
 class _Finding(NamedTuple):
+    """A restriction found in a cell. One that is not certain is usually only a warning."""
+
     text: str
     field: str  # the access field that the text belongs in
     is_certain: bool
@@ -163,8 +163,8 @@ def _findings(cell: str, field: Field, kind: _Kind) -> Iterator[_Finding]:
     if kind is _Kind.NAME and not field.codes and (affix := restricting_affix(cell)):
         yield _Finding(affix, access.BROWSING, True)
         return
-    if kind is _Kind.ORDINARY and (clause := restricting_clause(cell)):
-        yield _Finding(clause, access.BROWSING, True)
+    if kind is _Kind.ORDINARY and closes_own_record(cell):
+        yield _Finding(cell, access.BROWSING, True)
         return
     for text in labels if kind is _Kind.NAME else [cell]:
         if forbids_description(text) or restricts_in_english(text):

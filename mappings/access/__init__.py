@@ -3,7 +3,10 @@
 state             the access fields, and which of their values withhold a unit
 changes           how a row, a finding aid or a withdrawal may change those fields
 marks             what a finding aid's `audience`, `publish` and draft marks mean for access
-columns           detecting restrictions in columns that a load does not read
+columns           detecting access columns by their headings, and restrictions in unread columns
+wording           telling whether a cell, a note or a title states a restriction
+phrases           the regular expressions that `wording` uses
+prechecks         quick tests that spare most rows those expressions
 notices           detecting a title, a legend or a file's name that restricts a whole table
 other_systems     what the flags of ArchivesSpace, MARC and the like mean for access
 own_words         reading an archive's own words for open and closed

@@ -24,7 +24,7 @@ EXTERNAL_PART, TEXT_PART = "+", "#"
 SOURCE_XML = "Source XML"
 SOURCE_NOT_COPIED = "(too long for a cell)"
 
-# Internal fields that the readers fill, and that hold nothing that a cataloguer wrote for them.
+# These repeat or summarise the public text, so they hold no internal text of their own.
 NOT_CATALOGUED = frozenset({INTERNAL_PARTS, SOURCE_XML})
 
 # The fields that a finding aid's marks set, each with its closed and its open value.
@@ -131,6 +131,8 @@ def restricted_by_skipped(
 
 
 class MarksRead(NamedTuple):
+    """The result of `after_marks`."""
+
     cells: dict[str, str]  # the row's cells, with the restrictions that must stay restored
     opened: bool  # a restriction that this source had set is lifted
     mark_gone: bool  # a restriction that this source had set stays, though it is no longer marked
@@ -214,7 +216,7 @@ def internal_text_published(
 
 
 def is_distinctive(text: str) -> bool:
-    """Tell whether two records are unlikely to share a text by chance, in unrelated fields.
+    """Tell whether a text is too long to turn up in an unrelated field by chance.
 
     That takes three Chinese characters or two words, not counting numbers.
     """

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from mappings.access import own_words
 from mappings.access.classified_pages import ClassifiedPages
-from mappings.access.columns import field_spoken_of, mentions_restriction
+from mappings.access.columns import field_spoken_of
 from mappings.access.state import OPEN
+from mappings.access.wording import mentions_restriction
 from mappings.images import Image
 from mappings.profile.fields import Field
 from mappings.profile.levels import Level

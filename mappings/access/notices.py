@@ -8,15 +8,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from mappings.access.columns import (
+from mappings.access.columns import field_spoken_of
+from mappings.access.state import OPEN
+from mappings.access.wording import (
     announces_restriction,
     field_of_bare_value,
-    field_spoken_of,
     forbids_publishing,
     is_restriction,
     mentions_restriction,
 )
-from mappings.access.state import OPEN
 from mappings.problems import ErrorType, Problem
 
 NOTICE = ErrorType(

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterable
 
-from mappings.access.columns import (
+from mappings.access.columns import publication_status
+from mappings.access.state import CLOSED, DRAFT, NAMES, OPEN, PUBLISHED, UNCLASSIFIED
+from mappings.access.wording import (
     field_meant_by,
     field_of_bare_value,
     forbids_description,
     forbids_publishing,
     is_restriction,
-    publication_status,
 )
-from mappings.access.state import CLOSED, DRAFT, NAMES, OPEN, PUBLISHED, UNCLASSIFIED
 
 _OPEN_VALUES = frozenset({OPEN, PUBLISHED, UNCLASSIFIED})
 _OPEN_RIGHTS = re.compile(r"(?i)(.*/)?(open ?(access)?|public|unrestricted|開放|公開|开放|公开)")

@@ -12,9 +12,9 @@ from mappings.access.columns import (
     UnreadColumn,
     field_spoken_of,
     is_negative,
-    is_restriction,
     publication_status,
 )
+from mappings.access.wording import is_restriction
 from mappings.problems import Refusal
 from mappings.text import fold_heading, nfkc
 

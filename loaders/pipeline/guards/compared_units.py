@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class ComparedUnit(NamedTuple):
+    """A stored unit, with its description either before or after the load."""
+
     stored: StoredUnit
     description: TwinDescription
     label: str  # how a message names it

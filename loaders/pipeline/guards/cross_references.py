@@ -2,7 +2,7 @@
 
 from loaders.catalogue.tree import Tree
 from mappings.access import changes
-from mappings.access.columns import keys_restricted_by
+from mappings.access.wording import keys_restricted_by
 from mappings.problems import ErrorType, Problem
 from store.units import StoredUnit
 

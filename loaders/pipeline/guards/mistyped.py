@@ -20,6 +20,8 @@ MISSES_LEVEL = ErrorType(
 
 
 class MistypedNames:
+    """Compares the names of a load's units with their siblings' names."""
+
     def __init__(self, tree: Tree, compared: ComparedUnits, verdicts: Verdicts) -> None:
         self._tree, self._units, self._verdicts = tree, compared, verdicts
 

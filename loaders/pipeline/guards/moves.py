@@ -52,19 +52,20 @@ def check_move(
         return []
     if access.restrictions(changes.merged(old.field_values, claim.values)):
         return []
-    new_places = [place for place in above if place.level is restricted.level]
-    if any(changes.opens(place.values) for place in new_places):
+    new_above = [draft for draft in above if draft.level is restricted.level]
+    if any(changes.opens(draft.values) for draft in new_above):
         return []
     problem = MOVE_LIFTS(level=claim.level.name, name=restricted.name, above=restricted.level.name)
     if intake.transaction.options.allows("open"):
         return [problem.as_warning()]
     # Skipping the row is not enough: if the level was renamed, its new rows would be public.
-    if any(not tree.find(place.key) for place in new_places):
+    if any(not tree.find(draft.key) for draft in new_above):
         intake.transaction.is_rejected = True
     return [problem]
 
 
 def check_ancestors_moves(intake: CollectionLoad, claims: Sequence[UnitDraft]) -> list[Problem]:
+    """Apply `check_move` to each of a row's ancestors that the row gives another parent."""
     return [
         problem
         for index, draft in enumerate(claims)

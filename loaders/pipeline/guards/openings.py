@@ -64,6 +64,7 @@ class Openings:
         self._follows_restore = transaction.started - restored < _DAYS_OF_WARNING * 24 * 3600
 
     def note(self, records: Sequence[StoredUnit], outcomes: Mapping[int, str]) -> None:
+        """Report the rendered records that were opened, given each one's outcome by its id."""
         transaction, first_new_id = self._transaction, self._transaction.first_new_id
         back = [unit for unit in records if unit.id < first_new_id and outcomes[unit.id] == "added"]
         # A described record that was not public can only have been withheld.
@@ -109,6 +110,7 @@ class Openings:
                 self._transaction.report.add(IMAGES_OPENED(key=f"{new.collection}/{new.key}"))
 
     def _is_twin(self, unit: StoredUnit, outcome: str) -> bool:
+        """Tell whether a record is a twin that was let through, or is newly public under one."""
         above = self._tree.chain(unit.parent_key) if outcome == "added" else []
         return any(stored.id in self._twins for stored in (unit, *above))
 

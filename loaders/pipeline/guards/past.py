@@ -9,6 +9,8 @@ from store.units import StoredUnit
 
 ONLY_FINDING_AIDS = "only_finding_aids"  # in a load's summary
 
+_NOT_TABLES = (".xml", ".ead", ".marcxml", ".mrx", ".mrc", ".mods")
+
 
 class TreeBefore(Tree):
     """A collection's tree as it was before a given load changed it."""
@@ -55,6 +57,11 @@ def last_description(connection: Connection, stored: StoredUnit) -> dict[str, st
     return described.field_values | fields if described else fields
 
 
+def is_named_as_table(file: str) -> bool:
+    """Guess from a file's name whether an earlier load read it as a table, not as XML or MARC."""
+    return not file.lower().endswith(_NOT_TABLES)
+
+
 def was_set_by_source(connection: Connection, stored: StoredUnit, field: str) -> bool:
     """Tell whether a field's value came from a finding aid or a harvest, not a sheet or a form."""
     value = stored.field_values[field]
@@ -66,6 +73,6 @@ def was_set_by_source(connection: Connection, stored: StoredUnit, field: str) ->
         if load is None or load.kind == "harvest":  # None: the harvest that is under way
             return True
         if load.kind != "undo":  # an undo only restores an earlier load's value, so look further
-            by_name = all(file.lower().endswith(".xml") for file in load.summary["files"])
+            by_name = not any(map(is_named_as_table, load.summary["files"]))
             return load.kind == "load" and bool(load.summary.get(ONLY_FINDING_AIDS, by_name))
     return False

@@ -46,6 +46,8 @@ PAGES_STAY_CLASSIFIED = WarningType(
 
 
 class _Paragraph(NamedTuple):
+    """A paragraph of a public field, with the keys under which it would be listed if internal."""
+
     field: str
     text: str
     digest: str
@@ -108,6 +110,7 @@ class MarkGuard:
         }
 
     def _any_in_our_fonds(self, unit_ids: Collection[int]) -> bool:
+        """Tell whether any of these units is under a fonds that the source describes."""
         for unit in units.by_id(self._connection, unit_ids).values():
             while key := unit.parent_key:
                 unit = units.by_key(self._connection, unit.collection, [key])[key]

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from loaders.catalogue.tree import Tree
+from loaders.pipeline.guards.past import is_named_as_table
 from loaders.validation.stray_restrictions import refused_restriction
 from mappings import provenance
 from mappings.access.changes import SOURCE_XML
-from mappings.access.columns import is_worth_checking
+from mappings.access.prechecks import is_worth_checking
 from mappings.problems import Problem, WarningType
 from store import units
 from store.units import StoredUnit, UnitStatus
@@ -16,8 +17,6 @@ STORED_RESTRICTION = WarningType(
     "{key} is public, though it says “{value}”, which a load would now refuse; write the "
     "restriction, or the value that opens the record, under {field}, and load the file again",
 )
-
-_NOT_TABLES = (".xml", ".ead", ".marcxml", ".mrx", ".mrc", ".mods")
 
 
 def stored_restrictions(tree: Tree) -> Iterator[Problem]:
@@ -41,7 +40,7 @@ def _is_public_row(status: UnitStatus) -> bool:
         return False
     values = status.unit.field_values
     has_marks = values.get(SOURCE_XML) or values.get(provenance.FIELD)
-    return not (has_marks or (status.file or "").lower().endswith(_NOT_TABLES))
+    return not has_marks and is_named_as_table(status.file or "")
 
 
 def _first_restriction(tree: Tree, chain: Sequence[StoredUnit]) -> Problem | None:

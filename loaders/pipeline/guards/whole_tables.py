@@ -10,7 +10,7 @@ from loaders.rows import Row, Source
 from loaders.validation.columns import Column, Columns
 from mappings import access
 from mappings.access import notices
-from mappings.access.columns import is_restriction, name_restricts
+from mappings.access.wording import is_restriction, name_restricts
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import fold_heading
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 
 from loaders.readers.ead.outline import KEY, TITLE
 from mappings import access
-from mappings.access.columns import (
+from mappings.access.columns import is_about_use
+from mappings.access.wording import (
     forbids_description,
     forbids_publishing,
-    is_about_use,
     is_marked_closed,
     is_restriction,
 )

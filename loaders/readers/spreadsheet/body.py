@@ -14,10 +14,8 @@ from loaders.readers.spreadsheet.header import TableHeader
 from loaders.readers.spreadsheet.row_lengths import RowLengths
 from loaders.rows import Row, Table
 from mappings.access import notices
-from mappings.access.columns import (
-    UnreadColumn,
-    names_internal_sheet,
-)
+from mappings.access.columns import UnreadColumn
+from mappings.access.wording import names_internal_sheet
 from mappings.problems import Problem, WarningType
 from mappings.text import fold_heading
 

@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime, time
 
-from mappings.access.columns import is_restriction
+from mappings.access.wording import is_restriction
 from mappings.problems import ErrorType, Refusal
 
 RESTRICTING_FORMAT = ErrorType(

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from loaders.readers.spreadsheet.grid import Merge
-from mappings.access.columns import may_hold_restriction, mentions_restriction
+from mappings.access.prechecks import may_hold_restriction
+from mappings.access.wording import mentions_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import nfkc
 

@@ -26,7 +26,8 @@ from loaders.readers.spreadsheet.json_lists import (
 from loaders.readers.spreadsheet.json_stream import DEPTH, JsonStream
 from loaders.readers.spreadsheet.sheets import ALL_SHEETS, NO_SUCH_SHEET, SheetChoice, sheet_names
 from loaders.rows import Table
-from mappings.access.columns import announces_restriction, field_spoken_of
+from mappings.access.columns import field_spoken_of
+from mappings.access.wording import announces_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.profile.fields import join_entries
 

@@ -10,7 +10,7 @@ from lxml import etree
 from loaders.readers.limits import CELL_CHARACTERS, COLUMNS, WORKBOOK_CELLS
 from loaders.readers.spreadsheet.cells import EPOCH_1900, as_text, date_format, telling_format
 from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
-from mappings.access.columns import is_restriction
+from mappings.access.wording import is_restriction
 from mappings.problems import Problem
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 
 from loaders.readers.spreadsheet.header import TableHeader
-from mappings.access.columns import field_spoken_of, is_restriction
+from mappings.access.columns import field_spoken_of
+from mappings.access.wording import is_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import fold_heading
 

@@ -11,12 +11,8 @@ from loaders.readers.spreadsheet.grid import Grid
 from loaders.readers.spreadsheet.header import NO_HEADER, Knows, TableHeader, find_header
 from loaders.rows import Table
 from mappings.access import notices
-from mappings.access.columns import (
-    announces_restriction,
-    forbids_publishing,
-    is_restriction,
-    is_worth_checking,
-)
+from mappings.access.prechecks import is_worth_checking
+from mappings.access.wording import announces_restriction, forbids_publishing, is_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import fold_heading
 

@@ -10,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 from loaders.readers.limits import MIB, limit
 from loaders.readers.spreadsheet.encoding import guess_cjk_encoding
 from loaders.readers.spreadsheet.file_types import TableType, identify, identify_binary
-from mappings.access.columns import announces_restriction
+from mappings.access.wording import announces_restriction
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import xml_safe
 

@@ -131,7 +131,9 @@ def test_rows_must_agree_on_an_ancestor(archive, names, faulty):
     report = archive.load(rows, "cck-photos", skip_invalid=True)
     assert problems(report, "error") == [("ancestor-differs", row, "卷名") for row in faulty]
     relations = [record.dc("relation") for name, record in archive.live().items() if len(name) > 20]
-    assert [each[0].rsplit("-")[-1] for each in relations] == ["甲"] * (len(names) - len(faulty))
+    assert [related[0].rsplit("-")[-1] for related in relations] == ["甲"] * (
+        len(names) - len(faulty)
+    )
 
 
 def test_headings_in_any_spelling(archive):
@@ -215,7 +217,7 @@ def test_a_child_may_precede_its_parent_but_orphans_and_cycles_are_errors(archiv
         ("c", "b"), ("b", "a"), ("a", ""), ("x", "gone"), ("y", "x"), ("p", "q"), ("q", "p")
     )
     report = archive.load(rows, "nested", skip_invalid=True)
-    assert [each[:2] for each in problems(report)] == [
+    assert [problem[:2] for problem in problems(report)] == [
         ("no-parent-key", 5),
         ("no-parent-key", 6),
         ("cycle", 7),

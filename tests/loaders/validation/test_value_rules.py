@@ -79,7 +79,7 @@ def test_a_breach_is_a_warning_at_its_cell(sqlite_archive, profile):
     report = sqlite_archive.load(
         [ROWS[profile](row, **cells) for row, (cells, _) in cases], profile
     )
-    found = [each for each in problems(report) if each[0] in CODES]
+    found = [problem for problem in problems(report) if problem[0] in CODES]
     assert found == [(fault[0], row, fault[1]) for row, (_, fault) in cases if fault]
     assert report.skipped == 0
 
@@ -130,8 +130,8 @@ def test_a_field_links_to_an_outside_database_unless_the_images_are_closed(sqlit
 
 
 def shared(report):
-    found = (each for each in report.problems() if each.code == "not-unique")
-    return [(each.row, each.column, each.values["other"][-3:]) for each in found]
+    found = (problem for problem in report.problems() if problem.code == "not-unique")
+    return [(problem.row, problem.column, problem.values["other"][-3:]) for problem in found]
 
 
 def test_a_unique_value_is_compared_within_the_load_and_with_the_catalogue(archive):

@@ -10,8 +10,9 @@ from loaders.authorities.lists import open_list, read_rows
 from loaders.drafting import guess_plan
 from loaders.harvest.run import HarvestRequest, harvest
 from loaders.readers.spreadsheet.ods import read_ods
-from mappings.access.columns import field_to_read_as, is_divider, yes_may_mean_closed
+from mappings.access.columns import field_to_read_as, yes_may_mean_closed
 from mappings.access.own_words import known_to_open
+from mappings.access.wording import is_divider
 from tests.support import partners
 from tests.support.archive import write_csv
 from tests.support.finding_aids import c, codes, ead, saved

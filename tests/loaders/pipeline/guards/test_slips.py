@@ -317,7 +317,7 @@ def test_a_skipped_restriction_that_finds_no_record_fails_the_load(sqlite_archiv
 
 def test_every_report_counts_and_names_what_it_opens(archive):
     def opened(report):
-        keys = [each.values["key"] for each in report.problems() if each.code == "opened"]
+        keys = [found.values["key"] for found in report.problems() if found.code == "opened"]
         assert report.counts["opened"] == len(keys)
         return keys
 
@@ -342,7 +342,7 @@ def test_allowing_one_thing_allows_no_other(closed_record):
     def refusal(*flags):
         result = closed_record.cli("load", file, "--replace", "--json", *flags)
         found = json.loads(result.stdout)["problems"]
-        return [each["code"] for each in found if each["severity"] == "error"]
+        return [problem["code"] for problem in found if problem["severity"] == "error"]
 
     assert refusal("--allow", "open") == ["mass-withdrawal"]
     assert refusal("--allow", "withdraw") == ["twin-of-withheld"]

@@ -6,8 +6,9 @@ import xlsxwriter
 
 from loaders.drafting import guess_plan
 from loaders.pipeline.republish import republish
-from mappings.access.columns import field_to_read_as, forbids_description, name_restricts
+from mappings.access.columns import field_to_read_as
 from mappings.access.other_systems import browsing_of_subfield, is_private_label
+from mappings.access.wording import forbids_description, name_restricts
 from tests.support.archive import write_csv
 from tests.support.finding_aids import c, codes, ead, everything_served, saved
 from tests.support.rows import problems, volume
