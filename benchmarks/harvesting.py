@@ -21,6 +21,7 @@ FIRST_PAGE = "verb=ListRecords&metadataPrefix=oai_dc"
 
 
 def against_peers(results: Results, loaded: Loaded) -> None:
+    """Compare a full harvest's speed with oai-repo's, with static bytes, and with gzip."""
     if not PEERS.exists():
         print(f"No comparison with peers: {PEERS} is absent.", file=sys.stderr)
         return
@@ -47,6 +48,7 @@ def against_peers(results: Results, loaded: Loaded) -> None:
 
 
 def harvest_seconds(home: Path) -> float:
+    """Return the median time of three full `oai_dc` harvests."""
     with serving(home) as ours:
         times = []
         for _ in range(3):
@@ -57,19 +59,20 @@ def harvest_seconds(home: Path) -> float:
 
 
 def at_scale(results: Results, folder: Path, small: Loaded, large: Loaded) -> None:
+    """Compare the time of single requests on a large catalogue and on a small one."""
     file = real_rows.write_retitled(folder / "hundred.csv", small.file, 100)
     time.sleep(1)
     since = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
     with ExitStack() as stack:
-        sides = []
+        servers = []
         for loaded in (large, small):
             load(loaded.home, file)
             url = stack.enter_context(serving(loaded.home)).url
-            sides.append((url, _requests(Client(url), since)))
-        for name in sides[0][1]:
-            asks = [(Client(url), queries[name]) for url, queries in sides]
-            # In turns, so that the machine's moods fall on both alike.
-            times = [[client.seconds(query) for client, query in asks] for _ in range(200)]
+            servers.append((url, _requests(Client(url), since)))
+        for name in servers[0][1]:
+            requests = [(Client(url), queries[name]) for url, queries in servers]
+            # In turns, so that drift in the machine's speed affects both alike.
+            times = [[client.seconds(query) for client, query in requests] for _ in range(200)]
             at_large, at_small = map(statistics.median, zip(*times, strict=True))
             results.ratio(
                 f"{name}, {large.rows:,} against {small.rows:,}", at_large, at_small, at_most=1.5
@@ -77,6 +80,7 @@ def at_scale(results: Results, folder: Path, small: Loaded, large: Loaded) -> No
 
 
 def _requests(client: Client, since: str) -> dict[str, str]:
+    """Return the query strings that `at_scale` times, by their names in the results."""
     first = client.get(FIRST_PAGE).decode()
     identifier, spec = (re.findall(f"<{tag}>(.*?)<", first)[0] for tag in ("identifier", "setSpec"))
     return {
@@ -90,7 +94,7 @@ def _requests(client: Client, since: str) -> dict[str, str]:
 
 
 def in_a_crowd(results: Results, loaded: Loaded, seconds: int) -> None:
-    """16 harvesters, 4 more that stall in mid-page, and one load after another."""
+    """Count errors and time Identify while 16 clients harvest, 4 stall, and loads keep running."""
     deadline = time.monotonic() + seconds
 
     def harvest(url: str) -> int:
@@ -117,10 +121,10 @@ def in_a_crowd(results: Results, loaded: Loaded, seconds: int) -> None:
         while time.monotonic() < deadline:
             waits.append(Client(ours.url).seconds("verb=Identify"))
             time.sleep(0.1)
-        failed = [each for each in (loading, *harvests) if each.exception()]
-        pages = sum(each.result() for each in harvests if each not in failed)
-        for each in (*responses, *(client.connection for client in stalled)):
-            each.close()
+        failed = [task for task in (loading, *harvests) if task.exception()]
+        pages = sum(task.result() for task in harvests if task not in failed)
+        for stream in (*responses, *(client.connection for client in stalled)):
+            stream.close()
     name = f"16 harvesters and 4 stalled, for {seconds} s during loads"
     results.amount(name, len(failed), "errors", f"{pages:,} pages", at_most=0)
     source = f"median {statistics.median(waits) * 1000:.0f} ms"

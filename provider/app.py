@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from flask import Flask, Response, request, send_from_directory
+from flask import Flask, Response, send_from_directory
 
 import mappings.formats
 from loaders.catalogue import REPUBLISH_DUE
@@ -47,10 +47,7 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
 
     @app.before_request
     def refresh_settings() -> None:
-        # Only web pages and Identify show the settings, so spare other requests the extra query.
-        is_oai = request.blueprint == endpoint.blueprint.name
-        may_identify = request.method == "POST" or b"Identify" in request.query_string
-        if may_identify if is_oai else layout.is_page():
+        if layout.is_page():
             home.refresh()
 
     @app.get("/healthz")
@@ -64,12 +61,14 @@ def create_app(home: Home, *, page_size: int | None = None) -> Flask:
         return send_from_directory(_SCHEMAS, name, mimetype="text/xml")
 
     root_url = home.catalogue.site.root_url or ""
-    inner = middleware.behind_tls(middleware.under_prefix(app.wsgi_app, root_url), root_url)
+    inner = middleware.under_prefix(endpoint.with_shortcut(app), root_url)
+    inner = middleware.behind_tls(inner, root_url)
     app.wsgi_app = middleware.logged(middleware.dropping_stalled(inner))  # type: ignore[method-assign,assignment]
     return app
 
 
 def app_from_environment() -> Flask:
+    """Make the app for the home in FONDSFEED_HOME. If that is refused, print why and exit."""
     middleware.log_to_stderr()
     try:
         return create_app(Home(default_path()))
@@ -79,6 +78,7 @@ def app_from_environment() -> Flask:
 
 
 def _check_store(home: Home) -> None:
+    """Raise `Refusal` if the store cannot be served, and warn if a republish is due."""
     with as_refusals():
         try:
             with home.store.reading() as connection:

@@ -1,6 +1,6 @@
 """Access to the running app's home and OAI-PMH page size, for request handlers."""
 
-from flask import current_app
+from flask import Flask, current_app
 
 from provider.home import Home
 
@@ -10,5 +10,5 @@ def current_home() -> Home:
     return home
 
 
-def page_size() -> int:
-    return int(current_app.config["OAI_PAGE_SIZE"])
+def page_size(app: Flask = current_app) -> int:
+    return int(app.config["OAI_PAGE_SIZE"])

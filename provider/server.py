@@ -35,6 +35,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def address(listener: socket.socket) -> str:
+    """Return the listener's URL, such as `http://127.0.0.1:8000`."""
     host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
@@ -45,6 +46,8 @@ def run(
     workers: int,
     in_each_worker: Callable[[], None] = lambda: None,
 ) -> None:
+    """Serve the app until it is stopped. Each worker process first calls `in_each_worker`."""
+    app.config["OAI_SHORTCUT"] = True
     app.extensions["derivatives"].workers.let_wait(_IMAGE_THREADS)
     settings = {
         "bind": f"fd://{listener.detach()}",

@@ -46,10 +46,12 @@ class Store:
         self.backend.engine.dispose()
 
     def now(self, connection: Connection) -> int:
+        """Return the Unix time by the database's clock."""
         return self.backend.now(connection)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        """Yield a connection whose queries all see one snapshot. It takes no write lock."""
         self.check()
         with self._guarded(), self.backend.engine.connect() as connection:
             yield connection
@@ -72,6 +74,7 @@ class Store:
             yield connection
 
     def commit_load(self, connection: Connection) -> None:
+        """Commit a load, and then set its datestamp."""
         connection.commit()
         # If stamping fails, the load is still committed. Readers date it "now" until it is stamped.
         with suppress(DBAPIError, *self._driver_errors()):
@@ -86,6 +89,7 @@ class Store:
             pass
 
     def _stamp(self, connection: Connection) -> None:
+        """Give each load without a datestamp the current time, or the latest stamp if later."""
         unstamped = connection.scalars(select(loads.c.id).where(loads.c.stamp.is_(None))).all()
         stamp = (connection.scalar(select(func.max(loads.c.stamp))) or 0) if unstamped else 0
         connection.commit()
@@ -139,14 +143,15 @@ class Store:
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
+        """Raise the database's failures inside the block as `Unavailable`."""
         try:
             yield
         except DBAPIError as error:
             # A lost connection, a denied write or a damaged SQLite file (a bare DatabaseError)
             # becomes `Unavailable`. Any other error is a bug in this program, and is re-raised.
-            away = isinstance(error, OperationalError | InterfaceError)
+            unreachable = isinstance(error, OperationalError | InterfaceError)
             denied = getattr(error.orig, "sqlstate", None) in ("42501", "25006")
-            if not (away or denied or type(error) is DatabaseError):
+            if not (unreachable or denied or type(error) is DatabaseError):
                 raise
             raise Unavailable(_first_line(error.orig)) from error
         except self._driver_errors() as error:

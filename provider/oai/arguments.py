@@ -28,7 +28,7 @@ SET_SPEC = rf"{_NAME}(:{_NAME})*"
 _IN_URI = r"([\w\-.~!$&'()*+,;=@/?]|%[0-9A-Fa-f]{2})"
 _AUTHORITY = r"//[A-Za-z0-9.-]+(:[0-9]{1,5})?(?=/|\Z)"
 _DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
-_FORMS = {
+_PATTERNS = {
     "metadataPrefix": re.compile(_NAME),
     "set": re.compile(SET_SPEC),
     "identifier": re.compile(
@@ -41,6 +41,7 @@ _DAY = 24 * 60 * 60
 
 
 def check(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Return a request's arguments by name, or raise `BadVerb` or `BadArgument`."""
     verbs = [value for name, value in pairs if name == "verb"]
     if len(verbs) != 1 or verbs[0] not in VERBS:
         raise BadVerb(f"Give one verb, from: {', '.join(VERBS)}.")
@@ -59,7 +60,7 @@ def check(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
         raise BadArgument(f"{verbs[0]} needs the argument {min(missing)}.")
     for name in sorted(names):
         value = arguments[name]
-        if not _FORMS[name].fullmatch(value) or FORBIDDEN_IN_XML.search(value):
+        if not _PATTERNS[name].fullmatch(value) or FORBIDDEN_IN_XML.search(value):
             raise BadArgument(f"The value of {name} is malformed.")
     time_span(arguments)
     return arguments

@@ -17,6 +17,7 @@ def datestamp(seconds: int) -> str:
 
 
 def stamped(xml: bytes, seconds: int) -> bytes:
+    """Replace the datestamp placeholders in stored XML with the Unix time `seconds`."""
     xml = xml.replace(_STAMP, datestamp(seconds).encode())
     if _STAMP_DIGITS in xml:
         xml = xml.replace(

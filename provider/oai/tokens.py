@@ -20,7 +20,7 @@ class Token(NamedTuple):
 
     verb: str
     prefix: _Name = ""
-    spec: _Name = ""  # the set asked for; in ListSets, the last one given
+    spec: _Name = ""  # the set asked for; in ListSets, the last set already listed
     since: _Seconds | None = None
     until: _Seconds | None = None
     position: tuple[_Id, _Id, _Id] = (0, 0, 0)
@@ -33,6 +33,7 @@ _TOKEN = TypeAdapter(Token)
 
 
 def encode(token: Token) -> str:
+    """Return a token's text: a checksum and the fields as JSON, in URL-safe base64."""
     values = tuple(token._replace(position=token.position[:]))
     content = orjson.dumps(values if token.scope else values[:-1])
     checked = zlib.crc32(content).to_bytes(4) + content
@@ -40,6 +41,7 @@ def encode(token: Token) -> str:
 
 
 def decode(text: str, verb: str, scope: str = "") -> Token:
+    """Parse a token. Raise `BadResumptionToken` if it is damaged, or for another verb or scope."""
     try:
         token = _TOKEN.validate_json(base64.urlsafe_b64decode(text + "==")[4:])
     except ValueError:

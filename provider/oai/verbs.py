@@ -13,7 +13,7 @@ from provider.oai import errors, tokens
 from provider.oai.arguments import TOKEN, time_span
 from provider.oai.datestamps import datestamp, stamped, whole_fonds
 from provider.oai.tokens import Token
-from provider.oai.visit_log import Answer
+from provider.oai.visit_log import ResponseSummary
 from store.database import Connection
 from store.published import departures, oai_queries, publications
 from store.published.entries import enclosing_sets
@@ -60,9 +60,10 @@ class Repository:
         self._base_url = base_url
         self._page_size = page_size
         self.saw_unstamped_load = False
-        self.answered = Answer(Token("", scope=scope))
+        self.summary = ResponseSummary(Token("", scope=scope))
 
     def answer(self, arguments: dict[str, str]) -> Iterator[bytes]:
+        """Return the chunks of XML inside the verb's element, for checked arguments."""
         verbs: dict[str, Callable[[dict[str, str]], Iterator[bytes]]] = {
             "Identify": self.identify,
             "ListMetadataFormats": self.list_metadata_formats,
@@ -72,7 +73,7 @@ class Repository:
             "ListRecords": self.list_records,
         }
         asked = Token(arguments["verb"], arguments.get("metadataPrefix", ""), scope=self._scope)
-        self.answered = Answer(asked, resumes=TOKEN in arguments)
+        self.summary = ResponseSummary(asked, resumes=TOKEN in arguments)
         return verbs[arguments["verb"]](arguments)
 
     def identify(self, _: dict[str, str]) -> Iterator[bytes]:
@@ -94,7 +95,7 @@ class Repository:
         ).encode()
 
     def list_metadata_formats(self, arguments: dict[str, str]) -> Iterator[bytes]:
-        prefixes = self._served()
+        prefixes = self._served_formats()
         if "identifier" in arguments:
             entries = self._entries(arguments["identifier"])
             live = {prefix for prefix, entry in entries.items() if not entry.deleted}
@@ -130,7 +131,7 @@ class Repository:
         if not found:
             raise errors.NoSetHierarchy("The repository has no public records, and so no sets.")
         page, more = found[: self._page_size], len(found) > self._page_size
-        self.answered.more = more
+        self.summary.more = more
         for spec, name in page:
             yield f"<set><setSpec>{spec}</setSpec><setName>{escape(name)}</setName></set>".encode()
         if more and not resumed:
@@ -144,7 +145,7 @@ class Repository:
         if prefix not in entries:
             raise errors.CannotDisseminateFormat(f"This record is not offered as {prefix}.")
         entry = entries[prefix]
-        self.answered.records = 1
+        self.summary.records = 1
         yield from self._records([entry.header + entry.body], entry.stamp, prefix, entry.unit_id)
 
     def list_records(self, arguments: dict[str, str]) -> Iterator[bytes]:
@@ -152,16 +153,16 @@ class Repository:
         verb, connection = arguments["verb"], self._connection
         if TOKEN in arguments:
             token = tokens.decode(arguments[TOKEN], verb, self._scope)
-            if token.prefix not in self._served():
+            if token.prefix not in self._served_formats():
                 raise errors.BadResumptionToken("This token's format is no longer served.")
         else:
             token = Token(
                 verb, arguments["metadataPrefix"], arguments.get("set", ""), *time_span(arguments)
             )._replace(scope=self._scope)
             self._check_served(token.prefix)
-        self.answered.token = token
+        self.summary.token = token
         with_body = verb == "ListRecords"
-        alone = with_body and all_formats()[token.prefix].whole_fonds
+        one_a_page = with_body and all_formats()[token.prefix].whole_fonds
         selection = _selection(token)
         load_ids = oai_queries.load_range(connection, selection, self._now)
         page = oai_queries.page(
@@ -170,13 +171,13 @@ class Repository:
             load_ids,
             Position(*token.position),
             with_body=with_body,
-            limit=1 if alone else self._page_size,
+            limit=1 if one_a_page else self._page_size,
             byte_limit=PAGE_BYTES,
-            between=_between_plain(token),
+            between=_separator(token),
         )
         if not page.size:
             raise errors.NoRecordsMatch(self._why_empty(token.spec))
-        self.answered.records, self.answered.more = page.size, page.more
+        self.summary.records, self.summary.more = page.size, page.more
         for stamp, entries in page.runs:
             if with_body:
                 yield from self._records(entries, stamp, token.prefix, page.last.unit_id)
@@ -189,6 +190,10 @@ class Repository:
     def _records(
         self, entries: list[bytes], stamp: int | None, prefix: str, last_unit_id: int
     ) -> Iterator[bytes]:
+        """Yield `<record>` elements for entries that share a datestamp.
+
+        A whole finding aid comes alone, and is assembled from the unit `last_unit_id`.
+        """
         yield b"<record>"
         records = self._stamped(_BETWEEN_RECORDS.join(entries), stamp)
         if all_formats()[prefix].whole_fonds and entries[-1].startswith(b"<header>"):
@@ -204,14 +209,15 @@ class Repository:
         self.saw_unstamped_load |= stamp is None
         return stamped(xml, stamp or self._now)
 
-    def _served(self) -> list[str]:
+    def _served_formats(self) -> list[str]:
         return self._home.catalogue.served_formats(self._connection)
 
     def _check_served(self, prefix: str) -> None:
-        if prefix not in (served := self._served()):
+        if prefix not in (served := self._served_formats()):
             raise errors.CannotDisseminateFormat(f"The formats are: {', '.join(served)}.")
 
     def _entries(self, identifier: str) -> dict[str, Entry]:
+        """Return a record's entries by format, or raise `IdDoesNotExist`."""
         start = f"oai:{self._home.settings.repository_id}:"
         collection, _, quoted = identifier.removeprefix(start).partition("/")
         key = unquote(quoted)
@@ -260,6 +266,11 @@ def scoped_url(base_url: str, scope: str) -> str:
 
 
 def _selection(token: Token) -> Selection:
+    """Return what a list request selects.
+
+    Records that have left the set are listed too: as deleted at a set's own endpoint, and as they
+    are now in an incremental harvest of a set.
+    """
     asked = Selection(token.prefix, token.spec, token.since, token.until)
     if token.scope:
         return asked._replace(
@@ -268,7 +279,7 @@ def _selection(token: Token) -> Selection:
     return asked._replace(departed=bool(token.spec) and token.since is not None)
 
 
-def _between_plain(token: Token) -> bytes | None:
+def _separator(token: Token) -> bytes | None:
     """Return the separator with which the database may join a page's entries itself.
 
     Return None if it cannot join them, because this format is stored compressed.

@@ -26,20 +26,20 @@ from store.transient.visits import HOUR, KEPT_DAYS, SECOND, Activity, Query
 __all__ = ["KEPT_DAYS", "SECOND", "Query"]
 
 FLUSH_SECONDS = 30
-MOST_GATHERED = 2000  # distinct queries per flush; the rest are merged into one anonymous query
+MAX_BUFFERED = 2000  # distinct queries per flush; the rest are merged into one anonymous query
 
 _LONGEST_TEXT = 200
-_PATIENCE = 15 * 60 * SECOND  # a harvester silent this long in mid-list counts as stopped
+_STOPPED_AFTER = 15 * 60 * SECOND  # a harvester silent this long in mid-list counts as stopped
 
 
 @dataclass(slots=True)
-class Answer:
+class ResponseSummary:
     """A summary of the response to one OAI-PMH request, for the visit log."""
 
     token: Token  # the request, as far as it could be read
-    resumes: bool = False
+    resumes: bool = False  # whether the request had a resumption token
     records: int = 0
-    more: bool = False
+    more: bool = False  # whether the list has another page
     error: str = ""
 
     @property
@@ -62,14 +62,14 @@ class VisitLog:
 
     def __init__(self, store: Store) -> None:
         self._transient = TransientStore(store)
-        self._gathered: dict[tuple[int, Query], Activity] = {}
+        self._buffered: dict[tuple[int, Query], Activity] = {}
         self._lock = threading.Lock()
         self._flushing = threading.Lock()
         self._timer: threading.Timer | None = None
 
-    def note(self, request: Request, answer: Answer) -> None:
+    def note(self, request: Request, summary: ResponseSummary) -> None:
         """Add a request to the in-memory buffer, and schedule a flush."""
-        header, token, now = request.environ.get, answer.token, _now()
+        header, token, now = request.environ.get, summary.token, _now()
         forwarded = header("HTTP_X_FORWARDED_FOR", "")[-_LONGEST_TEXT:]
         texts = (header("HTTP_USER_AGENT", ""), header("HTTP_FROM", ""), token.verb, token.prefix)
         agent, contact, verb, prefix, scope, spec = (
@@ -77,37 +77,38 @@ class VisitLog:
         )
         address = _address(f"{forwarded},{request.remote_addr}")
         query = Query(address, agent, contact, verb, prefix, scope, spec, token.since, token.until)
-        activity = Activity(now, now, answer.resumes, answer.outcome, 1, answer.records)
+        activity = Activity(now, now, summary.resumes, summary.outcome, 1, summary.records)
         with self._lock:
-            self._gather(now // HOUR, query, activity)
-            if not self._timer:
-                self._timer = threading.Timer(FLUSH_SECONDS, self.flush)
-                self._timer.daemon = True
-                self._timer.start()
-                atexit.register(self.flush)
+            self._buffer(now // HOUR, query, activity)
+            self._schedule_flush()
 
-    def flush(self) -> None:
-        """Save the buffered visits. If the store fails, keep them for the next flush."""
+    def flush(self, *, retry: bool = True) -> None:
+        """Save the buffered visits.
+
+        If the store fails, keep them and, with `retry`, schedule another flush.
+        """
         with self._flushing:
-            if not (gathered := self.take()):
+            if not (buffered := self.take()):
                 return
             try:
-                visits.add(self._transient, gathered, _now())
+                visits.add(self._transient, buffered, _now())
             except StoreError as error:
                 log.warning("the harvesters' visits cannot be saved for now: %r", error)
                 with self._lock:
-                    for (hour, query), activity in gathered.items():
-                        self._gather(hour, query, activity)
+                    for (hour, query), activity in buffered.items():
+                        self._buffer(hour, query, activity)
+                    if retry:
+                        self._schedule_flush()
 
     def take(self) -> dict[tuple[int, Query], Activity]:
         """Empty the buffer and return its contents, and cancel the scheduled flush."""
         with self._lock:
-            gathered, self._gathered = self._gathered, {}
+            buffered, self._buffered = self._buffered, {}
             if self._timer:
                 self._timer.cancel()
                 self._timer = None
                 atexit.unregister(self.flush)
-        return gathered
+        return buffered
 
     def recent(self, days: int) -> list[Visit]:
         """Return the visits of the last `days` days, the latest first."""
@@ -125,25 +126,34 @@ class VisitLog:
         ]
         return sorted(found, key=lambda visit: -visit.activity.last)
 
-    def _gather(self, hour: int, query: Query, activity: Activity) -> None:
-        if len(self._gathered) >= MOST_GATHERED and (hour, query) not in self._gathered:
+    def _schedule_flush(self) -> None:
+        """Arrange a flush in `FLUSH_SECONDS`, or at exit if that comes first."""
+        if not self._timer:
+            self._timer = threading.Timer(FLUSH_SECONDS, self.flush)
+            self._timer.daemon = True
+            self._timer.start()
+            atexit.register(self.flush, retry=False)  # no thread may start during shutdown
+
+    def _buffer(self, hour: int, query: Query, activity: Activity) -> None:
+        if len(self._buffered) >= MAX_BUFFERED and (hour, query) not in self._buffered:
             query = Query()
-        self._gathered[hour, query] = activity.merged(self._gathered.get((hour, query)))
+        self._buffered[hour, query] = activity.merged(self._buffered.get((hour, query)))
 
 
 def current_visit_log() -> VisitLog:
-    found: VisitLog = current_app.extensions["visits"]
-    return found
+    visit_log: VisitLog = current_app.extensions["visits"]
+    return visit_log
 
 
 def _now() -> int:
+    """Return the Unix time in microseconds."""
     return time.time_ns() // 1000
 
 
 def _outcome(activity: Activity, now: int) -> str:
     if activity.outcome != "more":
         return activity.outcome
-    return "under way" if now - activity.last < _PATIENCE else "stopped"
+    return "under way" if now - activity.last < _STOPPED_AFTER else "stopped"
 
 
 @lru_cache(1024)
@@ -152,13 +162,13 @@ def _address(hops: str) -> str:
 
     That is the last public address in the list or, if none is public, the first valid address.
     """
-    farthest = ""
+    client = ""
     for hop in reversed(hops.split(",")):
         try:
             address = ip_address(hop.strip().removeprefix("::ffff:").partition("%")[0])
         except ValueError:
             continue
-        farthest = str(address)
+        client = str(address)
         if address.is_global:
             break
-    return farthest
+    return client

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-import orjson
 from sqlalchemy import (
+    BigInteger,
     Connection,
     LargeBinary,
+    Select,
     bindparam,
     cast,
     func,
@@ -40,11 +41,12 @@ class Range(NamedTuple):
 
 
 class Joined(NamedTuple):
-    """The concatenated XML of several entries, how many they are, and the position of the last."""
+    """The concatenated XML of the first entries of a range."""
 
     xml: bytes
-    size: int
+    size: int  # how many entries
     last: Position
+    more: bool  # whether the range has entries after `last`
 
 
 _headers = (
@@ -78,32 +80,44 @@ def joined(
 ) -> Joined | None:
     """Return up to `limit` entries of a range as one piece of XML, separated by `between`.
 
-    SQLite concatenates them, which is twice as fast as `rows`. Return None, so that the caller uses
-    `rows`, if the range is empty, if an entry is compressed, or on PostgreSQL, where this is slow.
+    This is faster than joining `rows`. Return None if the range is empty or an entry is compressed.
     """
-    if is_postgresql(connection):
-        return None
     where = _where(prefix, span, limit)
-    [(xml, listed)] = _joining(with_body).rows(connection, between=between, **where)
-    positions = orjson.loads(f"[{listed or ''}]")
-    # SQLite joins a sorted subquery's rows in order, but does not promise to: so check.
-    if not xml or _COMPRESSED in xml or positions != sorted(positions):
+    if is_postgresql(connection):  # whose string_agg() is slower than joining here
+        found = _xml_rows(with_body).rows(connection, **where | {"limit": limit + 1})
+        size, more = min(len(found), limit), len(found) > limit
+        xml = between.join([text for _, text in found[:limit]])
+        last = found[size - 1][0] if found else 0
+    else:
+        query = _concatenation(with_body)
+        [(xml, size, last, more)] = query.rows(connection, between=between, **where)
+    if not size or _COMPRESSED in xml:
         return None
-    last = Position(span.after.load_id, *divmod(positions[-1], _UNITS_IN_A_GROUP))
-    return Joined(xml, len(positions), last)
+    position = Position(span.after.load_id, *divmod(last, _UNITS_IN_A_GROUP))
+    return Joined(xml, size, position, bool(more))
+
+
+def _position_and_xml(with_body: bool) -> Select[*tuple[Any, ...]]:
+    """Build the query for each entry's set group and unit as one number, and its XML."""
+    position = cast(entries.c.place_id, BigInteger) * _UNITS_IN_A_GROUP + entries.c.unit_id
+    xml = entries.c.header.concat(entries.c.body) if with_body else entries.c.header
+    return _headers.with_only_columns(position.label("position"), xml.label("xml"))
 
 
 @cache
-def _joining(with_body: bool) -> Prepared:
-    """Build the query that concatenates a range's XML and lists its entries' positions."""
-    entry = (_records if with_body else _headers).subquery().c
-    xml = entry.header.concat(entry.body) if with_body else entry.header
-    return Prepared(
-        select(
-            cast(func.group_concat(xml, bindparam("between")), LargeBinary),
-            func.group_concat(entry.place_id * _UNITS_IN_A_GROUP + entry.unit_id),
-        )
-    )
+def _xml_rows(with_body: bool) -> Prepared:
+    return Prepared(_position_and_xml(with_body))
+
+
+@cache
+def _concatenation(with_body: bool) -> Prepared:
+    """Build the SQLite query that returns the fields of `Joined` as one row."""
+    entry = _position_and_xml(with_body).subquery().c
+    following = _headers.with_only_columns(entries.c.unit_id).limit(1).offset(bindparam("limit"))
+    # SQLite concatenates in the subquery's order, but does not promise to. Nothing depends on it:
+    # the subquery decides which entries are on the page, and OAI-PMH gives their order no meaning.
+    xml = cast(func.group_concat(entry.xml, bindparam("between")), LargeBinary)
+    return Prepared(select(xml, func.count(), func.max(entry.position), following.exists()))
 
 
 def _where(prefix: str, span: Range, limit: int) -> dict[str, object]:

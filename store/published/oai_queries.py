@@ -25,9 +25,9 @@ from store.tables import buckets, departures, entries, loads, totals, units
 
 __all__ = ["Position"]
 
-_AT_ONCE = 64
-_LAST_ID = 2**31 - 1
-_DEPARTED = _LAST_ID - 1  # a dummy set group that sorts a load's departed records last
+_CHUNK_ROWS = 64
+_MAX_ID = 2**31 - 1
+_DEPARTED = _MAX_ID - 1  # a dummy set group that sorts a load's departed records last
 
 
 class Selection(NamedTuple):
@@ -95,7 +95,7 @@ _LOADS = Prepared(
         totals.c.load_id.between(bindparam("start"), bindparam("last_load")),
     )
     .order_by(totals.c.load_id)
-    .limit(_AT_ONCE)
+    .limit(_CHUNK_ROWS)
 )
 _groups = (
     select(buckets.c.place_id)
@@ -106,7 +106,7 @@ _groups = (
         buckets.c.place_id >= bindparam("start"),
     )
     .order_by(buckets.c.place_id)
-    .limit(_AT_ONCE)
+    .limit(_CHUNK_ROWS)
 )
 _GROUPS = Prepared(_groups)
 _NARROWED_GROUPS = Prepared(_groups.where(_also_in(bindparam("also_in"))))
@@ -119,7 +119,7 @@ def load_range(connection: Connection, selection: Selection, now: int) -> tuple[
     matches, return the empty range (1, 0).
     """
     if selection.since is None and selection.until is None:
-        return 0, _LAST_ID
+        return 0, _MAX_ID
     stamp = func.coalesce(loads.c.stamp, now)
     query = select(func.min(loads.c.id), func.max(loads.c.id))
     if selection.since is not None:
@@ -131,6 +131,7 @@ def load_range(connection: Connection, selection: Selection, now: int) -> tuple[
 
 
 def count(connection: Connection, selection: Selection, load_ids: tuple[int, int]) -> int:
+    """Count a list's entries, from the first load of `load_ids` through the last."""
     table = buckets if selection.also_in else totals
     members = select(func.sum(table.c.size)).where(
         table.c.format == selection.prefix,
@@ -141,8 +142,8 @@ def count(connection: Connection, selection: Selection, load_ids: tuple[int, int
         members = members.where(_also_in(selection.also_in))
     size = int(connection.scalar(members) or 0)
     if selection.departed:
-        left = _departures(selection).where(departures.c.load_id.between(*load_ids))
-        size += connection.scalar(left.with_only_columns(func.count())) or 0
+        departed = _departures(selection).where(departures.c.load_id.between(*load_ids))
+        size += connection.scalar(departed.with_only_columns(func.count())) or 0
     return size
 
 
@@ -163,26 +164,27 @@ def page(
     entries may come already concatenated with that separator, which is faster unless some are
     compressed.
     """
-    found = ListPage()
+    result = ListPage()
     start = max(after, Position(load_ids[0]))
     ranges = _ranges(connection, selection, start, load_ids[1])
     if selection.departed:
-        left = _departure_ranges(connection, selection, start, load_ids[1])
-        ranges = heapq.merge(ranges, left, key=lambda span: span.after)
+        departed = _departure_ranges(connection, selection, start, load_ids[1])
+        ranges = heapq.merge(ranges, departed, key=lambda span: span.after)
     for span in ranges:
-        room = limit - found.size if byte_limit > 0 else 0
+        room = limit - result.size if byte_limit > 0 else 0
         read = _read_members if span.last_group != _DEPARTED else _read_departed
         if between is not None and room and read is _read_members:
             joined = entry_ranges.joined(
                 connection, selection.prefix, span, room, with_body=with_body, between=between
             )
             if joined and len(joined.xml) < byte_limit:
-                found.runs.append(EntryRun(span.stamp, [joined.xml]))
-                found.size, found.last = found.size + joined.size, joined.last
+                result.runs.append(EntryRun(span.stamp, [joined.xml]))
+                result.size, result.last = result.size + joined.size, joined.last
                 byte_limit -= len(joined.xml)
-                if joined.size < room:
-                    continue
-                span, room = span._replace(after=joined.last), 0
+                if joined.more:
+                    result.more = True
+                    break
+                continue
         # One more than there is room for, to learn whether this page is the last.
         rows, texts, stamps = read(connection, selection, span, room + 1, with_body)
         del texts[room:]
@@ -193,16 +195,18 @@ def page(
             own_stamps = (
                 EntryRun(stamp, [text]) for stamp, text in zip(stamps, texts, strict=False)
             )
-            found.runs += own_stamps if stamps else [EntryRun(span.stamp, texts)]
-            found.size += len(texts)
-            found.last = Position(span.after.load_id, *rows[len(texts) - 1][:2])
+            result.runs += own_stamps if stamps else [EntryRun(span.stamp, texts)]
+            result.size += len(texts)
+            result.last = Position(span.after.load_id, *rows[len(texts) - 1][:2])
         if len(texts) < len(rows):
-            found.more = True
+            result.more = True
             break
-    return found
+    return result
 
 
-class _Read(NamedTuple):
+class _RangeRows(NamedTuple):
+    """The rows read from one range, and the XML of each."""
+
     rows: Sequence[Any]  # each starts with its set group and its unit
     texts: list[bytes]
     stamps: Sequence[int | None] = ()  # one for each row; empty if the range's stamp applies
@@ -210,16 +214,16 @@ class _Read(NamedTuple):
 
 def _read_members(
     connection: Connection, selection: Selection, span: Range, limit: int, with_body: bool
-) -> _Read:
+) -> _RangeRows:
     rows = entry_ranges.rows(connection, selection.prefix, span, limit, with_body=with_body)
     if with_body:
-        return _Read(rows, [header + decompress(body) for _, _, header, body in rows])
-    return _Read(rows, [header for _, _, header in rows])
+        return _RangeRows(rows, [header + decompress(body) for _, _, header, body in rows])
+    return _RangeRows(rows, [header for _, _, header in rows])
 
 
 def _read_departed(
     connection: Connection, selection: Selection, span: Range, limit: int, with_body: bool
-) -> _Read:
+) -> _RangeRows:
     query = (
         _departures(selection)
         .join(loads, loads.c.id == entries.c.load_id)
@@ -229,9 +233,9 @@ def _read_departed(
     )
     rows = connection.execute(query.order_by(departures.c.unit_id).limit(limit)).all()
     if tombstone := selection.tombstone:
-        return _Read(rows, [tombstone(row.header, row.past_sets) for row in rows])
+        return _RangeRows(rows, [tombstone(row.header, row.past_sets) for row in rows])
     texts = [row.header + decompress(row.body) if with_body else row.header for row in rows]
-    return _Read(rows, texts, [row.stamp for row in rows])
+    return _RangeRows(rows, texts, [row.stamp for row in rows])
 
 
 def _departures(selection: Selection) -> Select[*tuple[Any, ...]]:
@@ -252,6 +256,7 @@ def _departures(selection: Selection) -> Select[*tuple[Any, ...]]:
 def _departure_ranges(
     connection: Connection, selection: Selection, start: Position, last_load: int
 ) -> Iterator[Range]:
+    """Yield a range for each load in which records left the set, from `start` on."""
     query = (
         select(departures.c.load_id, loads.c.stamp)
         .join(loads, loads.c.id == departures.c.load_id)
@@ -268,26 +273,34 @@ def _departure_ranges(
 def _ranges(
     connection: Connection, selection: Selection, start: Position, last_load: int
 ) -> Iterator[Range]:
+    """Yield the ranges that hold the set's entries, in list order, from `start` on."""
     where = {"prefix": selection.prefix, "spec": selection.spec, "also_in": selection.also_in}
     in_set = _NARROWED_GROUPS if selection.also_in else _GROUPS
     for rows in _chunks(connection, _LOADS, where | {"last_load": last_load}, start.load_id):
         for load_id, stamp, whole_load in rows:
             begin = max(start, Position(load_id))
             if whole_load and not selection.also_in:
-                yield Range(stamp, begin, _LAST_ID)
+                yield Range(stamp, begin, _MAX_ID)
                 continue
             for groups in _chunks(connection, in_set, where | {"load": load_id}, begin.place_id):
-                for _, neighbours in groupby(enumerate(groups), lambda each: each[1][0] - each[0]):
-                    group_ids = [group[0] for _, group in neighbours]
-                    yield Range(stamp, max(begin, Position(load_id, group_ids[0])), group_ids[-1])
+                for first, last in _consecutive([group_id for (group_id,) in groups]):
+                    yield Range(stamp, max(begin, Position(load_id, first)), last)
+
+
+def _consecutive(ids: list[int]) -> Iterator[tuple[int, int]]:
+    """Yield the first and last of each run of consecutive ids: 1, 2, 3, 7 gives (1, 3), (7, 7)."""
+    for _, pairs in groupby(enumerate(ids), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        yield run[0], run[-1]
 
 
 def _chunks(
     connection: Connection, query: Prepared, where: dict[str, Any], start: int
 ) -> Iterator[Sequence[Any]]:
+    """Yield a query's rows in chunks, paging by the id in its first column from `start` on."""
     while rows := query.rows(connection, start=start, **where):
         yield rows
-        if len(rows) < _AT_ONCE:
+        if len(rows) < _CHUNK_ROWS:
             return
         start = rows[-1][0] + 1
 

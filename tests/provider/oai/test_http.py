@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from mappings.problems import Refusal
 from provider.oai import endpoint
+from store.errors import Unavailable
+from store.published import oai_queries
 from tests.support.archive import NS, REPOSITORY_ID, identifier, valid_response
 from tests.support.rows import problems, volume, volume_name, volumes
 
@@ -33,9 +35,40 @@ def test_post_equals_get_with_or_without_a_slash(archive):
     for arguments in REQUESTS:
         responses = [archive.client.get(path, query_string=arguments) for path in ("/oai", "/oai/")]
         responses += [archive.client.post(path, data=arguments) for path in ("/oai", "/oai/")]
-        [(status, content)] = {(each.status_code, each.data) for each in responses}
+        [(status, content)] = {(response.status_code, response.data) for response in responses}
         assert status == 200
         assert valid_response(content).find(f"oai:{arguments['verb']}", NS) is not None
+
+
+def through_flask_and_shortcut(archive, query, **headers):
+    """Return the status, headers and body of one GET without the shortcut, and then with it."""
+    for shortcut in (False, True):
+        archive.app.config["OAI_SHORTCUT"] = shortcut
+        response = archive.client.get("/oai", query_string=query, headers=headers)
+        yield response.status_code, response.headers, response.data
+
+
+@pytest.mark.parametrize("headers", [{}, {"Accept-Encoding": "gzip"}, {"Host": "odd host<"}])
+def test_the_shortcut_gives_what_flask_gives(archive, headers):
+    for query in (*REQUESTS, {"verb": "junk"}):
+        usual, short = through_flask_and_shortcut(archive, query, **headers)
+        assert usual == short
+
+
+@pytest.mark.parametrize(("error", "status"), [(Unavailable("away"), 503), (KeyError("bug"), 500)])
+def test_the_shortcut_fails_as_flask_does(archive, monkeypatch, error, status):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(oai_queries, "earliest_stamp", fail)
+    archive.app.config["PROPAGATE_EXCEPTIONS"] = False
+    usual, short = through_flask_and_shortcut(archive, "verb=Identify")
+    assert usual == short and short[0] == status
+
+
+def test_an_embedding_programs_hooks_run_by_default(archive):
+    archive.app.before_request(lambda: ("members only", 403))
+    assert archive.client.get("/oai?verb=Identify").status_code == 403
 
 
 @pytest.mark.parametrize(
@@ -61,7 +94,7 @@ def test_a_response_too_large_for_memory_is_the_same(archive, monkeypatch):
 def test_identify(archive):
     archive.configure(name="檔案館 <&>\x0b", admin_email="a@archive.example.org")
     page = archive.oai("Identify")
-    told = {re.sub(r"\{.*\}", "", each.tag): each.text for each in page.iter()}
+    told = {re.sub(r"\{.*\}", "", element.tag): element.text for element in page.iter()}
     assert told.items() >= {
         ("repositoryName", "檔案館 <&>"),
         ("baseURL", "http://localhost/oai"),

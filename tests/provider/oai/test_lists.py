@@ -9,8 +9,7 @@ from lxml import etree
 
 from provider.oai import verbs
 from store.published import entry_ranges
-from store.tables import entries
-from tests.support.archive import NS, records_of, token_of
+from tests.support.archive import NS, error_of, identifier, records_of, token_of
 from tests.support.rows import folder, volume, volume_name, volumes
 from tests.support.shared import valid
 
@@ -161,19 +160,34 @@ def test_a_page_is_the_same_whether_or_not_the_database_joins_it(archive, monkey
     assert len(joined) == 3 and joined == pages()
 
 
-def test_entries_that_sqlite_joins_out_of_order_are_not_used(sqlite_archive, monkeypatch):
-    sqlite_archive.load(volumes(3))
+@pytest.mark.parametrize(("limit", "size", "more"), [(3, 3, True), (4, 4, False), (5, 4, False)])
+def test_a_joined_range_tells_its_size_its_end_and_whether_more_follow(archive, limit, size, more):
+    archive.load(volumes(3))  # four records, with their fonds
     span = entry_ranges.Range(None, entry_ranges.Position(load_id=1), last_group=99)
+    with archive.home.store.reading() as connection:
+        rows = entry_ranges.rows(connection, "oai_dc", span, size, with_body=False)
+        joined = entry_ranges.joined(
+            connection, "oai_dc", span, limit, with_body=False, between=b"|"
+        )
+    assert joined == (b"|".join(row[2] for row in rows), size, (1, *rows[-1][:2]), more)
 
-    def joined():
-        with sqlite_archive.home.store.reading() as connection:
-            return entry_ranges.joined(connection, "oai_dc", span, 9, with_body=False, between=b"")
 
-    assert joined().size == 4  # with their fonds
-    backwards = entry_ranges._headers.order_by(None).order_by(entries.c.unit_id.desc())
-    monkeypatch.setattr(entry_ranges, "_headers", backwards)
-    monkeypatch.setattr(entry_ranges, "_joining", entry_ranges._joining.__wrapped__)
-    assert joined() is None
+def test_a_record_withdrawn_before_a_format_was_added_has_no_tombstone_in_it(new_archive):
+    """In OAI-PMH a record is an item in one format, and one that never existed is not deleted."""
+    archive = new_archive(formats=["oai_dc"])
+    archive.load(volumes(2))
+    archive.load(volumes(1), replace=True)
+    archive.configure(formats=["oai_dc", "oai_mods"])
+    archive.cli("republish")
+    item = identifier(volume_name(2))
+    [(_, record)] = records_of(archive.oai("GetRecord", identifier=item, metadataPrefix="oai_dc"))
+    assert record.deleted
+    page = archive.oai("GetRecord", identifier=item, metadataPrefix="oai_mods")
+    assert error_of(page) == "cannotDisseminateFormat"
+    page = archive.oai("ListMetadataFormats", identifier=item)
+    assert page.xpath("//oai:metadataPrefix/text()", namespaces=NS) == ["oai_dc"]
+    listed = names(archive.oai("ListIdentifiers", metadataPrefix="oai_mods"))
+    assert volume_name(1) in listed and volume_name(2) not in listed
 
 
 def test_pages_are_capped_by_bytes(archive, monkeypatch):

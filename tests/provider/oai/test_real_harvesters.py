@@ -54,12 +54,14 @@ def test_the_examples_give_what_the_specifications_say(archive, folder):
 def test_the_real_catalogue_is_refused_by_row_and_then_loads_without_those_rows(archive):
     refused = archive.cli("load", REAL_CATALOGUE, "--profile", "drnh", "--json")
     errors = [
-        each for each in json.loads(refused.stdout)["problems"] if each["severity"] == "error"
+        problem
+        for problem in json.loads(refused.stdout)["problems"]
+        if problem["severity"] == "error"
     ]
     keyless = [500, 792, 823, 830]
     doubled = [136, 137, 138, 140, 141, 312, 425, 569, 571, 695, 723, 726]
     assert refused.exit_code == 1
-    assert {each["row"]: each["code"] for each in errors} == (
+    assert {error["row"]: error["code"] for error in errors} == (
         dict.fromkeys(keyless, "no-key") | dict.fromkeys(doubled, "key-twice")
     )
     assert archive.harvest() == {}

@@ -1,3 +1,6 @@
+from functools import partial
+from types import SimpleNamespace
+
 import pytest
 from sqlalchemy import Engine, event
 
@@ -93,8 +96,30 @@ def test_notes_outlast_a_store_that_is_away(sqlite_archive, monkeypatch):
     assert seen(sqlite_archive.app) == [("a", 1, 0, "finished")]
 
 
+@pytest.mark.parametrize("by", ["timer", "exit"])
+def test_a_failed_save_is_retried_without_another_request(sqlite_archive, monkeypatch, by):
+    add, at_exit = visits.add, []
+
+    def refuse_once(*arguments):
+        monkeypatch.setattr(visits, "add", add)
+        raise Unavailable("away")
+
+    exit_handlers = SimpleNamespace(
+        register=lambda function, **options: at_exit.append(partial(function, **options)),
+        unregister=lambda function: at_exit.clear(),
+    )
+    monkeypatch.setattr(visit_log, "atexit", exit_handlers)
+    monkeypatch.setattr(visits, "add", refuse_once)
+    ask(sqlite_archive.app, "a")
+    monkeypatch.setattr(visit_log, "FLUSH_SECONDS", 0.01 if by == "timer" else HOUR)
+    sqlite_archive.app.extensions["visits"].flush()
+    if by == "exit":
+        at_exit.pop()()
+    eventually(lambda: VisitLog(sqlite_archive.home.store).recent(1))
+
+
 def test_memory_rows_and_age_are_bounded(archive, clock, monkeypatch):
-    monkeypatch.setattr(visit_log, "MOST_GATHERED", 2)
+    monkeypatch.setattr(visit_log, "MAX_BUFFERED", 2)
     monkeypatch.setattr(visits, "MOST_ROWS", 4)
     app = archive.app
     for agent in ("a" * 999, "b", "c", "d"):
