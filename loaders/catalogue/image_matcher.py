@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from loaders.catalogue import image_names
 from loaders.catalogue.tree import Tree, is_record
-from mappings.access.columns import announces_restriction
+from mappings.access.wording import announces_restriction
 from mappings.problems import Problem, WarningType
 from mappings.scans import all_scans
 from mappings.units import Unit
