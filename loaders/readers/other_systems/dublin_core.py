@@ -21,6 +21,9 @@ from mappings.text import fold_heading, nfkc
 _PREFIX = re.compile(r"(?:dc|dct|dcterms|dublin ?core)\s*[.:_ -]\s*|https?://purl.org/dc/\S*/")
 # A language, as in dc.title[en_US] and dcterms:title @en, or the number of a repeated column.
 _SUFFIX = re.compile(r"\s*\[[\w*-]*\]$|\s*@[\w-]+$|\s*\^\^\S+$|[ ._#]*\d+$")
+# Omeka S ends a heading with the type of its values: dcterms:title:literal. These two kinds of
+# column hold no value of the term: the ids of linked items, and annotations of its nth value.
+_OMEKA_ASIDE = re.compile(r":resource$|:(?:literal|uri|resource) \d+ ")
 _MORE_TERMS = {
     "relation": "isVersionOf hasVersion isReplacedBy replaces isRequiredBy requires conformsTo",
     "date": "dateCopyrighted dateAccepted dateSubmitted valid",
@@ -62,7 +65,9 @@ _OWN_IDENTIFIERS = ("identifier", "identifier.uri", "identifier.handle", "identi
 @lru_cache(4096)
 def _term(heading: str) -> str | None:
     """Return a heading's Dublin Core term, or None: `dc.date.issued[en]` gives "date.issued"."""
-    text = _SUFFIX.sub("", nfkc(heading).strip().lower())
+    text = _SUFFIX.sub("", nfkc(heading).strip().lower()).removesuffix(":literal")
+    if _OMEKA_ASIDE.search(text):
+        return None
     if prefix := _PREFIX.match(text):
         text = text[prefix.end() :]
     text = re.sub(r"[.:_]" if prefix else r"\.", ".", text).replace(" ", "")

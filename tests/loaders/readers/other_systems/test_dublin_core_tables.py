@@ -36,12 +36,27 @@ def test_dspace_keeps_its_log_private_and_withdraws(sqlite_archive):
     assert sqlite_archive.record("dc/7").deleted
 
 
+def test_omekas_annotations_and_linked_items_are_not_values(sqlite_archive):
+    item = {
+        "o:id": "1",
+        "dcterms:title:literal": "Harbour",
+        "dcterms:title:literal 0 dcterms:description:literal": "Supplied by the archivist",
+        "dcterms:subject:literal": "Boats|Ports",
+        "dcterms:subject:resource": "77",
+    }
+    assert "dcterms:subject:resource" in report_text(sqlite_archive.load([item]))
+    record = sqlite_archive.record("dc/1")
+    assert (record.dc("title"), record.dc("subject")) == (["Harbour"], ["Boats", "Ports"])
+
+
 @pytest.mark.parametrize(
     "cells",
     [
         {"public": "0"},
         {"o:is_public": ""},
+        {"discoverable": ""},
         {"dcterms:accessRights": "Restricted"},
+        {"dcterms:accessRights:literal": "Restricted"},
         {"瀏覽限制": "限閱"},
     ],
 )
