@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from mappings.access import state
 from mappings.access.phrases import folded, pattern
 from mappings.access.wording import LONGEST_VALUE, Reading, reading_of
-from mappings.access.wording import announces_restriction as announces_restriction
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import nearest, nfkc
 
