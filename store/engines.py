@@ -20,7 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from store.errors import BadAddress, Busy, NoDriver, NotCreated
+from store.errors import BadAddress, Busy, NoDriver, NotCreated, Unavailable
 from store.prepared import Prepared
 
 
@@ -145,6 +145,7 @@ class PostgreSQL:
             )
         except ImportError:
             raise NoDriver from None
+        event.listen(self.engine, "connect", self._refuse_replica)
 
     def create(self) -> None:
         """Do nothing: a PostgreSQL database is created by its administrator."""
@@ -157,7 +158,11 @@ class PostgreSQL:
         with self.engine.connect() as connection:
             try:
                 self._lock(connection, holder)
-                yield connection
+                event.listen(connection, "begin", self._confirm_lock)
+                try:
+                    yield connection
+                finally:
+                    event.remove(connection, "begin", self._confirm_lock)
             finally:
                 # Closing the session, rather than pooling it, is what frees the lock.
                 with suppress(DBAPIError):
@@ -178,3 +183,22 @@ class PostgreSQL:
             )
             raise Busy(connection.scalar(who, {"id": self._LOCK}) or "")
         connection.commit()
+
+    def _confirm_lock(self, connection: Connection) -> None:
+        """Take the write lock again for this transaction, or raise `Unavailable`.
+
+        A pooler may run each transaction in another session than the one that took the lock.
+        """
+        driver: Any = connection.connection.driver_connection
+        if not driver.execute(f"SELECT pg_try_advisory_xact_lock({self._LOCK})").fetchone()[0]:
+            driver.rollback()
+            raise Unavailable("another session has the write lock; do not pool by transaction")
+
+    @staticmethod
+    def _refuse_replica(driver: Any, _: object) -> None:
+        """Raise `Unavailable` for a replica. While it lags, harvesters miss changes for good."""
+        (is_replica,) = driver.execute("SELECT pg_is_in_recovery()").fetchone()
+        driver.rollback()
+        if is_replica:
+            driver.close()
+            raise Unavailable("it is a replica; set `database` to the primary")
