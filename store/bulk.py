@@ -114,6 +114,7 @@ def _keep_statistics(connection: Connection, table: Table, added: int) -> None:
 
 
 def remove(connection: Connection, column: Any, values: Collection[Any], *where: Any) -> None:
+    """Delete the rows whose `column` is among `values`, and that meet any further conditions."""
     if values:
         connection.execute(delete(column.table).where(among(connection, column, values), *where))
 

@@ -30,7 +30,8 @@ class Backend(Protocol):
     engine: Engine
     name: str  # for messages: never holds a password
 
-    def create(self) -> None: ...
+    def create(self) -> None:
+        """Create the empty database, if the engine can do that itself."""
 
     def now(self, connection: Connection) -> int:
         """Return the database's Unix time. Read it first, so it is no later than the snapshot."""
@@ -129,6 +130,15 @@ class PostgreSQL:
     """A store in a PostgreSQL database. Its writer holds an advisory lock."""
 
     _LOCK = 0x666F6E64  # "fond"
+    _WRITER_SETTINGS = (
+        # Have the server notice a killed client or a lost host quickly, and so release the lock.
+        "client_connection_check_interval = 1000",
+        "tcp_keepalives_idle = 60",
+        # Merge new documents into the search index in larger batches. Larger still is no quicker,
+        # and slows the searches made during a load, which scan the pending list.
+        "gin_pending_list_limit = '16MB'",
+        "work_mem = '16MB'",
+    )
     _CLOCK = Prepared(select(text("floor(extract(epoch FROM transaction_timestamp()))")))
 
     def __init__(self, url: URL) -> None:
@@ -173,8 +183,7 @@ class PostgreSQL:
     def _lock(self, connection: Connection, holder: str) -> None:
         name = text("SELECT set_config('application_name', :holder, false)")
         connection.execute(name, {"holder": holder})
-        # Have the server notice a killed client or a lost host quickly, and so release the lock.
-        for setting in ("client_connection_check_interval = 1000", "tcp_keepalives_idle = 60"):
+        for setting in self._WRITER_SETTINGS:
             connection.exec_driver_sql(f"SET {setting}")
         if not connection.scalar(text("SELECT pg_try_advisory_lock(:id)"), {"id": self._LOCK}):
             who = text(

@@ -1,6 +1,6 @@
 """The index for finding twins: units with a similar key, name or description.
 
-A match key is a normalised form of such a text. A unit stays listed under every match key that it
+A match key is a normalised form of such a text. The index keeps every match key that a unit has
 ever had.
 """
 

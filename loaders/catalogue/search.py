@@ -18,7 +18,7 @@ from store.search.conditions import (
     Word,
 )
 from store.search.documents import UNSPACED, packed_values, whole_title
-from store.search.queries import find, first_ids, in_order, is_outdated, last_id, levels
+from store.search.queries import find, has_hits, in_order, is_outdated, last_id, levels
 from store.search.ranking import Hit, candidates, ranked
 
 __all__ = [
@@ -42,7 +42,7 @@ __all__ = [
     "candidates",
     "facets",
     "find",
-    "first_ids",
+    "has_hits",
     "heading_terms",
     "in_order",
     "is_outdated",

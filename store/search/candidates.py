@@ -37,20 +37,25 @@ class IndexQueries:
         self._postgresql = postgresql
         self._and, self._or = (" & ", " | ") if postgresql else (" AND ", " OR ")
 
-    def of(self, query: Query, tier: Tier) -> str:
-        """Build the index query for a whole search, narrowed to one ranking tier."""
-        wanted = [self.matching(query.every_filter)]
+    def of(self, query: Query, tier: Tier) -> list[str]:
+        """Build the index queries for a search, narrowed to one tier. A candidate matches them all.
+
+        FTS5 takes one. PostgreSQL gets one for each word and filter, because GIN skips ahead
+        between separate queries, but steps through every entry of the rarer tokens within one.
+        """
+        wanted = self._clauses(query.every_filter)
         if query.since or query.until:
             years = tokens.year_tokens(query.since, query.until)
             wanted.append(self.any_of(map(self.token, years)))
         if tier.among:
-            wanted.append(self.matching(tier.among))
+            wanted.insert(0, self.matching(tier.among))
         elif tier.condition:  # it has the keywords, so only the words in named fields are left
-            wanted.append(self.matching(tier.condition, tier.leads))
-            wanted.append(self.matching(query.condition, ()))
+            wanted += self._clauses(tier.condition, tier.leads)
+            wanted += self._clauses(query.condition, ())
         else:
-            wanted.append(self.matching(query.condition))
-        return self.any_of([self.all_of(wanted), self.token(tokens.UNLISTED)])
+            wanted += self._clauses(query.condition)
+        clauses = dict.fromkeys(wanted if self._postgresql else [self.all_of(wanted)])
+        return [self.any_of([clause, self.token(tokens.UNLISTED)]) for clause in clauses if clause]
 
     def matching(self, condition: Condition, leads: Iterable[str] = KEYWORD_LEADS) -> str:
         """Build the index query for one condition.
@@ -85,6 +90,16 @@ class IndexQueries:
         if self._postgresql:
             return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
         return '"' + text.replace('"', '""') + '"'
+
+    def _clauses(self, condition: Condition, leads: Iterable[str] = KEYWORD_LEADS) -> list[str]:
+        """Split a condition into index queries that must all match: `a AND b` gives two."""
+        match condition:
+            case AllOf(parts) | AnyOf((_,) as parts):
+                return [clause for part in parts for clause in self._clauses(part, leads)]
+            case AnyOf((words, WholeTitle() as title)):
+                by_title = self.matching(title)
+                return [self.any_of([clause, by_title]) for clause in self._clauses(words, leads)]
+        return [self.matching(condition, leads)]
 
     def _word(self, text: str, leads: list[str]) -> str:
         if not leads or (len(text) == 1 and not self._single_characters):

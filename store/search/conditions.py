@@ -99,5 +99,5 @@ class Tier(NamedTuple):
     """A subset of a search's hits, such as those that match in the title. `Tier()` is all hits."""
 
     condition: Condition | None = None
-    leads: tuple[str, ...] = ()  # the texts that its words must be in, as `tokens.TITLE` etc.
-    among: Condition | None = None  # one that few documents meet, so that it narrows enough alone
+    leads: tuple[str, ...] = ()  # where the words of `condition` must be, such as `tokens.TITLE`
+    among: Condition | None = None  # a rare condition; the index is asked for it, not the words

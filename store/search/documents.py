@@ -39,7 +39,7 @@ class Document(NamedTuple):
     headings: str = ""  # names, subjects and places
     inherited: str = ""  # keyword fields of its ancestors
     terms: str = ""  # from `packed`
-    title_digest: int | None = None  # with the next, a `WholeTitle`
+    title_digest: int | None = None  # this and `spelling_digest` make a `WholeTitle`
     spelling_digest: int | None = None
     # Sorts in the tree's order. None if the document is from a store that has been upgraded, and
     # not yet republished: then all its keyword fields are in `keywords`, and it has no terms.
@@ -62,6 +62,7 @@ def tag(name: str) -> str:
 
 
 def joined(texts: Mapping[str, str]) -> str:
+    """Join {field name: text} into one string, with each field's `tag` before its text."""
     return "".join([tag(name) + text for name, text in texts.items()])
 
 

@@ -18,7 +18,7 @@ __all__ = ["BLOCK", "FIELD_START", "OTHER", "Document", "joined", "number_tokens
 
 TABLES = (public_documents, withheld_documents)
 
-_HELD_CHARACTERS = 3_000_000  # of documents that wait to be listed: some 8,000 ordinary records
+_HELD_CHARACTERS = 3_000_000  # buffered before they are indexed: about 8,000 ordinary records
 
 
 class IndexWriter:

@@ -1,6 +1,7 @@
 """Finding a query's hits, in the order of their ids or of a field."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import sqlalchemy as sa
@@ -14,29 +15,24 @@ from store.search.conditions import (
     AllOf,
     AnyOf,
     Condition,
-    Facet,
     Not,
     Order,
     Query,
     Scope,
     Slot,
-    Term,
     Tier,
-    WholeTitle,
     Word,
 )
-from store.search.documents import FIELD_START, TERM_END, packed, tag
 from store.search.index import TABLES
+from store.search.row_tests import RowTests
 from store.tables import public_documents
 
 __all__ = ["AllOf", "AnyOf", "Condition", "Not", "Order", "Query", "Scope", "Slot", "Word"]
 
-_KEYWORD_COLUMNS = ("title", "headings", "keywords", "inherited")
-_COLUMN_OF_LEAD = {tokens.TITLE: "title", tokens.HEADINGS: "headings"}
-_COLUMN_OF_FACET = {Facet.COLLECTION: "collection", Facet.LEVEL: "level"}
 _SORTED_LENGTH = 60
-_SPARSEST = 40  # rows read for each hit, at most, before looking up one character is quicker
-_SAMPLE = 200  # rows that tell whether hits are that dense
+_SPARSEST = 40  # a scan beats looking up one character if at least one row in this many is a hit
+_MOST_BLOCKS = 32  # if more blocks would be read one by one, fetching every hit is quicker
+_SAMPLE = 200  # rows tested to estimate how dense the hits are
 # Make PostgreSQL use the inverted index. Its planner cannot estimate how many rows have a word's
 # pairs, and would often scan the whole table.
 _KEEP_TO_THE_INDEX = (
@@ -49,12 +45,34 @@ _KEEP_TO_THE_INDEX = (
 EVERY_HIT = Tier()
 
 
+class Finder:
+    """Finds one query's hits. Its tiers share the query's SQL, which takes time to build."""
+
+    def __init__(self, connection: Connection, query: Query, scope: Scope) -> None:
+        self._connection = connection
+        self._query = query
+        self._tests = [RowTests(connection, table, query) for table in tables(scope)]
+        self._is_planner_set = not bulk.is_postgresql(connection)
+
+    def first_ids(self, limit: int, tier: Tier = EVERY_HIT) -> list[int]:
+        """Return the `limit` lowest unit ids among a tier's hits, ignoring the query's order."""
+        return sorted(hit for search in self.searches(tier) for hit in search.first(limit))[:limit]
+
+    def searches(self, tier: Tier = EVERY_HIT) -> list["_Search"]:
+        """Return a search of each table in the scope, with PostgreSQL's planner set up for it."""
+        found = [_Search(self._connection, tests, self._query, tier) for tests in self._tests]
+        if not self._is_planner_set and found[0].uses_index:
+            self._connection.exec_driver_sql(_KEEP_TO_THE_INDEX)
+            self._is_planner_set = True
+        return found
+
+
 def find(connection: Connection, query: Query, scope: Scope, limit: int) -> list[int]:
     """Return the unit ids of the first `limit` hits. Hits with no value to sort by come last."""
+    finder = Finder(connection, query, scope)
     if query.order is None:
-        return first_ids(connection, query, scope, limit)
-    search = [_Search(connection, table, query) for table in tables(scope)]
-    rows = [row for part in search for row in part.sorted(query.order, limit)]
+        return finder.first_ids(limit)
+    rows = [row for search in finder.searches() for row in search.sorted(query.order, limit)]
     return _merged(rows, query.order)[:limit]
 
 
@@ -62,23 +80,19 @@ def in_order(connection: Connection, query: Query, scope: Scope, ids: Sequence[i
     """Sort the unit ids of some of a query's hits into the order that the query asks for."""
     if query.order is None:
         return sorted(ids)
-    search = [_Search(connection, table, Query(AllOf(()))) for table in tables(scope)]
-    rows = [row for part in search for row in part.sorted(query.order, len(ids), ids)]
+    searches = Finder(connection, Query(AllOf(())), scope).searches()
+    rows = [row for search in searches for row in search.sorted(query.order, len(ids), ids)]
     return _merged(rows, query.order)
 
 
-def first_ids(
-    connection: Connection, query: Query, scope: Scope, limit: int, tier: Tier = EVERY_HIT
-) -> list[int]:
-    """Return the `limit` lowest unit ids among a query's hits, ignoring the query's order."""
-    search = (_Search(connection, table, query, tier) for table in tables(scope))
-    return sorted(unit_id for part in search for unit_id in part.first(limit))[:limit]
+def has_hits(connection: Connection, query: Query, scope: Scope) -> bool:
+    """Tell whether a query finds anything. This is quicker than finding its first hit."""
+    return any(search.has_hits() for search in Finder(connection, query, scope).searches())
 
 
 def scan(connection: Connection, word: str) -> int:
     """Count a keyword's public hits by scanning every row, for comparison with the index."""
-    position, column = _position(connection), public_documents.c
-    found = sa.or_(*(position(column[name], word) > 0 for name in _KEYWORD_COLUMNS))
+    found = RowTests(connection, public_documents, Query(Word(word))).where(EVERY_HIT)
     return connection.scalar(select(func.count()).where(found)) or 0
 
 
@@ -117,35 +131,24 @@ def _merged(rows: list[tuple[int, Any]], order: Order) -> list[int]:
     return [row[0] for row in valued + sorted(row for row in rows if row[1] is None)]
 
 
-def _position(connection: Connection) -> Callable[..., ColumnElement[Any]]:
-    return func.strpos if bulk.is_postgresql(connection) else func.instr
-
-
 class _Search:
-    """Builds and runs the SQL for one query on one table of documents, public or withheld."""
+    """Builds and runs the SQL for one tier of a query, on one table of documents."""
 
-    def __init__(
-        self, connection: Connection, table: Table, query: Query, tier: Tier = EVERY_HIT
-    ) -> None:
+    def __init__(self, connection: Connection, tests: RowTests, query: Query, tier: Tier) -> None:
         self._connection = connection
-        self._table = table
+        self._table = tests.table
+        self._field = tests.field
+        self._where = tests.where(tier)
+        self._expects_few = tier.among is not None
         self._postgresql = bulk.is_postgresql(connection)
-        self._position = _position(connection)
-        column, where = table.c, [self._test(query.condition), self._test(query.every_filter)]
-        if query.since:
-            where.append(column.latest >= query.since)
-        if query.until:
-            where.append(column.earliest <= query.until)
-        where += [self._test(part, tier) for part in (tier.condition, tier.among) if part]
-        self._where = sa.and_(*where)
         self._candidates, self._by_longer_words = (
             IndexQueries(postgresql=self._postgresql, single_characters=every).of(query, tier)
             for every in (True, False)
         )
-        if self._postgresql and self._candidates:
-            connection.exec_driver_sql(_KEEP_TO_THE_INDEX)
+        self.uses_index = bool(self._candidates)
 
     def first(self, limit: int) -> list[int]:
+        """Return the `limit` lowest unit ids among the hits."""
         if not self._candidates:
             return self._ids(self._rows().order_by(self._table.c.unit_id), limit)
         if self._candidates != self._by_longer_words:  # avoid looking up single characters
@@ -157,21 +160,25 @@ class _Search:
             rowid = sa.text(f"{self._table.name}_pairs.rowid")
             return self._ids(self._hits().order_by(rowid), limit)
         # A GIN index returns hits unordered. With many hits, asking for one block of ids at a time
-        # can stop early. With few, fetching them all is faster. The middle block tells which: the
-        # first ones may hold only series.
-        last_block = last_id(self._connection, self._table) // tokens.BLOCK
-        in_middle = self._ids(self._block_by_block(last_block // 2, last_block // 2), limit)
-        if not last_block:
-            return in_middle
-        if len(in_middle) < limit / 32:
+        # can stop early. With few, fetching them all is faster.
+        if self._expects_few or self._proposes_few(
+            self._candidates, ceil(limit / _MOST_BLOCKS), self._middle_block()
+        ):
             every = self._ids(self._hits(), 4 * limit)
             if len(every) < 4 * limit:
                 return sorted(every)[:limit]
-        return self._ids(self._block_by_block(0, last_block), limit)
+        return self._ids(self._block_by_block(), limit)
+
+    def has_hits(self) -> bool:
+        if not (self._postgresql and self._candidates) or self._candidates != self._by_longer_words:
+            return bool(self.first(1))
+        # GIN lists every candidate before it returns one, so try a single block first.
+        return any(self._ids(self._hits(block=block), 1) for block in (self._middle_block(), None))
 
     def sorted(
         self, order: Order, limit: int, among: Sequence[int] | None = None
     ) -> list[tuple[int, Any]]:
+        """Return (unit id, value sorted by) for the first hits, or for the first `among` these."""
         column = self._table.c
         value: ColumnElement[Any] = column.earliest
         if order.slots is not None:
@@ -202,10 +209,21 @@ class _Search:
         furthest = min(sampled) + limit * _SPARSEST
         return self._ids(self._rows().where(unit_id <= furthest).order_by(unit_id), limit)
 
-    def _proposes_few(self, candidates: str, most: int) -> bool:
-        index, _, matches = self._lookup(candidates)
+    def _proposes_few(
+        self, candidates: list[str], most: int, block: ColumnElement[Any] | None = None
+    ) -> bool:
+        """Tell whether the index has fewer than `most` candidates, in all or in one `block`."""
+        index, _, matches = self._lookup(candidates, block)
         some = select(sa.literal(1)).select_from(index).where(matches).limit(most).subquery()
         return self._connection.execute(select(func.count()).select_from(some)).scalar_one() < most
+
+    def _last_block(self) -> ColumnElement[Any]:
+        last = select(func.max(self._table.c.unit_id) // tokens.BLOCK)
+        return last.correlate(None).scalar_subquery()
+
+    def _middle_block(self) -> ColumnElement[Any]:
+        """Return the number of a typical block. A large load's first ones hold only its series."""
+        return self._last_block() // 2
 
     def _ids(self, hits: Select[Any], limit: int) -> list[int]:
         return list(self._connection.scalars(hits.limit(limit)).all())
@@ -213,11 +231,13 @@ class _Search:
     def _rows(self) -> Select[Any]:
         return select(self._table.c.unit_id).where(self._where)
 
-    def _hits(self, *columns: ColumnElement[Any]) -> Select[Any]:
-        """Build an unordered query for the hits' ids, plus any further `columns`."""
+    def _hits(
+        self, *columns: ColumnElement[Any], block: ColumnElement[Any] | None = None
+    ) -> Select[Any]:
+        """Build an unordered query for the ids and `columns` of the hits, in all or one `block`."""
         if not self._candidates:
             return self._rows().add_columns(*columns)
-        index, unit_id, matches = self._lookup(self._candidates)
+        index, unit_id, matches = self._lookup(self._candidates, block)
         return self._tested(index, unit_id, *columns).where(matches)
 
     def _tested(
@@ -235,61 +255,24 @@ class _Search:
         return select(row).select_from(proposed.join(row, sa.true()))
 
     def _lookup(
-        self, candidates: str, block: ColumnElement[Any] | None = None
+        self, candidates: list[str], block: ColumnElement[Any] | None = None
     ) -> tuple[sa.TableClause, ColumnElement[Any], ColumnElement[Any]]:
-        """Return (index table, unit id column, WHERE clause) for the index query `candidates`."""
+        """Return (index table, unit id column, WHERE clause) for the queries `candidates`."""
         name = f"{self._table.name}_pairs"
         if not self._postgresql:
             index = sa.table(name, sa.column("rowid", sa.Integer), sa.column(name))
-            return index, index.c.rowid, index.c[name].op("MATCH")(candidates)
+            return index, index.c.rowid, index.c[name].op("MATCH")(" AND ".join(candidates))
         index = sa.table(name, sa.column("unit_id", sa.Integer), sa.column("pairs"))
-        wanted: ColumnElement[Any] = sa.cast(candidates, TSQUERY)
-        if block is not None:
-            wanted = func.tsquery_and(wanted, sa.cast(func.concat("block", block), TSQUERY))
-        return index, index.c.unit_id, index.c.pairs.op("@@")(wanted)
+        wanted = candidates if block is None else [*candidates, func.concat("block", block)]
+        matches = (index.c.pairs.bool_op("@@")(sa.cast(part, TSQUERY)) for part in wanted)
+        return index, index.c.unit_id, sa.and_(*matches)
 
-    def _block_by_block(self, first: int, last: int) -> Select[Any]:
-        series = func.generate_series(sa.literal(first, sa.Integer), sa.literal(last, sa.Integer))
+    def _block_by_block(self) -> Select[Any]:
+        """Build a PostgreSQL query for the hits in order of id, which reads a block at a time."""
+        series = func.generate_series(sa.literal(0, sa.Integer), self._last_block())
         blocks = series.table_valued("block").render_derived("blocks")
         _, unit_id, matches = self._lookup(self._candidates, blocks.c.block)
         ids = select(unit_id).where(matches).order_by(unit_id).correlate(blocks).scalar_subquery()
         in_order = func.unnest(func.array(ids)).label("id")
         proposed = select(in_order).select_from(blocks).subquery()
         return self._tested(proposed, proposed.c.id)
-
-    def _test(self, condition: Condition, tier: Tier = EVERY_HIT) -> ColumnElement[bool]:
-        column = self._table.c
-        match condition:
-            case Word(text, None):
-                names = [_COLUMN_OF_LEAD[lead] for lead in tier.leads] or _KEYWORD_COLUMNS
-                return sa.or_(*(self._position(column[name], text) > 0 for name in names))
-            case Word(text, slots):
-                return sa.or_(sa.false(), *(self._within(slot, text) for slot in slots or ()))
-            case Term(facet, value) if facet in _COLUMN_OF_FACET:
-                # With nothing added, the planner would take the column's own index.
-                return column[_COLUMN_OF_FACET[facet]].concat("") == value
-            case Term():
-                lines = sa.literal(TERM_END).concat(column.terms)
-                return self._position(lines, TERM_END + packed([condition])) > 0
-            case WholeTitle(digest, spelling):
-                is_spelled = sa.true() if spelling is None else column.spelling_digest == spelling
-                return sa.and_(column.title_digest == digest, is_spelled)
-            case AllOf(parts):
-                return sa.and_(sa.true(), *(self._test(part, tier) for part in parts))
-            case AnyOf(parts):
-                return sa.or_(sa.false(), *(self._test(part, tier) for part in parts))
-            case Not(part):
-                return sa.not_(self._test(part))
-
-    def _field(self, slot: Slot) -> ColumnElement[Any]:
-        """Return an SQL expression for one field's text in a document; null if it has none."""
-        column, start = self._table.c, tag(slot[0])
-        text = column.title + column.headings + column.keywords + column.inherited
-        text = text if slot[1] else column.others
-        after = func.nullif(self._position(text, start), 0, type_=sa.Integer) + len(start)
-        rest = func.substr(text, after, type_=sa.Text)
-        end = self._position(rest.concat(FIELD_START), FIELD_START, type_=sa.Integer)
-        return func.substr(rest, 1, end - 1)
-
-    def _within(self, slot: Slot, text: str) -> ColumnElement[bool]:
-        return func.coalesce(self._position(self._field(slot), text), 0) > 0

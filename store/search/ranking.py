@@ -7,7 +7,7 @@ batches are the same for every page of results, and on either engine.
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
@@ -55,11 +55,7 @@ def candidates(
     If the hits fill more than one batch, the best tiers come first, so the best hits are in the
     first batch.
     """
-
-    @cache
-    def first_ids(tier: Tier) -> list[int]:
-        return queries.first_ids(connection, query, scope, limit, tier)
-
+    first_ids = cache(partial(queries.Finder(connection, query, scope).first_ids, limit))
     tiers = list(_tiers(query))
     # For a common word the titles alone fill the batch, and nothing more need be asked.
     in_titles = next((tier for tier in tiers if tier.leads and not tier.among), EVERY_HIT)

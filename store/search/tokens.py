@@ -32,6 +32,7 @@ _MOST_YEARS = 12
 
 
 def pairs(text: str) -> list[str]:
+    """Return every two neighbouring characters: "abc" gives "ab" and "bc"."""
     text = _CONTROLS.sub(" ", text)
     return list(map(add, text, text[1:]))
 

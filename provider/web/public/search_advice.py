@@ -23,7 +23,7 @@ def what_to_try(connection: Connection, form: SearchForm, scope: Scope) -> list[
     def with_hits(links: Iterable[SearchLink]) -> Iterator[SearchLink]:
         for link in islice({link.address: link for link in links}.values(), _MOST_TRIED):
             query = form.with_arguments(link.arguments).query()
-            if query and search.first_ids(connection, query, scope, 1):
+            if query and search.has_hits(connection, query, scope):
                 yield link
 
     offered = list(islice(with_hits(_looser(form)), _MOST_OFFERED))

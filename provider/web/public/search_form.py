@@ -222,7 +222,7 @@ class SearchForm:
                     steps[0] = ("", AnyOf((keywords, title)))
                 return query_parser.combined(steps)
         as_title = title._replace(spelling=None)
-        if self.lines or not search.find(self._connection, Query(as_title), self._scope, 1):
+        if self.lines or not search.has_hits(self._connection, Query(as_title), self._scope):
             self._too_long()
             return AllOf(())
         return as_title
