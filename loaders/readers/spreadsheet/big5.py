@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 
 from mappings.problems import Problem, WarningType
@@ -41,18 +42,14 @@ def variety(chunks: Callable[[], Iterable[bytes]]) -> tuple[str, tuple[Problem, 
     lacks, and HKSCS has all of them. Otherwise they are taken to be the archive's own user-defined
     characters.
     """
-    disputed = re.compile(f"[{''.join(map(chr, _hkscs_symbols()))}]{{1,20}}")
     try:
-        first = None
-        for text in codecs.iterdecode(chunks(), "cp950"):
-            first = first or disputed.search(text)
+        for _ in codecs.iterdecode(chunks(), "cp950"):
+            pass
     except UnicodeDecodeError:
         if _is_hkscs(chunks()):
             return "big5hkscs", (READ_AS_HKSCS(),)
-        return "cp950", (READ_AS_USER_DEFINED(),)
-    if not first:
-        return "cp950", ()
-    return "cp950", (TWO_LAYOUTS(read=first[0], other=first[0].translate(_hkscs_symbols())),)
+        return "cp950", (READ_AS_USER_DEFINED(), *_layout_warnings(chunks()))
+    return "cp950", _layout_warnings(chunks())
 
 
 def decoder(name: str) -> Callable[[bytes, bool], str]:
@@ -62,6 +59,16 @@ def decoder(name: str) -> Callable[[bytes, bool], str]:
     # Python's own big5hkscs turns ～ into ∼, so cp950 reads what the two share.
     decode = codecs.getincrementaldecoder("cp950")("big5-hkscs").decode
     return lambda data, final: decode(data, final).translate(_hkscs_symbols())
+
+
+def _layout_warnings(chunks: Iterable[bytes]) -> tuple[Problem, ...]:
+    """Return a warning with both readings of the first kana or numerals, if there are any."""
+    disputed = re.compile(f"[{''.join(map(chr, _hkscs_symbols()))}]{{1,20}}")
+    with suppress(UnicodeDecodeError):  # a damaged file is refused later, at its row
+        for text in codecs.iterdecode(chunks, "cp950", "big5-user-defined"):
+            if found := disputed.search(text):
+                return (TWO_LAYOUTS(read=found[0], other=found[0].translate(_hkscs_symbols())),)
+    return ()
 
 
 def _is_hkscs(chunks: Iterable[bytes]) -> bool:

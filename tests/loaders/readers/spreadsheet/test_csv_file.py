@@ -179,6 +179,14 @@ def test_big5_kana_are_not_read_in_either_layout_without_a_word(saved):
     assert contents(path, encoding="big5hkscs")[1] == ["1", "文書の規則"]
 
 
+def test_big5_kana_are_warned_of_beside_a_user_defined_character(saved):
+    path = saved("卷號,題名\n1,文書の規則".encode("big5hkscs") + b"\x81\x40")
+    user_defined, kana = opened(path).problems
+    assert user_defined.code == "encoding-user-defined"
+    assert "“の”, give --encoding big5hkscs" in kana.message()
+    assert contents(path, encoding="big5hkscs")[1] == ["1", "文書の規則\ueeb8"]
+
+
 def test_a_named_encoding_overrules(saved):
     assert contents(saved(b"title\ncaf\xe9s\n"), encoding="cp1252") == [["title"], ["cafés"]]
 
