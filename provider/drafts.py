@@ -8,7 +8,11 @@ from pathlib import Path
 from loaders.drafting import Plan, SampleRecord, guess_plan, profile_toml, remarks_on, sample_record
 from loaders.drafting.corrections import assign, take_as_open
 from loaders.pipeline.load import check_collection_name
-from mappings.access.profile_changes import columns_revealed, restrictions_unread
+from mappings.access.profile_changes import (
+    columns_revealed,
+    restrictions_reread,
+    restrictions_unread,
+)
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.profile.files import profile_from_text
 from provider.home import PROFILES_FOLDER, Home
@@ -18,6 +22,11 @@ PROFILE_EXISTS = ErrorType(
     "draft-exists",
     "there is already a profile “{name}”; choose another --name or, for a draft that you have not "
     "edited, add --overwrite",
+)
+REDRAFT_LACKS_ACCESS = ErrorType(
+    "draft-lacks-access",
+    "this table has no column “{heading}”, which says which records are closed; draft from a table "
+    "that has it, or choose another --name",
 )
 REDRAFT_REVEALS = ErrorType(
     "draft-reveals",
@@ -74,6 +83,9 @@ def draft(
         for heading in (*columns_revealed(old, new), *restrictions_unread(old, new)):
             if heading in guessed:
                 raise Refusal(REDRAFT_REVEALS(heading=heading))
+        missing = set(restrictions_unread(old, new)) - roles.keys()
+        if missing and not any(restrictions_reread(old, new)):  # no other column takes its place
+            raise Refusal(REDRAFT_LACKS_ACCESS(heading=min(missing)))
     path.parent.mkdir(exist_ok=True)
     path.write_text(profile_toml(plan), encoding="utf-8")
     return Draft(path, plan, remarks_on(plan), sample)

@@ -42,7 +42,7 @@ AMBIGUOUS_COLUMN = ErrorType(
 )
 DUPLICATE_COLUMN = WarningType(
     "duplicate-column",
-    "names the same field as the column {other}; a row where the two differ is an error",
+    "names the same field as the column {other}; a row that fills the two differently is an error",
 )
 NO_KNOWN_COLUMN = ErrorType(
     "no-known-column",

@@ -259,6 +259,7 @@ def _take_keys(
         parts = key.parts(typed)
         if parts is None or _ends_in_lost_digits(typed, key, parts):
             problems.append(key.fault(typed).at(column=name))
+            values[name] = typed  # so that the row is not taken for one that has lost its key
             return None
         for field, value in parts.items():
             if field is key.field:

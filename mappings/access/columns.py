@@ -47,6 +47,8 @@ _HEADING_WORDS = {
     r"|\b(public|private|privacy|internal|hidden|hide|closed|closure|open(ness)?|staff only)\b"
     r"|\bon (the )?web",
 }
+# Saved in an encoding that lacks its characters, 瀏覽限制 becomes ????, as any other heading would.
+_LOST_HEADING = re.compile(r"(?<![\w?])[?\ufffd]{2}")
 _OFTEN_MISSPELT = ("restricted", "restrictions", "confidential", "embargo", "visibility")
 _NEGATIVE_HEADING = r"[不非未禁限密隱]|restri|hid|priv|suppress|closed|confid|secre|intern|draft"
 _NEGATED_HEADING = (
@@ -113,12 +115,15 @@ def may_hold_access_values(field: "Field", level: "Level") -> bool:
 def is_about_use(field: "Field", level: "Level") -> bool:
     """Tell whether a field restricts the originals or their images, or is an access field."""
     is_provision = field is level.image_restriction or "提供" in field.path
+    is_provision |= field.path.endswith(" conditions")  # as ISAD(G) names them
     return is_provision or bool(field_spoken_of(f"{field.path} {field.text.en}"))
 
 
 @lru_cache(4096)
 def field_spoken_of(heading: str) -> str | None:
     """Return the name of the access field that a heading suggests, or None if there is none."""
+    if _LOST_HEADING.search(heading):
+        return state.BROWSING
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", nfkc(heading))
     # Chinese and Japanese headings are often spread out with spaces.
     text = re.sub(r"(?<![a-z]) | (?![a-z])", "", folded(spaced))

@@ -12,10 +12,17 @@ from mappings.access.wording import (
     forbids_publishing,
     is_restriction,
 )
+from mappings.text import nearest
 
 _OPEN_VALUES = frozenset({OPEN, PUBLISHED, UNCLASSIFIED})
 _OPEN_RIGHTS = re.compile(r"(?i)(.*/)?(open ?(access)?|public|unrestricted|開放|公開|开放|公开)")
 _CLOSED_RIGHTS = re.compile(r"(?i)(.*/)?(closed|private|internal|restricted|embargoed) ?(access)?")
+_SHORT_TERM = re.compile(r"(info:eu-repo/semantics/)?[A-Za-z-]+( [A-Za-z-]+){0,2}\.?|[^ -~：]{1,6}")
+_HARMLESS_RIGHTS = re.compile(
+    r"(?i)open|public|free|online|available|unrestricted|no (known )?restriction|none|rights?\b"
+    r"|licen[cs]|commons|\bcc|[開开]放|公[開开]|[無无]|[權权]|自由"
+)
+_NEGATION = re.compile(r"(?i)\b(not|non|partly|partially)\b|unavailable|[不非未]|部[分份]")
 
 # In these MARC notes the first indicator is 0 for private, 1 for not private, or blank.
 _PRIVACY_NOTES = frozenset({"541", "542", "561", "583"})
@@ -55,10 +62,18 @@ def is_part_public(flag: str, *, was_internal: bool = False) -> bool:
 
 
 def browsing_of_rights(rights: str) -> str:
-    """Return the 瀏覽限制 for Dublin Core's `accessRights`, or "" unless plainly open or closed."""
-    if is_restriction(rights) or _CLOSED_RIGHTS.fullmatch(rights):
+    """Return the 瀏覽限制 for Dublin Core's `accessRights`, or "" for a statement that is neither.
+
+    A short value is a term and not a statement, so an unknown one counts as closed.
+    """
+    first_word = rights.partition(" ")[0].lower()
+    is_misspelt = first_word[:2] != "un" and nearest(first_word, ("restricted", "embargoed"), 0.85)
+    if is_restriction(rights) or _CLOSED_RIGHTS.fullmatch(rights) or is_misspelt:
         return CLOSED
-    return OPEN if _OPEN_RIGHTS.fullmatch(rights) else ""
+    if _OPEN_RIGHTS.fullmatch(rights):
+        return OPEN
+    is_unknown = _NEGATION.search(rights) or not _HARMLESS_RIGHTS.search(rights)
+    return CLOSED if is_unknown and _SHORT_TERM.fullmatch(rights) else ""
 
 
 def browsing_of_statement(label: str, text: str) -> str:

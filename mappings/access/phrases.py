@@ -28,6 +28,7 @@ MAYBE_ACCESS = (
     r"|暫緩|(涉及?|含)?(個資|隱私)|敏感"
     r"|closed|private|internal|external|hidden|draft|sensitive|on hold"
     r"|(un)?published|public|open( access)?|unrestricted"
+    r"|[?\ufffd]{2,4}"  # one that was saved in an encoding without its characters
 )
 # Where a value ends and a remark on it begins, as in 不開放（涉個資） or "restricted until 2050".
 REMARK = r"$|\s*[(\[:,;/.。、~-]|至|到|\s*\d|\s+(until|till|by|for|to|under|pending)\b"

@@ -259,9 +259,8 @@ def is_mistyped_record(one: TwinDescription, other: TwinDescription) -> bool:
     """Tell whether two records agree in every field that both fill, but for a typo in the title."""
     shared = one.details.keys() & other.details.keys()
     agree = all(one.details[name] == other.details[name] for name in shared)
-    # A short title needs more fields to agree.
-    needed = 1 if len(one.title.encode()) >= _TELLING_AMONG_SIBLINGS else 2
-    return agree and len(shared) >= needed and is_typo(one.title, other.title)
+    is_telling = len(shared) > 1 or len(one.title.encode()) >= _TELLING_AMONG_SIBLINGS
+    return agree and is_typo(one.title, other.title, strictly=not is_telling)
 
 
 def may_replace(one: TwinDescription, withdrawn: TwinDescription) -> bool:

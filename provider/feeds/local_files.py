@@ -26,13 +26,14 @@ BEING_WRITTEN = WarningType("being-written", "is still being written, and is lef
 
 _QUIET_SECONDS = 2
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".xml")
+_MOST_UNREAD = 3
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 def check_inside(path: str | Path, folders: Sequence[Path]) -> None:
     """Raise `Refusal` unless the path lies in one of the folders, once links are followed."""
-    real = Path(os.path.realpath(path))
-    if not any(real.is_relative_to(folder.resolve()) for folder in folders):
+    if not _is_inside(path, folders):
         raise Refusal(OUTSIDE_FOLDERS(folders=", ".join(map(str, folders)) or "-"))
 
 
@@ -62,6 +63,28 @@ def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> lis
     if _file_stats(source) != before:
         raise Refusal(BEING_WRITTEN().at(source))
     return copies
+
+
+def tables_in_subfolders(source: str, allowed: Sequence[Path] | None) -> dict[Path, bool]:
+    """Find the newest few tables below a feed's folder, which a load does not read.
+
+    Map each to whether it is newer than all the feed's own files. `allowed` is as in `copy_files`.
+    """
+    if not Path(source).is_dir():
+        return {}
+    newest = max((modified for _, modified in _file_stats(source).values()), default=0)
+    below = _file_stats(f"{glob.escape(source)}/*/**/*")
+    tables = [
+        path
+        for path in sorted(below, key=lambda path: below[path][1], reverse=True)
+        if path.suffix.lower() in _TABLES and (allowed is None or _is_inside(path, allowed))
+    ]
+    return {path: below[path][1] >= newest for path in tables[:_MOST_UNREAD]}
+
+
+def _is_inside(path: str | Path, folders: Sequence[Path]) -> bool:
+    real = Path(os.path.realpath(path))
+    return any(real.is_relative_to(folder.resolve()) for folder in folders)
 
 
 def _file_stats(source: str) -> dict[Path, tuple[int, float]]:

@@ -15,7 +15,7 @@ from loaders.images.run import match_images
 from loaders.pipeline.report import COUNTS, Report
 from loaders.pipeline.transaction import Options
 from mappings import access
-from mappings.problems import ErrorType, Refusal
+from mappings.problems import ErrorType, Refusal, WarningType
 from mappings.text import xml_safe
 from provider.feeds import alerts, download, local_files, saved, state
 from provider.feeds.saved import Feed
@@ -32,6 +32,14 @@ RESTRICTION_WAITS = ErrorType(
     "restriction-waits",
     "a restriction is waiting in this feed (units: {count}, such as {key}), and takes no effect "
     "until the feed loads; see to the other errors now",
+)
+SUBFOLDER_NOT_READ = WarningType(
+    "feed-subfolder", "is in a subfolder, and is not read; move it up if it is meant to be loaded"
+)
+SUBFOLDER_RESTRICTS = ErrorType(
+    "feed-subfolder-restricts",
+    "is in a subfolder, which is not read, and restricts {key}; move it into the feed's folder in "
+    "place of the older file, or out of the folder",
 )
 
 _PROBLEMS_KEPT = 10
@@ -96,7 +104,7 @@ def _run(
         if feed.matches_images:
             return match_images(home.catalogue, feed.collection, options)
         if (paths := fetch()) is not None:
-            return load_files(home.catalogue, paths, feed.reading, options)
+            return _load(home, feed, paths, options)
         return harvest(home.catalogue, _harvest_request(feed, home.settings.admin_email), options)
     except Refusal as refusal:
         report.refuse(refusal.problem)
@@ -104,6 +112,27 @@ def _run(
         report.refuse(FEED_BROKE(cause=error.strerror or "").at(feed.shown_source))
     except Exception as error:  # a fault of ours in one feed must not stop the others
         report.refuse(FEED_BROKE(cause=type(error).__name__).at(feed.shown_source))
+    return report
+
+
+def _load(home: Home, feed: Feed, paths: list[Path], options: Options) -> Report:
+    """Load a feed's files, unless a newer file in a subfolder has a restriction that they lack."""
+    allowed = home.feed_folders if feed.confined else None
+    unread = {} if feed.is_address else local_files.tables_in_subfolders(feed.source, allowed)
+    names = {path: xml_safe(str(path.relative_to(feed.source))) for path in unread}
+    trial = replace(options, dry_run=True, force=True, skip_invalid=True)
+
+    def restricted_by(files: list[Path]) -> set[str]:
+        return _restricted_keys(load_files(home.catalogue, files, feed.reading, trial))
+
+    for path in (path for path, is_newer in unread.items() if is_newer and not options.force):
+        if (keys := restricted_by([path])) and (keys := keys - restricted_by(paths)):
+            report = Report()
+            report.refuse(SUBFOLDER_RESTRICTS(key=min(keys)).at(names[path]))
+            return report
+    report = load_files(home.catalogue, paths, feed.reading, options)
+    for name in names.values():
+        report.add(SUBFOLDER_NOT_READ().at(name))
     return report
 
 
@@ -153,14 +182,18 @@ def _run_unattended(home: Home, feed: Feed, options: Options, started: int) -> F
 
 def _note_waiting_restrictions(report: Report, preview: Report) -> None:
     """Add an error to a refused load's `report` if its dry run (`preview`) restricts any unit."""
-    keys = {
+    if keys := _restricted_keys(preview):
+        report.add(RESTRICTION_WAITS(count=len(keys), key=min(keys)))
+
+
+def _restricted_keys(preview: Report) -> set[str]:
+    """Return `collection/key` for each stored unit that a dry run restricts."""
+    return {
         f"{difference.collection}/{difference.key}"
         for difference in preview.differences()
         if access.restrictions({difference.field: difference.new})
         and not access.restrictions({difference.field: difference.old})
     }
-    if keys:
-        report.add(RESTRICTION_WAITS(count=len(keys), key=min(keys)))
 
 
 def _outcome_of(report: Report) -> Outcome:
@@ -168,6 +201,8 @@ def _outcome_of(report: Report) -> Outcome:
         return "loaded"
     if not report.severities["error"]:
         return "left"
+    if any(problem.code == SUBFOLDER_RESTRICTS.code for problem in report.problems()):
+        return "held"
     errors = (problem for problem in report.problems() if problem.severity == "error")
     flags = (flag for problem in errors for flag in web_messages.choices(problem))
     is_held = report.rows_at_fault or any(flag.startswith(("allow", "force")) for flag in flags)

@@ -25,6 +25,10 @@ RESTRICTS_NEW_UNIT = WarningType(
     "the restricted {level} is new, so nothing loaded earlier is withheld; if you meant an "
     "existing one, check its name and those above it",
 )
+UNKNOWN_KEY = WarningType(
+    "restricts-unknown-key",
+    "no record has the key {key}, so this row restricts nothing; check the key and --collection",
+)
 RESTRICTS_NAMESAKE = ErrorType(
     "restricts-namesake",
     "this would restrict a new {level}, and leave {path} public; name every level above it",
@@ -108,4 +112,13 @@ def check_new_unit(
         for key in units.keys_like(tree.connection, intake.collection, start, end):
             if (found := tree.find(key)) and not found[1].withheld:
                 return [RESTRICTS_NAMESAKE(level=level.name, path=found[1].path())]
-    return [RESTRICTS_NEW_UNIT(level=level.name)]
+    return [RESTRICTS_NEW_UNIT(level=level.name)] if intake.transaction.first_new_id > 1 else []
+
+
+def check_new_record(draft: UnitDraft) -> list[Problem]:
+    """Return a warning if a row with a new key holds nothing but its key and a restriction."""
+    if not access.restrictions(draft.values):
+        return []
+    filled = {name for name, value in draft.values.items() if value}
+    is_bare = filled - draft.level.key_parts.keys() <= access.NAMES
+    return [UNKNOWN_KEY(key=draft.key)] if is_bare else []

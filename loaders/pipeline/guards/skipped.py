@@ -1,13 +1,16 @@
 """Honouring restrictions in rows skipped as invalid: withhold the record, or fail the load."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from loaders.catalogue.tree import Tree
 from loaders.pipeline.collection_load import CollectionLoad
 from loaders.pipeline.guards import index
 from loaders.pipeline.unit_writer import Edit
+from loaders.validation.keys import may_be_rounded
+from loaders.validation.level_cells import identifying_fields
 from mappings.access import changes
 from mappings.problems import ErrorType, Refusal
+from mappings.profile.levels import Level
 from store import match_keys, units
 from store.published import publications
 from store.temp.stage import SkippedRestriction
@@ -68,6 +71,8 @@ def _withhold_twin(load: CollectionLoad, row: SkippedRestriction) -> None:
         is_settled = False  # it describes nothing, and may be a heading over the rows below it
     elif row.key:
         is_settled = not exposed
+    elif twins and _has_malformed_key(tree.level(row.level), units.decode(row.cells)):
+        is_settled = False  # it may be a range or a list of keys, of which the title finds only one
     elif twins:
         is_settled = len(exposed) <= 1
     else:
@@ -75,3 +80,10 @@ def _withhold_twin(load: CollectionLoad, row: SkippedRestriction) -> None:
     if not is_settled:
         raise Refusal(RESTRICTION_LOST().at(load.sources[row.source].table.file, row.row))
     load.editor.save([edit for old in exposed for edit in restricted(tree, old, [row.cells])])
+
+
+def _has_malformed_key(level: Level, cells: Mapping[str, str]) -> bool:
+    """Tell whether a row that gives no key has its key cells filled, and not merely rounded."""
+    whole = level.key_field and cells.get(level.key_field.name)
+    typed = [whole] if whole else [cells.get(field.name) for field in identifying_fields(level)]
+    return bool(level.keys) and all(cell and not may_be_rounded(cell) for cell in typed)

@@ -1,5 +1,6 @@
 """Restrictions that nearly escape: inverted flags, dividers, formats, suffixes and sheets."""
 
+import os
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -9,8 +10,11 @@ import pytest
 from loaders.authorities.lists import open_list, read_rows
 from loaders.drafting import guess_plan
 from loaders.harvest.run import HarvestRequest, harvest
+from loaders.pipeline.guards.moves import check_new_record
 from loaders.readers.spreadsheet.ods import read_ods
+from loaders.validation.drafts import UnitDraft
 from mappings.access.columns import field_to_read_as, yes_may_mean_closed
+from mappings.access.other_systems import browsing_of_rights
 from mappings.access.own_words import known_to_open
 from mappings.access.wording import is_divider
 from tests.support import partners
@@ -253,3 +257,67 @@ def test_an_ods_number_is_read_as_the_restriction_that_it_shows():
         row = f"<table:table-row>{cells}</table:table-row>"
         archive.writestr("content.xml", f"<table:table {spaces}>{row}</table:table>")
         assert list(read_ods(archive)[0].rows()) == [["不開放", "1"]]
+
+
+def test_a_near_title_is_a_twin_where_there_is_no_other_field(sqlite_archive):
+    closed = {"Record key": "1", "title": "Inqest on a pilot", "瀏覽限制": "不開放"}
+    sqlite_archive.load([closed], "dc")
+    corrected = {"Record key": "2", "title": "Inquest on a pilot"}
+    assert errors(sqlite_archive.try_load([corrected], "dc")) == TWIN
+
+
+@pytest.mark.parametrize(
+    ("cells", "code"),
+    [({"????": "???"}, "near-access-column"), ({"State": "???"}, "unread-access-values")],
+)
+def test_an_access_column_lost_to_question_marks(sqlite_archive, cells, code):
+    assert errors(sqlite_archive.try_load([volume(1, **cells)], "imh")) == [code]
+
+
+def test_an_unknown_term_under_access_rights_is_closed():
+    closed = ["Restriced", "Restriced until the donor dies", "Campus", "Not available", "校內"]
+    others = ["", "Open", "Unrestricted", "No restrictions", "CC BY", "Public domain", "無限制"]
+    others += ["原檔使用限制：限閱", "Ask the archivist before you quote from it"]
+    assert [text for text in closed + others if browsing_of_rights(text) == "不開放"] == closed
+
+
+def test_a_restricting_row_with_a_range_of_keys_cannot_be_skipped(sqlite_archive):
+    sqlite_archive.load([volume(2), volume(3)], "imh")
+    row = volume(2, 館藏號="06-21-0002~0003", 瀏覽限制="不開放")
+    report = sqlite_archive.try_load([row], skip_invalid=True)
+    assert (report.refused, errors(report)[-1]) == (True, "restriction-lost")
+
+
+def test_drafting_again_without_the_access_column_is_refused(sqlite_archive):
+    rows = [{"編號": "A1", "名稱": "甲案"}, {"編號": "A2", "名稱": "乙案"}]
+    file = sqlite_archive.folder / "a.csv"
+    write_csv(file, [rows[0] | {"狀態": "開放"}, rows[1] | {"狀態": "不開放"}])
+    draft = ("draft", file, "--name", "own", "--overwrite")
+    sqlite_archive.cli(*draft)
+    sqlite_archive.load(file, "own")
+    write_csv(file, rows)
+    assert "has no column “狀態”" in sqlite_archive.cli(*draft).stderr
+
+
+def test_a_restriction_in_a_subfolder_holds_its_feed(sqlite_archive):
+    archive, folder = sqlite_archive, sqlite_archive.folder / "ex"
+    (folder / "2026").mkdir(parents=True)
+    os.utime(write_csv(folder / "a.csv", [volume(1)]), (2000, 2000))
+    archive.cli("feed", "add", "ex", folder, "--collection", "imh", "--profile", "imh")
+    assert archive.cli("sync").exit_code == 0
+    below = write_csv(folder / "2026" / "a.csv", [volume(1, 瀏覽限制="不開放")])
+    held = archive.cli("sync")
+    assert (held.exit_code, "restricts imh/06-21-0001" in held.stderr) == (1, True)
+    os.utime(below, (1000, 1000))  # an old copy only gets a warning
+    loaded = archive.cli("sync")
+    assert (loaded.exit_code, "is in a subfolder" in loaded.stderr) == (0, True)
+
+
+def test_a_bare_restriction_under_a_new_key_gets_a_warning(sqlite_archive):
+    with sqlite_archive.catalogue.reading() as connection:
+        level = sqlite_archive.catalogue.profile(connection, "imh").bottom
+    bare = {"館藏號": "06-21-0020", "瀏覽限制": "不開放"}
+    drafts = [
+        UnitDraft(level, "06-21-0020", None, cells) for cells in (bare, bare | {"題名": "甲"})
+    ]
+    assert [len(check_new_record(draft)) for draft in drafts] == [1, 0]
