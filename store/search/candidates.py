@@ -40,7 +40,7 @@ class IndexQueries:
     def of(self, query: Query, tier: Tier) -> list[str]:
         """Build the index queries for a search, narrowed to one tier. A candidate matches them all.
 
-        FTS5 takes one. PostgreSQL gets one for each word and filter, because GIN skips ahead
+        FTS5 takes one. PostgreSQL gets one for each pair, word and filter, because GIN skips ahead
         between separate queries, but steps through every entry of the rarer tokens within one.
         """
         wanted = self._clauses(query.every_filter)
@@ -63,11 +63,8 @@ class IndexQueries:
         `leads` are the token prefixes to look for keywords under, such as `tokens.TITLE`.
         """
         match condition:
-            case Word(text, None):
-                return self._word(text, list(leads))
-            case Word(text, slots):
-                zones = (KEYWORD_LEADS if slot[1] else (tokens.OTHER,) for slot in slots or ())
-                return self._word(text, sorted({lead for zone in zones for lead in zone}))
+            case Word():
+                return self._word(condition.text, _leads_of(condition, leads))
             case Term(facet, value):
                 return self.token(f"{tokens.TERM}{facet}{value}")
             case WholeTitle(digest):
@@ -99,7 +96,18 @@ class IndexQueries:
             case AnyOf((words, WholeTitle() as title)):
                 by_title = self.matching(title)
                 return [self.any_of([clause, by_title]) for clause in self._clauses(words, leads)]
+            case Word(text) if self._postgresql and len(text) > 1:
+                return self._word_by_token(text, _leads_of(condition, leads))
         return [self.matching(condition, leads)]
+
+    def _word_by_token(self, text: str, leads: list[str]) -> list[str]:
+        """Split `_word`'s query into one for each token. A candidate must match them all."""
+        if not leads:
+            return []
+        numbers, pairs = _tokens_of(text, leads)
+        clauses = [*map(self.token, numbers), *(self._word(pair, leads) for pair in pairs)]
+        # Those alone would accept one pair in the title and another in a note.
+        return [*clauses, self._word(text, leads)] if len(leads) > 1 else clauses
 
     def _word(self, text: str, leads: list[str]) -> str:
         if not leads or (len(text) == 1 and not self._single_characters):
@@ -107,14 +115,28 @@ class IndexQueries:
         if len(text) == 1:
             prefix = ":*" if self._postgresql else "*"
             return self.any_of(self.token(lead + text) + prefix for lead in leads)
-        wanted = tokens.pairs(text)
-        numbers = [] if tokens.OTHER in leads else tokens.number_tokens(text)
-        if numbers:
-            wanted = [pair for pair in wanted if pair.strip("0123456789-")]
+        numbers, pairs = _tokens_of(text, leads)
         in_one_text = self.any_of(
-            self.all_of(self.token(lead + pair) for pair in _spread(wanted)) for lead in leads
+            self.all_of(self.token(lead + pair) for pair in pairs) for lead in leads
         )
-        return self.all_of([*map(self.token, _spread(numbers)), in_one_text])
+        return self.all_of([*map(self.token, numbers), in_one_text])
+
+
+def _leads_of(word: Word, keyword_leads: Iterable[str]) -> list[str]:
+    """Return the token prefixes to look a word up under: those of its fields, if it names any."""
+    if word.slots is None:
+        return list(keyword_leads)
+    zones = (KEYWORD_LEADS if is_keyword else (tokens.OTHER,) for _, is_keyword in word.slots)
+    return sorted({lead for zone in zones for lead in zone})
+
+
+def _tokens_of(text: str, leads: list[str]) -> tuple[list[str], list[str]]:
+    """Return the number tokens and the character pairs by which to look a word up."""
+    pairs = tokens.pairs(text)
+    numbers = [] if tokens.OTHER in leads else tokens.number_tokens(text)
+    if numbers:
+        pairs = [pair for pair in pairs if pair.strip("0123456789-")]
+    return _spread(numbers), _spread(pairs)
 
 
 def _spread(wanted: list[str]) -> list[str]:

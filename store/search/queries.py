@@ -263,7 +263,8 @@ class _Search:
             index = sa.table(name, sa.column("rowid", sa.Integer), sa.column(name))
             return index, index.c.rowid, index.c[name].op("MATCH")(" AND ".join(candidates))
         index = sa.table(name, sa.column("unit_id", sa.Integer), sa.column("pairs"))
-        wanted = candidates if block is None else [*candidates, func.concat("block", block)]
+        # The block goes first, so that GIN skips straight to it in the other tokens' lists.
+        wanted = candidates if block is None else [func.concat("block", block), *candidates]
         matches = (index.c.pairs.bool_op("@@")(sa.cast(part, TSQUERY)) for part in wanted)
         return index, index.c.unit_id, sa.and_(*matches)
 
