@@ -239,6 +239,8 @@ class RowStager:
             problems += moves.check_blank_level(load, draft, above, self._fullest.claims)
         if is_new and not level.keys:
             problems += moves.check_new_unit(load, draft, above)
+        elif is_new:
+            problems += moves.check_new_record(draft)
         return problems
 
     def _leaves_levels_blank(self, lineage: AncestorDrafts) -> bool:

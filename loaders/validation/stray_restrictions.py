@@ -39,7 +39,6 @@ DIVIDER = ErrorType(
 )
 
 _OTHER_ROWS = re.compile("以[下上]|[下次後后前上][一二兩两三]?[件卷冊册筆笔列]")
-_DECLASSIFIED = re.compile("已.{0,3}解密|[註注][銷销]")
 
 
 class _Kind(enum.Enum):
@@ -167,10 +166,12 @@ def _findings(cell: str, field: Field, kind: _Kind) -> Iterator[_Finding]:
         yield _Finding(cell, access.BROWSING, True)
         return
     for text in labels if kind is _Kind.NAME else [cell]:
-        if forbids_description(text) or restricts_in_english(text):
+        if forbids_description(text):
             yield _Finding(text, access.BROWSING, True)
-        elif meant := field_meant_by(text):
-            yield _Finding(text, meant, not _DECLASSIFIED.search(cell))
+        elif meant := field_meant_by(text):  # 機密 with a remark may tell of the original's past
+            yield _Finding(text, meant, meant == access.BROWSING)
+        elif restricts_in_english(text):  # public inventories have titles with [RESTRICTED]
+            yield _Finding(text, access.BROWSING, kind is not _Kind.NAME)
 
 
 def _is_answered(finding: _Finding, values: Mapping[str, str]) -> bool:

@@ -248,11 +248,12 @@ def is_mistyped_level(one: TwinDescription, sibling: TwinDescription, *, is_name
     """Tell whether a level, such as a series, is its sibling with a typing error in the name.
 
     If the load names the sibling too (`is_named`), it probably means both, so only the likeliest
-    errors count. Levels that have numbers are told apart by them.
+    errors count. Levels are told apart by their numbers, or by a longer name: 人事 and 人事室.
     """
     if one.path[-1].number and sibling.path[-1].number:
         return False
-    return is_typo(one.title, sibling.title, strictly=is_named)
+    shorter, longer = sorted((one.title, sibling.title), key=len)
+    return not longer.startswith(shorter) and is_typo(shorter, longer, strictly=is_named)
 
 
 def is_mistyped_record(one: TwinDescription, other: TwinDescription) -> bool:

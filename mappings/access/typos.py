@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 NUMERALS = re.compile("[0-9〇一二三四五六七八九十百甲乙丙丁戊己庚辛上中下]+")
 
 # Names that differ in two of these are a pair, as 湖北 and 湖南 are.
-_CONTRASTS = frozenset("东西南北前后左右内外正副男女春夏秋冬新旧大小出入收发")
+_CONTRASTS = frozenset("东西南北前后左右内外正副男女春夏秋冬新旧大小出入收发山陕")
 _LONG_NAME, _LONG_LATIN_NAME = 4, 6  # in characters; shorter names often differ by one
 _FIRST_UNSORTED_ROW = 0xD8  # of GB 2312, whose rows before it are in order of pronunciation
 _ROW_LENGTH, _SAME_SOUND = 94, 30  # few syllables have more characters there than the latter

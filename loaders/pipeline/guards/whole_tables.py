@@ -11,24 +11,25 @@ from loaders.validation.columns import Column, Columns
 from mappings import access
 from mappings.access import notices
 from mappings.access.wording import is_restriction, name_restricts
-from mappings.problems import ErrorType, Problem, Refusal
+from mappings.problems import Problem, Refusal, WarningType
 from mappings.text import fold_heading
 
-MERGED_RESTRICTION = ErrorType(
+# Not an error, since a blank is the usual way to say that a new record is open.
+MERGED_RESTRICTION = WarningType(
     "blank-under-restriction",
     "this cell is blank below a restriction, where other rows say {value}, as a merged cell is in "
-    "a CSV. A blank withholds nothing: write the restriction or {value} in each such cell, or use "
-    "--allow open",
+    "a CSV. A blank withholds nothing: if the restriction covers this row too, write it here",
 )
 
 _FOLDERS_READ = 2  # higher folders are named for the machine, and not for the records
+_SIGNS_OF_MERGING = 3  # rows that spell out the open value, and blanks below a restriction
 
 
 def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
     """Wrap a source so that reading its rows also checks the blank access cells.
 
     The file is refused if it has such blanks while its name, its folder or a notice inside it says
-    that it is restricted. So it is if the blanks look like merged cells.
+    that it is restricted. Blanks that look like merged cells get a warning.
     """
     table, rows = source.table, source.table.rows
     try:
@@ -37,10 +38,13 @@ def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
     except Refusal:
         return source  # the load reports this, with its place in the file
 
+    def warn(problem: Problem) -> None:
+        transaction.report.add(problem.as_warning().at(table.file))
+
     def refuse(problem: Problem) -> None:
         if not transaction.options.allows("open"):
             raise Refusal(problem.at(table.file))
-        transaction.report.add(problem.as_warning().at(table.file))
+        warn(problem)
 
     inside = [problem for problem in table.problems if problem.code == notices.NOTICE.code]
     table.problems[:] = [problem for problem in table.problems if problem not in inside]
@@ -57,7 +61,7 @@ def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
     ]
     for column, open_value in () if source.has_marks else _columns_that_may_be_merged(columns):
         if column.position < len(table.columns):
-            rows = _watching_blanks(rows, column, open_value, of_records, refuse)
+            rows = _watching_blanks(rows, column, open_value, of_records, warn)
     return replace(source, table=replace(table, rows=rows))
 
 
@@ -116,24 +120,24 @@ def _watching_blanks(
     column: Column,
     open_value: str,
     of_records: list[int],
-    refuse: Callable[[Problem], None],
+    warn: Callable[[Problem], None],
 ) -> Iterator[Row]:
-    """Yield the rows, then refuse the file if the blanks in `column` look like merged cells.
+    """Yield the rows, then warn if the blanks in `column` look like merged cells.
 
     They do if one is below a restriction, while other rows spell out `open_value`. A merged range
     keeps its value in its first row, so they do not if the first record is blank. `of_records` has
     the positions of the columns that describe records.
     """
-    above, says_open, first_blank, begins_blank = "", False, 0, False
+    above, opens, blanks, first_blank, begins_blank = "", 0, 0, 0, False
     for row in rows:
         if value := row.cells[column.position].strip():
-            says_open |= value == open_value
+            opens += value == open_value
             # A series' restriction covers the rows below it in any case.
             is_record = value != open_value and any(row.cells[at] for at in of_records)
             above = value if is_record else open_value
         elif above != open_value and any(row.cells[at] for at in of_records):
             begins_blank |= not above
-            first_blank = first_blank or row.number
+            blanks, first_blank = blanks + 1, first_blank or row.number
         yield row
-    if says_open and first_blank and not begins_blank:
-        refuse(MERGED_RESTRICTION(value=open_value).at(row=first_blank, column=column.heading))
+    if opens and blanks and opens + blanks >= _SIGNS_OF_MERGING and not begins_blank:
+        warn(MERGED_RESTRICTION(value=open_value).at(row=first_blank, column=column.heading))

@@ -105,6 +105,8 @@ class TemplateTable:
 
     def finish(self, *problems: Problem) -> None:
         """Add `problems` and the warnings about unread cells to the table, after its last row."""
+        for column in self._unread.values():
+            column.finish()
         self.source.table.problems.extend([*problems, *loss_warnings(self.losses)])
 
     def as_source(self, rows: Iterable[Row]) -> Source:

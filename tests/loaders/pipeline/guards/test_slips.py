@@ -80,7 +80,7 @@ def test_a_shifted_restriction_is_caught_under_map_too(sqlite_archive):
 )
 def test_a_restriction_in_an_ordinary_column(sqlite_archive, cells):
     rows = [
-        volume(1, 備註="機密，民國40年已解密"),
+        volume(1, 備註="機密，民國40年核定"),
         volume(2, 題名="機密", 使用限制="不開放", 備註="原列機密，已銷毀"),
     ]
     assert problems(sqlite_archive.load(rows)) == [("misplaced-restriction", 2, "備註")]
@@ -236,7 +236,7 @@ def test_a_twin_series_is_opened_explicitly(closed_series, cells, choices):
 
 
 def test_one_name_in_two_places_makes_no_twins(closed_series):
-    rows = [volume(3, 副全宗名="鐵路", 系列名="臺籍人事"), volume(4, 系列名="臺籍人事經費")]
+    rows = [volume(3, 副全宗名="鐵路", 系列名="臺籍人事"), volume(4, 系列名="臺籍人事費")]
     assert codes(closed_series.load(rows)) == []
 
 
@@ -541,13 +541,13 @@ def test_drafting_again_does_not_publish_an_internal_column(sqlite_archive):
     assert sqlite_archive.cli(*draft, "--role", "附記=note").exit_code == 0
 
 
-def test_english_words_count_as_a_label_but_not_in_prose(sqlite_archive):
+def test_english_words_that_may_concern_the_originals_warn_at_most(sqlite_archive):
     rows = [
         volume(1, 題名="Payroll [RESTRICTED]"),
         volume(2, 備註="The mill closed for repairs; the public was restricted to the yard."),
         volume(3, 使用限制="Closed until 2040"),
     ]
-    assert problems(sqlite_archive.try_load(rows, "imh")) == [("misplaced-restriction", 2, "題名")]
+    assert problems(sqlite_archive.load(rows, "imh")) == [("misplaced-restriction", 2, "題名")]
 
 
 @pytest.mark.parametrize(("date", "is_refused"), [("1920-05", True), ("", True), ("1921", False)])

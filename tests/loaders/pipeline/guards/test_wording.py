@@ -119,17 +119,19 @@ def test_a_name_is_a_notice(sqlite_archive, name):
 
 
 @pytest.mark.parametrize(
-    ("values", "is_refused"),
+    ("values", "warns"),
     [
-        (["開放", "不開放", ""], True),
+        (["開放", "不開放", ""], False),
+        (["開放", "不開放", "", ""], True),
         (["不開放", "", "開放", "開放"], True),
         (["", "不開放", "", "", "開放"], False),
         (["不開放", "", "", ""], False),
     ],
 )
-def test_blanks_that_look_like_merged_cells(sqlite_archive, values, is_refused):
+def test_blanks_that_look_like_merged_cells(sqlite_archive, values, warns):
     rows = [volume(number, 瀏覽限制=value) for number, value in enumerate(values, 1)]
-    assert errors(sqlite_archive.try_load(rows, "imh")) == ["blank-under-restriction"] * is_refused
+    report = sqlite_archive.load(rows, "imh")
+    assert [problem.code for problem in report.problems()] == ["blank-under-restriction"] * warns
 
 
 def test_an_internal_note_is_known_under_another_title_and_parent(sqlite_archive):
