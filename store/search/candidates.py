@@ -90,13 +90,15 @@ class IndexQueries:
 
     def _clauses(self, condition: Condition, leads: Iterable[str] = KEYWORD_LEADS) -> list[str]:
         """Split a condition into index queries that must all match: `a AND b` gives two."""
+        if not self._postgresql:
+            return [self.matching(condition, leads)]
         match condition:
             case AllOf(parts) | AnyOf((_,) as parts):
                 return [clause for part in parts for clause in self._clauses(part, leads)]
             case AnyOf((words, WholeTitle() as title)):
                 by_title = self.matching(title)
                 return [self.any_of([clause, by_title]) for clause in self._clauses(words, leads)]
-            case Word(text) if self._postgresql and len(text) > 1:
+            case Word(text) if len(text) > 1:
                 return self._word_by_token(text, _leads_of(condition, leads))
         return [self.matching(condition, leads)]
 

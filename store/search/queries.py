@@ -1,6 +1,7 @@
 """Finding a query's hits, in the order of their ids or of a field."""
 
 from collections.abc import Sequence
+from functools import cache
 from math import ceil
 from typing import Any
 
@@ -9,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Select, Table, func, select
 from sqlalchemy.dialects.postgresql import TSQUERY
 
 from store import bulk
+from store.prepared import Prepared
 from store.search import tokens
 from store.search.candidates import IndexQueries
 from store.search.conditions import (
@@ -98,30 +100,43 @@ def scan(connection: Connection, word: str) -> int:
 
 def levels(connection: Connection, collection: str, scope: Scope) -> list[str]:
     """Return the names of the levels at which a collection has searchable units."""
-    found = set()
-    for table in tables(scope):
-        first = select(table.c.level).where(table.c.collection == collection)
-        first, level = first.order_by(table.c.level).limit(1), ""
-        while level := connection.scalar(first.where(table.c.level > level)) or "":
-            found.add(level)
-    return sorted(found)
+    found = (_levels_in(table).rows(connection, collection=collection) for table in tables(scope))
+    return sorted({level for rows in found for (level,) in rows if level})
 
 
 def last_id(connection: Connection, table: Table = public_documents) -> int:
     """Return the highest unit id in the index, which is roughly the size of the catalogue."""
-    return connection.scalar(select(func.max(table.c.unit_id))) or 0
+    return int(_last_id_in(table).rows(connection)[0][0] or 0)
 
 
 def is_outdated(connection: Connection, scope: Scope) -> bool:
     """Tell whether any document was indexed before an upgrade, and so needs a republish."""
-    return any(
-        connection.scalar(select(table.c.unit_id).where(table.c.position.is_(None)).limit(1))
-        for table in tables(scope)
-    )
+    return any(_one_outdated_in(table).rows(connection) for table in tables(scope))
 
 
 def tables(scope: Scope) -> tuple[Table, ...]:
     return TABLES if scope is Scope.WITH_WITHHELD else (public_documents,)
+
+
+@cache
+def _levels_in(table: Table) -> Prepared:
+    """Return a query that steps from each level to the next. DISTINCT would read every row."""
+    level, is_in_collection = table.c.level, table.c.collection == sa.bindparam("collection")
+    lowest = select(func.min(level).label("level")).where(is_in_collection)
+    found = lowest.cte("found", recursive=True)
+    following = select(lowest.where(level > found.c.level).correlate(found).scalar_subquery())
+    found = found.union_all(following.select_from(found).where(found.c.level.is_not(None)))
+    return Prepared(select(found.c.level))
+
+
+@cache
+def _last_id_in(table: Table) -> Prepared:
+    return Prepared(select(func.max(table.c.unit_id)))
+
+
+@cache
+def _one_outdated_in(table: Table) -> Prepared:
+    return Prepared(select(table.c.unit_id).where(table.c.position.is_(None)).limit(1))
 
 
 def _merged(rows: list[tuple[int, Any]], order: Order) -> list[int]:
@@ -152,7 +167,7 @@ class _Search:
         if not self._candidates:
             return self._ids(self._rows().order_by(self._table.c.unit_id), limit)
         if self._candidates != self._by_longer_words:  # avoid looking up single characters
-            if self._by_longer_words and self._proposes_few(self._by_longer_words, 4 * limit):
+            if self._by_longer_words and self._longer_words_suffice(limit):
                 self._candidates = self._by_longer_words
             elif len(dense := self._scanned(limit)) == limit:
                 return dense
@@ -208,6 +223,18 @@ class _Search:
             return []
         furthest = min(sampled) + limit * _SPARSEST
         return self._ids(self._rows().where(unit_id <= furthest).order_by(unit_id), limit)
+
+    def _longer_words_suffice(self, limit: int) -> bool:
+        """Tell whether the index narrows the search enough without its one-character words."""
+        candidates = self._by_longer_words
+        if self._postgresql:
+            # GIN would look the character up anew for every block, so more false candidates are
+            # worth testing. One block shows how many there are to each hit.
+            block = self._middle_block()
+            index, unit_id, matches = self._lookup(candidates, block)
+            if hits := self._ids(self._tested(index, unit_id).where(matches), limit):
+                return self._proposes_few(candidates, _SPARSEST * len(hits), block)
+        return self._proposes_few(candidates, 4 * limit)
 
     def _proposes_few(
         self, candidates: list[str], most: int, block: ColumnElement[Any] | None = None

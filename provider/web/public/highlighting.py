@@ -59,6 +59,8 @@ def _page_tag() -> str:
 
 
 def _with_marks(text: str, marked: set[int], start: int, end: int) -> str:
+    if not marked:
+        return str(escape(text[start:end]))
     edges = sorted(edge for edge in marked ^ {index + 1 for index in marked} if start < edge < end)
     pieces = ((first, escape(text[first:last])) for first, last in pairwise([start, *edges, end]))
     return "".join(

@@ -108,6 +108,7 @@ def test_any_condition_on_any_text_gives_the_hits_of_a_scan(archive):
             assert search_queries.find(connection, query, Scope.PUBLIC, limit) == scanned[:limit], (
                 query
             )
+            assert search_queries.has_hits(connection, query, Scope.PUBLIC) == bool(scanned), query
 
 
 def test_hits_that_begin_late_come_in_order(archive):
