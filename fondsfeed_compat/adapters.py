@@ -15,6 +15,8 @@ from loaders.rows import Source
 from loaders.validation.table import TableValidator
 from mappings.crosswalks import ead_paths
 from mappings.problems import TRANSLATIONS, ProblemType, Severity
+from mappings.profile import Profile
+from mappings.profile.levels import Level
 from store.units import StoredUnit
 
 
@@ -62,3 +64,15 @@ class Comparer(RowStager):
 
 
 carrier = with_old_keywords(ead_paths.element_for_attribute, {"place": "elements"})
+
+
+def level(each: Level) -> str:
+    from provider.web.staff import labels
+
+    return labels.level(each)
+
+
+def profile(each: Profile) -> str:
+    from provider.web.staff import labels
+
+    return labels.profile(each)

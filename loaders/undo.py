@@ -68,7 +68,7 @@ def _undo(transaction: Transaction, load_id: int | None) -> None:
         raise Refusal(NOTHING_TO_UNDO())
     transaction.summary |= {"undoes": load_id, "feeds": undone.summary["feeds"]}
     edited = undone.summary["collections"] if edited_units else []
-    writers = {name: transaction.editor(name) for name in edited}
+    writers = {name: transaction.writer(name) for name in edited}
     still_needed = {
         unit_id
         for batch in history.changes_of_load(connection, load_id)

@@ -134,7 +134,7 @@ class SearchFields:
         # Most units have neither, and a load is quicker for not making their access points.
         for index, field in self._indexed[unit.level]:
             if cell := unit.values.get(field.name):
-                values = unit.each(field)
+                values = unit.values_of(field)
                 if ")" in cell or "）" in cell:
                     values = [bare(index, value) for value in values]
                 if not _is_tidy(cell):

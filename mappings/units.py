@@ -260,7 +260,7 @@ class Unit:
         holder = self.holder(field)
         return holder.values.get(field.name, "") if holder else ""
 
-    def each(self, field: Field) -> list[str]:
+    def values_of(self, field: Field) -> list[str]:
         """Return a field's separate values, from this unit or its ancestor at the field's level."""
         holder = self if field.depth == self.level.depth else self.holder(field)
         if not holder or field.name not in holder.values:
@@ -299,7 +299,7 @@ class Unit:
                     if (typed := entry.get(only.name))
                 ]
             case [only]:
-                return [read_range(value, "", short_years) for value in self.each(only)]
+                return [read_range(value, "", short_years) for value in self.values_of(only)]
         return []
 
     def part(self, name: str) -> str | None:

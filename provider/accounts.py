@@ -111,7 +111,7 @@ def change(
 
 
 def authenticate(
-    store: Store, passing: TransientStore, name: str, password: str, visitor: Visitor
+    store: Store, transient: TransientStore, name: str, password: str, visitor: Visitor
 ) -> Account:
     """Return the account if the name and password are right, or raise `Refusal`.
 
@@ -125,12 +125,12 @@ def authenticate(
         _sha256(xml_safe(visitor.mark)), _sha256(browser_mark(account))
     )
     subject = f"browser {visitor.mark}" if is_known else _sha256(name)
-    attempt = throttle.admit(passing, subject, None if is_known else visitor.address)
+    attempt = throttle.admit(transient, subject, None if is_known else visitor.address)
     hashed = account.password_hash if account else _dummy_hash()
     matches = check_password_hash(hashed, _normalised(password))
     if not (account and account.enabled and matches):
         raise Refusal(WRONG_LOGIN())
-    attempts.clear(passing, subject, attempt)
+    attempts.clear(transient, subject, attempt)
     return account
 
 

@@ -53,6 +53,27 @@ def test_old_arguments_and_attributes():
     assert (problem.message(), problem.message("zh")) == ("no 1", "沒有 1")
 
 
+def test_renamed_arguments_of_functions_tuples_and_methods(sqlite_archive):
+    with pytest.warns(DeprecationWarning) as warned:
+        from store.passing import Passing
+        from store.stage import Stage, Variant
+
+        from store import jobs
+
+        assert jobs.find(passing=Passing(sqlite_archive.home.store)) == []
+        variant = Variant(claim="described", rows=2, first=1)
+        assert (variant.claim, variant) == ("described", ("described", 2, 1))
+        stage = Stage()
+        stage.add_keyless(likeness="a title", lineage=0, stated="{}")
+        assert stage.keyless_like(likeness="a title") == ["{}"]
+    assert "passing is deprecated: it is now transient" in [str(one.message) for one in warned]
+
+
+@pytest.mark.parametrize("module", ["provider.web.views", "provider.web.staff.labels"])
+def test_a_module_that_the_pages_share_can_be_imported_first(module):
+    assert subprocess.run([sys.executable, "-c", f"import {module}"], cwd=ROOT).returncode == 0
+
+
 def test_a_name_that_never_was_is_still_an_error():
     with pytest.raises(ImportError):
         from store.passing import nothing  # noqa: F401

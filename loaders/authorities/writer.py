@@ -70,7 +70,7 @@ class AuthorityWriter:
             batch.sort(key=lambda unit: unit.collection)
             for name, own in groupby(batch, lambda unit: unit.collection):
                 if name in known and (items := _relink(tree_of(name), list(own))):
-                    queued[name] = transaction.editor(name)
+                    queued[name] = transaction.writer(name)
                     queued[name].queue.add(items)
         for unit_writer in queued.values():
             transaction.publish(unit_writer)

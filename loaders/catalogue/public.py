@@ -25,7 +25,7 @@ class FoundUnit(NamedTuple):
     """A unit, with its publication state."""
 
     unit: Unit
-    listing: Publication | None  # None if it was never public
+    publication: Publication | None  # None if it was never public
 
 
 class CollectionSize(NamedTuple):
@@ -119,9 +119,9 @@ def preceding(tree: Tree, parent: FoundUnit, child: Publication) -> FoundUnit:
     the sibling itself if it has no children.
     """
     found = parent
-    while found.listing and found.listing.children:
+    while found.publication and found.publication.children:
         start = child if found is parent else None
-        last, _ = children_beside(tree, found.listing, start, 1, before=True)
+        last, _ = children_beside(tree, found.publication, start, 1, before=True)
         if not last:
             break
         found = last[0]
@@ -181,8 +181,8 @@ def records_in(
     stamps = published_tree.record_stamps(connection, unit_ids)
     for ids in bulk.batches(stamps):
         for found in by_id(connection, trees, ids, Scope.PUBLIC):
-            assert found.listing
-            yield found, stamps[found.listing.unit_id]
+            assert found.publication
+            yield found, stamps[found.publication.unit_id]
 
 
 def entries_of(connection: Connection, collection: str, key: str) -> dict[str, Entry]:

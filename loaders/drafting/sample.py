@@ -49,9 +49,9 @@ def _units(plan: Plan, profile: Profile) -> list[Unit]:
     units: dict[str | None, Unit] = {}
     for batch in validator.batches(problems.append):
         for row in batch:
-            if not row.claim or any(problem.severity == "error" for problem in row.problems):
+            if not row.draft or any(problem.severity == "error" for problem in row.problems):
                 continue
-            for draft in (*row.lineage.claims, row.claim):
+            for draft in (*row.lineage.drafts, row.draft):
                 fields = {name: value for name, value in draft.values.items() if value}
                 parent = units.get(draft.parent_key)
                 units[draft.key] = Unit(

@@ -112,7 +112,7 @@ def _find_units(
     for collection, key in names:
         by_collection.setdefault(collection, set()).add(key)
     for collection, keys in sorted(by_collection.items()):
-        writer, found = transaction.editor(collection), []
+        writer, found = transaction.writer(collection), []
         for part in bulk.batches(sorted(keys)):
             writer.tree.prepare(part)
             for key in part:

@@ -90,11 +90,11 @@ class Mover:
         typed = {level.parent.name: self._parent_key} if level.parent else {}
         for old in chosen:
             parsed = rows.read(tree, old, ancestry, typed)
-            if parsed.claim and parsed.claim.parent_key == old.parent_key:
+            if parsed.draft and parsed.draft.parent_key == old.parent_key:
                 rows.unchanged.append(old.id)
                 continue
-            if renumber and parsed.claim and level.number and can_renumber(level):
-                number = (number or _last_number(tree, level, parsed.claim.parent_key)) + 1
+            if renumber and parsed.draft and level.number and can_renumber(level):
+                number = (number or _last_number(tree, level, parsed.draft.parent_key)) + 1
                 parsed = rows.read(tree, old, ancestry, {level.number.name: str(number)})
             yield old, parsed
 
@@ -115,7 +115,7 @@ class Mover:
 
     def _problems(self, tree: Tree, old: StoredUnit, parsed: ParsedSubmission) -> list[Problem]:
         """Return the problems of moving one unit, such as a key in use or a lost restriction."""
-        draft, decides_access = parsed.claim, self._rows.author.decides_access
+        draft, decides_access = parsed.draft, self._rows.author.decides_access
         if not draft or any(problem.severity == "error" for problem in parsed.row_problems):
             return parsed.row_problems
         if not decides_access:
@@ -144,12 +144,12 @@ class Mover:
             self._note_difference(tree, planned.old, planned.parsed)
         # A unit with no row of its own is moved later, by `save.amend_context`.
         for index, planned in enumerate(planned for planned in rekeyed if planned.feed):
-            assert planned.parsed.claim
+            assert planned.parsed.draft
             if index == 0 or tree.profile.can_have_children(level):  # the first creates ancestors
                 subtree.carry(writer, planned.old, planned.parsed)
             else:
                 state = planned.old.state._replace(
-                    parent_key=planned.parsed.claim.parent_key, feed=None
+                    parent_key=planned.parsed.draft.parent_key, feed=None
                 )
                 leaves += subtree.moved(writer, planned.old, planned.key, state)
         for edits in bulk.batches(leaves):
@@ -157,9 +157,9 @@ class Mover:
 
     def _note_difference(self, tree: Tree, old: StoredUnit, parsed: ParsedSubmission) -> None:
         """Add a unit's old and new key and parent to the report, for the preview."""
-        assert parsed.claim
-        key, parent = parsed.claim.key, tree.unit(old).parent
-        there = tree.find(parsed.claim.parent_key or "")
+        assert parsed.draft
+        key, parent = parsed.draft.key, tree.unit(old).parent
+        there = tree.find(parsed.draft.parent_key or "")
         changes = [(KEY, old.key, key)]
         changes += [(PARENT, parent.path(), there[1].path())] if parent and there else []
         for difference in changes:
@@ -185,8 +185,8 @@ def _last_number(tree: Tree, level: Level, parent_key: str | None) -> int:
 
 def _nearest_stored(tree: Tree, parsed: ParsedSubmission) -> Unit | None:
     """Return a row's parent or, if that is yet to be created, its nearest stored ancestor."""
-    assert parsed.claim
-    keys = [parsed.claim.parent_key or "", *(draft.key for draft in reversed(parsed.above))]
+    assert parsed.draft
+    keys = [parsed.draft.parent_key or "", *(draft.key for draft in reversed(parsed.above))]
     return next((found[1] for found in map(tree.find, keys) if found), None)
 
 

@@ -48,8 +48,8 @@ class Planned(NamedTuple):
 
     @property
     def key(self) -> str:
-        assert self.parsed.claim
-        return self.parsed.claim.key
+        assert self.parsed.draft
+        return self.parsed.draft.key
 
 
 def label(tree: Tree, stored: StoredUnit) -> str:
@@ -93,7 +93,7 @@ class BatchRows:
             cells = self.cells(tree, old, typed)
             self._ancestries[place] = settle_ancestry(tree, level, ancestry, cells)[0]
         parsed = self.read(tree, old, self._ancestries[place], typed)
-        draft = parsed.claim
+        draft = parsed.draft
         if not draft:
             problems = parsed.row_problems
         elif (draft.key, draft.parent_key) != (old.key, old.parent_key):
@@ -216,8 +216,8 @@ class BatchRows:
 
 def _unlisted(parsed: ParsedSubmission, old: StoredUnit) -> Iterator[Problem]:
     """Yield an error for each new value that is not in its field's code table, and must be."""
-    assert parsed.claim
-    level, stored = parsed.claim.level, old.field_values
+    assert parsed.draft
+    level, stored = parsed.draft.level, old.field_values
     for problem in parsed.row_problems:
         field = level.fields.get(problem.column or "")
         if field and problem.code in (OUTSIDE_CODES.code, NEAR_CODE.code):

@@ -94,7 +94,7 @@ def refuse_side_effects(change: Transaction, edited: Collection[int]) -> None:
     for batch in history.changes_of_load(change.connection, change.load_id, new_units=False):
         for _, unit, before, after in batch:
             if before and unit.id not in edited and after.feed != before.feed:
-                tree = change.editor(unit.collection).tree
+                tree = change.writer(unit.collection).tree
                 raise Refusal(MAY_NOT_RESTORE(name=tree.unit(unit).name))
 
 

@@ -155,7 +155,7 @@ def _replace(transaction: Transaction, name: str, toml: str | None, plan: Any) -
         guard.check(transaction, old, new, collections)
     index.bring_up_to_date(catalogue, connection)
     for collection in collections:
-        writer = transaction.editor(collection)
+        writer = transaction.writer(collection)
         transaction.mark_current(collection, new)
         for batch in units.from_id(connection, collection, 1):
             # Leave the depth unset, because this load may still move a unit to another level.

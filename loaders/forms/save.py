@@ -93,7 +93,7 @@ def save(
         options = replace(options, allow=[*options.allow, "open"])
 
     def work(transaction: Transaction) -> None:
-        writer = transaction.editor(entry.collection, entry.profile)
+        writer = transaction.writer(entry.collection, entry.profile)
         old = _source_unit(transaction, writer.tree, entry)
         if entry.action != "delete":
             results.append(_write(transaction, writer, entry, author, old))
@@ -163,7 +163,7 @@ def _write(
     number = next_number(tree, submission, cells)
     cells |= number | system_cells(level, author, transaction, is_new=not old)
     parsed = read(tree, submission, cells)
-    draft, faults = parsed.claim, typing_errors(tree, level, parsed, old)
+    draft, faults = parsed.draft, typing_errors(tree, level, parsed, old)
     faults += new_ancestor_problems(tree, parsed)
     refused = {problem.column for problem in faults if problem.severity == "error"}
     if not draft or refused:
@@ -273,7 +273,7 @@ def _load(
     old: StoredUnit | None,
 ) -> None:
     """Load a form's row, into the unit's feed or, for a new unit, into its parent's."""
-    tree, draft = writer.tree, parsed.claim
+    tree, draft = writer.tree, parsed.draft
     assert draft
     level = draft.level
     if old and is_context(level, old):
@@ -310,7 +310,7 @@ def amend_context(
     With a row, the unit would be listed even if everything below it is withheld, and every load
     with `--replace` would withdraw it.
     """
-    draft, tree = parsed.claim, writer.tree
+    draft, tree = parsed.draft, writer.tree
     assert draft
     fields = changes.merged(old.field_values, draft.values)
     missing = Completeness(tree.profile, draft.level).problems(fields)

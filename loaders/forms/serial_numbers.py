@@ -24,7 +24,7 @@ def next_number(tree: Tree, submission: Submission, cells: Fields) -> Fields:
         return {}
     [width] = field.widths
     number = 1
-    if trial := read(tree, submission, cells | {field.name: "1".zfill(width)}).claim:
+    if trial := read(tree, submission, cells | {field.name: "1".zfill(width)}).draft:
         end = level.keys[0].literals[-1]
         start = trial.key[: -width - len(end)]
         number += units.highest_number(tree.connection, submission.collection, start, width, end)

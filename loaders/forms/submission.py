@@ -48,7 +48,7 @@ class ParsedSubmission(NamedTuple):
     """A submitted form as a one-row table, with the drafts and problems from parsing that row."""
 
     table: Table
-    claim: UnitDraft | None  # None if the row does not identify a unit
+    draft: UnitDraft | None  # None if the row does not identify a unit
     above: list[UnitDraft]
     problems: list[Problem]  # problems that loading `table` would not report by itself
     row_problems: list[Problem]
@@ -155,11 +155,11 @@ def parse(profile: Profile, level: Level, ancestry: Ancestry, cells: Fields) -> 
     }
     columns, rows = list(row), [Row(1, list(row.values()))]
     parsed = _parser(profile, tuple(columns)).read(rows[0])
-    draft, problems = parsed.claim, parsed.problems
+    draft, problems = parsed.draft, parsed.problems
     if parsed.level is not level:  # with no cell of its own, it would describe an ancestor
         names = [field.name for field in identity(profile, level)]
         no_key = keys.NO_KEY(level=level.name, fields="、".join(names))
         draft, problems = None, [no_key.at(column=names[0])]
     values = parsed.values if parsed.level is level else cells
     table, lineage = Table("", columns, rows), parsed.lineage
-    return ParsedSubmission(table, draft, lineage.claims, [], problems, values, lineage.parts)
+    return ParsedSubmission(table, draft, lineage.drafts, [], problems, values, lineage.parts)

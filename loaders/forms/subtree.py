@@ -41,24 +41,24 @@ def refuse_duplicate(tree: Tree, key: str) -> None:
         raise Refusal(DUPLICATE_KEY(level=unit.level_name, name=name))
 
 
-def withdraw(editor: UnitWriter, unit: StoredUnit) -> None:
+def withdraw(writer: UnitWriter, unit: StoredUnit) -> None:
     """Withdraw a unit and all its descendants."""
-    tree = editor.tree
+    tree = writer.tree
     for batch in staff_tree.descendants(tree.connection, unit):
         edits = (withdrawn(tree, unit) for unit in batch)
-        editor.save([edit for edit in edits if edit.old and edit.new != edit.old.state])
-    editor.save([withdrawn(tree, unit)])
+        writer.save([edit for edit in edits if edit.old and edit.new != edit.old.state])
+    writer.save([withdrawn(tree, unit)])
 
 
-def carry(editor: UnitWriter, old: StoredUnit, reading: ParsedSubmission) -> StoredUnit:
+def carry(writer: UnitWriter, old: StoredUnit, reading: ParsedSubmission) -> StoredUnit:
     """Move the unit `old` to the key and parent in the parsed form `reading`, and return it.
 
     Its stored fields and its descendants move with it, and missing ancestors are created. The
     caller saves the form's other values afterwards.
     """
-    tree, own = editor.tree, reading.claim
+    tree, own = writer.tree, reading.draft
     assert own
-    editor.save(
+    writer.save(
         [
             _ancestor_edit(tree, draft)
             for draft in reading.above
@@ -67,10 +67,10 @@ def carry(editor: UnitWriter, old: StoredUnit, reading: ParsedSubmission) -> Sto
     )
     parent_key = old.parent_key if own.level.parent else own.parent_key
     state = old.state._replace(parent_key=parent_key, feed=None)
-    editor.save(moved(editor, old, own.key, state))
+    writer.save(moved(writer, old, own.key, state))
     if own.key != old.key:
         ancestry = {draft.level.name: draft.values for draft in (*reading.above, own)}
-        _carry_children(editor, old, own.key, ancestry)
+        _carry_children(writer, old, own.key, ancestry)
     return units.by_key(tree.connection, old.collection, [own.key])[own.key]
 
 
@@ -104,7 +104,7 @@ def _key_in(ancestry: Ancestry, level: Level, fields: dict[str, str]) -> str:
     ancestors, problems = AncestorDrafts(), list[Problem]()
     for above in level.above:
         ancestors.add(above, dict(ancestry.get(above.name) or skipped(above)))
-    if draft := ancestors.claim(level, dict(fields), problems):
+    if draft := ancestors.draft(level, dict(fields), problems):
         return draft.key
     raise Refusal(next(problem for problem in problems if problem.severity == "error"))
 

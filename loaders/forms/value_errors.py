@@ -32,9 +32,9 @@ def typing_errors(
     """
     stored = old.field_values if old else None
     fields = changes.merged(stored or {}, parsed.values)
-    key, old_key = parsed.claim.key if parsed.claim else None, old.key if old else None
+    key, old_key = parsed.draft.key if parsed.draft else None, old.key if old else None
     problems = value_errors(tree, level, key, stored, fields, old_key=old_key, above=parsed.parts)
-    reported = {problem.column for problem in beside_key_parts(level, parsed) if not parsed.claim}
+    reported = {problem.column for problem in beside_key_parts(level, parsed) if not parsed.draft}
     return [problem for problem in problems if problem.column not in reported]
 
 

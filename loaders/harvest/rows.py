@@ -25,13 +25,13 @@ class HarvestRows:
     """Turns harvested records into rows to load, including rows that withdraw deleted records."""
 
     def __init__(
-        self, editor: UnitWriter, crop: HarvestedRecords, origins: Origins, *, force: bool
+        self, writer: UnitWriter, harvested: HarvestedRecords, origins: Origins, *, force: bool
     ) -> None:
-        tree = editor.tree
+        tree = writer.tree
         self.columns = every_column(tree.profile)
         self.done = 0
         self.in_scope = 0
-        self._writer, self._records, self._origins, self._force = editor, crop, origins, force
+        self._writer, self._records, self._origins, self._force = writer, harvested, origins, force
         self._stored = StoredUnits(tree.connection, tree.collection.name)
         self._key_field = next(iter(tree.profile.top.key_parts))
         self._nests = tree.profile.top.parent is not None

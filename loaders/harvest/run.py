@@ -145,7 +145,7 @@ class _Harvest:
         now = time.strftime(SECONDS, time.gmtime(transaction.started))
         profile = records.profile or self._usual_profile
         harvested = HarvestRows(
-            transaction.editor(collection, profile),
+            transaction.writer(collection, profile),
             records,
             Origins(address, self._request.spec, now),
             force=transaction.options.allows("overwrite"),

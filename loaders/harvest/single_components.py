@@ -29,7 +29,7 @@ from store.units import StoredUnit, UnitState
 _PLACEHOLDER = "context-"
 
 
-def serves_single_components(crop: HarvestedRecords) -> bool:
+def serves_single_components(harvested: HarvestedRecords) -> bool:
     """Tell whether a partner's EAD records each hold one component, wrapped in its ancestors.
 
     No record may have sibling components. Since a small finding aid has none either, there must be
@@ -38,7 +38,7 @@ def serves_single_components(crop: HarvestedRecords) -> bool:
     """
     tops: set[str] = set()
     evidence = False
-    for record in crop:
+    for record in harvested:
         if outline := record.outline:
             if not outline.is_chain():
                 return False
@@ -75,12 +75,12 @@ class ComponentTree:
 
     def __init__(
         self,
-        editor: UnitWriter,
+        writer: UnitWriter,
         stored: StoredUnits,
         origins: Origins,
         items: Iterable[HarvestedRecord],
     ) -> None:
-        self._writer, self._stored, self._origins = editor, stored, origins
+        self._writer, self._stored, self._origins = writer, stored, origins
         self._mark_guard = MarkGuard(stored.connection, may_open=False)
         self._record_keys: set[str] = set()
         self._keys: dict[str, str] = {}  # by the digest of a path

@@ -101,7 +101,7 @@ def _edit(
     """Run a load that replaces a record's images with `edited(transaction, old_images)`."""
 
     def work(transaction: Transaction) -> None:
-        writer = transaction.editor(collection)
+        writer = transaction.writer(collection)
         stored = find_in_catalogue(writer.tree, key)
         if not (stored and is_record(writer.tree.level(stored.level), stored)):
             raise Refusal(GONE())

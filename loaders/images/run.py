@@ -137,7 +137,7 @@ class _CollectionMatching:
     def __init__(self, transaction: Transaction, collection: str, upload: Upload) -> None:
         self._transaction, self._collection, self._upload = transaction, collection, upload
         self._connection = transaction.connection
-        self._writer = transaction.editor(collection)
+        self._writer = transaction.writer(collection)
         self._tree = self._writer.tree
         self._folders = transaction.catalogue.folders(collection)
         self._tally = ImageTally(collection)

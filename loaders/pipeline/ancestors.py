@@ -45,44 +45,44 @@ class _Ancestor:
 
     @property
     def key(self) -> str:
-        return self.variants[0].claim.key
+        return self.variants[0].draft.key
 
     @property
     def old(self) -> StoredUnit | None:
         return self.status.unit if self.status else None
 
 
-def check_ancestors(intake: CollectionLoad) -> None:
+def check_ancestors(load: CollectionLoad) -> None:
     """Reject the rows that disagree on an ancestor, or whose parent exists nowhere.
 
     Rejecting some rows changes what the rest say, so this repeats until none is rejected.
     """
     while faults := [
         fault
-        for batch in _ancestors(intake)
+        for batch in _ancestors(load)
         for ancestor in batch
-        for fault in _faults(intake, ancestor)
+        for fault in _faults(load, ancestor)
     ]:
         for variant, problem in faults:
-            rows = [row for batch in intake.stage.claimants(variant.claim.id) for row in batch]
-            intake.reject(problem, rows)
+            rows = [row for batch in load.stage.rows_giving(variant.draft.id) for row in batch]
+            load.reject(problem, rows)
 
 
-def save_ancestors(intake: CollectionLoad) -> None:
+def save_ancestors(load: CollectionLoad) -> None:
     """Save the ancestors that the rows name, each merged with its own row if it has one."""
     checks = {
-        name: Completeness(intake.profile, level) for name, level in intake.profile.levels.items()
+        name: Completeness(load.profile, level) for name, level in load.profile.levels.items()
     }
-    for batch in _ancestors(intake):
+    for batch in _ancestors(load):
         edits, named = [], []
         for ancestor in batch:
             key, old, own = ancestor.key, ancestor.old, ancestor.own_row
             first = min(variant.first for variant in ancestor.variants)
-            source, row = (own.source, own.row) if own else intake.stage.source_and_row(first)
-            new = _state(ancestor, intake.sources[source].feed)
+            source, row = (own.source, own.row) if own else load.stage.source_and_row(first)
+            new = _state(ancestor, load.sources[source].feed)
             fields, has_row = units.decode(new.fields), bool(own or (old and old.feed))
             if not old or new != old.state:
-                origin = (intake.sources[source].table.file, row)
+                origin = (load.sources[source].table.file, row)
                 edits.append(Edit(key, old, new, origin if own or not has_row else None))
             if ancestor.status and old and is_record(ancestor.level, old):
                 if ancestor.status.public:
@@ -92,10 +92,10 @@ def save_ancestors(intake: CollectionLoad) -> None:
             for problem in () if has_row else checks[ancestor.level.name].problems(fields):
                 # Warn only about the ancestor's fields that the rows have a column for.
                 if any(problem.column in stated for stated in ancestor.stated):
-                    intake.report(problem.as_warning(), source, row)
-        intake.editor.save(edits)
-        intake.stage.add_named(named)
-        intake.stage.mark_saved(ancestor.key for ancestor in batch if ancestor.own_row)
+                    load.report(problem.as_warning(), source, row)
+        load.writer.save(edits)
+        load.stage.add_named(named)
+        load.stage.mark_saved(ancestor.key for ancestor in batch if ancestor.own_row)
 
 
 def _state(ancestor: _Ancestor, feed: str) -> UnitState:
@@ -105,7 +105,7 @@ def _state(ancestor: _Ancestor, feed: str) -> UnitState:
     for values in ancestor.stated:
         stated |= {name: value for name, value in values.items() if value or name not in stated}
     parent_key = stated.pop(PARENT) or None
-    describes = any(variant.claim.describes for variant in ancestor.variants)
+    describes = any(variant.draft.describes for variant in ancestor.variants)
     owner = own.feed if own else old and old.feed
     # A blank cell clears neither a value from the ancestor's own row, nor a field identifying it.
     described = own or (owner and not describes)
@@ -129,15 +129,15 @@ def _state(ancestor: _Ancestor, feed: str) -> UnitState:
 
 def _ancestors(load: CollectionLoad) -> Iterator[list[_Ancestor]]:
     for batch in load.stage.variants():
-        keys = [variants[0].claim.key for variants in batch]
+        keys = [variants[0].draft.key for variants in batch]
         own_rows = load.stage.valid_rows(keys)
         stored = units.statuses(load.connection, load.collection, keys)
         yield [
             _Ancestor(
-                load.tree.level(variants[0].claim.level),
+                load.tree.level(variants[0].draft.level),
                 variants,
                 [
-                    units.decode(variant.claim.stated) | {PARENT: variant.claim.parent_key or ""}
+                    units.decode(variant.draft.stated) | {PARENT: variant.draft.parent_key or ""}
                     for variant in variants
                 ],
                 own_rows.get(key),
@@ -155,8 +155,8 @@ def _faults(load: CollectionLoad, ancestor: _Ancestor) -> Iterator[tuple[Ancesto
     level, variants, key, old = ancestor.level, ancestor.variants, ancestor.key, ancestor.old
     established = old.level if old else ancestor.own_row.level if ancestor.own_row else level.name
     for variant in variants:
-        if variant.claim.level != established:
-            yield variant, OTHER_LEVEL(key=key, stored=established, level=variant.claim.level)
+        if variant.draft.level != established:
+            yield variant, OTHER_LEVEL(key=key, stored=established, level=variant.draft.level)
     if len(variants) > 1 or ancestor.own_row:
         for name in sorted({name for stated in ancestor.stated for name in stated}):
             yield from _disagreements(load, ancestor, name)

@@ -15,8 +15,8 @@ class CollectionLoad:
         self.transaction = transaction
         self.connection = transaction.connection
         self.collection = source.collection
-        self.editor = transaction.editor(source.collection, source.profile)
-        self.tree = self.editor.tree
+        self.writer = transaction.writer(source.collection, source.profile)
+        self.tree = self.writer.tree
         self.profile = self.tree.profile
         self.stage = Stage()
         self.sources: list[Source] = []  # their tables' rows can be read only once

@@ -75,7 +75,7 @@ def load_sources(change: Transaction, sources: Iterable[Source], *, commit: bool
         _save(load)  # Save the units that have changed.
         if change.kind != "form":  # a form looks up its own few values
             report_shared_values(load)
-        change.publish(load.editor, load.stage)  # Check them for withheld twins, then render.
+        change.publish(load.writer, load.stage)  # Check them for withheld twins, then render.
         load.stage.close()
 
     if commit:
@@ -94,7 +94,7 @@ def _collection_load(
     check_collection_name(source.collection)
     if source.feed.strip() in ("", NO_FEED) or FORBIDDEN_IN_XML.search(source.feed):
         raise Refusal(BAD_FEED())
-    change.editor(source.collection, source.profile)  # refuses a second profile for a collection
+    change.writer(source.collection, source.profile)  # refuses a second profile for a collection
     for name, value in (("files", source.table.file), ("feeds", source.feed)):
         if value not in change.summary[name]:
             change.summary[name].append(value)
@@ -138,7 +138,7 @@ def _save_rows(load: CollectionLoad) -> None:
     connection, files = load.connection, [source.table.file for source in load.sources]
     for batch in load.stage.changed():
         stored = units.by_id(connection, [row.unit_id for _, row in batch if row.unit_id])
-        load.editor.save(
+        load.writer.save(
             [
                 Edit(
                     row.key,

@@ -18,16 +18,16 @@ TOO_DEEP = ErrorType("too-deep", "it has more than {deepest} levels above it")
 _NOWHERE = ""
 
 
-def check_nesting(intake: CollectionLoad) -> None:
+def check_nesting(load: CollectionLoad) -> None:
     """Reject the rows whose parent is missing, that are nested too deep, or that form a cycle.
 
     A rejected row's unit keeps its stored parent, which may break other rows. So this repeats until
     none is rejected.
     """
-    parent_field = intake.profile.top.parent
-    while parent_field and (faults := _faults(intake)):
+    parent_field = load.profile.top.parent
+    while parent_field and (faults := _faults(load)):
         for problem, row in faults:
-            intake.reject(problem.at(column=parent_field.name), [row])
+            load.reject(problem.at(column=parent_field.name), [row])
 
 
 def _faults(load: CollectionLoad) -> list[tuple[Problem, tuple[int, int, int]]]:

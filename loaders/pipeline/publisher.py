@@ -26,7 +26,7 @@ class Publisher:
     """Renders the queued units of one collection, and saves their entries and search documents."""
 
     def __init__(
-        self, tree: Tree, agenda: RenderQueue, load_id: int, relations: RelationKeeper | None = None
+        self, tree: Tree, queue: RenderQueue, load_id: int, relations: RelationKeeper | None = None
     ) -> None:
         self._relations = relations
         self.counts: Counter[str] = Counter()
@@ -34,14 +34,14 @@ class Publisher:
         self.fonds_without_row = 0  # among the added records
         self._tree = tree
         self._load_id = load_id
-        self._queue = agenda
+        self._queue = queue
         self._connection = tree.connection
         self._entries = EntryWriter(tree.connection, load_id)
         self._index = IndexWriter(tree.connection, defers=True)
 
     def publish(
         self,
-        recipe: RenderConfig,
+        config: RenderConfig,
         progress: Callable[[float], None],
         watch: Callable[[list[StoredUnit], Mapping[int, str]], None] | None = None,
         link_names: Callable[[RenderBatch], RenderBatch] | None = None,
@@ -55,11 +55,11 @@ class Publisher:
         self._tree.forget()
         self._complete_queue()
         (total, deepest), done = self._queue.extent(), 0
-        with workers.rendering(recipe, total) as render:
+        with workers.rendering(config, total) as render:
             for depth in range(deepest, -1, -1):
                 batches = map(self._fetch_batch, self._queue.at_depth(depth))
                 for batch, rendered in render(map(link_names, batches) if link_names else batches):
-                    self._save(batch, rendered, restamp=recipe.restamp)
+                    self._save(batch, rendered, restamp=config.restamp)
                     counted = [unit for unit in batch.units if unit.id in rendered.counted]
                     if watch:
                         watch(counted, rendered.counted)
@@ -123,7 +123,7 @@ class Publisher:
     def _count(self, batch: RenderBatch, rendered: Rendered) -> None:
         self.counts += rendered.counts
         for unit in batch.units:
-            outcome, old = rendered.counted.get(unit.id), batch.old_listings.get(unit.id)
+            outcome, old = rendered.counted.get(unit.id), batch.old_publications.get(unit.id)
             if outcome == "withheld" and old and old.is_record:
                 self.closed.add(unit.key)
             elif outcome == "added" and not unit.has_row:
@@ -132,7 +132,7 @@ class Publisher:
     def _save(self, batch: RenderBatch, rendered: Rendered, *, restamp: bool) -> None:
         self._count(batch, rendered)
         self._entries.save(rendered.entries)
-        rendered.listings.save(self._connection)
+        rendered.publications.save(self._connection)
         departures.save(self._connection, self._load_id, rendered.departures, restamp=restamp)
         # With search turned off this only removes, so the index never holds anything out of date.
         unit_ids = [unit.id for unit in batch.units]

@@ -29,9 +29,9 @@ NO_RELATED_RECORD = WarningType(
 )
 
 
-def follow_moves(editor: UnitWriter) -> None:
+def follow_moves(writer: UnitWriter) -> None:
     """Update the relation fields that refer to a record whose key this load has changed."""
-    tree, moves = editor.tree, editor.moves
+    tree, moves = writer.tree, writer.moves
     by_key = [relation for relation in tree.profile.relations if relation.is_by_key]
     if not (by_key and moves):
         return
@@ -47,7 +47,7 @@ def follow_moves(editor: UnitWriter) -> None:
             fields = units.encode(_with_new_keys(by_key, stored, moves))
             if fields != stored.fields:
                 edits.append(Edit(stored.key, stored, stored.state._replace(fields=fields)))
-        editor.save(edits)
+        writer.save(edits)
 
 
 def _with_new_keys(

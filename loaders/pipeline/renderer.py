@@ -55,7 +55,7 @@ class RenderBatch(NamedTuple):
     edited: set[str]
     ancestors: list[StoredUnit]  # each after its parent
     below: dict[int, ChildSummary]
-    old_listings: dict[int, Publication]
+    old_publications: dict[int, Publication]
     old_entries: dict[int, dict[str, StoredDigest]]
     images: Mapping[int, list[Image]] = {}  # of the units and the ancestors that have any
     authorities: Mapping[int, Matches] = {}  # likewise
@@ -71,7 +71,7 @@ class Rendered:
     """The output of rendering a batch: entries, publications and search documents to save."""
 
     entries: EntryBatch = field(default_factory=EntryBatch)
-    listings: PublicationBatch = field(default_factory=PublicationBatch)
+    publications: PublicationBatch = field(default_factory=PublicationBatch)
     public_documents: list[Document] = field(default_factory=list)
     withheld_documents: list[Document] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
@@ -105,12 +105,12 @@ _SERVED_AS_IT_IS = 32_000  # bytes; shorter oai_dc is stored uncompressed, as it
 class Renderer:
     """Renders batches of one collection's units into every format."""
 
-    def __init__(self, recipe: RenderConfig) -> None:
-        self._config = recipe
-        profile = recipe.profile
+    def __init__(self, config: RenderConfig) -> None:
+        self._config = config
+        profile = config.profile
         self._elements = compile_elements(profile)
-        self._searching = search_fields(profile) if recipe.search else None
-        formats = [all_formats()[prefix] for prefix in recipe.prefixes]
+        self._searching = search_fields(profile) if config.search else None
+        formats = [all_formats()[prefix] for prefix in config.prefixes]
         self._records = [
             (metadata_format.prefix, render)
             for metadata_format in formats
@@ -121,7 +121,7 @@ class Renderer:
         self._whole_fonds = [
             (metadata_format, around)
             for prefix, metadata_format in all_formats().items()
-            if prefix in (*recipe.prefixes, *bases)
+            if prefix in (*config.prefixes, *bases)
             and metadata_format.whole_fonds
             and (around := metadata_format.whole_fonds(profile))
         ]
@@ -135,7 +135,9 @@ class Renderer:
                 search_documents.note_ancestor(stored, unit)
         rendered = Rendered()
         for some in bulk.batches(batch.units, _UNITS_AT_ONCE):
-            renderings = [self._begin(batch, stored, parents, rendered.listings) for stored in some]
+            renderings = [
+                self._begin(batch, stored, parents, rendered.publications) for stored in some
+            ]
             records = [rendering for rendering in renderings if rendering.new.is_record]
             for prefix, render in self._records:
                 self._add_records(records, prefix, render, rendered.entries)
@@ -162,7 +164,10 @@ class Renderer:
         unit = self._resolve(batch, stored, parent, fields)
         if unit.profile.relations and stored.has_row:
             unit.related = [*batch.links.get(stored.id, ()), *shared_value_links(unit)]
-        old, below = batch.old_listings.get(stored.id), batch.below.get(stored.id, _NOTHING_BELOW)
+        old, below = (
+            batch.old_publications.get(stored.id),
+            batch.below.get(stored.id, _NOTHING_BELOW),
+        )
         position = (parent_id, sort_key(unit, fields))
         new = self._add_publication(stored, unit, position, old, below, into)
         header = envelope.header(unit.identifier, new.sets) if new.is_record else b""

@@ -11,25 +11,25 @@ KEY_TWICE = ErrorType(
 )
 
 
-def check_repeats(intake: CollectionLoad) -> None:
+def check_repeats(load: CollectionLoad) -> None:
     """Reject rows that share a key but differ. Of identical rows, keep only the first."""
-    for group in intake.stage.repeated():
+    for group in load.stage.repeated():
         (_, first), *rest = group
-        level = intake.tree.level(first.level)
+        level = load.tree.level(first.level)
         key_field = level.key_field or next(reversed(level.key_parts.values()), level.number)
         column = key_field.name if key_field else None
         if unlike := next((row for _, row in rest if not _alike(row, first)), None):
             for row_id, row in group:
                 other = unlike if _alike(row, first) else first
-                problem = KEY_TWICE(key=row.key, other=intake.cite(other.source, other.row))
-                intake.reject(problem.at(column=column), [(row_id, row.source, row.row)])
+                problem = KEY_TWICE(key=row.key, other=load.cite(other.source, other.row))
+                load.reject(problem.at(column=column), [(row_id, row.source, row.row)])
             continue
         valid = [(row_id, row) for row_id, row in group if row.valid]
         for _, row in valid[1:]:
             other = valid[0][1]
-            problem = REPEATED_ROW(key=row.key, other=intake.cite(other.source, other.row))
-            intake.report(problem.at(column=column), row.source, row.row)
-        intake.stage.set_aside(row_id for row_id, _ in valid[1:])
+            problem = REPEATED_ROW(key=row.key, other=load.cite(other.source, other.row))
+            load.report(problem.at(column=column), row.source, row.row)
+        load.stage.set_aside(row_id for row_id, _ in valid[1:])
 
 
 def _alike(one: StagedRow, other: StagedRow) -> bool:

@@ -29,7 +29,7 @@ def republish(
         collections = catalogue.collections(change.connection)
         render_anew(change, collections, restamp=restamp)
         for name in collections:
-            for warning in stored_restrictions(change.editor(name).tree):
+            for warning in stored_restrictions(change.writer(name).tree):
                 change.report.add(warning)
 
     return transaction.run(catalogue, "republish", options or Options(), work)
@@ -40,11 +40,11 @@ def render_anew(change: Transaction, collections: Iterable[str], *, restamp: boo
     counts = change.report.counts
     counted_before = counts["added"] + counts["changed"]
     for name in collections:
-        editor = change.editor(name)
+        writer = change.writer(name)
         for keys in units.keys_of(change.connection, name):
             stored = units.by_key(change.connection, name, keys).values()
-            editor.queue.add([render_item(editor.tree, unit.key, unit) for unit in stored])
-        change.mark_current(name, editor.tree.profile)
-        change.publish(editor, restamp=restamp)
+            writer.queue.add([render_item(writer.tree, unit.key, unit) for unit in stored])
+        change.mark_current(name, writer.tree.profile)
+        change.publish(writer, restamp=restamp)
         counts["unchanged"] += publications.count_records(change.connection, name)
     counts["unchanged"] -= counts["added"] + counts["changed"] - counted_before

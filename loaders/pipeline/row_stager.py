@@ -42,7 +42,7 @@ class RowStager:
     """Compares one source's rows with their stored units, and writes the results to the stage."""
 
     def __init__(
-        self, intake: CollectionLoad, source: Source, *, names_describe: bool = True
+        self, load: CollectionLoad, source: Source, *, names_describe: bool = True
     ) -> None:
         """Register the source with the load.
 
@@ -50,25 +50,25 @@ class RowStager:
         children's rows. It is false for our own full copy, where that must not restore a withdrawn
         unit.
         """
-        self._load = intake
+        self._load = load
         self._source = source
         self._table = source.table
-        self._number = len(intake.sources)
-        intake.sources.append(
+        self._number = len(load.sources)
+        load.sources.append(
             replace(source, table=replace(source.table, rows=(), fraction_read=None))
         )
-        profile = intake.profile
+        profile = load.profile
         self._completeness = {
             name: Completeness(profile, level) for name, level in profile.levels.items()
         }
         self._names_describe = names_describe
         # Only an ancestor with its own key can move; one keyed by its path becomes another unit.
         self._ancestors_can_move = any(level.keys for level in profile.bottom.above[1:])
-        may_open = intake.transaction.options.allows("open")
-        self._marks = MarkGuard(intake.connection, may_open=may_open) if source.has_marks else None
+        may_open = load.transaction.options.allows("open")
+        self._marks = MarkGuard(load.connection, may_open=may_open) if source.has_marks else None
         self._guarded = changes.guarded(profile.bottom)
         self._fullest = AncestorDrafts()  # the ancestors of the last row that left none blank
-        self._skips = intake.transaction.options.skip_invalid
+        self._skips = load.transaction.options.skip_invalid
 
     def stage(self, rows: Sequence[ParsedRow], sifted: SiftedRows | None = None) -> None:
         """Compare and stage a batch of rows. Each row's faults are added to its `problems`.
@@ -77,7 +77,7 @@ class RowStager:
         `sifted` are then staged too, in the file's order.
         """
         load, table = self._load, self._table
-        drafts = [row.claim for row in rows if row.claim]
+        drafts = [row.draft for row in rows if row.draft]
         stored = units.statuses(load.connection, load.collection, [draft.key for draft in drafts])
         self._fetch_ancestors(rows)
         if self._marks:
@@ -91,8 +91,8 @@ class RowStager:
             row, row_digest = next(parsed)
             if self._skips:
                 self._note_restriction(row, stored)
-            if row.claim:
-                staged.append(self._compare(row, row.claim, stored.get(row.claim.key), row_digest))
+            if row.draft:
+                staged.append(self._compare(row, row.draft, stored.get(row.draft.key), row_digest))
             else:
                 self._stage_keyless(row)
         load.stage.add_rows(staged)
@@ -115,13 +115,13 @@ class RowStager:
     def _fetch_ancestors(self, rows: Sequence[ParsedRow]) -> None:
         if self._ancestors_can_move:
             lineages = {row.lineage for row in rows}
-            keys = (draft.key for lineage in lineages for draft in lineage.claims)
+            keys = (draft.key for lineage in lineages for draft in lineage.drafts)
             self._load.tree.prepare(keys)
 
     def _check_moves_above(self, lineage: AncestorDrafts) -> list[Problem]:
         if not self._ancestors_can_move:
             return []
-        return moves.check_ancestors_moves(self._load, lineage.claims)
+        return moves.check_ancestors_moves(self._load, lineage.drafts)
 
     def _as_stored(
         self, number: int, unit: UnchangedUnit, lineage: AncestorDrafts
@@ -156,8 +156,8 @@ class RowStager:
             if old.level != level.name and not row.withdraw:
                 problems.append(OTHER_LEVEL(key=old.key, stored=old.level, level=level.name))
             elif old.parent_key != parent_key:
-                problems += moves.check_move(load, old, draft, lineage.claims)
-                hides = moves.is_restricted(load.tree, parent_key, lineage.claims)
+                problems += moves.check_move(load, old, draft, lineage.drafts)
+                hides = moves.is_restricted(load.tree, parent_key, lineage.drafts)
             same = (encoded, parent_key, feed) == (old.fields, old.parent_key, old.feed)
             moved = bool(feed) and (status.file, status.row) != (self._table.file, row.row)
             if same and feed and level.is_record:
@@ -231,12 +231,12 @@ class RowStager:
         self, draft: UnitDraft, lineage: AncestorDrafts, *, is_new: bool
     ) -> list[Problem]:
         """Check that a row's ancestors neither lose a restriction nor restrict the wrong unit."""
-        load, level, above = self._load, draft.level, lineage.claims
+        load, level, above = self._load, draft.level, lineage.drafts
         problems = self._check_moves_above(lineage)
         if not self._leaves_levels_blank(lineage):
             self._fullest = lineage
         elif is_new and level.is_record and self._names_describe:
-            problems += moves.check_blank_level(load, draft, above, self._fullest.claims)
+            problems += moves.check_blank_level(load, draft, above, self._fullest.drafts)
         if is_new and not level.keys:
             problems += moves.check_new_unit(load, draft, above)
         elif is_new:
@@ -245,7 +245,7 @@ class RowStager:
 
     def _leaves_levels_blank(self, lineage: AncestorDrafts) -> bool:
         """Tell whether a row repeats the upper ancestors of earlier rows, but omits the lower."""
-        own, above = lineage.claims, self._fullest.claims
+        own, above = lineage.drafts, self._fullest.drafts
         return 0 < len(own) < len(above) and own[-1].key == above[len(own) - 1].key
 
     def _kept_cells(self, draft: UnitDraft, moves_into_hiding: bool) -> str | None:
@@ -270,7 +270,7 @@ class RowStager:
         """
         if row.lineage.loses_restriction:
             raise Refusal(RESTRICTION_LOST().at(self._table.file, row.row))
-        key = row.claim.key if row.claim else None
+        key = row.draft.key if row.draft else None
         if key not in stored and access.restrictions(row.values):
             cells = units.encode({name: cell for name, cell in row.values.items() if cell})
             self._load.stage.add_skipped_restriction(
@@ -280,7 +280,7 @@ class RowStager:
     def _stage_ancestry(self, lineage: AncestorDrafts) -> int:
         """Stage a row's ancestors unless they are staged already, and return their digest."""
         if lineage.staged_as is None:
-            ancestors = list(map(self._staged_ancestor, lineage.claims))
+            ancestors = list(map(self._staged_ancestor, lineage.drafts))
             lineage.staged_as = digest(repr([ancestor.id for ancestor in ancestors]).encode())
             self._load.stage.add_lineage(lineage.staged_as, ancestors)
         return lineage.staged_as

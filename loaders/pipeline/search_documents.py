@@ -49,14 +49,14 @@ def note_ancestor(stored: StoredUnit, unit: Unit) -> None:
 
 
 def document(
-    searching: SearchFields, stored: StoredUnit, unit: Unit, listing: Publication
+    searching: SearchFields, stored: StoredUnit, unit: Unit, publication: Publication
 ) -> Document | None:
     """Return a unit's search document, or None if it is in neither index.
 
     A public unit goes into the public index, and a withheld one into the staff's.
     """
     record = is_record(unit.level, stored)
-    if not (listing.public or (unit.withheld and (record or stored.has_row))):
+    if not (publication.public or (unit.withheld and (record or stored.has_row))):
         return None
     datings = unit.datings()
     texts = searching.texts(unit, is_record=record, datings=datings)
@@ -86,7 +86,7 @@ def document(
         terms=terms,
         title_digest=title.digest,
         spelling_digest=title.spelling,
-        position=position_below(above.position, listing.sort_key, stored.id),
+        position=position_below(above.position, publication.sort_key, stored.id),
     )
 
 

@@ -109,7 +109,7 @@ class Transaction:
         self.started = catalogue.store.now(connection)
         self.summary: dict[str, Any] = {"files": [], "collections": [], "feeds": []}
         self.published: set[str] = set()  # the collections that it has rendered
-        self._editors: dict[str, UnitWriter] = {}
+        self._writers: dict[str, UnitWriter] = {}
         self._is_finished = False
         self.first_new_id = units.next_id(connection)
         self.is_rejected = False  # the report holds an error that skipping rows cannot get past
@@ -127,13 +127,13 @@ class Transaction:
         """
         return "open" in self.options.allow or (self.options.force and self.kind != "form")
 
-    def editor(self, collection: str, profile_name: str | None = None) -> UnitWriter:
+    def writer(self, collection: str, profile_name: str | None = None) -> UnitWriter:
         """Return a collection's `UnitWriter`. A new collection is created with `profile_name`."""
         stored = all_collections(self.connection).get(collection)
         if stored and profile_name not in (None, stored.profile):
             given = profile_name or ""
             raise Refusal(OTHER_PROFILE(collection=collection, stored=stored.profile, given=given))
-        if collection not in self._editors:
+        if collection not in self._writers:
             profile_files.check(self, stored.profile if stored else profile_name or "")
             profile = None
             if profile_name and not stored:
@@ -143,33 +143,33 @@ class Transaction:
                 self.report.new_collections.append(collection)
             tree = self.catalogue.tree(self.connection, collection, profile)
             today = datetime.fromtimestamp(self.started, UTC).date().isoformat()
-            self._editors[collection] = UnitWriter(
+            self._writers[collection] = UnitWriter(
                 tree, self.load_id, self.kind, today, self._overwrite
             )
             self.summary["collections"].append(collection)
-        return self._editors[collection]
+        return self._writers[collection]
 
     def mark_current(self, collection: str, profile: Profile) -> None:
         fingerprint = self.catalogue.fingerprint(collection, profile)
         put_collection(self.connection, StoredCollection(collection, profile.name, fingerprint))
 
     def publish(
-        self, editor: UnitWriter, stage: Stage | None = None, *, restamp: bool = False
+        self, writer: UnitWriter, stage: Stage | None = None, *, restamp: bool = False
     ) -> None:
         """Check a collection's saved units for twins, then render all that they may affect."""
-        follow_moves(editor)
-        twins = TwinGuard(self, editor, stage)
+        follow_moves(writer)
+        twins = TwinGuard(self, writer, stage)
         twins.check()
         if self.is_rejected:
             raise Rejected
-        take_off_claimed(self, editor)
-        openings = Openings(self, editor.tree, twins.let_through, editor.moves)
-        for counted in self._render(editor, openings, restamp=restamp):
+        take_off_claimed(self, writer)
+        openings = Openings(self, writer.tree, twins.let_through, writer.moves)
+        for counted in self._render(writer, openings, restamp=restamp):
             if stage:
-                stage.mark_counted([unit.key for unit in counted if unit.id < editor.first_new_id])
+                stage.mark_counted([unit.key for unit in counted if unit.id < writer.first_new_id])
         if stage:
             self.report.counts.update(stage.count_untouched(), skipped=stage.count_skipped())
-        name, profile = editor.tree.collection.name, editor.tree.profile
+        name, profile = writer.tree.collection.name, writer.tree.profile
         self._list_top_sets(name, profile)
         self.published.add(name)
         stored = all_collections(self.connection)[name]
@@ -186,7 +186,7 @@ class Transaction:
         connection, report = self.connection, self.report
         for batch in history.changes_of_load(connection, self.load_id, new_units=False):
             for change in batch:
-                for difference in differences(self._editors[change.unit.collection].tree, change):
+                for difference in differences(self._writers[change.unit.collection].tree, change):
                     report.add_difference(difference)
         for changed_images in images.changes_of_load(connection, self.load_id):
             for difference in map(image_difference, changed_images):
@@ -194,10 +194,10 @@ class Transaction:
         if self.options.previewed and self.options.previewed != report.digest():
             raise Refusal(STALE_PREVIEW())
         if self.options.dry_run:
-            trees = {name: editor.tree for name, editor in self._editors.items()}
+            trees = {name: writer.tree for name, writer in self._writers.items()}
             report.samples = samples.new_records(connection, self.load_id, trees)
             report.public_fields = samples.public_fields(connection, self.load_id, trees)
-        if self._editors:
+        if self._writers:
             properties.put(connection, "formats", self.catalogue.published_formats(connection))
         if publications.any_public(connection):
             properties.put(connection, "repository_id", self.catalogue.site.repository_id)
@@ -214,19 +214,19 @@ class Transaction:
             report.load_id = self.load_id
 
     def _render(
-        self, editor: UnitWriter, openings: Openings, *, restamp: bool
+        self, writer: UnitWriter, openings: Openings, *, restamp: bool
     ) -> Iterator[list[StoredUnit]]:
         """Render and save a collection's queued units. Yield batches of the records to report."""
-        catalogue, tree, report = self.catalogue, editor.tree, self.report
+        catalogue, tree, report = self.catalogue, writer.tree, self.report
         prefixes = tuple(catalogue.published_formats(self.connection))
         config = RenderConfig(tree.collection, tree.profile, prefixes, restamp, catalogue.search)
         relations = linker = None
         if tree.profile.relations:
-            relations = RelationKeeper(tree, editor.queue, self.load_id, report.add)
+            relations = RelationKeeper(tree, writer.queue, self.load_id, report.add)
         if authorities.last_load(self.connection):
             is_general = self.kind in ("names", "undo", "republish")
             linker = NameLinker(tree, report.add, warns_of_all=is_general)
-        publisher = Publisher(tree, editor.queue, self.load_id, relations)
+        publisher = Publisher(tree, writer.queue, self.load_id, relations)
         progress = partial(self.options.progress, "publishing", tree.collection.name)
         yield from publisher.publish(config, progress, openings.note, linker)
         report.counts.update(publisher.counts)

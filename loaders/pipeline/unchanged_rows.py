@@ -102,7 +102,7 @@ class RowSifter:
         for before, after, row in zip(samples, now, parsed, strict=True):
             if before == after:
                 self._ancestries[before] = AncestorDrafts(
-                    list(map(self._shared, row.lineage.claims))
+                    list(map(self._shared, row.lineage.drafts))
                 )
 
     def _shared(self, draft: UnitDraft) -> UnitDraft:

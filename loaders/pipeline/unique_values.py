@@ -99,10 +99,10 @@ def report_shared_values(load: "CollectionLoad") -> None:
 def _first_rows(load: "CollectionLoad", keys: set[str]) -> dict[str, tuple[int, int]]:
     """Return (source, row number) by key: the unit's own row, or else the first that names it."""
     found = {
-        variants[0].claim.key: load.stage.source_and_row(min(one.first for one in variants))
+        variants[0].draft.key: load.stage.source_and_row(min(one.first for one in variants))
         for batch in (load.stage.variants() if keys else ())
         for variants in batch
-        if variants[0].claim.key in keys
+        if variants[0].draft.key in keys
     }
     own_rows = load.stage.valid_rows(sorted(keys))
     return found | {key: (own.source, own.row) for key, own in own_rows.items()}

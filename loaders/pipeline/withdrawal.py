@@ -40,26 +40,26 @@ def match_key(level: Level, values: Mapping[str, str]) -> str:
     )
 
 
-def withdraw_missing(intake: CollectionLoad, feed: str, file: str) -> None:
+def withdraw_missing(load: CollectionLoad, feed: str, file: str) -> None:
     """Withdraw the feed's units that no row of this load names.
 
     Call it before the load's rows are saved, so that they do not count toward the feed's size.
     """
     total = count = 0
-    for keys in units.keys_of(intake.connection, intake.collection, feed=feed):
+    for keys in units.keys_of(load.connection, load.collection, feed=feed):
         total += len(keys)
-        missing = set(keys) - intake.stage.mentioned(keys)
+        missing = set(keys) - load.stage.mentioned(keys)
         if not missing:
             continue
         edits = []
-        for old in units.by_key(intake.connection, intake.collection, missing).values():
-            level, fields = intake.tree.level(old.level), old.field_values
-            if skipped := intake.stage.keyless_like(match_key(level, fields)):
-                edits += restricted(intake.tree, old, skipped)
+        for old in units.by_key(load.connection, load.collection, missing).values():
+            level, fields = load.tree.level(old.level), old.field_values
+            if skipped := load.stage.keyless_like(match_key(level, fields)):
+                edits += restricted(load.tree, old, skipped)
             else:
                 kept = units.encode(changes.fields_kept_on_withdrawal(level, fields))
                 edits.append(Edit(old.key, old, old.state._replace(feed=None, fields=kept)))
                 count += 1
-        intake.editor.save(edits)
-    if is_alarming(count, total) and not intake.transaction.options.allows("withdraw"):
+        load.writer.save(edits)
+    if is_alarming(count, total) and not load.transaction.options.allows("withdraw"):
         raise Refusal(MASS_WITHDRAWAL(count=count, total=total, feed=feed).at(file))

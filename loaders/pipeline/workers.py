@@ -34,12 +34,12 @@ def collect_garbage_seldom() -> None:
 
 
 @contextmanager
-def rendering(recipe: RenderConfig, units: int) -> Iterator[RenderBatches]:
+def rendering(config: RenderConfig, units: int) -> Iterator[RenderBatches]:
     """Yield a function that renders batches in order, in worker processes if the load is large.
 
     `units` is the number of units to render.
     """
-    renderer = _renderer(recipe)  # which reports any mistake in a crosswalk
+    renderer = _renderer(config)  # which reports any mistake in a crosswalk
     cores = os.cpu_count() or 1
     if units < WORTH_WORKERS or cores == 1:
         yield lambda batches: ((batch, renderer(batch)) for batch in batches)
@@ -49,7 +49,7 @@ def rendering(recipe: RenderConfig, units: int) -> Iterator[RenderBatches]:
             stack.enter_context(closing(_Worker())) for _ in range(min(cores, _MOST_WORKERS))
         ]
         for worker in workers:
-            worker.send(recipe)
+            worker.send(config)
         yield lambda batches: _in_turns(workers, batches)
 
 

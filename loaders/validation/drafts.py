@@ -41,7 +41,7 @@ class AncestorDrafts:
     Rows with the same ancestor cells share one instance.
     """
 
-    claims: list[UnitDraft] = field(default_factory=list)
+    drafts: list[UnitDraft] = field(default_factory=list)
     parts: dict[str, str] = field(default_factory=dict)  # values for lower levels' key templates
     problems: list[Problem] = field(default_factory=list)
     staged_as: int | None = None
@@ -49,22 +49,22 @@ class AncestorDrafts:
 
     def add(self, level: Level, values: dict[str, str]) -> None:
         """Add the next ancestor down, unless the row skips its level."""
-        if draft := self.claim(level, values, self.problems):
-            self.claims.append(draft)
+        if draft := self.draft(level, values, self.problems):
+            self.drafts.append(draft)
         elif access.restrictions(values):
             self.loses_restriction = True
         if not draft and level.number and level.text.placeholder and self._may_skip(level, values):
             self.parts[level.number.name] = level.text.placeholder
         self.parts |= level.defaults | {name: value for name, value in values.items() if value}
 
-    def claim(
+    def draft(
         self, level: Level, values: dict[str, str], problems: list[Problem]
     ) -> UnitDraft | None:
         """Compute the key of a unit directly below these ancestors, and return its draft.
 
         Return None if the row skips the level, or if an error leaves the unit without a key.
         """
-        parent_key = self.claims[-1].key if self.claims else None
+        parent_key = self.drafts[-1].key if self.drafts else None
         if level.parent:
             parent_key = values.get(level.parent.name) or None
         if (level.number and level.number.codes) or (level.title and level.title.codes):
@@ -98,7 +98,7 @@ class AncestorDrafts:
             return None
         if number:
             # A unit of a skipped level above could have the same number and the same parent.
-            above = self.claims[-1].level.depth if self.claims else -1
+            above = self.drafts[-1].level.depth if self.drafts else -1
             may_clash = any(other.number and not other.keys for other in level.above[above + 1 :])
             return digest(f"{level.name}/{number}") if may_clash else set_part(number)
         title = level.title.name if level.title else ""

@@ -39,7 +39,7 @@ class ParsedRow:
     row: int
     level: Level
     values: dict[str, str]
-    claim: UnitDraft | None  # the row's own unit; None if it cannot be identified
+    draft: UnitDraft | None  # the row's own unit; None if it cannot be identified
     lineage: AncestorDrafts
     problems: list[Problem]
     withdraw: bool
@@ -132,7 +132,7 @@ class RowParser:
         draft = None
         ancestors = plan.ancestors(above, supplied or ())
         if supplied is not None:
-            if plan.unstated and (first := ancestors.claim(plan.level, values, [])):
+            if plan.unstated and (first := ancestors.draft(plan.level, values, [])):
                 supplied += self._stored_parts(plan, first, ancestors)
                 ancestors = plan.ancestors(above, supplied)
             if not row.withdraw:
@@ -192,7 +192,7 @@ class RowParser:
         They are looked up by the record's own key or, if the record is new, by the key of its
         nearest stored ancestor.
         """
-        keyed = (draft.key for draft in (own, *reversed(ancestors.claims)) if draft.level.keys)
+        keyed = (draft.key for draft in (own, *reversed(ancestors.drafts)) if draft.level.keys)
         found = filter(None, map(self._stored_fields_of, keyed))
         stored: Mapping[str, Mapping[str, str]] = next(found, {})
         return tuple(
@@ -208,7 +208,7 @@ class RowParser:
         field = plan.level.key_field
         if not field or not keys.may_be_rounded(typed := plain_number(values.get(field.name, ""))):
             return
-        draft = plan.ancestors(above, ()).claim(plan.level, values, [])
+        draft = plan.ancestors(above, ()).draft(plan.level, values, [])
         if draft and keys.rounds_to(draft.key, typed):
             values[field.name] = ""
             if draft.key.lstrip("0") != typed.lstrip("0"):
@@ -224,7 +224,7 @@ class RowParser:
         known = len(problems)
         # Defaults alone must not turn a stray row into a description of the fonds.
         named = level.depth or any(values.get(field.name) for field in _naming(level))
-        if (draft := ancestors.claim(level, values, problems)) and named:
+        if (draft := ancestors.draft(level, values, problems)) and named:
             return draft
         if not any(problem.severity == "error" for problem in problems[known:]):
             names = [field.name for field in identifying_fields(level)]

@@ -109,7 +109,7 @@ class CellGuard:
         cells = self._dittos_resolved.get(row.number, row.cells)
         if not is_worth_checking(" ".join(cells)):
             return
-        said = (parsed.values, *(draft.values for draft in parsed.lineage.claims))
+        said = (parsed.values, *(draft.values for draft in parsed.lineage.drafts))
         if any(map(access.restrictions, said)):
             return
         for column, kind in self._read:
@@ -191,7 +191,7 @@ def _report(parsed: ParsedRow, heading: str, finding: _Finding) -> None:
         return
     problem = MISPLACED_RESTRICTION(value=text[:40], field=field)
     # Beside an empty access cell, the cells have probably shifted.
-    if is_certain or field in values or (field == access.BROWSING and not parsed.claim):
+    if is_certain or field in values or (field == access.BROWSING and not parsed.draft):
         values[field] = access.UNREADABLE
     else:
         problem = problem.as_warning()

@@ -135,7 +135,7 @@ def _field_source(field: Field, level: Level, profile: Profile) -> ValueSource:
     name, own = field.name, field.depth == level.depth
 
     def all_values(unit: Unit, _: GroupValues) -> Sequence[str]:
-        return unit.each(field)
+        return unit.values_of(field)
 
     def in_group(_: Unit, entry: GroupValues) -> Sequence[str]:
         return field.split_entry(entry[name]) if name in entry else ()

@@ -168,7 +168,7 @@ class _CollectionRows:
     def _in_set(self, row: ExportRow) -> bool:
         if self._job.request.spec in (None, self._collection):
             return True
-        published_sets = row.listing.sets if row.listing else ""
+        published_sets = row.publication.sets if row.publication else ""
         return self._job.selects(f"{self._tree.unit(row.unit).set_spec} {published_sets}")
 
     def _row(self, unit: StoredUnit, above: _Ancestors) -> list[str]:

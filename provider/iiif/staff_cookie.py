@@ -45,7 +45,7 @@ def is_signed_in() -> bool:
         user_id, session_id = _signer(secret).loads(cookie, int(_LIFETIME.total_seconds()))
     except BadData:
         return False
-    transient = current_app.extensions["jobs"].passing
+    transient = current_app.extensions["jobs"].transient
     return accounts.signed_in(store, transient, user_id, session_id) is not None
 
 

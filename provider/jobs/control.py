@@ -38,11 +38,11 @@ class Jobs:
 
     def __init__(self, home: Home) -> None:
         self._home = home
-        self.passing = TransientStore(home.store)  # a released name for the transient store
+        self.transient = TransientStore(home.store)
 
     def create(self, owner: str, task: Json) -> Job:
         self._discard_expired()
-        return jobs.create(self.passing, owner, task)
+        return jobs.create(self.transient, owner, task)
 
     def keep_upload(self, job: Job, file: IO[bytes]) -> str:
         """Store an uploaded file with a job, and return the name to pass to `read_file`."""
@@ -51,17 +51,17 @@ class Jobs:
         return name
 
     def write_file(self, job: Job, name: str, pieces: Iterable[bytes]) -> None:
-        jobs.write_stream(self.passing, job.id, name, pieces)
+        jobs.write_stream(self.transient, job.id, name, pieces)
 
     def read_file(self, job: Job, name: str) -> Iterator[bytes]:
-        return jobs.read_stream(self.passing, job.id, name)
+        return jobs.read_stream(self.transient, job.id, name)
 
     def remove_file(self, job: Job, name: str) -> None:
-        jobs.remove_streams(self.passing, job.id, name)
+        jobs.remove_streams(self.transient, job.id, name)
 
     def start(self, job: Job, task: Json) -> bool:
         """Run `task` for this job in a new process. Return False if another request already did."""
-        if not (run := jobs.next_run(self.passing, job, task)):
+        if not (run := jobs.next_run(self.transient, job, task)):
             return False
         command = [sys.executable, "-m", "provider.jobs", self._home.path, run.id, run.run]
         try:
@@ -80,7 +80,7 @@ class Jobs:
         return True
 
     def get(self, job_id: int) -> Job | None:
-        return next(map(self._check_alive, jobs.find(self.passing, job_id)), None)
+        return next(map(self._check_alive, jobs.find(self.transient, job_id)), None)
 
     def of(self, owner: str) -> list[Job]:
         """Return the jobs that `owner` has started. Also delete all accounts' expired jobs."""
@@ -88,16 +88,16 @@ class Jobs:
 
     def cancel(self, job: Job) -> None:
         """Mark a job as cancelled. Its process, on any host, notices within a second and stops."""
-        jobs.finish(self.passing, job, CANCELLED)
+        jobs.finish(self.transient, job, CANCELLED)
 
     def discard(self, job: Job) -> None:
-        jobs.remove(self.passing, job.id)
+        jobs.remove(self.transient, job.id)
         clear_scratch(job)
 
     def _discard_expired(self) -> list[Job]:
         """Delete the finished jobs that are older than `KEPT_DAYS`, and return the others."""
         remaining = []
-        for job in map(self._check_alive, jobs.find(self.passing)):
+        for job in map(self._check_alive, jobs.find(self.transient)):
             if job.outcome and job.age > KEPT_DAYS * 86_400:
                 self.discard(job)
             else:
@@ -112,15 +112,15 @@ class Jobs:
         if not job.outcome:
             # A job with no run yet is still receiving its upload, so it is given an hour.
             overdue = job.age > (_STARTING_SECONDS if job.run else 3600)
-            if not (job.progress or overdue) or self.passing.is_held(job.id):
+            if not (job.progress or overdue) or self.transient.is_held(job.id):
                 return job
             self._mark_interrupted(job)
-            job = next(iter(jobs.find(self.passing, job.id)), job)
+            job = next(iter(jobs.find(self.transient, job.id)), job)
         if job.outcome and job.task.get("basis") and job.outcome["state"] != "applied":
             with self._home.store.reading() as connection:
                 load_id = jobs.load_of(connection, job)
             if load_id:
-                jobs.remove_streams(self.passing, job.id, UPLOAD)
+                jobs.remove_streams(self.transient, job.id, UPLOAD)
                 outcome = {"state": "applied", "load_id": load_id, "interrupted": True}
                 return job._replace(outcome=outcome)
         return job
@@ -131,7 +131,7 @@ class Jobs:
                 self._mark_interrupted(run)
 
     def _mark_interrupted(self, run: Job) -> None:
-        if jobs.finish(self.passing, run, _INTERRUPTED):
+        if jobs.finish(self.transient, run, _INTERRUPTED):
             clear_scratch(run)
 
 

@@ -25,7 +25,7 @@ LISTS = ("errors", "opened", "withdrawn", "closed", "changes", "warnings")
 _PAGES_IN_A_PIECE = 20
 
 
-def keep(passing: TransientStore, job: Job, report: Report) -> Json:
+def keep(transient: TransientStore, job: Job, report: Report) -> Json:
     """Save a load's errors, warnings and changes with a job. Return their counts and a summary."""
     sizes = dict.fromkeys(LISTS, 0)
     flags: set[str] = set()
@@ -56,7 +56,7 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
         "changes": (record for record in _changed_units(report) if not record["withdrawn"]),
     }
     for name, lines in lists.items():
-        jobs.write_stream(passing, job.id, RESULT + name, pieces(name, lines))
+        jobs.write_stream(transient, job.id, RESULT + name, pieces(name, lines))
     return {
         "counts": {name: report.counts[name] for name in COUNTS},
         "images": [tally.as_json() for tally in report.images],
@@ -72,16 +72,16 @@ def keep(passing: TransientStore, job: Job, report: Report) -> Json:
     }
 
 
-def page(passing: TransientStore, job: Job, name: str, number: int) -> list[Json]:
+def page(transient: TransientStore, job: Job, name: str, number: int) -> list[Json]:
     """Return page `number` (from 1) of the job's saved list `name`, such as "errors"."""
     piece, within = divmod(number - 1, _PAGES_IN_A_PIECE)
-    content = next(jobs.read_stream(passing, job.id, RESULT + name, piece), b"[]")
+    content = next(jobs.read_stream(transient, job.id, RESULT + name, piece), b"[]")
     found: list[Json] = orjson.loads(content)
     return found[within * PAGE : (within + 1) * PAGE]
 
 
-def lines(passing: TransientStore, job: Job, name: str) -> Iterator[Any]:
-    for content in jobs.read_stream(passing, job.id, RESULT + name):
+def lines(transient: TransientStore, job: Job, name: str) -> Iterator[Any]:
+    for content in jobs.read_stream(transient, job.id, RESULT + name):
         yield from orjson.loads(content)
 
 

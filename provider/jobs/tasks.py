@@ -47,9 +47,9 @@ _PROGRESS_SECONDS = 0.5
 class JobRun:
     """Runs one background job, such as a preview, a load or an export, in the job's own process."""
 
-    def __init__(self, home: Home, passing: TransientStore, job: Job, folder: Path) -> None:
+    def __init__(self, home: Home, transient: TransientStore, job: Job, folder: Path) -> None:
         self._home, self._archive = home, Archive(home)
-        self._transient = passing
+        self._transient = transient
         self._job = job
         self._task = job.task
         self._folder = folder

@@ -10,10 +10,17 @@ from loaders.catalogue import Connection, public
 from loaders.catalogue.public import Publication, StoredCollection
 from loaders.catalogue.search import Scope
 from loaders.catalogue.tree import Tree
+from mappings.profile import Profile
 from mappings.search import search_fields
 from mappings.units import Unit
 from provider.context import current_home
-from provider.web.public.displays import collection_title
+from provider.web.language import term
+
+
+def collection_title(name: str, profile: Profile) -> str:
+    """Return a collection's title. Only a profile's own title is translated."""
+    title = current_home().catalogue.title(name, profile)
+    return term(title, profile.text.title_en) if title == profile.title else title
 
 
 class CollectionView:
@@ -49,20 +56,24 @@ class CollectionView:
 
 
 class UnitView(NamedTuple):
-    """A unit for templates, with its collection (`shelf`) and publication state (`listing`)."""
+    """A unit for templates, with its collection and its publication state."""
 
-    shelf: CollectionView
+    collection: CollectionView
     unit: Unit
-    listing: Publication | None
+    publication: Publication | None
 
     @property
     def is_public(self) -> bool:
-        return public.is_public(self.unit, self.listing)
+        return public.is_public(self.unit, self.publication)
 
     @property
     def address(self) -> str:
-        endpoint = "records.record" if self.listing and self.listing.is_record else "records.browse"
-        return url_for(endpoint, name=self.shelf.name, key=self.unit.key)
+        endpoint = (
+            "records.record"
+            if self.publication and self.publication.is_record
+            else "records.browse"
+        )
+        return url_for(endpoint, name=self.collection.name, key=self.unit.key)
 
     @property
     def permalink(self) -> str:
@@ -71,7 +82,8 @@ class UnitView(NamedTuple):
 
     def ancestors(self) -> list["UnitView"]:
         return [
-            UnitView(self.shelf, *found) for found in public.ancestors(self.shelf.tree, self.unit)
+            UnitView(self.collection, *found)
+            for found in public.ancestors(self.collection.tree, self.unit)
         ]
 
 

@@ -20,7 +20,7 @@ class ExportRow(NamedTuple):
     """A stored unit, restricted or not, with its publication, its entry, and its source row."""
 
     unit: StoredUnit
-    listing: Publication | None  # None if it was never public
+    publication: Publication | None  # None if it was never public
     entry: Entry | None
     file: str | None
     row: int | None

@@ -79,17 +79,21 @@ class PublicationBatch:
         self._replaced: list[int] = []
 
     def put(
-        self, listing: Publication, pieces: Sequence[tuple[str, bytes, bytes]], *, replaces: bool
+        self,
+        publication: Publication,
+        pieces: Sequence[tuple[str, bytes, bytes]],
+        *,
+        replaces: bool,
     ) -> None:
         """Add a publication and its fragments to the batch.
 
         Each piece is (format prefix, XML before the unit's children, XML after them).
         """
-        self._rows.append(tuple(listing))
+        self._rows.append(tuple(publication))
         for prefix, opening, closing in pieces:
-            self._fragments.append((listing.unit_id, prefix, compress(opening), closing))
+            self._fragments.append((publication.unit_id, prefix, compress(opening), closing))
         if replaces:
-            self._replaced.append(listing.unit_id)
+            self._replaced.append(publication.unit_id)
 
     def save(self, connection: Connection) -> None:
         for table, rows in ((publications, self._rows), (fragments, self._fragments)):

@@ -53,7 +53,7 @@ class SkippedRestriction(NamedTuple):
 class AncestorVariant(NamedTuple):
     """One description of an ancestor (rows may disagree), and how many valid rows give it."""
 
-    claim: StagedAncestor
+    draft: StagedAncestor
     rows: int
     first: int  # the first of those rows, for `Stage.source_and_row`
 
@@ -61,7 +61,7 @@ class AncestorVariant(NamedTuple):
 class Stage(TempDatabase):
     """A temporary database of the rows read for one collection, before they are saved.
 
-    A row's `lineage` is a digest of its ancestors' cells. The table `claim` has each distinct
+    A row's `lineage` is a digest of its ancestors' cells. The table `draft` has each distinct
     description of an ancestor, `link` maps descriptions to lineages, and `weight` counts each
     lineage's valid rows. `keyless` has the rows with no key, and `counted` the keys that rendering
     has already counted in the report.
@@ -69,12 +69,12 @@ class Stage(TempDatabase):
 
     schema = f"""
         CREATE TABLE row ({", ".join(StagedRow._fields)});
-        CREATE TABLE claim ({", ".join(StagedAncestor._fields)}, PRIMARY KEY (key, id))
+        CREATE TABLE draft ({", ".join(StagedAncestor._fields)}, PRIMARY KEY (key, id))
             WITHOUT ROWID;
-        CREATE TABLE link (claim, lineage, PRIMARY KEY (claim, lineage)) WITHOUT ROWID;
+        CREATE TABLE link (draft, lineage, PRIMARY KEY (draft, lineage)) WITHOUT ROWID;
         CREATE TABLE weight (lineage PRIMARY KEY, rows, first) WITHOUT ROWID;
-        CREATE TABLE keyless (likeness, lineage, stated);
-        CREATE INDEX keyless_by_likeness ON keyless (likeness);
+        CREATE TABLE keyless (match_key, lineage, stated);
+        CREATE INDEX keyless_by_match_key ON keyless (match_key);
         CREATE TABLE skipped_restriction ({", ".join(SkippedRestriction._fields)});
         CREATE TABLE named (key, outcome);
         CREATE TABLE counted (key PRIMARY KEY) WITHOUT ROWID
@@ -84,17 +84,17 @@ class Stage(TempDatabase):
     def add_rows(self, rows: Sequence[Sequence[object]]) -> None:
         self._insert("row", rows)
 
-    def add_lineage(self, lineage: int, claims: Sequence[StagedAncestor]) -> None:
+    def add_lineage(self, lineage: int, drafts: Sequence[StagedAncestor]) -> None:
         """Store a row's ancestors under the digest `lineage`, unless they are already stored."""
-        query = "SELECT 1 FROM link WHERE claim = ? AND lineage = ?"
-        if not claims or self._db.execute(query, (claims[-1].id, lineage)).fetchone():
+        query = "SELECT 1 FROM link WHERE draft = ? AND lineage = ?"
+        if not drafts or self._db.execute(query, (drafts[-1].id, lineage)).fetchone():
             return
-        self._insert("claim", claims, "INSERT OR IGNORE")
-        self._insert("link", [(claim.id, lineage) for claim in claims], "INSERT OR IGNORE")
+        self._insert("draft", drafts, "INSERT OR IGNORE")
+        self._insert("link", [(draft.id, lineage) for draft in drafts], "INSERT OR IGNORE")
 
-    def add_keyless(self, likeness: str, lineage: int, stated: str) -> None:
-        """Store a row that has no key under its match key, `likeness`, with its access cells."""
-        self._insert("keyless", [(likeness, lineage, stated)])
+    def add_keyless(self, match_key: str, lineage: int, stated: str) -> None:
+        """Store a row that has no key under its match key, with its access cells."""
+        self._insert("keyless", [(match_key, lineage, stated)])
 
     def finish_reading(self) -> None:
         self._db.execute("CREATE INDEX row_by_key ON row (key)")
@@ -136,25 +136,25 @@ class Stage(TempDatabase):
             "WHERE valid = 1 AND feed IS NOT NULL GROUP BY lineage"
         )
         rows = self._db.execute(
-            "SELECT claim.*, sum(rows), min(first) FROM claim CROSS JOIN link ON link.claim = id "
+            "SELECT draft.*, sum(rows), min(first) FROM draft CROSS JOIN link ON link.draft = id "
             "CROSS JOIN weight USING (lineage) GROUP BY key, id ORDER BY key, id"
         )
         found = (AncestorVariant(StagedAncestor._make(row[:-2]), *row[-2:]) for row in rows)
         return batches(
-            list(group) for _, group in groupby(found, lambda variant: variant.claim.key)
+            list(group) for _, group in groupby(found, lambda variant: variant.draft.key)
         )
 
-    def claimants(self, claim_id: int) -> Iterator[list[tuple[int, int, int]]]:
+    def rows_giving(self, variant_id: int) -> Iterator[list[tuple[int, int, int]]]:
         """Find the valid rows that give one description of an ancestor.
 
-        `claim_id` is that description's `StagedAncestor.id`. Yield batches of (row id, source, row
-        number).
+        `variant_id` is that description's `StagedAncestor.id`. Yield batches of (row id, source,
+        row number).
         """
         self._db.execute("CREATE INDEX IF NOT EXISTS row_by_lineage ON row (lineage)")
         return self._batches(
             "SELECT rowid, source, row FROM row WHERE valid = 1 AND feed IS NOT NULL AND "
-            "lineage IN (SELECT lineage FROM link WHERE claim = ?)",
-            claim_id,
+            "lineage IN (SELECT lineage FROM link WHERE draft = ?)",
+            variant_id,
         )
 
     def changed(self) -> Iterator[list[tuple[int, StagedRow]]]:
@@ -181,12 +181,12 @@ class Stage(TempDatabase):
     def mentioned(self, keys: Sequence[str]) -> set[str]:
         """Return the subset of `keys` that any row of this load describes, even a skipped row."""
         rows = self._among("SELECT key FROM row WHERE key IN {}", keys)
-        rows += self._among("SELECT key FROM claim WHERE describes AND key IN {}", keys)
+        rows += self._among("SELECT key FROM draft WHERE describes AND key IN {}", keys)
         return {key for (key,) in rows}
 
     def names(self, key: str) -> bool:
         """Tell whether any row has this key, for its own unit or for an ancestor."""
-        query = "SELECT 1 FROM row WHERE key = ?1 UNION ALL SELECT 1 FROM claim WHERE key = ?1"
+        query = "SELECT 1 FROM row WHERE key = ?1 UNION ALL SELECT 1 FROM draft WHERE key = ?1"
         return self._db.execute(query, [key]).fetchone() is not None
 
     def add_skipped_restriction(self, restriction: SkippedRestriction) -> None:
@@ -200,16 +200,16 @@ class Stage(TempDatabase):
         )
         return map(SkippedRestriction._make, self._db.execute(query))
 
-    def keyless_like(self, likeness: str) -> list[str]:
-        """Return the encoded access cells of each keyless row whose match key is `likeness`."""
-        query = "SELECT stated FROM keyless WHERE likeness = ?"
-        return [stated for (stated,) in self._db.execute(query, [likeness])]
+    def keyless_like(self, match_key: str) -> list[str]:
+        """Return the encoded access cells of each keyless row that has this match key."""
+        query = "SELECT stated FROM keyless WHERE match_key = ?"
+        return [stated for (stated,) in self._db.execute(query, [match_key])]
 
     def stated_by_skipped(self) -> Iterator[list[tuple[str, str]]]:
         """Yield batches of (key, encoded cells) for skipped rows' units and ancestors."""
         return self._batches(
             "SELECT key, stated FROM row WHERE valid = 0 AND stated IS NOT NULL UNION "
-            "SELECT key, stated FROM claim JOIN link ON link.claim = id WHERE lineage IN "
+            "SELECT key, stated FROM draft JOIN link ON link.draft = id WHERE lineage IN "
             "(SELECT lineage FROM row WHERE valid = 0 UNION SELECT lineage FROM keyless)"
         )
 

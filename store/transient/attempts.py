@@ -8,19 +8,19 @@ from sqlalchemy import delete, func, insert, select
 from store.transient.database import TransientStore, attempts
 
 
-def admit(passing: TransientStore, limits: Mapping[str, int], seconds: int) -> str | None:
+def admit(transient: TransientStore, limits: Mapping[str, int], seconds: int) -> str | None:
     """Record a sign-in attempt and return its id, or return None if a limit is exceeded.
 
     `limits` gives the most attempts allowed within `seconds` for each subject, such as an account.
     The attempt is committed before counting, so that simultaneous attempts cannot all slip through.
     """
     attempt = secrets.token_hex(8)
-    with passing.transaction() as connection:
-        now = passing.now(connection)
+    with transient.transaction() as connection:
+        now = transient.now(connection)
         connection.execute(delete(attempts).where(attempts.c.made <= now - seconds))
         rows = [{"id": attempt, "subject": subject, "made": now} for subject in limits]
         connection.execute(insert(attempts), rows)
-    with passing.transaction() as connection:
+    with transient.transaction() as connection:
         for subject, most in limits.items():
             made = connection.execute(select(func.count()).where(attempts.c.subject == subject))
             if made.scalar_one() > most:
@@ -29,8 +29,8 @@ def admit(passing: TransientStore, limits: Mapping[str, int], seconds: int) -> s
     return attempt
 
 
-def clear(passing: TransientStore, subject: str, attempt: str = "") -> None:
+def clear(transient: TransientStore, subject: str, attempt: str = "") -> None:
     """Delete all of a subject's attempts, and every row of `attempt`, such as its IP address's."""
-    with passing.transaction() as connection:
+    with transient.transaction() as connection:
         own = (attempts.c.subject == subject) | (attempts.c.id == attempt)
         connection.execute(delete(attempts).where(own))

@@ -32,7 +32,7 @@ def run_jobs_at_once(archive):
     control = archive.app.extensions["jobs"]
 
     def start(job, task):
-        if run := jobs.next_run(control.passing, job, task):
+        if run := jobs.next_run(control.transient, job, task):
             run_job(archive.home, run.id, run.run)
         return bool(run)
 

@@ -35,47 +35,47 @@ RESTRICTS_NAMESAKE = ErrorType(
 )
 
 
-def is_restricted(tree: Tree, parent_key: str | None, claims: Sequence[UnitDraft]) -> bool:
+def is_restricted(tree: Tree, parent_key: str | None, drafts: Sequence[UnitDraft]) -> bool:
     """Tell whether any ancestor of a row is restricted, in the store or by the row's own cells."""
-    stored = filter(None, map(tree.find, [parent_key or "", *(draft.key for draft in claims)]))
-    stated = (access.restrictions(draft.values) for draft in claims)
+    stored = filter(None, map(tree.find, [parent_key or "", *(draft.key for draft in drafts)]))
+    stated = (access.restrictions(draft.values) for draft in drafts)
     return any(stated) or any(unit.withheld for _, unit in stored)
 
 
 def check_move(
-    intake: CollectionLoad, old: units.StoredUnit, claim: UnitDraft, above: Sequence[UnitDraft]
+    load: CollectionLoad, old: units.StoredUnit, draft: UnitDraft, above: Sequence[UnitDraft]
 ) -> list[Problem]:
     """Return a problem if a row publishes its unit by moving it out of a restricted level.
 
     Renaming an ancestor that is identified by its name makes a new unit, so it counts as a move.
     """
-    tree = intake.tree
+    tree = load.tree
     was = tree.find(old.parent_key or "")
     restricted = was and was[1].withheld_at()
     if not (above and restricted) or is_restricted(tree, None, above):
         return []
-    if access.restrictions(changes.merged(old.field_values, claim.values)):
+    if access.restrictions(changes.merged(old.field_values, draft.values)):
         return []
-    new_above = [draft for draft in above if draft.level is restricted.level]
-    if any(changes.opens(draft.values) for draft in new_above):
+    new_above = [ancestor for ancestor in above if ancestor.level is restricted.level]
+    if any(changes.opens(ancestor.values) for ancestor in new_above):
         return []
-    problem = MOVE_LIFTS(level=claim.level.name, name=restricted.name, above=restricted.level.name)
-    if intake.transaction.options.allows("open"):
+    problem = MOVE_LIFTS(level=draft.level.name, name=restricted.name, above=restricted.level.name)
+    if load.transaction.options.allows("open"):
         return [problem.as_warning()]
     # Skipping the row is not enough: if the level was renamed, its new rows would be public.
-    if any(not tree.find(draft.key) for draft in new_above):
-        intake.transaction.is_rejected = True
+    if any(not tree.find(ancestor.key) for ancestor in new_above):
+        load.transaction.is_rejected = True
     return [problem]
 
 
-def check_ancestors_moves(intake: CollectionLoad, claims: Sequence[UnitDraft]) -> list[Problem]:
+def check_ancestors_moves(load: CollectionLoad, drafts: Sequence[UnitDraft]) -> list[Problem]:
     """Apply `check_move` to each of a row's ancestors that the row gives another parent."""
     return [
         problem
-        for index, draft in enumerate(claims)
-        if index and draft.level.keys and (found := intake.tree.find(draft.key))
+        for index, draft in enumerate(drafts)
+        if index and draft.level.keys and (found := load.tree.find(draft.key))
         if found[0].parent_key != draft.parent_key
-        for problem in check_move(intake, found[0], draft, claims[:index])
+        for problem in check_move(load, found[0], draft, drafts[:index])
     ]
 
 
@@ -97,22 +97,22 @@ def check_blank_level(
 
 
 def check_new_unit(
-    intake: CollectionLoad, claim: UnitDraft, above: Sequence[UnitDraft]
+    load: CollectionLoad, draft: UnitDraft, above: Sequence[UnitDraft]
 ) -> list[Problem]:
     """Return a problem if a row restricts a new unit, since it may have meant an existing one.
 
     This is an error if the row omits higher levels and a public unit has the same name, and
     otherwise a warning.
     """
-    level, tree = claim.level, intake.tree
-    if not access.restrictions(claim.values):
+    level, tree = draft.level, load.tree
+    if not access.restrictions(draft.values):
         return []
     if len(above) < level.depth and not level.number:
-        start, end = claim.key[: claim.key.index(":") + 1], claim.key[claim.key.rindex(":") :]
-        for key in units.keys_like(tree.connection, intake.collection, start, end):
+        start, end = draft.key[: draft.key.index(":") + 1], draft.key[draft.key.rindex(":") :]
+        for key in units.keys_like(tree.connection, load.collection, start, end):
             if (found := tree.find(key)) and not found[1].withheld:
                 return [RESTRICTS_NAMESAKE(level=level.name, path=found[1].path())]
-    return [RESTRICTS_NEW_UNIT(level=level.name)] if intake.transaction.first_new_id > 1 else []
+    return [RESTRICTS_NEW_UNIT(level=level.name)] if load.transaction.first_new_id > 1 else []
 
 
 def check_new_record(draft: UnitDraft) -> list[Problem]:

@@ -23,18 +23,18 @@ RESTRICTION_LOST = ErrorType(
 )
 
 
-def withhold_skipped(intake: CollectionLoad) -> None:
+def withhold_skipped(load: CollectionLoad) -> None:
     """Apply the restrictions of the skipped rows. Call it once the other rows are saved."""
-    for batch in intake.stage.stated_by_skipped():
+    for batch in load.stage.stated_by_skipped():
         stated: dict[str, list[str]] = {}
         for key, cells in batch:
             stated.setdefault(key, []).append(cells)
-        stored = units.by_key(intake.connection, intake.collection, stated).values()
-        intake.editor.save(
-            [edit for old in stored for edit in restricted(intake.tree, old, stated[old.key])]
+        stored = units.by_key(load.connection, load.collection, stated).values()
+        load.writer.save(
+            [edit for old in stored for edit in restricted(load.tree, old, stated[old.key])]
         )
-    for row in intake.stage.skipped_restrictions():
-        _withhold_twin(intake, row)
+    for row in load.stage.skipped_restrictions():
+        _withhold_twin(load, row)
 
 
 def restricted(tree: Tree, old: StoredUnit, skipped_cells: Iterable[str]) -> list[Edit]:
@@ -79,7 +79,7 @@ def _withhold_twin(load: CollectionLoad, row: SkippedRestriction) -> None:
         is_settled = not (has_children or publications.any_public(load.connection, load.collection))
     if not is_settled:
         raise Refusal(RESTRICTION_LOST().at(load.sources[row.source].table.file, row.row))
-    load.editor.save([edit for old in exposed for edit in restricted(tree, old, [row.cells])])
+    load.writer.save([edit for old in exposed for edit in restricted(tree, old, [row.cells])])
 
 
 def _has_malformed_key(level: Level, cells: Mapping[str, str]) -> bool:

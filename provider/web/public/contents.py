@@ -36,8 +36,8 @@ def open_branches(path: list[UnitView]) -> dict[str, Branch]:
     found = {}
     for parent, child in zip(path, [*path[1:], None], strict=True):
         if child:
-            earlier = _branch(parent, child.listing, _SIBLINGS_EACH_SIDE, before=True)
-            later = _branch(parent, child.listing, _SIBLINGS_EACH_SIDE)
+            earlier = _branch(parent, child.publication, _SIBLINGS_EACH_SIDE, before=True)
+            later = _branch(parent, child.publication, _SIBLINGS_EACH_SIDE)
             children = [*earlier.children, child, *later.children]
             found[parent.unit.key] = Branch(parent, children, earlier.more_before, later.more_after)
         elif _publication(parent).children:
@@ -47,7 +47,7 @@ def open_branches(path: list[UnitView]) -> dict[str, Branch]:
 
 def neighbours(path: list[UnitView]) -> tuple[UnitView | None, UnitView | None]:
     """Return the units just before and after the last unit of `path`, in reading order."""
-    collection, publications = path[0].shelf, list(map(_publication, path))
+    collection, publications = path[0].collection, list(map(_publication, path))
     later = next(public.following(collection.tree, publications, 1), None)
     earlier = None
     if len(path) > 1:
@@ -65,7 +65,7 @@ def branch(name: str, key: str) -> str:
         parent = find_unit(connection, name, key) or abort(404)
         before, start = "before" in request.args, None
         if (child_key := request.args.get("before" if before else "after")) is not None:
-            start = _publication(parent.shelf.find(child_key) or abort(404))
+            start = _publication(parent.collection.find(child_key) or abort(404))
             if start.parent_id != _publication(parent).unit_id:
                 abort(404)
         found = _branch(parent, start, _AT_A_TIME, before=before)
@@ -110,7 +110,7 @@ def _printed_parts(name: str, top: Publication) -> Iterator[Markup]:
 def _branch(
     parent: UnitView, start: Publication | None, limit: int, *, before: bool = False
 ) -> Branch:
-    collection = parent.shelf
+    collection = parent.collection
     found, more = public.children_beside(
         collection.tree, _publication(parent), start, limit, before=before
     )
@@ -119,5 +119,5 @@ def _branch(
 
 
 def _publication(view: UnitView) -> Publication:
-    assert view.listing
-    return view.listing
+    assert view.publication
+    return view.publication

@@ -13,7 +13,6 @@ from mappings.authorities.access_points import authority_of, bare
 from mappings.crosswalks.computed_values import COMPUTED
 from mappings.ead_source.html import notes_as_html
 from mappings.folding import fold
-from mappings.profile import Profile
 from mappings.profile.field_types.date import date_texts
 from mappings.profile.fields import Field
 from mappings.profile.levels import Level
@@ -137,12 +136,6 @@ def label_parts(field: Field) -> list[str]:
     return [term(part) for part in field.path.split("-")]
 
 
-def collection_title(name: str, profile: Profile) -> str:
-    """Return a collection's title. Only a profile's own title is translated."""
-    title = current_home().catalogue.title(name, profile)
-    return term(title, profile.text.title_en) if title == profile.title else title
-
-
 def filled(template: str, **values: str) -> str:
     """Fill a URL template's `{placeholders}` with URL-quoted values."""
     return re.sub(r"\{(\w+)\}", lambda name: quote(values[name[1]], safe=""), template)
@@ -184,7 +177,7 @@ def _rows(unit: Unit, fields: list[Field]) -> Iterator[DisplayRow]:
                 done.add(field.group)
                 yield DisplayRow(label_parts(field)[0], [[Value(containers(unit))]])
         elif len(entries) < 2:
-            values = _values(unit, field, unit.each(field))
+            values = _values(unit, field, unit.values_of(field))
             lines = [[value] for value in values] if field.type.is_long else [values]
             if values:
                 yield DisplayRow(label(field), lines, field)

@@ -65,14 +65,14 @@ def visible(connection: Connection, form: SearchForm, scope: Scope, hits: list[H
     """
     names = {hit.collection for hit in hits}
     due = {
-        name for name in names if name not in form.shelves or not form.shelves[name].is_as_published
+        name for name in names if name not in form.views or not form.views[name].is_as_published
     }
     doubtful = [hit.unit_id for hit in hits if hit.collection in due]
     if scope is Scope.WITH_WITHHELD or not doubtful:
         return hits
-    trees = trees_of(form.shelves)
+    trees = trees_of(form.views)
     headings = {
-        unit_id: search.heading_terms(form.shelves[unit.collection.name].searching, unit)
+        unit_id: search.heading_terms(form.views[unit.collection.name].searching, unit)
         for ids in search.batches(doubtful)
         for unit_id, (unit, _) in public.found_by_id(connection, trees, ids, scope).items()
     }
@@ -98,7 +98,7 @@ def owners(
     names: dict[int | str, tuple[str, ...]] = {}
     links: dict[int | str, str] = {}
     ids = [owner for owner in counts if isinstance(owner, int)]
-    fonds = public.found_by_id(connection, trees_of(form.shelves), ids, scope)
+    fonds = public.found_by_id(connection, trees_of(form.views), ids, scope)
     for owner in counts:
         if isinstance(owner, str) and owner in form.collections:
             names[owner] = (form.collections[owner], owner)

@@ -33,7 +33,7 @@ def dublin_core(unit: Unit) -> dict[str, list[str]]:
 def page_metadata(view: UnitView, ancestors: list[UnitView]) -> PageMetadata:
     unit = view.unit
     elements = dublin_core(unit) if unit.level.is_record else {}
-    above = unit.parent.path() if unit.parent else view.shelf.title
+    above = unit.parent.path() if unit.parent else view.collection.title
     archive = holding_archive(unit)
     facts = (displays.level_name(unit), displays.dates(unit), above, archive)
     summary = unit_facts.abstract(unit) or gettext("; ").join(filter(None, facts))
@@ -59,7 +59,7 @@ def page_metadata(view: UnitView, ancestors: list[UnitView]) -> PageMetadata:
 
 
 def _reference(view: UnitView) -> dict[str, Any]:
-    has_children = view.listing and view.listing.children
+    has_children = view.publication and view.publication.children
     kinds = ["ArchiveComponent", "Collection"] if has_children else "ArchiveComponent"
     return {"@type": kinds, "@id": view.permalink, "name": view.unit.name}
 

@@ -90,9 +90,9 @@ def browse(name: str, key: str) -> Response | str:
     """Show a unit that groups records but is not one itself. Redirect a record to its own page."""
     with current_home().catalogue.reading() as connection:
         view = find_unit(connection, name, key)
-        if not (view and view.listing):
+        if not (view and view.publication):
             abort(404)
-        return redirect(view.address) if view.listing.is_record else _page(view)
+        return redirect(view.address) if view.publication.is_record else _page(view)
 
 
 @blueprint.get("/xml/<prefix>/<name>/<key:key>")
@@ -123,7 +123,7 @@ def _record(connection: Connection, name: str, key: str) -> tuple[UnitView, dict
     """
     entries = public.entries_of(connection, name, key) or abort(404)
     view = find_unit(connection, name, key)
-    if not (view and view.listing and view.listing.is_record):
+    if not (view and view.publication and view.publication.is_record):
         abort(410)
     served = current_home().catalogue.served_formats(connection)
     live = (prefix for prefix in served if prefix in entries and not entries[prefix].deleted)
@@ -131,10 +131,12 @@ def _record(connection: Connection, name: str, key: str) -> tuple[UnitView, dict
 
 
 def _page(view: UnitView, **more: Any) -> str:
-    assert view.listing
-    authorities.attach(view.shelf.tree.connection, [*view.unit.ancestors(), view.unit])
-    page_of_list = paging(CHILDREN_ON_A_PAGE, view.listing.children)
-    children = view.shelf.children(view.listing.unit_id, page_of_list.offset, page_of_list.size)
+    assert view.publication
+    authorities.attach(view.collection.tree.connection, [*view.unit.ancestors(), view.unit])
+    page_of_list = paging(CHILDREN_ON_A_PAGE, view.publication.children)
+    children = view.collection.children(
+        view.publication.unit_id, page_of_list.offset, page_of_list.size
+    )
     ancestors = view.ancestors()
     path = [*ancestors, view]
     return render_template(

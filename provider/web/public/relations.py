@@ -108,12 +108,12 @@ class RelatedRecords:
 
 
 def public_groups(view: UnitView) -> list[GroupView]:
-    return RelatedRecords(view.shelf.tree).groups(view.unit.key)
+    return RelatedRecords(view.collection.tree).groups(view.unit.key)
 
 
 def public_links(view: UnitView) -> list[Link]:
     """Return the links to a record's public related records, for use in its Dublin Core."""
-    tree = view.shelf.tree
+    tree = view.collection.tree
     if not (tree.profile.relations and (found := tree.find(view.unit.key))):
         return []
     groups = RelatedByKey(tree, partial(published_ids, tree)).groups([found[0]])

@@ -97,7 +97,7 @@ def find(connection: Connection, scope: Scope) -> Results:
         else:
             in_order = _ids(first if found.cut_at else visible)
         on_page = in_order[page.offset - start :][: form.size]
-        found.hits = views.by_id(connection, form.shelves, on_page, scope)
+        found.hits = views.by_id(connection, form.views, on_page, scope)
     return found
 
 
@@ -122,7 +122,7 @@ def as_csv(connection: Connection, scope: Scope) -> Response:
     rows = [
         _cells(hit, form.display, scope)
         for ids in search.batches(hit_ids(connection, form, query, scope, MOST_DOWNLOADED))
-        for hit in views.by_id(connection, form.shelves, ids, scope)
+        for hit in views.by_id(connection, form.views, ids, scope)
     ]
     headings = list(dict.fromkeys(name for row in rows for name in row)) or [_key_heading()]
     text = io.StringIO()
@@ -194,7 +194,7 @@ def _group(connection: Connection, found: Results, scope: Scope, hits: list[Hit]
     sizes = {owner: len(members) for owner, members in on_page.items()}
     for owner, choice in facets.owners(connection, form, scope, sizes, group=None).items():
         first = _ids(on_page[owner][:_HITS_TO_A_GROUP])
-        found.groups.append(Group(choice, views.by_id(connection, form.shelves, first, scope)))
+        found.groups.append(Group(choice, views.by_id(connection, form.views, first, scope)))
     found.hits = [hit for group in found.groups for hit in group.hits]
 
 
@@ -210,7 +210,7 @@ def _cells(hit: UnitView, display: displays.Display, scope: Scope) -> dict[str, 
         gettext("Title"): unit.name,
         gettext("Date"): displays.dates(unit),
         gettext("Level"): displays.level_name(unit),
-        gettext("Collection"): hit.shelf.title,
+        gettext("Collection"): hit.collection.title,
         gettext("Part of"): unit.parent.path() if unit.parent else "",
         gettext("Address"): hit.permalink if hit.is_public else "",
     }

@@ -48,7 +48,7 @@ class SearchForm:
     def __init__(self, connection: Connection, scope: Scope) -> None:
         self._connection = connection
         self._scope = scope
-        self.shelves = collection_views(connection, scope)
+        self.views = collection_views(connection, scope)
         self._read(request.args)
 
     def with_arguments(self, given: MultiDict[str, str]) -> "SearchForm":
@@ -78,8 +78,8 @@ class SearchForm:
         limits = (self.collection, self.within, self.level, self.since, self.until)
         self.is_filtered = any((*limits, self.headings, self.online))
         self.is_blank = not (self.q or self.lines or self.is_filtered)
-        self._chosen = [view for view in self.shelves.values() if view.name == self.collection]
-        self._searched = self._chosen or list(self.shelves.values())
+        self._chosen = [view for view in self.views.values() if view.name == self.collection]
+        self._searched = self._chosen or list(self.views.values())
         self._container = self._find_container()
 
     def query(self) -> Query | None:
@@ -122,11 +122,11 @@ class SearchForm:
 
     @cached_property
     def collections(self) -> dict[str, str]:
-        return collection_labels(self.shelves.values())
+        return collection_labels(self.views.values())
 
     @cached_property
     def level_choices(self) -> list[LevelChoice]:
-        return level_choices(self._connection, self.shelves.values(), self._scope)
+        return level_choices(self._connection, self.views.values(), self._scope)
 
     @property
     def levels(self) -> dict[str, str]:
@@ -190,7 +190,7 @@ class SearchForm:
             found = self._chosen[0].tree.find(self.within)
             return found and (found[0].id, found[1])
         view = self._chosen[0].find(self.within)
-        return (view.listing.unit_id, view.unit) if view and view.listing else None
+        return (view.publication.unit_id, view.unit) if view and view.publication else None
 
     def _filters(self) -> Iterator[Condition]:
         if self._container:
@@ -256,7 +256,7 @@ class SearchForm:
         slots = frozenset(slot for view in self._searched for slot in view.searching.slots(name))
         # Naming another collection's field is not an error. It just finds nothing here.
         known = name in (KEY, TITLE, ANCESTORS, "@name", "@place", "@subject")
-        if not (known or any(view.searching.slots(name) for view in self.shelves.values())):
+        if not (known or any(view.searching.slots(name) for view in self.views.values())):
             self._unknown(name)
         return slots
 

@@ -124,7 +124,9 @@ def _change_accounts(action: str, name: str) -> str:
 
 def _authenticate(name: str) -> Account:
     typed, visitor = request.form.get("password", ""), visitors.visitor(name)
-    return accounts.authenticate(current_home().store, current_jobs().passing, name, typed, visitor)
+    return accounts.authenticate(
+        current_home().store, current_jobs().transient, name, typed, visitor
+    )
 
 
 def _log_in(found: Account) -> None:

@@ -161,16 +161,16 @@ def current_jobs() -> Jobs:
 
 def begin_session(account: Account) -> None:
     """Sign the account in, replacing any session that this browser had."""
-    sessions.end(current_jobs().passing, _session_id())
+    sessions.end(current_jobs().transient, _session_id())
     # An hour more than a cookie lasts, since a session's use is noted only once an hour.
-    session["id"] = sessions.begin(current_jobs().passing, int(_IDLE.total_seconds()) + 3600)
+    session["id"] = sessions.begin(current_jobs().transient, int(_IDLE.total_seconds()) + 3600)
     flask_login.login_user(user := User(account))
     staff_cookie.renew(user.get_id(), _session_id())
 
 
 def end_session() -> None:
     """Sign out, and end the session on the server too, so that a copied cookie stops working."""
-    sessions.end(current_jobs().passing, _session_id())
+    sessions.end(current_jobs().transient, _session_id())
     flask_login.logout_user()
     session.clear()
 
@@ -189,7 +189,9 @@ def _is_staff(request: Request) -> bool:
 
 
 def _user(user_id: str) -> User | None:
-    found = accounts.signed_in(current_home().store, current_jobs().passing, user_id, _session_id())
+    found = accounts.signed_in(
+        current_home().store, current_jobs().transient, user_id, _session_id()
+    )
     return User(found) if found else None
 
 
@@ -219,7 +221,7 @@ def _check_request() -> Response | None:
         # Signing the cookie anew, once an hour, is what keeps a busy session from expiring.
         if session.get("hour") != (hour := int(time.time() // 3600)):
             session["hour"] = hour
-            sessions.keep_open(current_jobs().passing, _session_id())
+            sessions.keep_open(current_jobs().transient, _session_id())
             staff_cookie.renew(flask_login.current_user.get_id(), _session_id())
     if request.method not in ("GET", "HEAD", "OPTIONS") and not has_valid_token():
         abort(400)

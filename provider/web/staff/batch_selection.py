@@ -14,10 +14,10 @@ from loaders.forms.batch import MOST_UNITS
 from mappings.profile.levels import Level
 from mappings.text import xml_safe
 from provider.context import current_home
-from provider.web.public.displays import collection_title
 from provider.web.public.search_form import SearchForm
 from provider.web.staff import records
 from provider.web.staff.auth import given
+from provider.web.views import collection_title
 
 
 class UnitGroup(NamedTuple):

@@ -214,7 +214,7 @@ class _FormPage:
         with suppress(Refusal):  # checking the form reports that no number is left
             cells |= next_number(tree, submission, cells)
         parsed = read(tree, submission, cells)
-        if not (own := parsed.claim):
+        if not (own := parsed.draft):
             return {"key": "", "scans": {field.name: "" for field in level.scans}, "taken": ""}
         unit = None
         for draft in (*parsed.above, own):

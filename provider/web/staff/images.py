@@ -27,10 +27,10 @@ from provider.jobs.control import Json
 from provider.settings import CollectionSettings
 from provider.web.language import gettext
 from provider.web.paging import paging
-from provider.web.public.displays import collection_title
 from provider.web.staff import job_pages, records
 from provider.web.staff.auth import UPLOAD_MIB, account, blueprint, current_jobs, given, may, route
 from provider.web.staff.upload import sent_files
+from provider.web.views import collection_title
 
 BAD_WATERMARK = ErrorType(
     "bad-watermark-text",

@@ -91,7 +91,7 @@ def job_page(job_id: int) -> ResponseReturnValue:
         return redirect(url_for(".columns", job_id=job.id), 303)
     sizes = {name: size for name in results.LISTS if (size := outcome.get("sizes", {}).get(name))}
     shown = given("list") if given("list") in sizes else next(iter(sizes), "")
-    lines = results.page(current_jobs().passing, job, shown, asked_page()) if shown else []
+    lines = results.page(current_jobs().transient, job, shown, asked_page()) if shown else []
     with current_home().catalogue.reading() as connection:
         latest = history.latest_load_id(connection)
         if shown in ("opened", "closed"):
@@ -164,7 +164,7 @@ def job_file(job_id: int) -> ResponseReturnValue:
 
 def _problem_rows(job: Job) -> Iterator[list[str]]:
     yield gettext("severity,file,row,column,problem").split(",")
-    lists = (results.lines(current_jobs().passing, job, name) for name in ("errors", "warnings"))
+    lists = (results.lines(current_jobs().transient, job, name) for name in ("errors", "warnings"))
     for line in chain.from_iterable(lists):
         location = [str(line[name] or "") for name in ("file", "row", "column")]
         yield [labels.term(line["severity"]), *location, line[language()]]

@@ -195,12 +195,12 @@ def role(name: str) -> str:
     return profile_term(ROLES[name].zh, ROLES[name].en) if name in ROLES else name
 
 
-def level(each: Level) -> str:
-    return profile_term(each.name, each.text.en)
+def level(level: Level) -> str:
+    return profile_term(level.name, level.text.en)
 
 
-def profile(each: Profile) -> str:
-    return profile_term(each.title, each.text.title_en)
+def profile(profile: Profile) -> str:
+    return profile_term(profile.title, profile.text.title_en)
 
 
 def label(field: Field) -> str:

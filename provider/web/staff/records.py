@@ -18,11 +18,10 @@ from mappings.units import Unit
 from provider.context import current_home
 from provider.web.language import gettext
 from provider.web.paging import asked_page
-from provider.web.public.displays import collection_title
 from provider.web.public.relations import RelatedRecords
 from provider.web.staff import labels
 from provider.web.staff.auth import given, route
-from provider.web.views import collection_views
+from provider.web.views import collection_title, collection_views
 
 _PAGE = 200
 

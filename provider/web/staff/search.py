@@ -39,4 +39,4 @@ def _scope() -> Scope:
 
 
 def _address(hit: UnitView) -> str:
-    return records.address(hit.shelf.name, hit.unit.key) if may("catalogue") else hit.address
+    return records.address(hit.collection.name, hit.unit.key) if may("catalogue") else hit.address

@@ -29,7 +29,7 @@ def typed_in(profile, path):
     for statement in map(reader.read, table.rows):
         yield {
             heading_of(profile, claim.level, claim.level.fields[name]): value
-            for claim in (*statement.lineage.claims, statement.claim)
+            for claim in (*statement.lineage.drafts, statement.draft)
             for name, value in claim.values.items()
             if value
         }

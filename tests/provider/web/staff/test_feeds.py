@@ -85,9 +85,9 @@ def test_a_cancelled_job_ends_and_changes_nothing(office, member):
     with office.home.store.writing("a long load"):
         page = member.upload(write_csv(office.folder / "a.csv", [volume(1)]))
         job_id = int(page.address.rpartition("/")[2])
-        eventually(lambda: jobs.passing.is_held(job_id))
+        eventually(lambda: jobs.transient.is_held(job_id))
         assert page.act("cancel").state == "cancelled"
-        eventually(lambda: not jobs.passing.is_held(job_id))
+        eventually(lambda: not jobs.transient.is_held(job_id))
     assert member.get(page.address).act("again").ended().state == "previewed"
 
 

@@ -35,7 +35,7 @@ def at_once(office, monkeypatch):
     """Runs jobs inside the request, for the tests that are not about their processes."""
 
     def start(job, task):
-        run = jobs.next_run(office.app.extensions["jobs"].passing, job, task)
+        run = jobs.next_run(office.app.extensions["jobs"].transient, job, task)
         home = Home(office.path)
         with closing(home.store):
             main(home, run.id, run.run)
