@@ -64,9 +64,7 @@ def visible(connection: Connection, form: SearchForm, scope: Scope, hits: list[H
     still hold what the pages now hide. Hits in other collections are returned unchecked.
     """
     names = {hit.collection for hit in hits}
-    due = {
-        name for name in names if name not in form.views or not form.views[name].is_as_published
-    }
+    due = {name for name in names if name not in form.views or not form.views[name].is_as_published}
     doubtful = [hit.unit_id for hit in hits if hit.collection in due]
     if scope is Scope.WITH_WITHHELD or not doubtful:
         return hits
