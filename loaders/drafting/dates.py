@@ -7,12 +7,24 @@ from loaders.drafting.plan import Plan
 from loaders.drafting.survey import SurveyedColumn
 from mappings.dates import read_date
 
+_RECENT = re.compile(r"(?<!\d)20[0-3]\d(?!\d)")
+_OLD = re.compile(r"(?<!\d)1\d{3}(?!\d)")
+# The years 1828 to 2008, as a spreadsheet shows them in cells that are formatted as dates.
+_YEAR_AS_DAY = re.compile(r"1905([-/])0?[1-6]\1\d\d?|0?[1-6]/\d\d?/1905")
+
 
 def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
     """Choose the columns that hold the rows' dates, if any, and give them the date roles."""
     if _find_split_date(columns):
         return
     scores = {column: score for column in columns if (score := _date_score(column, plan))}
+    if any(column.score("date") >= vocabulary.WHOLE and _is_old(column) for column in scores):
+        # Beside such a column, one with only recent dates tells when the scans were made.
+        scores = {
+            column: score
+            for column, score in scores.items()
+            if _is_end(column) or column.share(_RECENT.search) < 1
+        }
     ends = [column for column in scores if _is_end(column)]
     starts = [column for column in scores if column not in ends]
     if not (best := max(starts or ends, key=scores.__getitem__, default=None)):
@@ -23,6 +35,7 @@ def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
         if vocabulary.mentions(start.heading, "starts") and alike > 0.9 * len(best.cells):
             best = start
     best.plan.role = "date"
+    best.plan.has_years_as_days = _has_years_as_days(best)
     if _is_minguo(best, plan):
         plan.short_years = "minguo"
     # An end belongs to the column just before it, or to one that is headed as a start.
@@ -36,6 +49,17 @@ def names_periods(column: SurveyedColumn) -> bool:
     """Tell whether a date column holds names of periods, such as dynasties, instead of dates."""
     is_other = vocabulary.mentions(column.heading, "other_dates")
     return not is_other and column.share(lambda cell: not re.search(r"\d", cell)) > 0.8
+
+
+def _is_old(column: SurveyedColumn) -> bool:
+    return column.fullness > 0.5 and column.share(_OLD.search) > 0.5
+
+
+def _has_years_as_days(column: SurveyedColumn) -> bool:
+    """Tell whether days early in 1905 are suspiciously common: 1892 shows as 1905-03-06."""
+    days = sum(bool(_YEAR_AS_DAY.fullmatch(cell)) for cell in column.filled)
+    others = sum("1905" in cell for cell in column.filled) - days
+    return days > max(2, 0.1 * len(column.filled), 5 * others)
 
 
 def _is_end(column: SurveyedColumn) -> bool:

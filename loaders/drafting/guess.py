@@ -216,8 +216,10 @@ def _give_descriptive_role(column: SurveyedColumn, plan: Plan) -> None:
     role = column.suggestion.role if column.suggestion else ""
     is_sure = column.score(role) >= vocabulary.END
     if column.holds_addresses and role != "rights":
-        is_image = column.holds_images or (role == "image" and is_sure)
-        role = "image" if is_image else "link" if role in ("", "link", "identifier") else "note"
+        if column.holds_images or vocabulary.mentions_images(column.heading):
+            role = "image"
+        elif role not in ("relation", "source"):
+            role = "link" if role in ("", "link", "identifier") else "note"
         column.plan.repeats = "bars" if column.share(lambda cell: "|" in cell) else False
     elif role == "title":
         is_own = vocabulary.rank_of_heading(column.heading) is None

@@ -38,6 +38,7 @@ class PlannedColumn(pydantic.BaseModel):
     open_words: list[str] = []  # in an access column, every other word withholds its row
     has_restricting_remarks: bool = False
     has_declassification: bool = False  # cells are "密等" or "密等/解密" (grade/declassification)
+    has_years_as_days: bool = False  # many dates look like years that a spreadsheet has spoilt
 
     rank: int = 0  # a level column's depth, 0 at the top; equal ranks keep the table's order
     fill_down: bool = False

@@ -42,6 +42,16 @@ NESTED_BY_KEY = WarningType(
     "key stands before the last “{separator}”",
 )
 NO_TITLE = WarningType("draft-no-title", "no column looks like a title, so the key stands for it")
+SOME_UNTITLED = WarningType(
+    "draft-some-untitled",
+    "this column is the title, but it is empty in some rows, so their keys will stand for their "
+    "titles. Fill in those cells, or choose another column",
+)
+YEARS_AS_DAYS = WarningType(
+    "draft-years-as-days",
+    "many dates here are days in 1905, which is what a spreadsheet makes of years in cells "
+    "formatted as dates: 1892 becomes 1905-03-06. Check them before you load",
+)
 
 _WORDS_SHOWN = 8
 
@@ -68,6 +78,10 @@ def _on_column(column: PlannedColumn) -> Iterator[Problem]:
         yield INTERNAL().at(column=column.heading)
     if column.has_restricting_remarks:
         yield REMARKS_WITHHOLD().at(column=column.heading)
+    if column.has("title") and not (column.is_full or column.hidden):
+        yield SOME_UNTITLED().at(column=column.heading)
+    if column.has_years_as_days and column.has("date"):
+        yield YEARS_AS_DAYS().at(column=column.heading)
     closed = [word for word in column.words or column.samples if word not in column.open_words]
     if column.role == "access" and closed:
         is_all = column.words and len(closed) <= _WORDS_SHOWN

@@ -41,7 +41,11 @@ _PERSONAL = re.compile(
 )
 _MONEY = re.compile(r"(NT|US|HK)?[$£€¥￥] ?[\d,.]+|[\d,.]+ ?[萬万]?[元円圓]")
 _LOCAL_PATH = re.compile(r"[A-Za-z]:\\|\\\\\w|/(Users|home|Volumes|mnt)/")
-_MEASURE = re.compile(r"\d ?(cm|mm|公分|厘米|in\.|inches)|\d ?[x×] ?\d", re.IGNORECASE)
+_MEASURE = re.compile(  # not within a code, such as AB3X6Q
+    r"(?<![a-z\d])[hwdl]?\d+ ?((cm|mm|inches)(?![a-z\d])|公分|厘米|in\.|[x×] ?\d)", re.IGNORECASE
+)
+_CJK = "[\u2e80-\ud7ff\uf900-\uffef\U00020000-\U0003ffff]"
+_LIFE_DATES = re.compile(r"\D, ?(\$d )?\d{4}\??-(\d{4}|\W|$)")  # Lin, Mei, 1901-1980
 _YEAR = re.compile(r"(?<!\d)(1[0-9]|20)\d\d(?!\d)|年|世[紀纪]|century")
 
 
@@ -50,7 +54,7 @@ class SurveyedColumn:
 
     def __init__(self, heading: str, cells: Sequence[str]) -> None:
         counts = Counter(cells)
-        empty_words = [word for word in vocabulary.empty_cells() if word in counts]
+        empty_words = sorted(filter(vocabulary.is_empty_cell, counts))
         self.heading = heading
         self.typed = counts  # each cell as it was typed, with its count
         self.first_cells = cells[:_SAMPLE_ROWS]
@@ -140,12 +144,12 @@ class SurveyedColumn:
         more evidence than other separators, since it may be part of a name, as in "Lin, Mei".
         """
         marks: list[tuple[Repeats, str]] = [("bars", "[|｜]"), (True, "[;；\r\n]")]
-        if is_keywords or not "".join(self.tested).isascii():
-            marks += [("slashes", r"[^\x00-\x7f] ?[/／]"), ("keywords", r"[^\x00-\x7f][、，,]")]
-        if is_keywords and self.share(re.compile(",.*,").search) > 0.3 > self.share(
-            _has_other_separator
-        ):
-            marks += [("keywords", "^[^;|]*,[^;|]*$")]
+        marks += [("slashes", f"{_CJK} ?[/／]")]
+        if self.share(_LIFE_DATES.search) < 0.1:
+            marks += [("keywords", f"{_CJK}[、，,]|、")]
+            has_commas = self.share(re.compile(",.*,").search) > 0.3
+            if is_keywords and has_commas and self.share(_has_other_separator) < 0.3:
+                marks += [("keywords", "^[^;|]*,[^;|]*$")]
         shares = [(self.share(re.compile(mark).search), repeats) for repeats, mark in marks]
         share, repeats = max(shares, key=lambda pair: pair[0])
         return repeats if share and not self.holds_addresses else False

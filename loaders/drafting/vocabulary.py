@@ -15,6 +15,7 @@ WHOLE, END, PART = 3.0, 2.0, 1.0
 
 _NAMED = ("creator", "contributor", "publisher", "holder", "place", "subject", "type", "language")
 _GLOSS = re.compile(r"[(\[【].*?[)\]】]|@\w+$")
+_DASHES = re.compile("[-‐-―−─﹘﹣－]+")
 _WORD = re.compile(r"[a-zà-ÿ]+|[0-9]+|[^\W_]|[#ー]")
 
 
@@ -97,6 +98,12 @@ def mentions(heading: str, list_name: str) -> bool:
     return any(f" {word} " in spaced for word in _words(_word_lists()[list_name]))
 
 
+def mentions_images(heading: str) -> bool:
+    """Tell whether a heading has a word for an image anywhere in it, as "Image URL" does."""
+    spaced = f" {_as_words(heading)} "
+    return any(f" {word} " in spaced for word in _words(_word_lists()["roles"]["image"]["words"]))
+
+
 def looks_private(heading: str) -> bool:
     if any(map(field_of_bare_value, labels_in(heading))):  # as in 備註(不對外)
         return True
@@ -136,5 +143,6 @@ def is_heading(text: str) -> bool:
     return bool(suggestion and suggestion.score >= WHOLE) or rank_of_heading(text) is not None
 
 
-def empty_cells() -> list[str]:
-    return list(_word_lists()["empty_cells"])
+def is_empty_cell(cell: str) -> bool:
+    """Tell whether a cell's text stands for no value, as NULL or a dash does."""
+    return cell in _word_lists()["empty_cells"] or bool(_DASHES.fullmatch(cell))

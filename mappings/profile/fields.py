@@ -11,12 +11,13 @@ from mappings.profile.key_templates import KeyTemplate
 from mappings.profile.schema import FieldSpec
 from mappings.text import fold_heading
 
-GROUP_SEPARATOR = re.compile(r"(?<!\\)[|｜]")
+GROUP_SEPARATOR = re.compile(r"(?<!\\)(?:\|~\||[|｜])")  # some repositories export |~|
+_OUTSIDE_BRACKETS = r"(?![^(（)）;；\n]{0,80}[)）])"
 _SEPARATORS = {
     "bars": GROUP_SEPARATOR,
     True: re.compile(r"[；;\n]"),
-    "keywords": re.compile(r"[；;\n、，,]"),
-    "slashes": re.compile(r"[；;\n/／]"),
+    "keywords": re.compile(rf"[；;\n]|[、，,]{_OUTSIDE_BRACKETS}"),
+    "slashes": re.compile(rf"[；;\n]|[/／]{_OUTSIDE_BRACKETS}"),
     "lines": re.compile(r"\n"),
 }
 
