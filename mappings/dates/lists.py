@@ -8,7 +8,9 @@ from mappings.dates.ranges import ONLY_ZEROS, read_date_or_range, read_ends
 from mappings.dates.reading import Reading
 
 _SEPARATOR = re.compile(
-    r"(\s*(?:[,;，；]?\s*\b(?:and|or|et)\b|[,;，；、&+及與与或])\s*)", re.IGNORECASE
+    r"(\s*(?:[,;，；]?\s*\b(?:and|or|et)\b|[,;，；、&+及與与或])\s*"
+    r"|(?<=\w) +(?=undated|n\.d\.))",  # 1918 undated
+    re.IGNORECASE,
 )
 _YEAR_AND_TWO_DIGITS = re.compile(r"\d\d(\d\d)-(0\d|1[0-2])")
 _MOST_PIECES = 5  # in one item: 一九四七、八、二六至一九四八、一、二
