@@ -8,7 +8,7 @@ from mappings.dates.parsed_date import ShortYears
 from mappings.dates.words import BRANCHES, STEMS, month_named
 
 _UNKNOWN = re.compile(
-    r"(?:出版|刊行?|[製制]作|作成|成立|撮影|拍攝)?(?:年代?|年月日?|日期|時間)?(?:不詳|未詳|不明|未知)"
+    r"(?:出版|[發発]行|刊行?|[製制]作|作成|成立|撮影|拍攝)?(?:年代?|年月日?|日期|時間)?(?:不詳|未詳|不明|未知)"
     r"|無(?:日期|年月日?|年代|時間)?|[年月日]+[欠缺]|sans date|ongedateerd|undatiert|sin fecha"
     r"|(?:not dated|undated|(?:date )?unknown(?: date)?|no date)\.?|n\.? ?d\.?|s\.? ?d\.?|n/a|\?+"
 )

@@ -1,6 +1,5 @@
 """Reading the data rows below a header, checking them, and dropping columns with no heading."""
 
-import re
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from datetime import date
@@ -30,12 +29,6 @@ STRUCK_OUT = WarningType(
     "Text in this row is struck out, as in “{value}”, and is read like any other. Delete it if it "
     "is not to be published.",
 )
-PROPERTY_ROW = WarningType(
-    "table-property-row",
-    "This row gives each column's property, such as “{value}”, so it was not read as a record.",
-)
-
-_PROPERTY = re.compile(r"[a-z]{2,10}:[A-Za-z]\w*", re.ASCII)  # dcterms:title
 
 
 def table_of(
@@ -138,9 +131,7 @@ class _Body:
                 if merges.waiting or merges.open:
                     cells = merges.filled_down(number - 1, cells)
                     text = text if text in repeats else "".join(cells)
-                if number == first + 1 and (name := _first_property(cells)):
-                    self.problems.append(PROPERTY_ROW(value=name).at(self.file, number))
-                elif not blank and text not in repeats:
+                if not blank and text not in repeats:
                     yield number, cells
 
     def _report_struck(self, number: int, cells: list[str]) -> None:
@@ -197,12 +188,6 @@ class _Merges:
         for column, (_, value) in self.open.items():
             cells[column] = value
         return cells
-
-
-def _first_property(cells: list[str]) -> str | None:
-    """Return a row's first property name if it is nearly all such names, and otherwise None."""
-    names = list(filter(_PROPERTY.fullmatch, cells))
-    return names[0] if len(names) >= max(3, 0.8 * sum(map(bool, cells))) else None
 
 
 def _letters(index: int) -> str:

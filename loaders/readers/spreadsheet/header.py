@@ -1,5 +1,6 @@
 """Finding a table's header, which may lie below title rows and may span several rows."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import combinations, islice
@@ -20,6 +21,7 @@ HEAD_ROWS = 50
 _MOST_HEADER_ROWS = 3
 _LONGEST_HEADING = 200
 _LONGEST_LABEL = 30
+_PROPERTY = re.compile(r"[a-z]{2,10}:[A-Za-z]\w*", re.ASCII)  # dcterms:title
 
 Knows = Callable[[str], bool]  # tells whether a heading names a field
 
@@ -115,7 +117,8 @@ def _columns_under_access_labels(
 
 def _translates(line: _Line, header: TableHeader, knows: Knows) -> bool:
     """Tell whether a row is a second header, such as English headings under Chinese ones."""
-    return _one_row_header(line, knows).known >= max(2, 0.8 * len(header.columns))
+    known = _one_row_header(line, lambda cell: knows(cell) or bool(_PROPERTY.fullmatch(cell))).known
+    return known >= max(2, 0.8 * len(header.columns))
 
 
 def _first_lines(grid: Grid) -> list[_Line]:

@@ -47,7 +47,7 @@ def test_cells_are_split_only_between_values(sqlite_archive, element, cells, val
 
 
 def test_a_row_of_property_names_is_no_record(sqlite_archive):
-    text = "id,title,date\nbibo:identifier,dcterms:title,dcterms:date\nA1,Quay,1950\n"
+    text = "id,title,date\nown:serial,own:wording,own:stamp\nA1,Quay,1950\n"
     assert list(drafted(sqlite_archive, text)[1]) == ["A1"]
 
 
@@ -69,7 +69,7 @@ def test_years_that_a_spreadsheet_made_into_days(sqlite_archive, dates, warnings
     assert drafted(sqlite_archive, f"id,title,date\n{rows}")[0] == warnings
 
 
-@pytest.mark.parametrize("typed", ["[出版年不明]", "刊年不明", "製作年代不詳"])
+@pytest.mark.parametrize("typed", ["[出版年不明]", "刊年不明", "発行年不明", "製作年代不詳"])
 def test_a_date_said_to_be_unknown_is_no_fault(typed):
     date = read_date(typed)
     assert (date.fault, date.normal, date.iso) == (None, None, typed)
