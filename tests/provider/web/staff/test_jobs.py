@@ -95,7 +95,10 @@ def test_a_preview_lists_changes_withdrawals_and_problems(office, at_once):
     office.load(volumes(3), "imh")
     rows = [volume(1, 題名="<新題名>"), volume(2, 時間="=某年"), volume(9, 館藏號="")]
     refused = upload(at_once, office, rows, replace="on")
-    assert (refused.state, "4館藏號 (Call number)The row" in refused.text) == ("refused", True)
+    assert (refused.state, "4館藏號 (Collection Number)The row" in refused.text) == (
+        "refused",
+        True,
+    )
     assert refused.root.find_class("named")[0].find("input").name == "skip_invalid"
     assert not refused.root.xpath("//*[@value='apply']")
     assert refused.send(having="@value='discard'", action="apply").state == "refused"
