@@ -22,7 +22,7 @@ _LABEL = re.compile(
 _CIRCA = re.compile(
     r"^(?:大?約|推定|circa\.?|about|around|vers|probably|approx(?:imately|\.)?|ca?\.?(?= ?\d)|ca\.)"
     r"|\b(?:early|mid|late|spring|summer|autumn|fall|winter)\b(?: of\b|[-,/])?"
-    r"|(?:左右|前後|前后|頃|ごろ|[カか?]| ca\.?| circa){1,2}$"
+    r"|(?:左右|前後|前后|頃|ごろ|[カか?]| ca\.?| circa| approx(?:imately|\.)?){1,2}$"
     rf"|(?<=[\d年{BRANCHES}])[春夏秋冬][季天]?$"
     r"|(?<=[年代紀月])(?:[初中末前後晚早]期|[上中下]旬|[初中末]葉?|底|[前後]半)$"
 )
@@ -53,7 +53,7 @@ _YEAR_LAST = re.compile(r"(?:(\d\d?)([-/.]))?(\d\d?)((?(2)\2|[-/.]))([12]\d{3})\
 _DAY_AND_YEAR = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[, ](\d{4})\.?", re.ASCII)
 _NAMED_MONTH = re.compile(
     r"(?:(\d{4})[-,/.]?)?(?:(\d\d?)(?:st|nd|rd|th|er)?[-/.]?)?([a-z]{3,10})\.?"
-    r"(?:[-/]?(\d\d?)(?:st|nd|rd|th)?(?!\d))?(?:[-,/. ]?(\d{4}))?\.?",
+    r"(?:[-/]?(\d\d?)(?:st|nd|rd|th|(?!\d)))?(?:[-,/. ]?(\d{4}))?\.?",
     re.ASCII,
 )
 UNKNOWN = Written(0, 0, 0)

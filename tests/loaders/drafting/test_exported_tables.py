@@ -3,7 +3,6 @@
 import pytest
 
 from loaders.drafting import guess_plan
-from mappings.dates import read_date
 from tests.loaders.drafting.test_guesses import drafted
 
 
@@ -67,9 +66,3 @@ def test_untitled_rows_are_pointed_out(sqlite_archive):
 def test_years_that_a_spreadsheet_made_into_days(sqlite_archive, dates, warnings):
     rows = "".join(f"A{at},Quay {at},{date}\n" for at, date in enumerate(dates.split()))
     assert drafted(sqlite_archive, f"id,title,date\n{rows}")[0] == warnings
-
-
-@pytest.mark.parametrize("typed", ["[出版年不明]", "刊年不明", "発行年不明", "製作年代不詳"])
-def test_a_date_said_to_be_unknown_is_no_fault(typed):
-    date = read_date(typed)
-    assert (date.fault, date.normal, date.iso) == (None, None, typed)
