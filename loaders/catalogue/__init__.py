@@ -28,7 +28,7 @@ __all__ = ["Connection"]
 
 # A digest of all that is published for the examples in tests/loaders/test_output_version.py, whose
 # test gives the new value when output changes. A new value makes a republish due in every store.
-OUTPUT_VERSION = "ca80f49cf54883ed"
+OUTPUT_VERSION = "a2d160384188e775"
 
 REPOSITORY_ID_CHANGED = ErrorType(
     "repository-id-changed",

@@ -12,6 +12,9 @@ NO_PARENT_KEY = ErrorType(
     "no-parent-key",
     "its ancestor {key} is neither in this load nor in the store; load that first, or with it",
 )
+FAULTY_ANCESTOR = ErrorType(
+    "faulty-ancestor", "its ancestor {key} has an error of its own; correct that row first"
+)
 CYCLE = ErrorType("cycle", "its chain of parents leads back to {key}; correct one of them")
 TOO_DEEP = ErrorType("too-deep", "it has more than {deepest} levels above it")
 
@@ -49,7 +52,7 @@ def _faults(load: CollectionLoad) -> list[tuple[Problem, tuple[int, int, int]]]:
             seen.add(parent_key)
             key, parent_key = parent_key, parent_of(parent_key)
             if parent_key == _NOWHERE:
-                return NO_PARENT_KEY(key=key)
+                return (FAULTY_ANCESTOR if load.stage.mentioned([key]) else NO_PARENT_KEY)(key=key)
         return None
 
     return [

@@ -239,7 +239,7 @@ class RowStager:
             problems += moves.check_blank_level(load, draft, above, self._fullest.drafts)
         if is_new and not level.keys:
             problems += moves.check_new_unit(load, draft, above)
-        elif is_new:
+        elif is_new and load.collection not in load.transaction.report.new_collections:
             problems += moves.check_new_record(draft)
         return problems
 

@@ -48,7 +48,7 @@ def cell(field):
         return "1"
     if field.text.kind == "date":
         return "民國36年8月26日"
-    return field.text.default or f"{field.name} <A&B>；{{#周恩來#}}\n樟脳ニ関スル件"
+    return field.text.default or f"{field.name} <A&B>；{{#周恩來#}}\n樟脳ニ関スル件（甲、乙）"
 
 
 def load_every_field(archive, name):

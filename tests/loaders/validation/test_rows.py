@@ -225,3 +225,10 @@ def test_a_child_may_precede_its_parent_but_orphans_and_cycles_are_errors(archiv
     ]
     assert set(archive.live()) == {"nested/a", "nested/b", "nested/c"}
     assert problems(archive.try_load(nested(("a", "c")), "nested")) == [("cycle", 2, "parent")]
+
+
+def test_the_child_of_a_faulty_row_is_not_told_that_its_parent_is_missing(archive):
+    archive.write_profile("nested", NESTED + '[crosswalks.oai_dc.unit]\ntitle = "{title}"')
+    rows = nested(("a", ""), ("a", ""), ("b", "a"))
+    rows[0]["title"] = "Another unit with the same key"
+    assert problems(archive.try_load(rows, "nested"))[-1] == ("faulty-ancestor", 4, "parent")
