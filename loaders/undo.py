@@ -1,7 +1,7 @@
 """Undoing a load by making a new one. The old content returns, with new datestamps."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 from loaders.authorities.writer import revert as revert_authorities
 from loaders.catalogue import Catalogue
@@ -14,7 +14,10 @@ from loaders.pipeline.transaction import Options, Transaction, run
 from loaders.pipeline.unit_writer import Edit, UnitWriter
 from loaders.validation.keys import CONTEXT_MARK
 from mappings import access
+from mappings.access.changes import INTERNAL_PARTS
+from mappings.access.images import closes
 from mappings.problems import ErrorType, Refusal
+from mappings.profile.levels import Level
 from store import authorities, code_tables, history, images, units
 from store import profiles as stored_profiles
 from store.history import Change
@@ -30,6 +33,11 @@ BUILT_ON = ErrorType(
     "load {load} cannot be undone, because load {later} built on it, at {key}; undo that first, "
     "or load a corrected file",
 )
+RESTRICTED_SINCE = ErrorType(
+    "built-on-by-restriction",
+    "load {load} cannot be undone, because load {later} built on it, at {key}. That load restricts "
+    "records or images, and undoing it would lift the restriction; load a corrected file instead",
+)
 
 _NO_FIELDS = units.encode({})
 
@@ -38,7 +46,36 @@ def undo(
     catalogue: Catalogue, load_id: int | None = None, options: Options | None = None
 ) -> Report:
     """Reverse the load `load_id`, or by default the latest that changed data (even an undo)."""
-    return run(catalogue, "undo", options or Options(), partial(_undo, load_id=load_id))
+
+    def work(transaction: Transaction) -> None:
+        try:
+            _undo(transaction, load_id)
+        except Refusal as refusal:
+            code, values = refusal.problem.code, refusal.problem.values
+            if code == BUILT_ON.code and _adds_restriction(transaction, int(str(values["later"]))):
+                raise Refusal(RESTRICTED_SINCE(**values)) from None
+            raise
+
+    return run(catalogue, "undo", options or Options(), work)
+
+
+def _adds_restriction(transaction: Transaction, load_id: int) -> bool:
+    """Tell whether a load restricted a stored unit, its images or a part of its description."""
+    connection = transaction.connection
+    tree_of = cache(partial(transaction.catalogue.tree, connection))
+    for batch in history.changes_of_load(connection, load_id, new_units=False):
+        for _, unit, before, after in batch:
+            level = tree_of(unit.collection).level(after.level)
+            if before and _kept_back(level, after) - _kept_back(level, before):
+                return True
+    return False
+
+
+def _kept_back(level: Level, state: UnitState) -> set[str]:
+    """Return the names of a unit's restricting fields, and its marked EAD elements."""
+    fields = state.field_values
+    of_images = [level.image_restriction.name] if closes(level, fields) else []
+    return {*access.restrictions(fields), *of_images, *fields.get(INTERNAL_PARTS, "").split()}
 
 
 def _undo(transaction: Transaction, load_id: int | None) -> None:

@@ -7,6 +7,7 @@ from flask import Flask, Response, send_from_directory
 
 import mappings.formats
 from loaders.catalogue import REPUBLISH_DUE
+from loaders.pipeline.guards import profile_files
 from loaders.store_errors import as_refusals
 from mappings.problems import Refusal
 from provider import middleware
@@ -84,7 +85,9 @@ def _check_store(home: Home) -> None:
             with home.store.reading() as connection:
                 home.catalogue.check_repository_id(connection)
                 if due := home.catalogue.due_for_republish(connection):
-                    middleware.log.warning("%s", REPUBLISH_DUE(names=", ".join(due)))
+                    refusals = list(profile_files.refusals(home.catalogue, connection))
+                    for problem in refusals or [REPUBLISH_DUE(names=", ".join(due))]:
+                        middleware.log.warning("%s", problem.as_warning())
         except Unavailable as error:
             middleware.log.warning(
                 "the database is away (%s); answering 503 until it is back", error

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from loaders.drafting import Plan, SampleRecord, guess_plan, profile_toml, remarks_on, sample_record
 from loaders.drafting.corrections import assign, take_as_open
+from loaders.pipeline.guards import profile_files
 from loaders.pipeline.load import check_collection_name
 from mappings.access.profile_changes import (
     columns_revealed,
@@ -88,4 +89,7 @@ def draft(
             raise Refusal(REDRAFT_LACKS_ACCESS(heading=min(missing)))
     path.parent.mkdir(exist_ok=True)
     path.write_text(profile_toml(plan), encoding="utf-8")
-    return Draft(path, plan, remarks_on(plan), sample)
+    with home.catalogue.reading() as connection:
+        refusals = profile_files.refusals(home.catalogue, connection)
+        due = [problem.as_warning() for problem in refusals if problem.values["profile"] == name]
+    return Draft(path, plan, [*remarks_on(plan), *due], sample)

@@ -123,7 +123,12 @@ class Simulation:
         load_id = self.chance.choice(sorted(self.undoable)[-3:] or [999])
         report = undo(self.archive.catalogue, load_id, Options(**self.options))
         if report.refused:
-            assert problems(report)[0][0] in ("built-on", "nothing-to-undo", "no-such-load")
+            assert problems(report)[0][0] in (
+                "built-on",
+                "built-on-by-restriction",
+                "nothing-to-undo",
+                "no-such-load",
+            )
         else:
             self.facts |= self.undoable[load_id]
         return report

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from loaders.catalogue import image_names
 from loaders.catalogue.tree import Tree, is_record
+from mappings.access.images import Grade
 from mappings.access.wording import announces_restriction
 from mappings.problems import Problem, WarningType
 from mappings.scans import all_scans
@@ -71,6 +72,7 @@ class ImageMatcher:
         self.index = ImageMatches()
         self._tree = tree
         self._widths: set[int] = set()  # of the pages in scan numbers
+        self._has_restricted = False  # whether any unit that was added is restricted
         self._folder_matches = lru_cache(256)(self._named_by_folder)
         self._files_of = lru_cache(256)(self._stored_files)
 
@@ -91,6 +93,7 @@ class ImageMatcher:
             if not (level := tree.level(stored.level)).keys:
                 continue
             key, own = stored.key, [stored.key]
+            self._has_restricted = self._has_restricted or self._keeps_images_back(stored)
             if not is_record(level, stored):
                 withdrawn.append((key,))
             elif level.scans or level.text.images or level.parent or level.image_links:
@@ -121,6 +124,7 @@ class ImageMatcher:
         found = [match for match in found if not self.index.is_withdrawn(match.key)]
         if not found:
             return NO_RECORD()
+        found += self._restricted_rivals(folders, stem, found)
         [first, *others] = found
         if others:
             keys = ", ".join(sorted(match.key for match in found)[:5])
@@ -136,7 +140,31 @@ class ImageMatcher:
     def fitting(self, path: str) -> list[Match]:
         """Return a match for each unit that a path names, withdrawn ones included."""
         *folders, stem = image_names.split_suffix(path)[0].split("/")
-        return self._fitting(folders, stem)
+        found = self._fitting(folders, stem)
+        return found + self._restricted_rivals(folders, stem, found)
+
+    def _restricted_rivals(self, folders: list[str], stem: str, found: list[Match]) -> list[Match]:
+        """Return the restricted records that a path fits under a less literal reading than `found`.
+
+        There are none if the file's name is exactly a record's key or scan number. The ancestors of
+        the records found do not count, as in `_settled`.
+        """
+        if not (found and self._has_restricted):
+            return []
+        readings = self._readings([image_names.plain(part) for part in (*folders, stem)])
+        if next(readings):
+            return []
+        rivals = {match.key: match for matches in readings for match in matches}
+        rivals |= {match.key: match for match in self._by_tight_name(folders, stem)}
+        for chain in self._tree.chains(match.key for match in found).values():
+            for stored in chain:
+                rivals.pop(stored.key, None)
+        chains = self._tree.chains(rivals)
+        return [match for key, match in rivals.items() if self._keeps_images_back(chains[key][-1])]
+
+    def _keeps_images_back(self, stored: StoredUnit) -> bool:
+        unit = self._tree.unit(stored)
+        return is_restricted(unit) if is_record(unit.level, stored) else unit.withheld
 
     def _fitting(self, folders: list[str], stem: str) -> list[Match]:
         found = self._by_name([image_names.plain(part) for part in (*folders, stem)])
@@ -261,6 +289,11 @@ class ImageMatcher:
                 for above in chain[:-1]:
                     by_key.pop(above.key, None)
         return list(by_key.values())
+
+
+def is_restricted(unit: Unit) -> bool:
+    """Tell whether a record is withheld, or has any restriction on its images."""
+    return unit.image_access.grade is not Grade.OPEN or bool(unit.classified_pages)
 
 
 def other_names(unit: Unit, stored: StoredUnit) -> list[str]:

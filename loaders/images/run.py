@@ -54,7 +54,7 @@ BAD_FILE_NAME = WarningType(
     "bad-image-name", "has a name that is not UTF-8 text, and is not read; rename it"
 )
 
-_RULES_VERSION = 3  # raise it when matching changes, so that no earlier result is reused
+_RULES_VERSION = 4  # raise it when matching changes, so that no earlier result is reused
 _FILES_IN_HISTORY = 5
 _FEW_RECORDS, _SHARE_LOST = 10, 0.25
 

@@ -10,10 +10,9 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from loaders.catalogue import image_names
-from loaders.catalogue.image_matcher import ImageMatcher, other_names
+from loaders.catalogue.image_matcher import ImageMatcher, is_restricted, other_names
 from loaders.catalogue.tree import Tree, is_record
 from loaders.pipeline.unit_writer import UnitWriter
-from mappings.access.images import Grade
 from mappings.problems import WarningType
 from mappings.scans import all_scans
 from mappings.text import xml_safe
@@ -111,7 +110,7 @@ class _RestrictedRecords:
 def _newly_restricted(transaction: "Transaction", tree: Tree) -> Iterator[StoredUnit]:
     """Yield the records that the load restricts, and restricted ones it adds, renames or moves."""
     for stored in _touched(transaction, tree):
-        if is_record(tree.level(stored.level), stored) and _is_restricted(tree.unit(stored)):
+        if is_record(tree.level(stored.level), stored) and is_restricted(tree.unit(stored)):
             yield stored
 
 
@@ -133,11 +132,11 @@ def _touched_by(tree: Tree, change: Change) -> Iterable[StoredUnit]:
     stored = change.unit
     if not change.before:
         return [stored]
-    if not _is_restricted(new := tree.unit(stored)):
+    if not is_restricted(new := tree.unit(stored)):
         return []
     was = stored._replace(**change.before._asdict())
     old = tree.unit(was._replace(parent_key=stored.parent_key))
-    if was.parent_key != stored.parent_key or not _is_restricted(old):
+    if was.parent_key != stored.parent_key or not is_restricted(old):
         return _subtree(tree, stored)
     is_same = was.has_row == stored.has_row and _names(old, was) == _names(new, stored)
     return [] if is_same and all_scans(old) == all_scans(new) else [stored]
@@ -149,10 +148,6 @@ def _subtree(tree: Tree, stored: StoredUnit) -> Iterator[StoredUnit]:
         for children in units.children(tree.connection, stored.collection, stored.key):
             for child in children:
                 yield from _subtree(tree, child)
-
-
-def _is_restricted(unit: Unit) -> bool:
-    return unit.image_access.grade is not Grade.OPEN or bool(unit.classified_pages)
 
 
 def _names(unit: Unit, stored: StoredUnit) -> set[str]:

@@ -77,11 +77,12 @@ class LevelCells:
     def _merge_repeated_columns(
         self, values: dict[str, str], cells: Sequence[str], problems: list[Problem]
     ) -> None:
+        written = dict(values)
         for name, cell in zip(self.names, cells, strict=True):
-            if cell and not values[name]:
-                values[name] = cell
-            elif cell and cell != values[name]:
-                differ = COLUMNS_DIFFER(field=name, one=cell, other=values[name])
+            if cell and not written[name]:
+                values[name] = written[name] = cell
+            elif cell and cell != written[name]:
+                differ = COLUMNS_DIFFER(field=name, one=cell, other=written[name])
                 problems.append(differ.at(column=name))
                 if self.level.fields[name].is_access:
                     # Unreadable, and so withheld, whichever of the two is the restriction.

@@ -147,7 +147,9 @@ def field_to_read_as(heading: str, field: str) -> str:
     """
     if field != state.PUBLICATION_STATUS or pattern("stat|狀態").search(folded(heading)):
         return field
-    is_positive = pattern(_POSITIVE_HEADING).fullmatch(_heading_words(heading))
+    words = _heading_words(heading)
+    is_misspelt = nearest(words, [PUBLISH_HEADING], 0.88) and not yes_may_mean_closed(heading)
+    is_positive = is_misspelt or pattern(_POSITIVE_HEADING).fullmatch(words)
     return PUBLISH_HEADING if is_positive else state.BROWSING
 
 

@@ -5,10 +5,10 @@ row has an access value, or with `--allow open`.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
 
 from mappings.access.columns import field_spoken_of
+from mappings.access.prechecks import is_worth_checking
 from mappings.access.state import OPEN
 from mappings.access.wording import (
     announces_restriction,
@@ -16,6 +16,7 @@ from mappings.access.wording import (
     forbids_publishing,
     is_restriction,
     mentions_restriction,
+    sheet_name_restricts,
 )
 from mappings.problems import ErrorType, Problem
 
@@ -26,7 +27,7 @@ NOTICE = ErrorType(
     "records, change it or use --allow open.",
 )
 
-_LONGEST_SERIAL = 4  # digits
+_LONGEST_COUNT = 4  # digits
 _SHOWN = 60  # characters of a notice
 
 
@@ -49,22 +50,52 @@ def in_other_sheet(
 ) -> list[Problem]:
     """Return a list with an error if an unread sheet restricts a row of `catalogue`, or else [].
 
-    A row of the sheet is known by its first cell, which must be in just one unrestricted row of the
-    catalogue. A serial number does not count.
+    The sheet's row must have its key in just one of the catalogue's rows, and that one not
+    restricted. `catalogue` has the rows below the header, and is read only if there are such keys.
     """
-    is_list = announces_restriction(name)
-    restricting = (row for row in islice(rows, is_list, None) if is_list or _restricts(row))
-    firsts = (next(filter(None, row), "") for row in restricting)
-    keys = {key for key in firsts if len(key) > _LONGEST_SERIAL or not key.isdecimal()} - {""}
-    sharing = (row for row in islice(catalogue, 1, None) if not keys.isdisjoint(row))
+    if not (keys := {_unpadded(key): key for key in _restricted_keys(name, rows) if key}):
+        return []
     counts = Counter(
-        key for row in sharing if not _restricts(row) for key in keys.intersection(row)
+        key
+        for row in catalogue
+        if (shared := keys.keys() & _possible_keys(row)) and not _restricts(row, is_access=True)
+        for key in shared
     )
-    return [notice(f"{name}: {key}") for key, count in counts.items() if count == 1][:1]
+    return [notice(f"{name}: {keys[key]}") for key, count in counts.items() if count == 1][:1]
 
 
-def _restricts(row: Sequence[str]) -> bool:
-    return any(is_restriction(cell) for cell in row if cell)
+def _restricted_keys(name: str, rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    """Yield the first cell, after any serial number, of each row that a sheet restricts.
+
+    The sheet restricts all its rows if its name does, or a lone cell at its top.
+    """
+    is_list, is_access, serial = sheet_name_restricts(name), False, 1
+    for position, cells in enumerate(filter(None, ([*filter(None, row)] for row in rows))):
+        if not position:
+            is_list |= len(cells) == 1 and sheet_name_restricts(cells[0])
+            is_access = any(map(field_spoken_of, cells))
+        if cells[0] == str(serial) and cells[1:]:
+            cells, serial = cells[1:], serial + 1
+        if is_list or _restricts(cells[1:], is_access=is_access):
+            yield cells[0]
+
+
+def _possible_keys(row: Sequence[str]) -> Iterator[str]:
+    """Yield a row's cells, except short numbers after the first cell, which are years or counts."""
+    for position, cell in enumerate(filter(None, row)):
+        if not (position and len(cell) <= _LONGEST_COUNT and cell.isdecimal() and cell[0] != "0"):
+            yield _unpadded(cell)
+
+
+def _unpadded(key: str) -> str:
+    return key.strip().lstrip("0").casefold()
+
+
+def _restricts(row: Sequence[str], *, is_access: bool) -> bool:
+    """Tell whether a row has a restriction. "Closed" is one if the table speaks of access."""
+    return is_worth_checking(" ".join(row)) and any(
+        is_restriction(cell) or (is_access and cell.casefold() == "closed") for cell in row if cell
+    )
 
 
 def in_legend(cells: Sequence[str], headings: Iterable[str]) -> list[Problem]:

@@ -173,9 +173,10 @@ def is_divider(cell: str) -> bool:
     return bool(pattern(DIVIDER).fullmatch(words if words.isascii() else words.replace(" ", "")))
 
 
-def names_internal_sheet(name: str) -> bool:
-    """Tell whether a sheet's whole name says that it is for staff, as 內部用 does."""
-    return bool(pattern("內部(使?用|專用)?|internal( use)?").fullmatch(folded(name)))
+def sheet_name_restricts(name: str) -> bool:
+    """Tell whether a sheet's name says that its rows are kept back: 內部用, "Closed items"."""
+    is_internal = pattern("內部(使?用|專用)?|internal( use)?").fullmatch(folded(name))
+    return bool(is_internal) or announces_restriction(name) or name_restricts(name, is_folder=True)
 
 
 def announces_restriction(title: str) -> bool:

@@ -1,10 +1,11 @@
 """Refusing loads while an edited profile file would publish what its accepted version hid."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from loaders.catalogue import accepted_profiles
-from mappings.problems import ErrorType, Refusal, WarningType
+from loaders.catalogue import Catalogue, Connection, accepted_profiles
+from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from store.collections import all_collections
 
 if TYPE_CHECKING:
@@ -14,7 +15,8 @@ FILE_REVEALS = ErrorType(
     "profile-file-reveals",
     "the file profiles/{profile}.toml, or one that it extends, is changed or missing, and would "
     "publish what was kept back under: {names}. The pages keep to the earlier profile. Put the "
-    "file back or, if that is meant, republish with --allow open",
+    "file back, or draft it again with its earlier roles. If the change is meant, republish with "
+    "--allow open",
 )
 FILE_ACCEPTED = WarningType(
     "profile-file-accepted",
@@ -36,6 +38,15 @@ def check(transaction: "Transaction", name: str) -> None:
             raise Refusal(FILE_REVEALS(profile=name, names=names))
         accepted_profiles.accept(connection, declared)
         transaction.report.add(FILE_ACCEPTED(profile=name, names=names))
+
+
+def refusals(catalogue: Catalogue, connection: Connection) -> Iterator[Problem]:
+    """Yield the error that a load or a republish would give for each such profile file."""
+    for name in sorted({stored.profile for stored in all_collections(connection).values()}):
+        with suppress(Refusal):  # a broken profile has an error of its own
+            declared = catalogue.declared_profile(connection, name)
+            if names := accepted_profiles.revealed_by(connection, declared):
+                yield FILE_REVEALS(profile=name, names=", ".join(names))
 
 
 def accept_those_in_force(transaction: "Transaction") -> None:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 TWIN_ESCAPES = ErrorType(
     "twin-of-withheld",
     "{unit} looks like the withheld {twin}, under another key or spelling, and would be public; "
-    "correct it, or restrict it too. To publish it, write 開放 under {column} "
+    "correct it, or restrict it too. To publish it, write {word} under {column} "
     '(in EAD, audience="external"), or use --allow open',
 )
 IMAGES_ESCAPE = ErrorType(
@@ -85,8 +85,9 @@ class Verdicts:
             self._held_back.setdefault(one.stored, {}).update(changes.HELD_BACK)
             self._report(HELD_BACK(unit=one.label, twin=twin.label), one.stored)
         else:
-            column = self._opening_column(twin)
-            self.reject(problem_type(unit=one.label, twin=twin.label, column=column), one.stored)
+            word, column = self._opening_cell(twin)
+            problem = problem_type(unit=one.label, twin=twin.label, word=word, column=column)
+            self.reject(problem, one.stored)
 
     def settle_images(self, one: ComparedUnit, restricted: Iterable[ComparedUnit]) -> None:
         """Handle a unit whose images would be open although those of its twins are `restricted`.
@@ -144,12 +145,16 @@ class Verdicts:
             stated = one.stored.field_values
         return twins.is_opened_explicitly(one.description, stated, twin.description)
 
-    def _opening_column(self, twin: ComparedUnit) -> str:
-        """Return the heading under which 開放 would lift a twin's highest restriction."""
+    def _opening_cell(self, twin: ComparedUnit) -> tuple[str, str]:
+        """Return the word, and its heading, that would lift a twin's highest restriction."""
         restricted = next((step for step in twin.description.path if step.is_restricted), None)
         level = self._tree.profile.levels.get(restricted.level) if restricted else None
-        is_above = level and level is not self._tree.profile.bottom
-        return f"{level.name}-{access.BROWSING}" if level and is_above else access.BROWSING
+        if level and level is not self._tree.profile.bottom:
+            return access.OPEN, f"{level.name}-{access.BROWSING}"
+        for heading, column in self._tree.profile.text.columns.items():
+            if any(target.endswith(access.BROWSING) for target in column.into) and column.open:
+                return next(filter(None, column.open), access.OPEN), heading
+        return access.OPEN, access.BROWSING
 
     def _is_first(self, effect: str, one: ComparedUnit) -> bool:
         """Tell whether this effect is reported of the unit for the first time, and remember it."""

@@ -25,7 +25,7 @@ from mappings.access import marks
 from mappings.access.changes import EXTERNAL_PART, INTERNAL_PARTS, TEXT_PART
 from mappings.access.twins import text_digest
 from mappings.ead_source.component_fields import is_reference_code, kind_of
-from mappings.ead_source.content_rules import DSC_NUMBER, SLOT
+from mappings.ead_source.content_rules import DSC_NUMBER, IN_TEXT, SLOT, STRUCTURES
 from mappings.ead_source.mixed_content import MixedContent, collapsed
 from mappings.ead_source.stored import EAD3, attribute_name
 from mappings.ead_source.trees import take_out
@@ -46,6 +46,11 @@ NO_ARCHDESC = ErrorType(
     "ead-no-archdesc",
     "There is no <archdesc> inside an <ead>, so nothing is described. Export the whole finding aid "
     "again.",
+)
+CLOSED_TOO_EARLY = ErrorType(
+    "ead-internal-closed-early",
+    "What follows the internal <{internal}> cannot stand in <{parent}>, and would be public there. "
+    "Move the end of <{internal}> below it, or move it to where it belongs.",
 )
 
 _COMPONENTS = frozenset({"archdesc", "c", *(f"c{depth:02}" for depth in range(1, 100))})
@@ -97,6 +102,11 @@ class _OpenElement(NamedTuple):
     internal: bool  # whether the element, or any element around it, is marked internal
     part: str | None  # the prefix of its text digests in INTERNAL_PARTS; None if it is unmarked
     dropped: bool  # whether the element is left out of its component's description
+
+
+class _EndedElement(NamedTuple):
+    tag: str
+    is_empty: bool
 
 
 @dataclass
@@ -159,6 +169,23 @@ def _record_position(
         aid.dscs += 1
 
 
+def _is_left_behind(tag: str | None, internal: _EndedElement, parent: Element) -> bool:
+    """Tell whether an element, or loose text (None), belongs in the internal element before it.
+
+    It seems to if it cannot stand there in `parent`, so that mending would make it public.
+    """
+    if parent.tag not in STRUCTURES and parent.tag not in _COMPONENTS:
+        return False
+    if tag in _COMPONENTS:
+        is_deeper = internal.tag in _COMPONENTS and "c" < internal.tag < tag
+        return is_deeper or (internal.tag == "dsc" and parent.tag == "archdesc")
+    if tag is None or internal.tag in _COMPONENTS:
+        return tag not in ("thead", "dsc")
+    rules = STRUCTURES.get(parent.tag) or STRUCTURES["c"]
+    is_content = tag == "p" or (internal.is_empty and (tag in IN_TEXT or tag in STRUCTURES))
+    return is_content and not any(tag in rule.step_of for rule in rules)
+
+
 class _EadParser(XmlStream[FindingAid]):
     def __init__(self, spool: Spool) -> None:
         super().__init__()
@@ -173,6 +200,7 @@ class _EadParser(XmlStream[FindingAid]):
         self._name_parts: list[tuple[str, bool]] = []
         self._comments: list[Problem] = []  # the restricting ones in this finding aid
         self._follows_comment = False  # no start tag has come since the last of those
+        self._just_closed: _EndedElement | None = None  # an internal one, until something follows
         parser = self._expat
         parser.buffer_size = 1 << 18
         parser.SetParamEntityParsing(expat.XML_PARAM_ENTITY_PARSING_ALWAYS)
@@ -196,6 +224,8 @@ class _EadParser(XmlStream[FindingAid]):
                 element.set(local, value)
         mark = marks.browsing_value(element.attrib) if written else ""
         marked = mark not in ("", access.OPEN)
+        if self._just_closed is not None:
+            self._check_what_follows(tag, is_marked=marked)
         if self._follows_comment:
             self._follows_comment = False
             if mark:  # the comment explains this mark
@@ -247,6 +277,8 @@ class _EadParser(XmlStream[FindingAid]):
         element, component, *_, dropped = self._open[-1]
         if self._aid is None:
             return
+        if self._just_closed is not None and any(map(str.isalnum, text)):
+            self._check_what_follows(None)
         if self._naming is not None:
             self._name_parts.append((text, dropped))
         last = element[-1] if len(element) else None
@@ -259,6 +291,13 @@ class _EadParser(XmlStream[FindingAid]):
         else:
             last.tail = before + text
 
+    def _check_what_follows(self, tag: str | None, *, is_marked: bool = False) -> None:
+        """Raise `Refusal` if the internal element that has just ended seems to end too early."""
+        internal, parent, self._just_closed = self._just_closed, self._open[-1].element, None
+        if internal is not None and not is_marked and _is_left_behind(tag, internal, parent):
+            problem = CLOSED_TOO_EARLY(internal=internal.tag, parent=parent.tag)
+            raise Refusal(problem.at(row=self._line))
+
     def _grow(self, component: _OpenComponent, size: int) -> None:
         component.size += size
         if component.size > DESCRIPTION_CHARACTERS.most:
@@ -268,6 +307,9 @@ class _EadParser(XmlStream[FindingAid]):
         element, component, internal, part, _ = closed = self._open.pop()
         if (aid := self._aid) is None:
             return
+        self._just_closed = None
+        if internal and not self._open[-1].internal and len(self._open) > aid.depth:
+            self._just_closed = _EndedElement(element.tag, not "".join(element.itertext()).strip())
         if part is not None:
             digests = map(text_digest, MixedContent().paragraphs(element).split("\n"))
             component.parts += [part + TEXT_PART + digest for digest in digests if digest]

@@ -15,7 +15,7 @@ from loaders.readers.spreadsheet.row_lengths import RowLengths
 from loaders.rows import Row, Table
 from mappings.access import notices
 from mappings.access.columns import UnreadColumn
-from mappings.access.wording import names_internal_sheet
+from mappings.access.wording import sheet_name_restricts
 from mappings.problems import Problem, WarningType
 from mappings.text import fold_heading
 
@@ -41,7 +41,7 @@ def table_of(
     """
     header = _with_mapped_columns(header, renames or {})
     problems = notices.among([grid.name, *header.titles, *grid.margins], grid.captions)
-    if not problems and names_internal_sheet(grid.name):
+    if not problems and sheet_name_restricts(grid.name):
         problems.append(notices.notice(grid.name))
     lengths = grid.unended and RowLengths(header, file, problems, grid.unended, renames)
     rows = _Body(grid, header, file, problems, lengths, renames or {})

@@ -1,7 +1,7 @@
 """Choosing the sheets that hold the catalogue, and reporting the sheets that are not read."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import islice
 from typing import NamedTuple
@@ -12,7 +12,12 @@ from loaders.readers.spreadsheet.header import NO_HEADER, Knows, TableHeader, fi
 from loaders.rows import Table
 from mappings.access import notices
 from mappings.access.prechecks import is_worth_checking
-from mappings.access.wording import announces_restriction, forbids_publishing, is_restriction
+from mappings.access.wording import (
+    announces_restriction,
+    forbids_publishing,
+    is_restriction,
+    sheet_name_restricts,
+)
 from mappings.problems import ErrorType, Problem, Refusal, WarningType
 from mappings.text import fold_heading
 
@@ -203,7 +208,7 @@ def _is_like(sheet: _HeadedSheet, best: _HeadedSheet) -> bool:
 def _check_unread(
     unread: list[_HeadedSheet], chosen: list[_HeadedSheet], are_named: bool
 ) -> list[Problem]:
-    """Return warnings that name the unread sheets.
+    """Return warnings that name the unread sheets, and notices for those that restrict a row.
 
     An unread sheet that seems to hold restrictions raises `Refusal`, unless the user named the
     sheets to read.
@@ -214,16 +219,23 @@ def _check_unread(
         grid, is_catalogue = sheet.grid, not are_named and _is_like(sheet, chosen[0])
         if not are_named and announces_restriction(grid.name):
             raise Refusal(UNREAD_RESTRICTIONS(name=grid.name))
+        if grid.hidden and grid.name == _TEMPLATE_CODES:
+            continue
         if is_catalogue:
             if _holds_restriction(grid):
                 raise Refusal(UNREAD_RESTRICTIONS(name=grid.name))
             problems.append(SHEET_NOT_READ(read=read, name=grid.name))
-        elif not (grid.hidden and grid.name == _TEMPLATE_CODES):
+        else:
             if are_named and _may_restrict(sheet, chosen[0]):
                 problems.append(RESTRICTIONS_NOT_READ(name=grid.name))
-                problems += notices.in_other_sheet(grid.name, grid.rows(), chosen[0].grid.rows())
             others.append(grid)
+        problems += notices.in_other_sheet(grid.name, grid.rows(), _rows_below_headers(chosen))
     return [*problems, OTHER_SHEETS(sheets=_names(others))] if others else problems
+
+
+def _rows_below_headers(sheets: list[_HeadedSheet]) -> Iterator[Sequence[str]]:
+    for grid, header, _ in sheets:
+        yield from islice(grid.rows(), header.top + len(header.rows), None)
 
 
 def _first_cells(grid: Grid) -> list[str]:
@@ -237,7 +249,7 @@ def _may_restrict(sheet: _HeadedSheet, catalogue: _HeadedSheet) -> bool:
 
     It may if its name says so, or if it looks like `catalogue` and has a cell such as 不開放.
     """
-    if announces_restriction(sheet.grid.name):
+    if sheet_name_restricts(sheet.grid.name):
         return True
     if not _is_like(sheet, catalogue):
         return False

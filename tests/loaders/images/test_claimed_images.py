@@ -93,3 +93,16 @@ def test_undoing_a_matching_gives_no_restricted_scan_back(sqlite_archive):
     archive.load([unit("A-1-002", "F", **CLOSED)], "isad")
     assert not undo(archive.catalogue, matching.load_id).refused
     assert [image.path for image in seen(archive, "isad/A-1", Audience.STAFF)] == PAGES[:1]
+
+
+@pytest.mark.parametrize("is_matched_first", [False, True])
+def test_a_scan_that_may_be_a_withheld_records_is_not_shown(sqlite_archive, is_matched_first):
+    archive = sqlite_archive
+    archive.load([{"Key": "A-1", "Title": "Rules"}], "isad")
+    put(archive.path / "images/isad", "A-1.jpg", "A-1_2.jpg", "A-1_3.jpg")
+    if is_matched_first:
+        match(archive)
+    report = archive.load([{"Key": "A-1-2", "Title": "Dismissal"} | CLOSED], "isad")
+    assert bool(taken_off(report)) == is_matched_first
+    assert warned(match(archive)) == {"A-1_2.jpg": "image-fits-several"}
+    assert paths(archive, "isad/A-1") == ["A-1.jpg", "A-1_3.jpg"]

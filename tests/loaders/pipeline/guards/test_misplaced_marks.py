@@ -1,0 +1,93 @@
+"""Restrictions that stand beside their records: in another sheet, a tag or a later load."""
+
+import openpyxl
+import pytest
+
+from loaders.undo import undo
+from mappings.access.columns import field_to_read_as
+from tests.support.finding_aids import c, ead, saved
+from tests.support.rows import problems, volume
+
+INTERNAL = 'audience="internal"'
+CATALOGUE = [
+    ["Key", "Parent key", "Title", "Extent"],
+    ["0011", "", "Minutes", "1"],
+    ["0012", "", "Adoption file", "2"],
+]
+
+
+def errors(report):
+    return [code for code, _, _ in problems(report, "error")]
+
+
+def workbook(archive, name, rows):
+    book = openpyxl.Workbook()
+    for sheet, cells in ((book.active, CATALOGUE), (book.create_sheet(name), rows)):
+        for row in cells:
+            sheet.append(row)
+    book.save(path := archive.folder / "book.xlsx")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "is_notice"),
+    [
+        ("Closed items", [["Key"], ["0012"]], True),
+        ("Closed", [[12]], True),
+        ("Restricted items", [["No", "Key"], [1, "0012"]], True),
+        ("Do not publish", [["Key"], ["0012"]], True),
+        ("Review", [["Closed files"], ["0012"]], True),
+        ("Review", [["Ref", "Access"], ["0012", "Closed"]], True),
+        ("Closed items", [["Key"], ["0099"], [2]], False),
+        ("Enquiries", [["Ref", "Status"], ["0012", "Closed"]], False),
+        ("Closed shop", [["Ref"], ["0012"]], False),
+    ],
+)
+def test_an_unread_sheet_that_restricts_a_row(sqlite_archive, name, rows, is_notice):
+    path = workbook(sqlite_archive, name, rows)
+    assert sqlite_archive.try_load(path, "isad").refused == is_notice
+    report = sqlite_archive.try_load(path, "isad", sheet="Sheet")
+    assert errors(report) == ["table-restricted-title"] * is_notice
+
+
+def test_a_sheet_of_closed_items_is_not_published_by_choosing_it(sqlite_archive):
+    path = workbook(sqlite_archive, "Closed items", CATALOGUE[:2])
+    report = sqlite_archive.try_load(path, "isad", sheet="Closed items")
+    assert errors(report) == ["table-restricted-title"]
+
+
+@pytest.mark.parametrize(
+    ("inside", "is_refused"),
+    [
+        (f"<c {INTERNAL}/><did><unittitle>Case</unittitle></did>", True),
+        (c("Case", attributes=INTERNAL) + "<scopecontent><p>Notes</p></scopecontent>", True),
+        (f"<c02 {INTERNAL}/><c03><did><unittitle>Case</unittitle></did></c03>", True),
+        (f"<scopecontent {INTERNAL}/><p>Notes</p>", True),
+        (f"<odd {INTERNAL}><p>One</p></odd> Two", True),
+        (c("Case", attributes=INTERNAL) + c("Register"), False),
+        (f"<odd {INTERNAL}/><scopecontent><p>Notes</p></scopecontent>", False),
+        (f"<odd><p {INTERNAL}/><p>By <name {INTERNAL}>Lin</name> and others</p></odd>", False),
+    ],
+)
+def test_an_internal_element_that_ends_too_early(sqlite_archive, inside, is_refused):
+    report = sqlite_archive.try_load(saved(sqlite_archive, ead(c("Patients", inside))))
+    assert errors(report) == ["ead-internal-closed-early"] * is_refused
+
+
+@pytest.mark.parametrize("field", ["瀏覽限制", "影像使用限制"])
+def test_a_refused_undo_does_not_advise_undoing_a_restriction(sqlite_archive, field):
+    sqlite_archive.load([volume(1)], "imh")
+    sqlite_archive.load([volume(1, **{field: "不開放"})], "imh")
+    assert errors(undo(sqlite_archive.catalogue, 1)) == ["built-on-by-restriction"]
+
+
+def test_a_misspelt_publish_is_to_be_read_as_publish():
+    advice = [field_to_read_as(name, "publicationStatus") for name in ("pubish", "unpublish")]
+    assert advice == ["publish", "瀏覽限制"]
+
+
+def test_two_access_columns_that_differ_give_one_error(sqlite_archive):
+    path = sqlite_archive.folder / "two.csv"
+    row = volume(1)
+    path.write_text(f"{','.join(row)},瀏覽限制,瀏覽限制\n{','.join(row.values())},開放,不開放\n")
+    assert errors(sqlite_archive.try_load(path, "imh")) == ["columns-differ"]
