@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from loaders.catalogue import PROFILE_GONE
 from loaders.drafting import Plan, SampleRecord, guess_plan, profile_toml, remarks_on, sample_record
 from loaders.drafting.corrections import assign, take_as_open
 from loaders.pipeline.guards import profile_files
@@ -64,9 +65,12 @@ def draft(
     with home.catalogue.reading() as connection:
         is_taken = name in home.catalogue.profile_names(connection)
         collections = all_collections(connection)
+        users = [stored.name for stored in collections.values() if stored.profile == name]
+        if users and not is_taken:
+            raise Refusal(PROFILE_GONE(collection=users[0], profile=name))
         is_taken |= name in collections
         old = None
-        if any(stored.profile == name for stored in collections.values()):
+        if users:
             with suppress(Refusal):  # the draft may be meant to replace a broken profile
                 old = home.catalogue.profile(connection, name)
     if is_taken and not (overwrite and path.exists()):

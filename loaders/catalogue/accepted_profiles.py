@@ -24,10 +24,17 @@ class AcceptedProfile(NamedTuple):
 
 def in_force(connection: Connection, declared: Profile) -> Profile:
     """Return `declared`, or the last accepted version if `declared` would publish more."""
-    if not revealed_by(connection, declared) or not (accepted := _read(connection, declared.name)):
+    if not revealed_by(connection, declared):
         return declared
-    codes = code_tables.current(connection, declared.name)
-    return _profile(declared.name, accepted.document, orjson.dumps(codes or {}))
+    return last_accepted(connection, declared.name) or declared
+
+
+def last_accepted(connection: Connection, name: str) -> Profile | None:
+    """Return the last accepted version of a profile, or None if the store remembers none."""
+    if not (accepted := _read(connection, name)):
+        return None
+    codes = code_tables.current(connection, name)
+    return _profile(name, accepted.document, orjson.dumps(codes or {}))
 
 
 def revealed_by(connection: Connection, declared: Profile) -> list[str]:

@@ -38,6 +38,7 @@ DIVIDER = ErrorType(
     "under 瀏覽限制 in each row that it covers, and delete this text",
 )
 
+_CATALOGUE = re.compile("(?i)[目著][錄录]|catalog")
 _OTHER_ROWS = re.compile("以[下上]|[下次後后前上][一二兩两三]?[件卷冊册筆笔列]")
 
 
@@ -148,7 +149,9 @@ def _kind_of(fields: Sequence[Field], profile: Profile) -> _Kind:
 def _findings(cell: str, field: Field, kind: _Kind) -> Iterator[_Finding]:
     """Yield the restrictions in a cell: as a whole value, a bracketed label or a sentence."""
     if kind is _Kind.USE:
-        if forbids_description(cell) and not concerns_images(field.path):
+        # Under a heading about images, 不得上網 is about them, unless the cell names the catalogue.
+        is_of_images = concerns_images(field.path) and not _CATALOGUE.search(cell)
+        if forbids_description(cell) and not is_of_images:
             yield _Finding(cell, access.BROWSING, True)
         return
     labels = labels_in(cell)

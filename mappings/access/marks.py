@@ -1,5 +1,6 @@
 """Translating a finding aid's `audience`, `publish` and draft marks into access values."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from mappings.access.columns import PUBLISH_HEADING, publication_status
@@ -8,12 +9,18 @@ from mappings.text import nearest
 
 STATUS_NOTE = "publicationstatus"  # the type of the `odd` in which AtoM marks a draft
 
+_LABELS = frozenset({"altrender", "type", "localtype", "label"})
+_INTERNAL_LABEL = re.compile(
+    r"(?i)\s*((internal|staff)([ _-]?(notes?|use|only))*|[內内]部(備註|使?用)?|不(公開|開放)):?\s*"
+)
 
-def browsing_value(attributes: Mapping[str, str]) -> str:
+
+def browsing_value(attributes: Mapping[str, str], *, may_be_labelled: bool = False) -> str:
     """Return the 瀏覽限制 that `audience` and `publish` give an element, or "" for neither.
 
     An unknown mark is returned as written, such as `audience="staff"`. That is not a known access
-    value, so it withholds the unit.
+    value, so it withholds the unit. If the element `may_be_labelled`, as a component or a note may,
+    `type="internal"` and the like stand in for a missing mark.
     """
     found = []
     if audience := attributes.get("audience", "").strip():
@@ -25,6 +32,9 @@ def browsing_value(attributes: Mapping[str, str]) -> str:
     if publish := attributes.get(PUBLISH_HEADING, "").strip():
         known = {DRAFT: CLOSED, PUBLISHED: OPEN}.get(publication_status(publish))
         found.append(known or f'{PUBLISH_HEADING}="{publish}"')
+    if may_be_labelled and not found:
+        labels = (attributes[name] for name in _LABELS.intersection(attributes))
+        return CLOSED if any(map(_INTERNAL_LABEL.fullmatch, labels)) else ""
     return max(found, key=lambda value: (is_unknown(value), value != OPEN), default="")
 
 

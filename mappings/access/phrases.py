@@ -56,6 +56,8 @@ FORBIDS_DESCRIPTION = (
     r"( this( record| entry| item| description| component| file| series)?)?( yet| until .{1,30})?$"
     rf"|{DO_NOT_SHOW}.{{0,20}}\b(online|catalog(ue)?|opac|web ?(site)?|internet)$"
 )
+# A restriction that is said to cover the description too: 全卷不開放，含目錄.
+COVERS_DESCRIPTION = rf"{FORBIDS}[,( ]*(包?含|包括|連同)(目錄|著錄)"
 # A clause with one of these is about the originals or their copies, unless it names the catalogue.
 OF_COPIES = (
     r"^(?!.*(目錄|catalog|opac)).*(影像|圖|全文|原[件檔]|照片|複[製本印]"

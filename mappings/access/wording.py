@@ -9,6 +9,7 @@ from mappings.access import state
 from mappings.access.phrases import (
     CLAUSE_END,
     CLOSING_NOTE,
+    COVERS_DESCRIPTION,
     DIVIDER,
     DO_NOT_SHOW,
     FORBIDS,
@@ -120,6 +121,8 @@ def forbids_description(text: str) -> bool:
         return False
     if text.isascii() and not pattern(DO_NOT_SHOW).search(text.lower()):
         return False  # a quick way out for long prose
+    if pattern(COVERS_DESCRIPTION).search(folded(text)):
+        return True
     return any(map(pattern(FORBIDS_DESCRIPTION).search, _clauses_on_description(text)))
 
 

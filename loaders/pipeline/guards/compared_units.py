@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
+from loaders.catalogue.accepted_profiles import last_accepted
 from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards import index
 from loaders.pipeline.guards.past import TreeBefore, TreeBeforeUndoing, last_description
@@ -11,6 +12,7 @@ from mappings.access import changes, twins
 from mappings.access.twins import MatchKey, TwinDescription
 from mappings.problems import Refusal
 from store import bulk, match_keys, units
+from store.collections import all_collections
 from store.temp.stage import Stage
 from store.units import StoredUnit
 
@@ -43,7 +45,7 @@ class ComparedUnits:
         self.before = lru_cache(4096)(self._as_before)
 
     def by_id(self, unit_ids: Iterable[int]) -> Iterator[StoredUnit]:
-        """Yield the units with these ids, skipping any whose profile is missing or invalid."""
+        """Yield the units with these ids, skipping any for which no profile can be found."""
         for batch in bulk.batches(unit_ids):
             for stored in sorted(units.by_id(self._connection, batch).values()):
                 try:
@@ -137,7 +139,12 @@ class ComparedUnits:
     def _open_tree(self, collection: str) -> Tree:
         if collection == self._tree.collection.name:
             return self._tree
-        return self._transaction.catalogue.tree(self._connection, collection)
+        catalogue, connection = self._transaction.catalogue, self._connection
+        try:
+            return catalogue.tree(connection, collection)
+        except Refusal:  # its profile's file is missing or broken, but its units are still withheld
+            name = all_collections(connection)[collection].profile
+            return catalogue.tree(connection, collection, last_accepted(connection, name))
 
     def _open_tree_before(self, collection: str) -> TreeBefore:
         return TreeBeforeUndoing(self._tree_now(collection), self._transaction.load_id)

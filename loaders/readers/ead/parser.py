@@ -54,6 +54,8 @@ CLOSED_TOO_EARLY = ErrorType(
 )
 
 _COMPONENTS = frozenset({"archdesc", "c", *(f"c{depth:02}" for depth in range(1, 100))})
+# On other elements, such as `unitid` and `ref`, "internal" is a kind and not a restriction.
+_LABELLED = _COMPONENTS | {"odd", "note", "didnote", "processinfo"}
 # The elements that may name the feed. The one with the lowest number is preferred.
 _NAMING = {"eadid": 0, "recordid": 0, "unitid": 1, "unittitle": 2, "titleproper": 3}
 
@@ -222,7 +224,11 @@ class _EadParser(XmlStream[FindingAid]):
         for key, value in written.items():
             if local := _attribute(key):
                 element.set(local, value)
-        mark = marks.browsing_value(element.attrib) if written else ""
+        mark = (
+            marks.browsing_value(element.attrib, may_be_labelled=tag in _LABELLED)
+            if written
+            else ""
+        )
         marked = mark not in ("", access.OPEN)
         if self._just_closed is not None:
             self._check_what_follows(tag, is_marked=marked)

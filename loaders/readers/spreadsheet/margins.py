@@ -10,6 +10,9 @@ from zipfile import ZipFile
 
 from xlrd.compdoc import CompDoc
 
+from mappings.access import CLOSED, OPEN
+from mappings.access.wording import closes_own_record, forbids_description
+
 _PAGE_TEXT = re.compile(rb"<(?:odd|even|first)(?:Header|Footer)\b[^>]*>([^<]+)")
 _PAGE_CODE = re.compile(r'&("[^"]*"|K[0-9A-Fa-f+-]{6}|[0-9]+|[A-Z])')  # font, colour, size, place
 _DRAWING = re.compile(r"""Target=["'][^"']*?(drawings/[^"'/]+\.xml)""")
@@ -21,6 +24,17 @@ def xlsx_page_texts(xml: bytes) -> list[str]:
     """Return the page headers and footers in a piece of a sheet's XML."""
     found = _PAGE_TEXT.findall(xml) if b"<headerFooter" in xml else ()
     return [part for text in found for part in _parts(html.unescape(text.decode(errors="replace")))]
+
+
+def xlsx_restricting_prompts(xml: bytes) -> list[str]:
+    """Return the cells' input messages that restrict, and not those that explain what to enter."""
+    found = re.findall(rb' prompt="([^"]*)"', xml)
+    prompts = (html.unescape(prompt.decode(errors="replace")) for prompt in found)
+    return [text for text in prompts if forbids_description(text) or _closes_alone(text)]
+
+
+def _closes_alone(text: str) -> bool:
+    return OPEN not in text.replace(CLOSED, "") and closes_own_record(text)
 
 
 def xlsx_drawings(archive: ZipFile, sheet: str) -> Iterator[str]:

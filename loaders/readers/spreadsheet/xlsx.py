@@ -22,7 +22,11 @@ from loaders.readers.spreadsheet.cells import (
     telling_format,
 )
 from loaders.readers.spreadsheet.grid import ERROR_CELL, UNCALCULATED, Grid, Merge
-from loaders.readers.spreadsheet.margins import xlsx_drawings, xlsx_page_texts
+from loaders.readers.spreadsheet.margins import (
+    xlsx_drawings,
+    xlsx_page_texts,
+    xlsx_restricting_prompts,
+)
 from mappings.problems import Problem
 
 _PREFIX = re.compile(rb"<(/?)\w+:")
@@ -71,7 +75,7 @@ class _SheetScan:
     margins: list[str] = field(default_factory=list)
 
     def take(self, xml: bytes) -> None:
-        self.margins += xlsx_page_texts(xml)
+        self.margins += xlsx_page_texts(xml) + xlsx_restricting_prompts(xml)
         if filled := _FILLED_CELL.findall(xml):
             letters, numbers = zip(*filled, strict=True)
             self.height = max(self.height, *map(int, set(numbers)))

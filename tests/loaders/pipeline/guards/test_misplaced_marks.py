@@ -2,10 +2,11 @@
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from loaders.undo import undo
 from mappings.access.columns import field_to_read_as
-from tests.support.finding_aids import c, ead, saved
+from tests.support.finding_aids import c, ead, everything_served, saved
 from tests.support.rows import problems, volume
 
 INTERNAL = 'audience="internal"'
@@ -91,3 +92,45 @@ def test_two_access_columns_that_differ_give_one_error(sqlite_archive):
     row = volume(1)
     path.write_text(f"{','.join(row)},瀏覽限制,瀏覽限制\n{','.join(row.values())},開放,不開放\n")
     assert errors(sqlite_archive.try_load(path, "imh")) == ["columns-differ"]
+
+
+@pytest.mark.parametrize(
+    ("component", "is_public"),
+    [
+        (c("Casebook", attributes='altrender="internal"'), False),
+        (c("Book", notes='<odd type="Internal note"><p>Casebook</p></odd>'), False),
+        (c("Book", notes='<odd type="internal" audience="external"><p>Casebook</p></odd>'), True),
+        (c("Book", notes='<odd type="internal arrangement"><p>Casebook</p></odd>'), True),
+        (c("Book", did='<unitid type="internal">Casebook</unitid>'), True),
+    ],
+)
+def test_internal_under_another_attribute(sqlite_archive, component, is_public):
+    sqlite_archive.load(saved(sqlite_archive, ead(component)))
+    assert ("Casebook" in everything_served(sqlite_archive)) == is_public
+
+
+def test_an_image_restriction_that_covers_the_description(sqlite_archive):
+    cells = ["全卷不開放，含目錄", "目錄亦不得上網", "不開放（不含目錄）", "不得上網"]
+    rows = [volume(number, 影像使用限制=cell) for number, cell in enumerate(cells, 1)]
+    assert problems(sqlite_archive.try_load(rows, "imh"), "error") == [
+        ("misplaced-restriction", row, "影像使用限制") for row in (2, 3)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("prompt", "is_notice"),
+    [("本冊不開放", True), ("請填開放或不開放", False), ("開放、限閱、不開放", False)],
+)
+def test_a_cells_input_message(sqlite_archive, prompt, is_notice):
+    book = openpyxl.load_workbook(path := workbook(sqlite_archive, "Empty", []))
+    book.active.add_data_validation(DataValidation(prompt=prompt, sqref="C3"))
+    book.save(path)
+    assert errors(sqlite_archive.try_load(path, "isad")) == ["table-restricted-title"] * is_notice
+
+
+def test_a_twin_is_found_though_its_collections_profile_is_missing(sqlite_archive):
+    archive, row = sqlite_archive, volume(1, 題名="漢口商埠職員懲戒案卷")
+    archive.write_profile("own", 'extends = "imh"')
+    archive.load([row | {"瀏覽限制": "不開放"}], "own")
+    (archive.path / "profiles" / "own.toml").unlink()
+    assert errors(archive.try_load([row], "imh")) == ["twin-of-withheld"]
