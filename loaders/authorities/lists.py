@@ -13,6 +13,7 @@ from loaders.readers.spreadsheet.zip_file import is_zip, unpack
 from loaders.rows import Row, Table
 from loaders.validation.level_cells import DITTO, DITTOS
 from loaders.validation.row_parser import FORBIDDEN_CHARACTER
+from mappings.access import notices
 from mappings.access.columns import UnreadColumn, field_spoken_of
 from mappings.access.wording import is_marked_closed, is_restriction
 from mappings.authorities.authority import Authority
@@ -36,6 +37,11 @@ RESTRICTS = ErrorType(
     "authority-restricts",
     "“{value}” speaks of access, but a name cannot be restricted: all of it is public once a "
     "public record uses it; remove the rows and the columns that must not be",
+)
+LIST_RESTRICTED = ErrorType(
+    "authority-list-restricted",
+    "“{text}” speaks of a restriction, but a name cannot be restricted: all of it is public once a "
+    "public record uses it. If the whole list may be public, change that wording",
 )
 BAD_ID = ErrorType(
     "authority-bad-id", "“{value}” is no number that a download gave; empty the cell for a new name"
@@ -84,6 +90,8 @@ def open_list(path: Path, encoding: str | None, sheet: str | None) -> Iterator[T
     If the file is a zip of our full export, open the authority list inside it.
     """
     name = xml_safe(path.name)
+    if found := notices.restricting_names(path):
+        raise Refusal(LIST_RESTRICTED(text=xml_safe(found[0])).at(name))
     with TemporaryDirectory() as folder:
         if is_zip(path):
             members = unpack(path, name, Path(folder), lambda problem: None)
@@ -118,6 +126,8 @@ def read_rows(table: Table, report: Callable[[Problem], None]) -> Iterator[tuple
         for column in unread.values():
             column.finish()
     for problem in table.problems:
+        if problem.code == notices.NOTICE.code:
+            raise Refusal(LIST_RESTRICTED(text=problem.values["title"]).at(table.file))
         report(problem.at(table.file))
 
 
@@ -207,9 +217,10 @@ def _values(row: Row, columns: dict[str, list[int]]) -> tuple[Values, list[Probl
     if number and not _ID.fullmatch(number):
         problems.append(BAD_ID(value=number[:40]).at(column="id"))
     # A download holds only what staff have already chosen to publish.
-    note = values.get("note", "")
-    if not number and (is_restriction(note) or is_marked_closed(note)):
-        problems.append(RESTRICTS(value=note[:40]).at(column="note"))
+    for field, own in () if number else cells.items():
+        for text in own:
+            if is_marked_closed(text) or (field == "note" and is_restriction(text)):
+                problems.append(RESTRICTS(value=text[:40]).at(column=field))
     return values | ({"id": number} if number else {}), problems
 
 

@@ -45,7 +45,7 @@ _HEADING_WORDS = {
     r"|封[存閉]|アクセス|プライバシ"
     r"|access|restri[ck]|audience|embargo|suppress|visib|sensitiv|permission|withh[eo]ld|redact"
     r"|\b(public|private|privacy|internal|hidden|hide|closed|closure|open(ness)?|staff only)\b"
-    r"|\bon (the )?web",
+    r"|\bon (the )?web|\btaken? ?down\b|\b(do not|don t) (show|display|share|upload)\b",
 }
 # Saved in an encoding that lacks its characters, 瀏覽限制 becomes ????, as any other heading would.
 _LOST_HEADING = re.compile(r"(?<![\w?])[?\ufffd]{2}")

@@ -6,6 +6,7 @@ row has an access value, or with `--allow open`.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 from mappings.access.columns import field_spoken_of
 from mappings.access.prechecks import is_worth_checking
@@ -16,6 +17,7 @@ from mappings.access.wording import (
     forbids_publishing,
     is_restriction,
     mentions_restriction,
+    name_restricts,
     sheet_name_restricts,
 )
 from mappings.problems import ErrorType, Problem
@@ -27,6 +29,7 @@ NOTICE = ErrorType(
     "records, change it or use --allow open.",
 )
 
+_FOLDERS_READ = 2  # higher folders are named for the machine, and not for the records
 _LONGEST_COUNT = 4  # digits
 _SHOWN = 60  # characters of a notice
 
@@ -43,6 +46,13 @@ def among(titles: Iterable[str], captions: Iterable[str] = ()) -> list[Problem]:
     found = [text for text in titles if announces_restriction(text) or forbids_publishing(text)]
     found += filter(mentions_restriction, captions)
     return list(map(notice, found[:1]))
+
+
+def restricting_names(path: Path) -> list[str]:
+    """Return those of a file's name and its folders' names that say that it is restricted."""
+    folders = path.absolute().parent.parts[-_FOLDERS_READ:]
+    names = [path.name] if name_restricts(path.stem, is_folder=False) else []
+    return names + [name for name in folders if name_restricts(name, is_folder=True)]
 
 
 def in_other_sheet(

@@ -104,9 +104,9 @@ def is_private_field(tag: str, indicators: str) -> bool:
 
 def browsing_of_subfield(tag: str, indicators: str, code: str, value: str) -> str:
     """Return the 瀏覽限制 that one MARC subfield gives its record, or "" if it says nothing."""
-    if _SUPPRESSION_FLAGS.fullmatch(tag + indicators + code):
+    if _SUPPRESSION_FLAGS.fullmatch(tag + indicators + code.lower()):
         return value and (OPEN if browsing_of_flag(value) == OPEN else CLOSED)
-    if (tag, code) == ("355", "a"):  # security classification
+    if (tag, code.lower()) == ("355", "a"):  # security classification
         return "" if value.lower().rstrip(".") in ("unclassified", UNCLASSIFIED) else CLOSED
     if is_local_field(tag) and _SUPPRESSED.fullmatch(value):
         return CLOSED

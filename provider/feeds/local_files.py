@@ -7,6 +7,7 @@ import shutil
 import signal
 import time
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from loaders.readers.limits import limit
@@ -65,21 +66,30 @@ def copy_files(source: str, target: Path, allowed: Sequence[Path] | None) -> lis
     return copies
 
 
-def tables_in_subfolders(source: str, allowed: Sequence[Path] | None) -> dict[Path, bool]:
-    """Find the newest few tables below a feed's folder, which a load does not read.
+def unread_tables(source: str, allowed: Sequence[Path] | None) -> dict[Path, bool]:
+    """Find the newest few tables that seem to be a feed's, but that a load does not read.
 
+    They are below its folder, or fit its pattern apart from the letter case of their names.
     Map each to whether it is newer than all the feed's own files. `allowed` is as in `copy_files`.
     """
-    if not Path(source).is_dir():
+    if (given := Path(source)).is_file():
         return {}
-    newest = max((modified for _, modified in _file_stats(source).values()), default=0)
-    below = _file_stats(f"{glob.escape(source)}/*/**/*")
+    own = _file_stats(source)
+    newest = max((modified for _, modified in own.values()), default=0)
+    if given.is_dir():
+        unread = _file_stats(f"{glob.escape(source)}/*/**/*")
+    else:
+        unread = {
+            path: stats
+            for path, stats in _file_stats(str(given.parent / "*")).items()
+            if path not in own and fnmatchcase(path.name.lower(), given.name.lower())
+        }
     tables = [
         path
-        for path in sorted(below, key=lambda path: below[path][1], reverse=True)
+        for path in sorted(unread, key=lambda path: unread[path][1], reverse=True)
         if path.suffix.lower() in _TABLES and (allowed is None or _is_inside(path, allowed))
     ]
-    return {path: below[path][1] >= newest for path in tables[:_MOST_UNREAD]}
+    return {path: unread[path][1] >= newest for path in tables[:_MOST_UNREAD]}
 
 
 def _is_inside(path: str | Path, folders: Sequence[Path]) -> bool:

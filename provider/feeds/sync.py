@@ -41,6 +41,16 @@ SUBFOLDER_RESTRICTS = ErrorType(
     "is in a subfolder, which is not read, and restricts {key}; move it into the feed's folder in "
     "place of the older file, or out of the folder",
 )
+CASE_NOT_READ = WarningType(
+    "feed-letter-case",
+    "differs from the feed's pattern in letter case, and is not read; rename it if it is meant to "
+    "be loaded",
+)
+CASE_RESTRICTS = ErrorType(
+    "feed-letter-case-restricts",
+    "differs from the feed's pattern in letter case, so it is not read, and restricts {key}; "
+    "rename it in place of the older file, or move it away",
+)
 
 _PROBLEMS_KEPT = 10
 
@@ -116,10 +126,17 @@ def _run(
 
 
 def _load(home: Home, feed: Feed, paths: list[Path], options: Options) -> Report:
-    """Load a feed's files, unless a newer file in a subfolder has a restriction that they lack."""
+    """Load a feed's files, unless a newer, unread file has a restriction that they lack."""
     allowed = home.feed_folders if feed.confined else None
-    unread = {} if feed.is_address else local_files.tables_in_subfolders(feed.source, allowed)
-    names = {path: xml_safe(str(path.relative_to(feed.source))) for path in unread}
+    unread = {} if feed.is_address else local_files.unread_tables(feed.source, allowed)
+    is_folder = bool(unread) and Path(feed.source).is_dir()
+    names = {
+        path: xml_safe(str(path.relative_to(feed.source)) if is_folder else path.name)
+        for path in unread
+    }
+    not_read, restricts = (
+        (SUBFOLDER_NOT_READ, SUBFOLDER_RESTRICTS) if is_folder else (CASE_NOT_READ, CASE_RESTRICTS)
+    )
     trial = replace(options, dry_run=True, force=True, skip_invalid=True)
 
     def restricted_by(files: list[Path]) -> set[str]:
@@ -128,11 +145,11 @@ def _load(home: Home, feed: Feed, paths: list[Path], options: Options) -> Report
     for path in (path for path, is_newer in unread.items() if is_newer and not options.force):
         if (keys := restricted_by([path])) and (keys := keys - restricted_by(paths)):
             report = Report()
-            report.refuse(SUBFOLDER_RESTRICTS(key=min(keys)).at(names[path]))
+            report.refuse(restricts(key=min(keys)).at(names[path]))
             return report
     report = load_files(home.catalogue, paths, feed.reading, options)
     for name in names.values():
-        report.add(SUBFOLDER_NOT_READ().at(name))
+        report.add(not_read().at(name))
     return report
 
 
@@ -201,7 +218,10 @@ def _outcome_of(report: Report) -> Outcome:
         return "loaded"
     if not report.severities["error"]:
         return "left"
-    if any(problem.code == SUBFOLDER_RESTRICTS.code for problem in report.problems()):
+    if any(
+        problem.code in (SUBFOLDER_RESTRICTS.code, CASE_RESTRICTS.code)
+        for problem in report.problems()
+    ):
         return "held"
     errors = (problem for problem in report.problems() if problem.severity == "error")
     flags = (flag for problem in errors for flag in web_messages.choices(problem))

@@ -32,14 +32,14 @@ __all__ = ["TWIN_PUBLISHED", "TwinGuard"]
 LEAVES_RESTRICTION = ErrorType(
     "leaves-restricted-parent",
     "this moves {unit} out from under a restriction, at {twin}, which publishes it; restrict it "
-    "too. To publish it, write 開放 under {column} "
+    "too. To publish it, write {word} under {column} "
     '(in EAD, audience="external"), or use --allow open',
 )
 RETURNS_OPEN = ErrorType(
     "undone-restriction",
     "{unit} was withheld until its load was undone, as {twin}, and would now be public; restrict "
-    'it again. To publish it, write 開放 under {column} (in EAD, audience="external"), or use '
-    "--allow open",
+    'it again. To publish it, write {word} under {column} (in EAD, audience="external"), or '
+    "use --allow open",
 )
 
 
@@ -75,6 +75,7 @@ class TwinGuard:
         self._check_repeated()
         for appearing, restricted in self._groups.sharing("appearing", "sibling"):
             self._mistyped.check_appearing(appearing, restricted)
+        self._mistyped.check_separators(self._writer.first_new_id)
         for kind in ("key", "title"):
             self._check_images(kind)
         for kind in ("level", "key", "title") if self._has_older else ():
@@ -104,6 +105,7 @@ class TwinGuard:
                     self._note_restricted(stored, keys, is_new=not before)
             elif parent and parent[1].withheld:
                 self._groups.add("closing", () if before else keys, stored)
+                self._mistyped.note_withheld_parent(parent[0])
             else:
                 self._note_public(stored, before, keys, is_retitled=keys != old_keys)
                 if stored.feed and stored.parent_key:

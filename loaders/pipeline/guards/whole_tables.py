@@ -10,7 +10,7 @@ from loaders.rows import Row, Source
 from loaders.validation.columns import Column, Columns
 from mappings import access
 from mappings.access import notices
-from mappings.access.wording import is_restriction, name_restricts
+from mappings.access.wording import is_restriction
 from mappings.problems import Problem, Refusal, WarningType
 from mappings.text import fold_heading
 
@@ -21,7 +21,6 @@ MERGED_RESTRICTION = WarningType(
     "a CSV. A blank withholds nothing: if the restriction covers this row too, write it here",
 )
 
-_FOLDERS_READ = 2  # higher folders are named for the machine, and not for the records
 _SIGNS_OF_MERGING = 3  # rows that spell out the open value, and blanks below a restriction
 
 
@@ -48,7 +47,7 @@ def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
 
     inside = [problem for problem in table.problems if problem.code == notices.NOTICE.code]
     table.problems[:] = [problem for problem in table.problems if problem not in inside]
-    names = _restricting_names(path)
+    names = notices.restricting_names(path)
     if found := [*inside, *map(notices.notice, names)]:
         # "restricted.csv" is a natural name for a file that restricts only some of its rows.
         is_weak = not inside and "".join(names).isascii()
@@ -63,12 +62,6 @@ def guarded(transaction: Transaction, source: Source, path: Path) -> Source:
         if column.position < len(table.columns):
             rows = _watching_blanks(rows, column, open_value, of_records, warn)
     return replace(source, table=replace(table, rows=rows))
-
-
-def _restricting_names(path: Path) -> list[str]:
-    folders = path.absolute().parent.parts[-_FOLDERS_READ:]
-    names = [path.name] if name_restricts(path.stem, is_folder=False) else []
-    return names + [name for name in folders if name_restricts(name, is_folder=True)]
 
 
 def _access_positions(columns: Columns, headings: Sequence[str]) -> list[int]:

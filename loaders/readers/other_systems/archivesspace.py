@@ -57,8 +57,9 @@ HEADER_ROW = ErrorType(
 )
 UNKNOWN_FLAG = ErrorType(
     "aspace-unknown-flag",
-    "looks like the publish flag of a note, and ignoring it could publish that note; correct the "
-    "code, or leave the column out with --map '{heading}='",
+    "looks like the publish flag of a note, and ignoring it could publish that note; give it its "
+    "note's code, as p_odd has n_odd's. Only if it is no such flag, leave it out with "
+    "--map '{heading}='",
 )
 BLANK_PUBLISH = WarningType(
     "aspace-blank-publish",

@@ -4,8 +4,12 @@ import openpyxl
 import pytest
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from loaders.authorities.load import load_names
 from loaders.undo import undo
-from mappings.access.columns import field_to_read_as
+from mappings.access.columns import field_spoken_of, field_to_read_as
+from mappings.access.other_systems import browsing_of_subfield
+from provider.feeds.local_files import unread_tables
+from tests.support.archive import write_csv
 from tests.support.finding_aids import c, ead, everything_served, saved
 from tests.support.rows import problems, volume
 
@@ -134,3 +138,42 @@ def test_a_twin_is_found_though_its_collections_profile_is_missing(sqlite_archiv
     archive.load([row | {"瀏覽限制": "不開放"}], "own")
     (archive.path / "profiles" / "own.toml").unlink()
     assert errors(archive.try_load([row], "imh")) == ["twin-of-withheld"]
+
+
+@pytest.mark.parametrize(
+    ("file", "variant", "expected"),
+    [
+        ("人名_不公開.csv", "王二", ["authority-list-restricted"]),
+        ("人名.csv", "王二（不公開）", ["authority-restricts"]),
+        ("人名.csv", "王二（字）", []),
+    ],
+)
+def test_a_names_list_that_restricts(sqlite_archive, file, variant, expected):
+    path = write_csv(sqlite_archive.folder / file, [{"姓名": "王明", "別名": variant}])
+    assert errors(load_names(sqlite_archive.catalogue, path)) == expected
+
+
+def test_a_takedown_column_and_a_capital_subfield_code():
+    headings = ["Takedown", "Taken down?", "Do not show", "Breakdown", "Date taken"]
+    assert list(filter(field_spoken_of, headings)) == headings[:3]
+    assert browsing_of_subfield("942", "  ", "N", "1") == "不開放"
+
+
+def test_a_table_that_misses_a_feeds_pattern_by_its_case(tmp_path):
+    for name in ("a.csv", "b.CSV", "c.xlsx"):
+        (tmp_path / name).touch()
+    assert list(unread_tables(f"{tmp_path}/*.csv", None)) == [tmp_path / "b.CSV"]
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"),
+    [("M/1.2", ["key-misses-restricted-parent"]), ("M/2.1", []), ("M/12", []), ("M/1/2", [])],
+)
+def test_a_wrong_separator_below_a_withheld_key(sqlite_archive, key, expected):
+    sqlite_archive.write_profile("own", 'extends = "isad"\n[rows.parent]\nseparator = "/"')
+    titles = {"M": "Mill", "M/1": "Staff files", "M/1/1": "Smith", "M/2": "Letters", key: "Jones"}
+    rows = [
+        {"Key": own, "Title": title, "瀏覽限制": "不開放" * (own == "M/1")}
+        for own, title in titles.items()
+    ]
+    assert errors(sqlite_archive.try_load(rows, "own")) == expected
