@@ -1,9 +1,10 @@
-"""Restrictions that stand beside their records: in another sheet, a tag or a later load."""
+"""Restrictions that stand beside their records, and the advice that their refusals give."""
 
 import openpyxl
 import pytest
 from openpyxl.worksheet.datavalidation import DataValidation
 
+import fondsfeed
 from loaders.authorities.load import load_names
 from loaders.undo import undo
 from mappings.access.columns import field_spoken_of, field_to_read_as
@@ -177,3 +178,27 @@ def test_a_wrong_separator_below_a_withheld_key(sqlite_archive, key, expected):
         for own, title in titles.items()
     ]
     assert errors(sqlite_archive.try_load(rows, "own")) == expected
+
+
+def test_advice_about_a_drafted_profile(sqlite_archive, caplog):
+    archive, folder = fondsfeed.open_home(sqlite_archive.path), sqlite_archive.folder
+    text = "Ref,Title,Donor,Access\nA1,Pier plan,Lin,Open\nA2,Adoption case papers,Wu,Closed\n"
+    (table := folder / "parish.csv").write_text(text)
+    archive.draft(table, "own", open_words=["Open"])
+    options = fondsfeed.ReadOptions(profile="own")
+    archive.load(table, options)
+
+    (copy := folder / "copy.csv").write_text("Ref,Title\nA02,Adoption case papers\n")
+    with pytest.raises(fondsfeed.LoadRefused) as refused:
+        archive.load(copy, options)
+    assert any("write Open under Access" in str(one) for one in refused.value.report.problems())
+
+    draft = archive.draft(table, "own", roles={"Access": "note"}, overwrite=True)
+    assert "profile-file-reveals" in [warning.code for warning in draft.warnings]
+    archive.wsgi_app()
+    assert "republish with --allow open" in caplog.text
+
+    draft.path.unlink()
+    with pytest.raises(fondsfeed.Refusal) as refusal:
+        archive.draft(table, "own", overwrite=True)
+    assert refusal.value.problem.code == "profile-gone"
