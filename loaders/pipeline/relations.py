@@ -127,7 +127,7 @@ class RelationKeeper:
             for stored in batch
         }
         related = [stored for stored in batch if own[stored.id] or stored.key in referred]
-        differing = self._differing(related) if related else set()
+        differing = self._with_changed_links(related) if related else set()
         ends = set()
         # The keys whose referring records may change, each with the first of those that did.
         groups = {stored.key: "" for stored in related if stored.id in differing}
@@ -160,8 +160,11 @@ class RelationKeeper:
     def _is_by_key(self, reference: Reference) -> bool:
         return reference.relation in self._by_key
 
-    def _differing(self, records: Sequence[StoredUnit]) -> set[int]:
-        """Return the ids of the records that this load publishes, unpublishes or renames."""
+    def _with_changed_links(self, records: Sequence[StoredUnit]) -> set[int]:
+        """Return the ids of the records that this load publishes, unpublishes or retitles.
+
+        Other records' links to them must be rendered again.
+        """
         tree, before = self._tree, self._before
         published = published_ids(tree, records)
         tree.prepare(stored.parent_key for stored in records)

@@ -60,7 +60,8 @@ def classified_pages(
 ) -> ClassifiedPages | None:
     """Parse the range of classified pages in a unit's stored fields. Return None if it has none.
 
-    If the level has several (first page, last page) pairs of fields, the first filled pair is used.
+    `first_scan` is the number of the unit's first scan, whose prefix the fields may repeat. If the
+    level has several (first page, last page) pairs of fields, the first filled pair is used.
     """
     for first, last in level.classified_pages:
         ends = [nfkc(fields.get(field.name, "")).lower() for field in (first, last)]

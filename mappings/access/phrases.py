@@ -36,7 +36,7 @@ _DO_NOT = r"(不[予得可宜能要准用]?|勿|別|禁止|暫緩)[再先]?(對�
 _ONLINE = r"([放擺掛傳登貼][到在上]?)?(上[網線]|上?網[路站頁絡上])"
 FORBIDS = rf"{_DO_NOT}(開放|公開|{_ONLINE})"
 DO_NOT_SHOW = (
-    r"\b(do not|don['’]t|never|(must|should|may) not be|not to be|not for)"
+    r"\b(do not|don['’]t|never(?! \w+(ed|wn)\b| made)|(must|should|may) not be|not to be|not for)"
     r" (publish(ed)?|publication|public( display| view)?|display(ed)?|shown?|released?"
     r"|shared?|upload(ed)?|export(ed)?|harvest(ed)?"
     r"|ma[dk]e public|(put|go|post(ed)?)(?=( this| it)? on(line| the)))\b"
@@ -62,6 +62,10 @@ COVERS_DESCRIPTION = rf"{FORBIDS}[,( ]*(包?含|包括|連同)(目錄|著錄)"
 OF_COPIES = (
     r"^(?!.*(目錄|catalog|opac)).*(影像|圖|全文|原[件檔]|照片|複[製本印]"
     r"|image|scan|cop(y|ies)|photo|reproduc|without|audio|video|recording|digital|material)"
+)
+# An English sentence that sets terms of use: "not to be published, or quoted, without permission".
+WITH_PERMISSION = (
+    r"(?<![^.;(])[^.;(]*\b(without|unless|except)\b[^.;(]{0,60}\b(permi|consent|approv)[^.;)]*"
 )
 # A whole cell that restricts the rows below or above it.
 DIVIDER = (

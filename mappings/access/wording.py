@@ -23,6 +23,7 @@ from mappings.access.phrases import (
     RESTRICTING_NAME,
     RESTRICTION,
     THIS_RECORD,
+    WITH_PERMISSION,
     folded,
     pattern,
 )
@@ -208,7 +209,7 @@ def mentions_restriction(note: str) -> bool:
 
 def _clauses_on_description(text: str) -> Iterator[str]:
     """Yield a text's folded clauses, except those about the originals or their copies."""
-    clauses = map(str.strip, re.split(CLAUSE_END, folded(text)))
+    clauses = map(str.strip, re.split(CLAUSE_END, pattern(WITH_PERMISSION).sub("", folded(text))))
     return (clause for clause in clauses if not pattern(OF_COPIES).match(clause))
 
 

@@ -1,4 +1,4 @@
-"""MARCXML. Each line of the EAD crosswalk is written to its corresponding MARC 21 field."""
+"""MARCXML: the leader, the control fields, and a data field for each EAD line with a MARC tag."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
@@ -10,7 +10,7 @@ from mappings.crosswalks.ead_lines import EadLine, level_lines
 from mappings.crosswalks.filled_lines import FilledLine, fill, filled_lines
 from mappings.envelope import STAMP_DIGITS
 from mappings.formats.base import Format, Render, schema_location
-from mappings.formats.marc_fields import RECORD_LIMIT, DataField, fitted_xml, one_line
+from mappings.formats.marc_data_fields import RECORD_LIMIT, DataField, fitted_xml, one_line
 from mappings.formats.marc_record import MarcBuilder
 from mappings.image_links import ImageLink, LinkRole, added_links, role_of
 from mappings.profile import Profile

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mappings.formats.marc_fields import DataField
+from mappings.formats.marc_data_fields import DataField
 from mappings.formats.marc_indicators import indicators, nonfiling_characters
 from mappings.image_links import ImageLink
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mappings.formats import marc21
 from mappings.formats.base import schema_location
-from mappings.formats.marc_fields import SHORTENED
+from mappings.formats.marc_data_fields import SHORTENED
 from mappings.problems import WarningType
 from provider.export.destination import DestinationType, Files
 from provider.export.file_names import collections_by_file

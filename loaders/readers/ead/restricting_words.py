@@ -1,5 +1,6 @@
 """Detecting words such as "Do not publish" in a component that has no access mark."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from loaders.readers.ead.outline import KEY, TITLE
@@ -47,7 +48,8 @@ class RestrictingWords:
         for name, text in fields.items():
             if (restricts := self._tests.get(name)) and restricts(text):
                 component = fields.get(TITLE) or fields.get(KEY, "")
-                return [RESTRICTING_WORDS(component=component[:60], text=text[:60])]
+                sentence = next(filter(restricts, re.split(r"\. |[。\n]", text)), text)
+                return [RESTRICTING_WORDS(component=component[:60], text=sentence[:100])]
         return []
 
 

@@ -8,7 +8,7 @@ from lxml import etree
 
 from mappings.formats import all_formats
 from mappings.formats.base import STAMP_DIGITS
-from mappings.formats.marc_fields import SHORTENED_NOTE
+from mappings.formats.marc_data_fields import SHORTENED_NOTE
 from provider.export import readiness
 from tests.support.archive import Archive
 from tests.support.finding_aids import c, ead, everything_served, saved

@@ -236,6 +236,20 @@ def test_restricting_words_in_a_finding_aid_are_an_error(sqlite_archive):
     report = sqlite_archive.try_load(saved(sqlite_archive, aid))
     named = [p.values["component"] for p in report.problems() if p.severity == "error"]
     assert (report.refused, named) == (True, ["Staff", "【不開放】人事"])
+    assert "“Do not publish this online.”" in next(iter(report.problems())).message()
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Drafts for a second volume (never published) are in this series.",
+        "The film was, very likely, never shown.",
+        "Transcripts (not to be published, sold, or quoted without permission of the donor).",
+    ],
+)
+def test_history_and_terms_of_use_in_a_finding_aid_are_no_restriction(sqlite_archive, note):
+    aid = ead(c("Drafts", notes=f"<scopecontent><p>{note}</p></scopecontent>"))
+    assert errors(sqlite_archive.try_load(saved(sqlite_archive, aid))) == []
 
 
 @pytest.mark.parametrize(("mark", "is_refused"), [("", True), ('audience="internal"', False)])
