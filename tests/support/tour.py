@@ -126,7 +126,7 @@ class Tour:
 def _fill(archive):
     archive.load([*volumes(22), volume(23, 瀏覽限制="不開放")])
     archive.load([nhd_row(n, 相關人名="張謇；王明") for n in range(1, 9)], "nhd")
-    add_pictures(archive, "nhd", [NHD_KEY.format(1)], size=(90, 60))
+    add_pictures(archive, "nhd", [NHD_KEY.format(1), "misnamed"], size=(90, 60))
     files = (
         c(f"Ledger {n}", code=n, did="<container type='box'>1</container>") for n in range(1, 4)
     )

@@ -12,7 +12,7 @@ from werkzeug.datastructures import FileStorage
 from loaders.catalogue import image_names, staff
 from loaders.catalogue import images as stored_images
 from loaders.catalogue.tree import Tree, is_record
-from loaders.images import edits
+from loaders.images import edits, unmatched_uploads
 from loaders.pipeline.report import Report
 from loaders.pipeline.transaction import Options
 from mappings.access import OPEN
@@ -21,7 +21,6 @@ from mappings.images import Image, ImageAddresses
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import xml_safe
 from mappings.units import Unit
-from provider import unmatched_uploads
 from provider.context import current_home
 from provider.jobs.control import Json
 from provider.settings import CollectionSettings
