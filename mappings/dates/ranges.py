@@ -128,7 +128,10 @@ def _completed_from_last(first: Written, last: Written) -> tuple[Written, Writte
 
 
 def _completed_from_first(first: Written, last: Written, text: str) -> Written | None:
-    """Fill in the parts that a range's end omits from its start, as in `1947.8.26-28`."""
+    """Fill in the parts that a range's end omits from its start, as in `1947.8.26-28`.
+
+    Return None if the start lacks them too.
+    """
     is_unknown = last.year == 0 and text != "00"
     if last.era or is_unknown or is_western(last.year):
         return last._replace(lunar=last.lunar or (first.lunar and last.era == first.era))

@@ -10,8 +10,8 @@ from mappings.crosswalks.ead_lines import EadLine, level_lines
 from mappings.crosswalks.filled_lines import FilledLine, fill, filled_lines
 from mappings.envelope import STAMP_DIGITS
 from mappings.formats.base import Format, Render, schema_location
+from mappings.formats.marc_builder import MarcBuilder
 from mappings.formats.marc_data_fields import RECORD_LIMIT, DataField, fitted_xml, one_line
-from mappings.formats.marc_record import MarcBuilder
 from mappings.image_links import ImageLink, LinkRole, added_links, role_of
 from mappings.profile import Profile
 from mappings.relations import Link

@@ -25,7 +25,10 @@ _LONGEST = 500
 
 @route("/settings", "settings", "GET", "POST")
 def settings_page() -> ResponseReturnValue:
-    """Show the settings. On a POST, save the archive's settings, or those of `collection`."""
+    """Show the settings. On a POST, save the archive's settings, or those of `collection`.
+
+    Saving a collection's settings starts a republish.
+    """
     home, problem, collection = current_home(), None, given("collection")
     with home.catalogue.reading() as connection:
         names = list(staff.all_collections(connection))
