@@ -1,6 +1,7 @@
 """Keeps the names of earlier releases working, each with a `DeprecationWarning`.
 
 names.toml is the table of old and new names, and adapters.py has the few whose arguments changed.
+members.py has the renamed attributes, methods and keyword arguments.
 Each of the four packages calls `install` as it is imported. Nothing else of ours uses this.
 """
 

@@ -91,6 +91,8 @@ def _accept_old_keywords(owner: ModuleType | type, renamed: dict[str, str]) -> N
 
 
 def with_old_keywords(function: Callable[..., Any], renamed: dict[str, str]) -> Any:
+    """Wrap a function so that it also takes each old keyword in `renamed`, with a warning."""
+
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
         for old in keywords and keywords.keys() & renamed.keys():

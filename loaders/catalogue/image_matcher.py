@@ -164,7 +164,7 @@ class ImageMatcher:
 
     def _keeps_images_back(self, stored: StoredUnit) -> bool:
         unit = self._tree.unit(stored)
-        return is_restricted(unit) if is_record(unit.level, stored) else unit.withheld
+        return restricts_images(unit) if is_record(unit.level, stored) else unit.withheld
 
     def _fitting(self, folders: list[str], stem: str) -> list[Match]:
         found = self._by_name([image_names.plain(part) for part in (*folders, stem)])
@@ -291,7 +291,7 @@ class ImageMatcher:
         return list(by_key.values())
 
 
-def is_restricted(unit: Unit) -> bool:
+def restricts_images(unit: Unit) -> bool:
     """Tell whether a record is withheld, or has any restriction on its images."""
     return unit.image_access.grade is not Grade.OPEN or bool(unit.classified_pages)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from loaders.catalogue.staff import find_in_catalogue
 from loaders.catalogue.tree import Tree
 from loaders.pipeline.guards.openings import OPENED
-from loaders.pipeline.guards.twins import TWIN_PUBLISHED
+from loaders.pipeline.guards.twin_verdicts import TWIN_PUBLISHED
 from loaders.pipeline.transaction import Transaction
 from loaders.validation.drafts import UnitDraft
 from mappings.access.changes import guarded

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from loaders.catalogue import image_names
-from loaders.catalogue.image_matcher import ImageMatcher, is_restricted, other_names
+from loaders.catalogue.image_matcher import ImageMatcher, other_names, restricts_images
 from loaders.catalogue.tree import Tree, is_record
 from loaders.pipeline.unit_writer import UnitWriter
 from mappings.problems import WarningType
@@ -110,7 +110,7 @@ class _RestrictedRecords:
 def _newly_restricted(transaction: "Transaction", tree: Tree) -> Iterator[StoredUnit]:
     """Yield the records that the load restricts, and restricted ones it adds, renames or moves."""
     for stored in _touched(transaction, tree):
-        if is_record(tree.level(stored.level), stored) and is_restricted(tree.unit(stored)):
+        if is_record(tree.level(stored.level), stored) and restricts_images(tree.unit(stored)):
             yield stored
 
 
@@ -132,11 +132,11 @@ def _touched_by(tree: Tree, change: Change) -> Iterable[StoredUnit]:
     stored = change.unit
     if not change.before:
         return [stored]
-    if not is_restricted(new := tree.unit(stored)):
+    if not restricts_images(new := tree.unit(stored)):
         return []
     was = stored._replace(**change.before._asdict())
     old = tree.unit(was._replace(parent_key=stored.parent_key))
-    if was.parent_key != stored.parent_key or not is_restricted(old):
+    if was.parent_key != stored.parent_key or not restricts_images(old):
         return _subtree(tree, stored)
     is_same = was.has_row == stored.has_row and _names(old, was) == _names(new, stored)
     return [] if is_same and all_scans(old) == all_scans(new) else [stored]

@@ -158,7 +158,7 @@ def _findings(cell: str, field: Field, kind: _Kind) -> Iterator[_Finding]:
     for text in (*field.split(cell.strip()), *labels):
         meant = field_of_bare_value(text)
         # 機密 is a fair subject or title, and a code table may list any word.
-        is_term = kind is _Kind.NAME and text not in labels and meant == access.CLASSIFICATION
+        is_term = kind is _Kind.NAME and meant == access.CLASSIFICATION and text not in labels
         if meant and not is_term and not (field.codes and field.codes.term(text)):
             yield _Finding(text, meant, True)
             return

@@ -124,9 +124,8 @@ def field_spoken_of(heading: str) -> str | None:
     """Return the name of the access field that a heading suggests, or None if there is none."""
     if _LOST_HEADING.search(heading):
         return state.BROWSING
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", nfkc(heading))
     # Chinese and Japanese headings are often spread out with spaces.
-    text = re.sub(r"(?<![a-z]) | (?![a-z])", "", folded(spaced))
+    text = re.sub(r"(?<![a-z]) | (?![a-z])", "", _spaced(heading))
     text = re.sub(r"(?<=[a-z])(?=[^a-z ])|(?<=[^a-z ])(?=[a-z])", " ", text)
     text = pattern(_HARMLESS_HEADING).sub("", text).strip()
     for name, words in _HEADING_WORDS.items():
@@ -172,9 +171,13 @@ def publication_status(cell: str) -> str:
 
 
 def _heading_words(heading: str) -> str:
-    """Fold a heading and part its words with single spaces, dropping a hint such as (Y/N)."""
-    spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", nfkc(heading)))
-    return re.sub(r" (y n|yes no|是 否)$", "", spaced)
+    """Return a heading's folded words, without a hint such as (Y/N)."""
+    return re.sub(r" (y n|yes no|是 否)$", "", _spaced(heading))
+
+
+def _spaced(heading: str) -> str:
+    """Fold a heading, and part its words with single spaces: `isPublic?` gives "is public"."""
+    return folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", nfkc(heading)))
 
 
 def _field_for(value: str) -> str:

@@ -18,7 +18,8 @@ RESTRICTION = (
     r"|(館內|線上)?限[閱印]|限?館內閱覽|僅?限[館內][內部]\w{0,4}|僅?供內部(使用|參考)"
     r"|(絕對|極)?機密|極[密祕秘]|保密|[祕秘]密"
     r"|暫(時)?不提供|要審查|(閱覽|利用|公開)(不可|制限|禁止)|部外[祕秘]|取扱注意"
-    r"|restricted( access)?|confidential|(top )?secret|classified|embargoed|suppressed|withheld"
+    r"|restricted( access)?|confidential|(top )?secret|embargoed|suppressed|withheld"
+    r"|classified(?! by (subject|topic|theme|function|type|form|date|year|name|place))"
     r"|(do )?not? (for )?(publi(c|sh|shed|cation)|access|open)|non.?public"
     r"|(staff|internal( use)?|reading room) only|closed(?= (until|till|to|for|\())"
 )

@@ -29,6 +29,7 @@ FIELDS: dict[str, tuple[str, list[str]]] = {
 }
 NAMES = frozenset(FIELDS)
 
+_LONGEST_NOTE = 2000  # the search for dates takes quadratic time on a long run of digits
 _BY_DOCUMENT = re.compile(
     r".*\d ?號(?:書?函|令|簽|公告|(?:機密文書機密等級變更或註銷)?通知單)?[, ]*(?:核定|同意|准予)?"
     r"(?:註銷密等|註銷機密等級|概括解密|已解密)。?"
@@ -89,7 +90,7 @@ def effective_day(note: str) -> str | None:
     note = nfkc(note)
     if note == "已解密":
         return ""
-    if not _BY_DOCUMENT.fullmatch(note) or _HEDGED.search(note):
+    if len(note) > _LONGEST_NOTE or not _BY_DOCUMENT.fullmatch(note) or _HEDGED.search(note):
         return None
     dates = _DATE.finditer(_DOCUMENT_NUMBER.sub("號", note).replace(" ", ""))
     return max(map(_first_day, dates), default="")

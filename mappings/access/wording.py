@@ -35,6 +35,10 @@ from mappings.access.prechecks import (
 from mappings.text import nfkc
 
 _KEY_LIKE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._/-]{1,80}[0-9][a-z]?")
+# Numbers that tell how long a restriction lasts. They would match a catalogue's serial numbers.
+_YEARS = re.compile(
+    r"(?i)(?<![0-9a-z._/-])[0-9]{3,4} ?(年|years?\b)|\b(until|till) [0-9]{4}(?![0-9])"
+)
 LONGEST_VALUE = 80
 
 
@@ -88,7 +92,7 @@ def keys_restricted_by(note: str) -> list[str]:
         key
         for clause in clauses
         if forbids_publishing(clause) or pattern(r"限閱|\brestricted\b").search(folded(clause))
-        for key in _KEY_LIKE.findall(clause)
+        for key in _KEY_LIKE.findall(_YEARS.sub(" ", clause))
     ]
 
 

@@ -83,8 +83,8 @@ class MistypedNames:
         for other in others:
             names = (unit.description.path[-1].name for unit in (one, other))
             if (
-                not (other.is_withheld or self._units.is_named(other.stored))
-                and differ_by_one_character(*names)
+                differ_by_one_character(*names)
+                and not (other.is_withheld or self._units.is_named(other.stored))
                 and not self._units.is_same_level(other, one)
             ):
                 public = (unit for unit in others if not unit.is_withheld)

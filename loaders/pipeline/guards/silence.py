@@ -160,8 +160,6 @@ def _text_of(fields: Mapping[str, str], name: str) -> str:
 
 def _unmarked_paragraphs(draft: UnitDraft) -> Iterator[_Paragraph]:
     """Yield each paragraph of a draft's public fields that is not marked internal."""
-    if INTERNAL_PARTS not in draft.values:
-        return
     level, marked = draft.level, changes.internal_texts(draft.values)
     title = twins.title_of(level, draft.values)
     for name, cell in draft.values.items():

@@ -13,12 +13,13 @@ from loaders.pipeline.guards.mistyped import MistypedNames
 from loaders.pipeline.guards.past import TreeBefore
 from loaders.pipeline.guards.replacements import Replacements
 from loaders.pipeline.guards.twin_groups import TwinGroups
-from loaders.pipeline.guards.twin_verdicts import TWIN_PUBLISHED, Verdicts
+from loaders.pipeline.guards.twin_verdicts import Verdicts
 from loaders.pipeline.unit_writer import UnitWriter
 from mappings import access
 from mappings.access import twins
 from mappings.access.twins import MatchKey, TwinDescriptions
 from mappings.problems import ErrorType
+from mappings.units import Fields
 from store import history, match_keys, units
 from store.published import publications
 from store.temp.stage import Stage
@@ -26,8 +27,6 @@ from store.units import StoredUnit, UnitState
 
 if TYPE_CHECKING:
     from loaders.pipeline.transaction import Transaction
-
-__all__ = ["TWIN_PUBLISHED", "TwinGuard"]
 
 LEAVES_RESTRICTION = ErrorType(
     "leaves-restricted-parent",
@@ -101,8 +100,10 @@ class TwinGuard:
             if before and before.feed and not stored.feed:
                 self._replacements.note_withdrawn(stored, before)
             elif access.is_restricted(fields, defaults):
-                if not (before and access.is_restricted(old_fields, defaults)):
+                was_restricted = before and access.is_restricted(old_fields, defaults)
+                if not was_restricted:
                     self._note_restricted(stored, keys, is_new=not before)
+                self._check_notes(stored, fields, old_fields if was_restricted else {})
             elif parent and parent[1].withheld:
                 self._groups.add("closing", () if before else keys, stored)
                 self._mistyped.note_withheld_parent(parent[0])
@@ -123,7 +124,12 @@ class TwinGuard:
             return
         if is_new and stored.feed and self._has_older and not self._tree.level(stored.level).keys:
             self._mistyped.check_restricted_level(stored)
-        if problem := cross_references.check(self._tree, stored):
+
+    def _check_notes(self, stored: StoredUnit, fields: Fields, checked: Fields) -> None:
+        """Check whether the new text of a restricted row restricts another record by its key."""
+        if self._transaction.kind != "load":
+            return
+        if problem := cross_references.check(self._tree, fields, checked):
             self._verdicts.reject_unless_allowed(problem, stored)
 
     def _note_public(

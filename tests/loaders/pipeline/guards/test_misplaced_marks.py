@@ -7,6 +7,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 import fondsfeed
 from loaders.authorities.load import load_names
 from loaders.undo import undo
+from mappings.access import is_declassified
 from mappings.access.columns import field_spoken_of, field_to_read_as
 from mappings.access.other_systems import browsing_of_subfield
 from provider.feeds.local_files import unread_tables
@@ -202,3 +203,39 @@ def test_advice_about_a_drafted_profile(sqlite_archive, caplog):
     with pytest.raises(fondsfeed.Refusal) as refusal:
         archive.draft(table, "own", overwrite=True)
     assert refusal.value.problem.code == "profile-gone"
+
+
+@pytest.mark.parametrize(
+    ("note", "is_refused"),
+    [
+        ("Restricted until 2040", False),
+        ("Restricted for 100 years", False),
+        ("2040年前不開放", False),
+        ("Restricted until 2050, and 2040 is restricted too", True),
+        ("本冊及100均不開放", True),
+    ],
+)
+@pytest.mark.parametrize("is_added_later", [False, True])
+def test_a_note_that_gives_a_key_and_not_a_year(sqlite_archive, note, is_refused, is_added_later):
+    def rows(text):
+        titles = {"100": "Minutes", "2040": "Letters", "7": "Case papers"}
+        closed = {"Scope and content": text, "瀏覽限制": "不開放"}
+        return [
+            {"Key": key, "Title": title} | (closed if key == "7" else dict.fromkeys(closed, ""))
+            for key, title in titles.items()
+        ]
+
+    if is_added_later:
+        sqlite_archive.load(rows(""), "isad")
+    report = sqlite_archive.try_load(rows(note), "isad")
+    assert errors(report) == ["note-restricts-other"] * is_refused
+
+
+def test_a_note_on_arrangement_is_no_security_grade(sqlite_archive):
+    notes = ["Classified by subject; some are not dated.", "Classified until 2050; not for use."]
+    rows = [volume(number, 備註=note) for number, note in enumerate(notes, 1)]
+    assert problems(sqlite_archive.try_load(rows, "imh")) == [("misplaced-restriction", 3, "備註")]
+
+
+def test_an_endless_note_declassifies_nothing():
+    assert not is_declassified("1" * 100_000 + "，第1號函註銷密等")
