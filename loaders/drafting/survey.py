@@ -149,7 +149,7 @@ class SurveyedColumn:
             marks += [("keywords", f"{_CJK}[、，,]|、")]
             has_commas = self.share(re.compile(",.*,").search) > 0.3
             if is_keywords and has_commas and self.share(_has_other_separator) < 0.3:
-                marks += [("keywords", "^[^;|]*,[^;|]*$")]
+                marks += [("keywords", "^[^;|,]*,[^;|]*$")]
         shares = [(self.share(re.compile(mark).search), repeats) for repeats, mark in marks]
         share, repeats = max(shares, key=lambda pair: pair[0])
         return repeats if share and not self.holds_addresses else False

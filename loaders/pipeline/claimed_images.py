@@ -74,7 +74,10 @@ class _RestrictedRecords:
                 self._names.update(map(_run_together, _names(self._tree.unit(stored), stored)))
 
     def misplaced_files(self) -> dict[int, dict[str, str]]:
-        """Map each unit id to the paths of its files that fit a restricted record, with its key."""
+        """Find the files that one unit holds, though their names fit another, restricted record.
+
+        Return {id of the unit that holds the file: {path: key of the restricted record}}.
+        """
         if not self._keys:
             return {}
         connection, may_fit = self._tree.connection, self._quick_test()

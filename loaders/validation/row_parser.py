@@ -109,7 +109,7 @@ class RowParser:
         ]
 
     def heading(self, level: Level, field_name: str | None) -> str | None:
-        """Return the heading of the column that a field came from, as the file writes it."""
+        """Return the file's heading for a field, or the field's name if no column fills it."""
         return field_name and self._plans[level.depth].headings.get(field_name, field_name)
 
     def forget(self) -> None:

@@ -156,19 +156,19 @@ class _Search:
         self._where = tests.where(tier)
         self._expects_few = tier.among is not None
         self._postgresql = bulk.is_postgresql(connection)
-        self._candidates, self._by_longer_words = (
+        self._index_queries, self._by_longer_words = (
             IndexQueries(postgresql=self._postgresql, single_characters=every).of(query, tier)
             for every in (True, False)
         )
-        self.uses_index = bool(self._candidates)
+        self.uses_index = bool(self._index_queries)
 
     def first(self, limit: int) -> list[int]:
         """Return the `limit` lowest unit ids among the hits."""
-        if not self._candidates:
+        if not self._index_queries:
             return self._ids(self._rows().order_by(self._table.c.unit_id), limit)
-        if self._candidates != self._by_longer_words:  # avoid looking up single characters
+        if self._index_queries != self._by_longer_words:  # avoid looking up single characters
             if self._by_longer_words and self._longer_words_suffice(limit):
-                self._candidates = self._by_longer_words
+                self._index_queries = self._by_longer_words
             elif len(dense := self._scanned(limit)) == limit:
                 return dense
         if not self._postgresql:
@@ -177,7 +177,7 @@ class _Search:
         # A GIN index returns hits unordered. With many hits, asking for one block of ids at a time
         # can stop early. With few, fetching them all is faster.
         if self._expects_few or self._proposes_few(
-            self._candidates, ceil(limit / _MOST_BLOCKS), self._middle_block()
+            self._index_queries, ceil(limit / _MOST_BLOCKS), self._middle_block()
         ):
             every = self._ids(self._hits(), 4 * limit)
             if len(every) < 4 * limit:
@@ -185,7 +185,8 @@ class _Search:
         return self._ids(self._block_by_block(), limit)
 
     def has_hits(self) -> bool:
-        if not (self._postgresql and self._candidates) or self._candidates != self._by_longer_words:
+        has_single_characters = self._index_queries != self._by_longer_words
+        if not (self._postgresql and self._index_queries) or has_single_characters:
             return bool(self.first(1))
         # GIN lists every candidate before it returns one, so try a single block first.
         return any(self._ids(self._hits(block=block), 1) for block in (self._middle_block(), None))
@@ -226,21 +227,24 @@ class _Search:
 
     def _longer_words_suffice(self, limit: int) -> bool:
         """Tell whether the index narrows the search enough without its one-character words."""
-        candidates = self._by_longer_words
+        index_queries = self._by_longer_words
         if self._postgresql:
             # GIN would look the character up anew for every block, so more false candidates are
             # worth testing. One block shows how many there are to each hit.
             block = self._middle_block()
-            index, unit_id, matches = self._lookup(candidates, block)
+            index, unit_id, matches = self._lookup(index_queries, block)
             if hits := self._ids(self._tested(index, unit_id).where(matches), limit):
-                return self._proposes_few(candidates, _SPARSEST * len(hits), block)
-        return self._proposes_few(candidates, 4 * limit)
+                return self._proposes_few(index_queries, _SPARSEST * len(hits), block)
+        return self._proposes_few(index_queries, 4 * limit)
 
     def _proposes_few(
-        self, candidates: list[str], most: int, block: ColumnElement[Any] | None = None
+        self, index_queries: list[str], most: int, block: ColumnElement[Any] | None = None
     ) -> bool:
-        """Tell whether the index has fewer than `most` candidates, in all or in one `block`."""
-        index, _, matches = self._lookup(candidates, block)
+        """Tell whether the index lists fewer than `most` documents for these queries.
+
+        With `block`, count only in that block: a run of `tokens.BLOCK` consecutive unit ids.
+        """
+        index, _, matches = self._lookup(index_queries, block)
         some = select(sa.literal(1)).select_from(index).where(matches).limit(most).subquery()
         return self._connection.execute(select(func.count()).select_from(some)).scalar_one() < most
 
@@ -262,9 +266,9 @@ class _Search:
         self, *columns: ColumnElement[Any], block: ColumnElement[Any] | None = None
     ) -> Select[Any]:
         """Build an unordered query for the ids and `columns` of the hits, in all or one `block`."""
-        if not self._candidates:
+        if not self._index_queries:
             return self._rows().add_columns(*columns)
-        index, unit_id, matches = self._lookup(self._candidates, block)
+        index, unit_id, matches = self._lookup(self._index_queries, block)
         return self._tested(index, unit_id, *columns).where(matches)
 
     def _tested(
@@ -282,16 +286,16 @@ class _Search:
         return select(row).select_from(proposed.join(row, sa.true()))
 
     def _lookup(
-        self, candidates: list[str], block: ColumnElement[Any] | None = None
+        self, index_queries: list[str], block: ColumnElement[Any] | None = None
     ) -> tuple[sa.TableClause, ColumnElement[Any], ColumnElement[Any]]:
-        """Return (index table, unit id column, WHERE clause) for the queries `candidates`."""
+        """Return (index table, unit id column, WHERE clause) for FTS5 or GIN queries."""
         name = f"{self._table.name}_pairs"
         if not self._postgresql:
             index = sa.table(name, sa.column("rowid", sa.Integer), sa.column(name))
-            return index, index.c.rowid, index.c[name].op("MATCH")(" AND ".join(candidates))
+            return index, index.c.rowid, index.c[name].op("MATCH")(" AND ".join(index_queries))
         index = sa.table(name, sa.column("unit_id", sa.Integer), sa.column("pairs"))
         # The block goes first, so that GIN skips straight to it in the other tokens' lists.
-        wanted = candidates if block is None else [func.concat("block", block), *candidates]
+        wanted = index_queries if block is None else [func.concat("block", block), *index_queries]
         matches = (index.c.pairs.bool_op("@@")(sa.cast(part, TSQUERY)) for part in wanted)
         return index, index.c.unit_id, sa.and_(*matches)
 
@@ -299,7 +303,7 @@ class _Search:
         """Build a PostgreSQL query for the hits in order of id, which reads a block at a time."""
         series = func.generate_series(sa.literal(0, sa.Integer), self._last_block())
         blocks = series.table_valued("block").render_derived("blocks")
-        _, unit_id, matches = self._lookup(self._candidates, blocks.c.block)
+        _, unit_id, matches = self._lookup(self._index_queries, blocks.c.block)
         ids = select(unit_id).where(matches).order_by(unit_id).correlate(blocks).scalar_subquery()
         in_order = func.unnest(func.array(ids)).label("id")
         proposed = select(in_order).select_from(blocks).subquery()
