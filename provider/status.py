@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from loaders.catalogue import REPUBLISH_DUE
+from loaders.pipeline.guards import profile_files
 from loaders.readers.limits import MIB
 from mappings.problems import ErrorType, Problem, Refusal
 from provider.backups import LAST_BACKUP
@@ -62,6 +63,7 @@ class Status:
     last_backup: int | None
     free_bytes: int  # on the SQLite file's disk, or else the home's
     watermark_problems: Sequence[Problem] = ()
+    profile_problems: Sequence[Problem] = ()  # for which a plain republish would be refused
 
     @property
     def ok(self) -> bool:
@@ -73,7 +75,8 @@ class Status:
         for status in self.feeds:
             if not status.ok:
                 yield kinds[status.word](name=status.feed.name)
-        if self.republish_due:
+        yield from self.profile_problems
+        if self.republish_due and not self.profile_problems:
             yield REPUBLISH_DUE(names=", ".join(self.republish_due))
         if self.free_bytes < _LEAST_FREE_MIB * MIB:
             yield DISK_LOW(free=self.free_bytes // MIB)
@@ -86,6 +89,7 @@ def current_status(home: Home) -> Status:
     with home.store.reading() as connection:
         now, feeds = home.store.now(connection), saved.all_feeds(connection).values()
         due = home.catalogue.due_for_republish(connection)
+        refusals = list(profile_files.refusals(home.catalogue, connection)) if due else []
         with suppress(Refusal):  # a broken profile; its collection is already listed in `due`
             tallies = readiness.tallies(home.catalogue, connection)
     states = ((feed, state.read(transient, feed.name)) for feed in feeds)
@@ -98,6 +102,7 @@ def current_status(home: Home) -> Status:
         notes.get(transient, LAST_BACKUP),
         shutil.disk_usage(folder).free,
         _watermark_problems(home),
+        refusals,
     )
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from mappings.access import state
 from mappings.access.phrases import folded, pattern
+from mappings.access.typos import differ_by_one_character
 from mappings.access.wording import LONGEST_VALUE, Reading, reading_of
 from mappings.problems import ErrorType, Problem, Refusal
 from mappings.text import nearest, nfkc
@@ -49,6 +50,17 @@ _HEADING_WORDS = {
 }
 # Saved in an encoding that lacks its characters, 瀏覽限制 becomes ????, as any other heading would.
 _LOST_HEADING = re.compile(r"(?<![\w?])[?\ufffd]{2}")
+# A word one typing error from any of these is read as that word, unless it is an ordinary one.
+_ACCESS_WORDS = (
+    "access audience classified closed closure confidential embargo embargoed hidden internal "
+    "permission privacy private public publish published redacted restrict restricted restriction "
+    "security sensitive suppress suppressed unpublished visibility visible withheld withhold"
+)
+_ORDINARY_WORDS = re.compile(
+    r"close[rst]?|clo[ny]ed|cloture|[bmr]idden|interval|infernal|prima(te|cy)|publishe[rs]|publica"
+    r"|classifie[rs]|re[ad][ac]ted|risible|sensiti[sz]e|(closure|internal|private|public)s"
+)
+# These are long enough to be recognised despite two errors.
 _OFTEN_MISSPELT = ("restricted", "restrictions", "confidential", "embargo", "visibility")
 _NEGATIVE_HEADING = r"[不非未禁限密隱]|restri|hid|priv|suppress|closed|confid|secre|intern|draft"
 _NEGATED_HEADING = (
@@ -127,6 +139,7 @@ def field_spoken_of(heading: str) -> str | None:
     # Chinese and Japanese headings are often spread out with spaces.
     text = re.sub(r"(?<![a-z]) | (?![a-z])", "", _spaced(heading))
     text = re.sub(r"(?<=[a-z])(?=[^a-z ])|(?<=[^a-z ])(?=[a-z])", " ", text)
+    text = re.sub("[a-z]{5,}", lambda word: _respelt(word[0]), text)
     text = pattern(_HARMLESS_HEADING).sub("", text).strip()
     for name, words in _HEADING_WORDS.items():
         if pattern(words).search(text):
@@ -168,6 +181,16 @@ def publication_status(cell: str) -> str:
     """Turn a yes or a no in a `publish` column into `PUBLISHED` or `DRAFT`; keep other text."""
     word = folded(cell)
     return state.PUBLISHED if word in _YES else state.DRAFT if word in _NO else cell
+
+
+@lru_cache(4096)
+def _respelt(word: str) -> str:
+    """Return the access word of which `word` is a misspelling, as "pubilc" is, or else `word`."""
+    known = _ACCESS_WORDS.split()
+    if word in known or _ORDINARY_WORDS.fullmatch(word):
+        return word
+    near = (other for other in known if abs(len(other) - len(word)) <= 1)
+    return next((other for other in near if differ_by_one_character(word, other)), word)
 
 
 def _heading_words(heading: str) -> str:

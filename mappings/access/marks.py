@@ -9,6 +9,9 @@ from mappings.text import nearest
 
 STATUS_NOTE = "publicationstatus"  # the type of the `odd` in which AtoM marks a draft
 
+# A mark that was typed after the bracket of its tag, and so is text.
+STRAY_MARK = re.compile(r"""(?i)\s*(audience\s*=\W{0,3}internal|publish\s*=\W{0,3}false)["'”’]?""")
+
 _LABELS = frozenset({"altrender", "type", "localtype", "label"})
 _INTERNAL_LABEL = re.compile(
     r"(?i)\s*((internal|staff)([ _-]?(notes?|use|only))*|[內内]部(備註|使?用)?|不(公開|開放)):?\s*"

@@ -4,6 +4,7 @@ A reader reports a notice as an error among its table's problems. The load lets 
 row has an access value, or with `--allow open`.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -24,13 +25,14 @@ from mappings.problems import ErrorType, Problem
 
 NOTICE = ErrorType(
     "table-restricted-title",
-    "“{title}” speaks of a restriction, but a name, a title, a legend, a page header or a text box "
-    "withholds nothing. Give every row a value under 瀏覽限制. If the text is not about these "
-    "records, change it or use --allow open.",
+    "“{title}” speaks of a restriction, but a name, a title, a legend, a page header, a text box "
+    "or a sheet that is not read withholds nothing. Give every row a value under 瀏覽限制, in the "
+    "sheet that is read. If the text is not about these records, change it or use --allow open.",
 )
 
 _FOLDERS_READ = 2  # higher folders are named for the machine, and not for the records
 _LONGEST_COUNT = 4  # digits
+_CODE = re.compile("0[0-9]")
 _SHOWN = 60  # characters of a notice
 
 
@@ -63,7 +65,9 @@ def in_other_sheet(
     The sheet's row must have its key in just one of the catalogue's rows, and that one not
     restricted. `catalogue` has the rows below the header, and is read only if there are such keys.
     """
-    if not (keys := {_unpadded(key): key for key in _restricted_keys(name, rows) if key}):
+    listed = filter(None, _restricted_keys(name, rows))
+    # A code list's 02 is not the serial number 2.
+    if not (keys := {key if _CODE.fullmatch(key) else _unpadded(key): key for key in listed}):
         return []
     counts = Counter(
         key
@@ -94,7 +98,7 @@ def _possible_keys(row: Sequence[str]) -> Iterator[str]:
     """Yield a row's cells, except short numbers after the first cell, which are years or counts."""
     for position, cell in enumerate(filter(None, row)):
         if not (position and len(cell) <= _LONGEST_COUNT and cell.isdecimal() and cell[0] != "0"):
-            yield _unpadded(cell)
+            yield from (cell, _unpadded(cell))
 
 
 def _unpadded(key: str) -> str:

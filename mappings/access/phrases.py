@@ -89,6 +89,8 @@ NOT_OPEN = (
     rf"([,;、。(\s][暫尚]?非(開放|公開)|(^.{{0,10}}|[,;、。(\s][暫尚先]?){FORBIDS})[)。]?$"
     r"|[.;,:(-] ?(do not publish|not for publication|staff only|closed until \d{4})[).]*$"
 )
+# A whole comment that restricts: "Closed", "Closed - GDPR". "Closed, 1950" tells of a school's end.
+CLOSING_COMMENT = r"closed( ?[-–—,;.] ?([^\d\s].*)?)?"
 # A whole note that restricts, and the usual misspellings of 不開放 and 不公開.
 CLOSING_NOTE = (
     r"(請|需|須)?保密|僅?限館內\w{0,4}|不對外(提供|顯示)"

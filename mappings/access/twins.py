@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import lru_cache
-from itertools import chain
+from itertools import combinations
 from typing import Literal, NamedTuple
 
 from mappings.access import changes, images
@@ -22,6 +22,7 @@ from mappings.text import digest, strip_name_marks
 from mappings.units import Unit
 
 _NOT_A_LETTER = re.compile(r"[\W_]+")
+_PUNCTUATION = re.compile(r"[\W_]+(?:(?:and|And|AND) )?")  # "and" goes, as & does
 _KEY_PART = re.compile(r"0*([0-9]+|[^\W\d_]+)")
 _LEADING_NUMBER = re.compile(r"^[0-9]{1,3}(?=[^0-9]{2})")
 _YEAR = re.compile("1[5-9][0-9]{2}|20[0-9]{2}")
@@ -29,7 +30,8 @@ _YEAR = re.compile("1[5-9][0-9]{2}|20[0-9]{2}")
 _TELLING_VALUE, _TELLING_TITLE, _TELLING_DESCRIPTION = 12, 24, 36
 _TELLING_AMONG_SIBLINGS = 18  # a title; 會議紀錄 and the like are shorter
 _SIMILAR_TITLES = 0.7
-_MATCH_KEY_RULES = 3  # raise it when `match_keys` changes, so that stores are indexed again
+_OFFICE = re.compile(".{4,}[科课组股室处]")  # folded, and too long a name to recur by chance
+_MATCH_KEY_RULES = 4  # raise it when `match_keys` changes, so that stores are indexed again
 
 
 class MatchKey(NamedTuple):
@@ -58,6 +60,8 @@ class TwinDescription(NamedTuple):
     details: Mapping[str, str]
     dates: str
     path: tuple[PathUnit, ...]  # from the fonds down to the unit itself
+    label: str = ""  # its own word for its level, such as "File"
+    is_missing: bool = False  # the load describes the unit's parent, and not the unit
 
     @property
     def key(self) -> str:
@@ -68,10 +72,20 @@ class TwinDescription(NamedTuple):
         """The folded name of the unit's fonds or, if the unit is a fonds, its collection's name."""
         return self.path[0].name if self.path[1:] else self.collection
 
+    @property
+    def place(self) -> tuple[str, ...]:
+        """The unit's collection, and the keys of its ancestors."""
+        return (self.collection, *(step.key for step in self.path[:-1]))
+
+    @property
+    def year(self) -> str:
+        """The first year in the unit's dates, or "" if they name none."""
+        return found[0] if (found := _YEAR.search(self.dates)) else ""
+
 
 def fold_name(text: str) -> str:
     """Normalise a name for comparison, ignoring case, width, variants, accents and punctuation."""
-    return fold(_NOT_A_LETTER.sub("", _decomposed(text)))
+    return fold(_PUNCTUATION.sub("", _decomposed(text)))
 
 
 def fold_key(key: str) -> str:
@@ -90,7 +104,7 @@ def match_keys(
     found = [MatchKey("key", fold_key(key))] if level.keys else []
     title = title_of(level, fields)
     if title and only_holds_records(profile, level):
-        found += [MatchKey("level", name) for name in dict.fromkeys((title, _bare(title)))]
+        found += [MatchKey("level", name) for name in dict.fromkeys((title, *_stems(title)))]
     elif title:
         found.append(MatchKey("title", title))
     texts = changes.internal_texts(fields)
@@ -156,21 +170,21 @@ def describe(path: Sequence[tuple[Unit, Mapping[str, str]]]) -> TwinDescription:
     details = {name: fold_name(fields[name]) for name in names if "://" not in fields[name]}
     dates = "".join(details.get(field.name, "") for field in unit.level.date)
     title = title_of(unit.level, fields)
-    return TwinDescription(unit.collection.name, unit.profile.name, title, details, dates, steps)
+    label = fields.get(unit.level.label.name, "").casefold() if unit.level.label else ""
+    collection, profile = unit.collection.name, unit.profile.name
+    return TwinDescription(collection, profile, title, details, dates, steps, label)
 
 
 class TwinDescriptions:
     """An index of descriptions that share a title, for quickly finding a unit's twins."""
 
     def __init__(self, descriptions: Iterable[TwinDescription]) -> None:
-        self._by_fields: defaultdict[frozenset[str], list[TwinDescription]] = defaultdict(list)
-        self._indexes: dict[object, defaultdict[tuple[str, ...], list[TwinDescription]]] = {}
-        self._by_key: defaultdict[str, list[TwinDescription]] = defaultdict(list)
-        self._by_profile: defaultdict[str, list[TwinDescription]] = defaultdict(list)
-        for description in descriptions:
-            self._by_profile[description.profile].append(description)
-            self._by_fields[frozenset(description.details)].append(description)
-            self._by_key[description.key].append(description)
+        self._all = _Index()
+        self._by_kind: defaultdict[tuple[str, frozenset[str], bool], _Index] = defaultdict(_Index)
+        for one in descriptions:
+            self._all.descriptions.append(one)
+            kind = one.profile, frozenset(one.details), bool(one.dates)
+            self._by_kind[kind].descriptions.append(one)
 
     def twins_of(self, one: TwinDescription) -> Iterator[TwinDescription]:
         """Yield the indexed descriptions that may be twins of `one`, some perhaps more than once.
@@ -179,38 +193,54 @@ class TwinDescriptions:
         differs in one field at most. Under another profile, whose fields cannot be compared, a long
         title is enough unless the years differ.
         """
-        yield from self._by_key.get(one.key, ())
-        if (size := len(one.title.encode())) >= _TELLING_AMONG_SIBLINGS:
-            for profile, descriptions in self._by_profile.items():
-                if profile != one.profile:
-                    yield from (other for other in descriptions if _may_share_a_year(one, other))
-            others: Iterable[TwinDescription] = chain.from_iterable(self._by_profile.values())
-            if size < _TELLING_TITLE:
-                others = (other for other in others if are_namesakes(one, other))
-            yield from (other for other in others if _differ_by_one_correction(one, other))
-        for names, descriptions in self._by_fields.items():
+        yield from self._all.like(one, ("key",))
+        size = len(one.title.encode())
+        for (profile, names, is_dated), index in self._by_kind.items():
             shared = tuple(sorted(names & one.details.keys()))
-            if (names, shared) not in self._indexes:
-                index = self._indexes[names, shared] = defaultdict(list)
-                for other in descriptions:
-                    index[tuple(other.details[name] for name in shared)].append(other)
-            values = tuple(one.details[name] for name in shared)
-            telling = _is_telling([one.title, *values])
+            if size >= _TELLING_AMONG_SIBLINGS:
+                if profile != one.profile:
+                    yield from index.like(one, ("year",) if one.year else ())
+                    yield from index.like(one._replace(dates=""), ("year",))
+                same = ["fonds"] if size >= _TELLING_TITLE else ["place", "title"]
+                same += ["dates"] if is_dated and one.dates else []
+                for all_but_one in combinations(shared, max(len(shared) - 1, 0)):
+                    yield from index.like(one, tuple(same), all_but_one)
+            telling = _is_telling([one.title, *(one.details[name] for name in shared)])
             # If each has a field that the other lacks, they may be from different kinds of
             # catalogue.
             same_kind = len(shared) == min(len(names), len(one.details))
-            for other in self._indexes[names, shared].get(values, ()):
-                may_be_same = same_kind or other.collection == one.collection
-                if may_be_same and (telling or other.fonds == one.fonds):
+            for other in index.like(one, () if same_kind else ("collection",), shared):
+                if telling or other.fonds == one.fonds or _may_have_moved(one, other):
                     yield other
 
+    def namesake_of(self, one: TwinDescription) -> TwinDescription | None:
+        """Return a sibling with the same title, if there is one. Very short titles do not count."""
+        if len(one.title.encode()) < _TELLING_VALUE:
+            return None
+        siblings = self._all.like(one, ("place", "title"))
+        return next((other for other in siblings if other.key != one.key), None)
 
-def are_namesakes(one: TwinDescription, other: TwinDescription) -> bool:
-    """Tell whether two units are siblings with the same title. Very short titles do not count."""
-    if len(one.title.encode()) < _TELLING_VALUE or one.title != other.title:
-        return False
-    parents = [(unit.collection, [step.key for step in unit.path[:-1]]) for unit in (one, other)]
-    return one.key != other.key and parents[0] == parents[1]
+
+class _Index:
+    """Descriptions, with a look-up table for each way in which they have been searched."""
+
+    def __init__(self) -> None:
+        self.descriptions: list[TwinDescription] = []
+        self._tables: dict[object, dict[object, list[TwinDescription]]] = {}
+
+    def like(
+        self, one: TwinDescription, attributes: tuple[str, ...], fields: tuple[str, ...] = ()
+    ) -> Sequence[TwinDescription]:
+        """Return the descriptions that agree with `one` in these attributes and these fields."""
+
+        def values(unit: TwinDescription) -> object:
+            return (*(getattr(unit, name) for name in attributes), *map(unit.details.get, fields))
+
+        if (table := self._tables.get((attributes, fields))) is None:
+            table = self._tables[attributes, fields] = {}
+            for other in self.descriptions:
+                table.setdefault(values(other), []).append(other)
+        return table.get(values(one), ())
 
 
 def is_same_level(one: TwinDescription, withheld: TwinDescription, *, is_named: bool) -> bool:
@@ -249,11 +279,14 @@ def is_mistyped_level(one: TwinDescription, sibling: TwinDescription, *, is_name
 
     If the load names the sibling too (`is_named`), it probably means both, so only the likeliest
     errors count. Levels are told apart by their numbers, or by a longer name: 人事 and 人事室.
+    But a long name stays the same when it gains an office's ending: 員司懲戒 and 員司懲戒科.
     """
     if one.path[-1].number and sibling.path[-1].number:
         return False
     shorter, longer = sorted((one.title, sibling.title), key=len)
-    return not longer.startswith(shorter) and is_typo(shorter, longer, strictly=is_named)
+    if longer.startswith(shorter) and not _OFFICE.fullmatch(longer):
+        return False
+    return is_typo(shorter, longer, strictly=is_named)
 
 
 def is_mistyped_record(one: TwinDescription, other: TwinDescription) -> bool:
@@ -311,26 +344,18 @@ def _decomposed(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKD", strip_name_marks(text))
 
 
-def _differ_by_one_correction(one: TwinDescription, other: TwinDescription) -> bool:
-    """Tell whether two descriptions share a fonds, agree in date, and differ in one field at most.
-
-    A field or a date that only one of them has is no difference.
-    """
-    differing = sum(other.details.get(name, text) != text for name, text in one.details.items())
-    other_dates = one.dates and other.dates and one.dates != other.dates
-    return one.fonds == other.fonds and differing <= 1 and not other_dates
+def _may_have_moved(one: TwinDescription, stored: TwinDescription) -> bool:
+    """Tell whether `one` may be a unit of another fonds, whose row has a wrong parent or none."""
+    own, other = ((unit.collection, unit.path[-1].level, unit.label) for unit in (one, stored))
+    return own == other and (len(one.path) == 1 or stored.is_missing)
 
 
-def _may_share_a_year(one: TwinDescription, other: TwinDescription) -> bool:
-    """Tell whether two descriptions begin in the same year, or one of them names no year."""
-    first, second = (_YEAR.search(description.dates) for description in (one, other))
-    return not (first and second) or first[0] == second[0]
-
-
-def _bare(name: str) -> str:
-    """Strip a name's leading number and generic ending, such as 省 or 類: 16湖北省 is 湖北."""
+def _stems(name: str) -> list[str]:
+    """Return a name without its leading number and each generic ending: 16湖北省 gives 湖北."""
     name = _LEADING_NUMBER.sub("", name)
-    return name[:-1] if len(name) > 2 and name[-1] in fold("省市縣類檔卷案門目s") else name
+    endings = (*fold("省市縣類檔卷案門目s"), fold("檔案"), "全宗")
+    stems = (name.removesuffix(ending) for ending in endings if name.endswith(ending))
+    return [stem for stem in stems if len(stem) > 1] or [name]
 
 
 def _is_same_name(one: str, other: str) -> bool:
@@ -338,7 +363,7 @@ def _is_same_name(one: str, other: str) -> bool:
     if all(numbers) and numbers[0] != numbers[1]:
         return False
     one, other = (_LEADING_NUMBER.sub("", name) for name in (one, other))
-    return one in (other, _bare(other)) or other == _bare(one)
+    return one in (other, *_stems(other)) or other in _stems(one)
 
 
 def _is_telling(values: Iterable[str]) -> bool:

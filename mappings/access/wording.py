@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from mappings.access import state
 from mappings.access.phrases import (
     CLAUSE_END,
+    CLOSING_COMMENT,
     CLOSING_NOTE,
     COVERS_DESCRIPTION,
     DIVIDER,
@@ -114,6 +115,12 @@ def restricts_in_english(cell: str) -> bool:
 def forbids_publishing(comment: str) -> bool:
     """Tell whether a comment says, anywhere in it, that something is not to be made public."""
     return bool(pattern(FORBIDS_PUBLISHING).search(folded(comment)))
+
+
+def comment_restricts(line: str) -> bool:
+    """Tell whether a comment on a cell or in XML states a restriction, as "Closed - GDPR" does."""
+    is_closed = pattern(CLOSING_COMMENT).fullmatch(folded(line))
+    return bool(is_closed) or is_restriction(line) or forbids_publishing(line)
 
 
 def forbids_description(text: str) -> bool:

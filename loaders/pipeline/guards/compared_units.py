@@ -67,7 +67,11 @@ class ComparedUnits:
         if old.fields == "{}" or not (unit.withheld or unit.images_open is False or has_parts):
             return None
         fields = old.field_values if old.feed else last_description(self._connection, old)
-        return self._describe(tree, old, fields)._replace(stored=stored)
+        was = self._describe(tree, old, fields)._replace(stored=stored)
+        if tree.level(old.level).parent and old.parent_key and not self.is_named(old):
+            is_missing = self.is_named(old._replace(key=old.parent_key))
+            return was._replace(description=was.description._replace(is_missing=is_missing))
+        return was
 
     def withheld_before(self, stored: StoredUnit) -> ComparedUnit | None:
         old = self.before(stored)

@@ -15,6 +15,11 @@ MOVE_LIFTS = ErrorType(
     "this moves a {level} out of the restricted “{name}”, which publishes it; restrict its new "
     "place too, or write 開放 in a column {above}-瀏覽限制, or use --allow open",
 )
+FORM_MOVE_LIFTS = WarningType(
+    "form-move-lifts-restriction",
+    "this moves a {level} out of the restricted “{name}”, which publishes it; if that is not "
+    "meant, go back and restrict it or its new place",
+)
 BLANK_LEVEL = ErrorType(
     "blank-restricted-level",
     "the row above is in a restricted {level}, and this one names none, so it would be public; "
@@ -52,7 +57,8 @@ def check_move(
     tree = load.tree
     was = tree.find(old.parent_key or "")
     restricted = was and was[1].withheld_at()
-    if not (above and restricted) or is_restricted(tree, None, above):
+    # Where rows name their parents by key, `TwinGuard` checks moves once all parents are saved.
+    if not restricted or (draft.level.parent and not above) or is_restricted(tree, None, above):
         return []
     if access.restrictions(changes.merged(old.field_values, draft.values)):
         return []
@@ -61,6 +67,8 @@ def check_move(
         return []
     problem = MOVE_LIFTS(level=draft.level.name, name=restricted.name, above=restricted.level.name)
     if load.transaction.options.allows("open"):
+        if load.transaction.kind == "form":
+            return [FORM_MOVE_LIFTS(level=draft.level.name, name=restricted.name)]
         return [problem.as_warning()]
     # Skipping the row is not enough: if the level was renamed, its new rows would be public.
     if any(not tree.find(ancestor.key) for ancestor in new_above):

@@ -53,7 +53,8 @@ def _withhold_twin(load: CollectionLoad, row: SkippedRestriction) -> None:
     tree = load.tree
     if row.key and (found := tree.find(row.key)) and found[1].withheld:
         return
-    wanted = index.keys_of(tree, row.key or "", row.level, units.decode(row.cells))
+    level, cells = tree.level(row.level), units.decode(row.cells)
+    wanted = index.keys_of(tree, row.key or "", row.level, cells)
     under = match_keys.units_under(load.connection, list(map(index.digest_of, wanted)))
     listed = units.by_id(load.connection, {unit_id for ids in under.values() for unit_id in ids})
     twins = [
@@ -66,12 +67,13 @@ def _withhold_twin(load: CollectionLoad, row: SkippedRestriction) -> None:
     elsewhere = (unit for unit in listed.values() if unit.collection != load.collection)
     if any((unit.key, unit.level) == (row.key, row.level) for unit in elsewhere):
         raise Refusal(RESTRICTION_LOST().at(load.sources[row.source].table.file, row.row))
-    has_children = tree.profile.can_have_children(tree.level(row.level))
-    if not twins and all(key.kind == "key" for key in wanted):
-        is_settled = False  # it describes nothing, and may be a heading over the rows below it
+    has_children = tree.profile.can_have_children(level)
+    is_nameless = not (row.key or (level.title and cells.get(level.title.name)))
+    if not twins and (is_nameless or all(key.kind == "key" for key in wanted)):
+        is_settled = False  # it may continue the row above it, or be a heading over those below
     elif row.key:
         is_settled = not exposed
-    elif twins and _has_malformed_key(tree.level(row.level), units.decode(row.cells)):
+    elif twins and _has_malformed_key(level, cells):
         is_settled = False  # it may be a range or a list of keys, of which the title finds only one
     elif twins:
         is_settled = len(exposed) <= 1

@@ -3,7 +3,8 @@
 The check runs after the units are saved, and before anything is rendered.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from loaders.pipeline.guards import cross_references, index
@@ -16,7 +17,6 @@ from loaders.pipeline.guards.twin_groups import TwinGroups
 from loaders.pipeline.guards.twin_verdicts import Verdicts
 from loaders.pipeline.unit_writer import UnitWriter
 from mappings import access
-from mappings.access import twins
 from mappings.access.twins import MatchKey, TwinDescriptions
 from mappings.problems import ErrorType
 from mappings.units import Fields
@@ -36,10 +36,11 @@ LEAVES_RESTRICTION = ErrorType(
 )
 RETURNS_OPEN = ErrorType(
     "undone-restriction",
-    "{unit} was withheld until its load was undone, as {twin}, and would now be public; restrict "
-    'it again. To publish it, write {word} under {column} (in EAD, audience="external"), or '
-    "use --allow open",
+    "{unit} was withheld until its load was undone, and would now be public; restrict it again. "
+    'To publish it, write {word} under {column} (in EAD, audience="external"), or use --allow open',
 )
+
+_MOST_TWINS = 50  # of one unit, that are weighed; one is enough to stop it
 
 
 class TwinGuard:
@@ -203,16 +204,18 @@ class TwinGuard:
         for appearing, listed in self._groups.sharing("appearing", kind, public=False):
             withheld = filter(None, map(self._units.withheld_before, listed))
             olds = _Lookalikes(old for old in withheld if not self._units.is_accounted_for(old))
-            gone = [old for old in olds.all if self._units.is_gone(old)]
+            gone: dict[str, list[ComparedUnit]] = {}
+            for old in filter(self._units.is_gone, olds.all):
+                gone.setdefault(old.description.title, []).append(old)
             for one in map(self._units.now, appearing if olds.all else ()):
-                alike = olds.twins_of(one, kind)
+                alike, title = olds.twins_of(one, kind), one.description.title
                 if kind == "title":
-                    title = one.description.title
-                    alike = [old for old in (*gone, *alike) if old.description.title == title]
-                self._verdicts.settle(one, (old for old in alike if old.stored.id != one.stored.id))
-                for old in olds.all if kind == "title" else ():
-                    if twins.are_namesakes(one.description, old.description):
-                        self._verdicts.warn_published(one, old)
+                    alike = chain(gone.get(title, ()), alike)
+                    alike = (old for old in alike if old.description.title == title)
+                others = (old for old in alike if old.stored.id != one.stored.id)
+                self._verdicts.settle(one, islice(others, _MOST_TWINS))
+                if kind == "title" and (namesake := olds.namesake_of(one)):
+                    self._verdicts.warn_published(one, namesake)
 
     def _check_images(self, kind: str) -> None:
         """Check whether records have the "key" or "title" of one whose images are restricted."""
@@ -269,12 +272,16 @@ class _Lookalikes:
         self.all = list(self._by_key.values())
         self._descriptions = TwinDescriptions(unit.description for unit in self.all)
 
-    def twins_of(self, one: ComparedUnit, kind: str) -> list[ComparedUnit]:
-        """Return the twins of `one`. A shared "key" counts only within a collection."""
+    def twins_of(self, one: ComparedUnit, kind: str) -> Iterator[ComparedUnit]:
+        """Yield the twins of `one`. A shared "key" counts only within a collection."""
         if kind == "key":
-            return [unit for unit in self.all if unit.stored.collection == one.stored.collection]
+            return (unit for unit in self.all if unit.stored.collection == one.stored.collection)
         same = self._descriptions.twins_of(one.description)
-        return [self._by_key[twin.collection, twin.key] for twin in same]
+        return (self._by_key[twin.collection, twin.key] for twin in same)
+
+    def namesake_of(self, one: ComparedUnit) -> ComparedUnit | None:
+        found = self._descriptions.namesake_of(one.description)
+        return self._by_key[found.collection, found.key] if found else None
 
 
 def _identifying(keys: list[MatchKey]) -> list[MatchKey]:

@@ -52,6 +52,11 @@ CLOSED_TOO_EARLY = ErrorType(
     "What follows the internal <{internal}> cannot stand in <{parent}>, and would be public there. "
     "Move the end of <{internal}> below it, or move it to where it belongs.",
 )
+MARK_IN_TEXT = ErrorType(
+    "ead-mark-in-text",
+    "{mark} stands as text in <{parent}>, where it withholds nothing. Move it inside the start tag "
+    "of the element that it is meant for, before the >.",
+)
 
 _COMPONENTS = frozenset({"archdesc", "c", *(f"c{depth:02}" for depth in range(1, 100))})
 # On other elements, such as `unitid` and `ref`, "internal" is a kind and not a restriction.
@@ -285,6 +290,8 @@ class _EadParser(XmlStream[FindingAid]):
             return
         if self._just_closed is not None and any(map(str.isalnum, text)):
             self._check_what_follows(None)
+        if "=" in text:
+            self._check_for_stray_mark(text)
         if self._naming is not None:
             self._name_parts.append((text, dropped))
         last = element[-1] if len(element) else None
@@ -296,6 +303,15 @@ class _EadParser(XmlStream[FindingAid]):
             element.text = before + text
         else:
             last.tail = before + text
+
+    def _check_for_stray_mark(self, text: str) -> None:
+        """Raise `Refusal` if public text holds an access mark. A sentence may mention one."""
+        opened = self._open[-1]
+        tag = opened.element.tag
+        is_loose = tag in STRUCTURES or tag in _COMPONENTS
+        found = marks.STRAY_MARK.search(text) if is_loose else marks.STRAY_MARK.match(text)
+        if found and not opened.internal and tag != "emph":
+            raise Refusal(MARK_IN_TEXT(mark=found[0].strip(), parent=tag).at(row=self._line))
 
     def _check_what_follows(self, tag: str | None, *, is_marked: bool = False) -> None:
         """Raise `Refusal` if the internal element that has just ended seems to end too early."""

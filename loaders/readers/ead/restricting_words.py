@@ -6,12 +6,7 @@ from collections.abc import Callable, Mapping
 from loaders.readers.ead.outline import KEY, TITLE
 from mappings import access
 from mappings.access.columns import is_about_use
-from mappings.access.wording import (
-    forbids_description,
-    forbids_publishing,
-    is_marked_closed,
-    is_restriction,
-)
+from mappings.access.wording import comment_restricts, forbids_description, is_marked_closed
 from mappings.ead_source.stored import SOURCE_XML
 from mappings.problems import ErrorType, Problem
 from mappings.profile.levels import Level
@@ -57,5 +52,4 @@ def comment_error(comment: str) -> Problem | None:
     """Return an error if an XML comment restricts. Markup that is commented out never does."""
     if len(text := " ".join(comment.split())) > _LONGEST_COMMENT or "<" in text or "=" in text:
         return None
-    restricts = is_restriction(text) or forbids_publishing(text)
-    return RESTRICTING_COMMENT(text=text[:60]) if restricts else None
+    return RESTRICTING_COMMENT(text=text[:60]) if comment_restricts(text) else None

@@ -14,7 +14,7 @@ from mappings.access import notices
 from mappings.access.prechecks import is_worth_checking
 from mappings.access.wording import (
     announces_restriction,
-    forbids_publishing,
+    comment_restricts,
     is_restriction,
     sheet_name_restricts,
 )
@@ -269,7 +269,7 @@ def _check_comments(grids: list[Grid]) -> list[Problem]:
     for comment in comments:
         # A comment often opens with its author's name and a colon.
         for line in re.split(r"[\r\n:：]", comment):
-            if is_restriction(line) or forbids_publishing(line):
+            if comment_restricts(line):
                 raise Refusal(RESTRICTING_COMMENT(text=line.strip()[:40]))
     return [COMMENTS_NOT_READ(text=" ".join(comment.split())[:40]) for comment in comments[:1]]
 
