@@ -31,7 +31,8 @@ NEAR_ACCESS_COLUMN = ErrorType(
     "near-access-column",
     "looks like an access column, and ignoring it could publish restricted records; read it with "
     "--map '{heading}={field}', or leave it out with --map '{heading}='. To be read, its cells "
-    "must hold that field's values, such as 開放 and 不開放 for 瀏覽限制",
+    "must hold that field's values, such as 開放 and 不開放 for 瀏覽限制 or 影像使用限制, "
+    "or yes and no for publish",
 )
 INVERTED_COLUMN = ErrorType(
     "inverted-column",

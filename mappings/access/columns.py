@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from mappings.access import state
-from mappings.access.phrases import folded, pattern
+from mappings.access.phrases import KEEPS_BACK, folded, pattern
 from mappings.access.typos import differ_by_one_character
 from mappings.access.wording import LONGEST_VALUE, Reading, reading_of
 from mappings.problems import ErrorType, Problem, Refusal
@@ -46,7 +46,8 @@ _HEADING_WORDS = {
     r"|封[存閉]|アクセス|プライバシ"
     r"|access|restri[ck]|audience|embargo|suppress|visib|sensitiv|permission|withh[eo]ld|redact"
     r"|\b(public|private|privacy|internal|hidden|hide|closed|closure|open(ness)?|staff only)\b"
-    r"|\bon (the )?web|\btaken? ?down\b|\b(do not|don t) (show|display|share|upload)\b",
+    r"|\bon (the )?web|\btaken? ?down\b|\b(do not|don t) (show|display|share|upload)\b"
+    rf"|^({KEEPS_BACK})$",
 }
 # Saved in an encoding that lacks its characters, 瀏覽限制 becomes ????, as any other heading would.
 _LOST_HEADING = re.compile(r"(?<![\w?])[?\ufffd]{2}")
@@ -157,9 +158,11 @@ def field_to_read_as(heading: str, field: str) -> str:
     That is usually `field` itself. A yes/no column such as 上網 gets `publish`, which reads yes and
     no. Any other, such as 不上網 or 下架, gets 瀏覽限制, because its yes may mean closed.
     """
+    words = _heading_words(heading)
+    if pattern("((is|item|record) )+public").fullmatch(words):
+        return PUBLISH_HEADING
     if field != state.PUBLICATION_STATUS or pattern("stat|狀態").search(folded(heading)):
         return field
-    words = _heading_words(heading)
     is_misspelt = nearest(words, [PUBLISH_HEADING], 0.88) and not yes_may_mean_closed(heading)
     is_positive = is_misspelt or pattern(_POSITIVE_HEADING).fullmatch(words)
     return PUBLISH_HEADING if is_positive else state.BROWSING

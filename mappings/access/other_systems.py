@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from mappings.access.columns import publication_status
+from mappings.access.phrases import FORBIDS, folded, pattern
 from mappings.access.state import CLOSED, DRAFT, NAMES, OPEN, PUBLISHED, UNCLASSIFIED
 from mappings.access.wording import (
     field_meant_by,
@@ -23,6 +25,17 @@ _HARMLESS_RIGHTS = re.compile(
     r"|licen[cs]|commons|\bcc|[開开]放|公[開开]|[無无]|[權权]|自由"
 )
 _NEGATION = re.compile(r"(?i)\b(not|non|partly|partially)\b|unavailable|[不非未]|部[分份]")
+# Anywhere in a sentence under `accessRights`. Question marks are what a wrong encoding leaves.
+_CLOSING_WORD = (
+    r"(?<!not )(?<!no )(?<!longer )(?<!formerly )(?<!previously )(?<!was )"
+    r"\b(closed|sealed|restricted|embargo(ed)?|withheld|confidential|unavailable)\b"
+    r"|\bnot? ((to|be|yet|currently|made|public|publicly) )*(available|open|accessible|access)\b"
+    rf"(?! (restrict|condition|limit))|{FORBIDS}|[未非](開放|公開)|限閱|[?\ufffd]{{2}}"
+)
+# A sentence with one of these is about copyright or the originals, unless it starts by closing.
+_OF_USE = (
+    r"©|cop(y|ies)|reproduc|commercial|\b(re-?)?use\b|original|原[件檔]|影像|複[製印]|(著作|版)權"
+)
 
 # In these MARC notes the first indicator is 0 for private, 1 for not private, or blank.
 _PRIVACY_NOTES = frozenset({"541", "542", "561", "583"})
@@ -61,10 +74,12 @@ def is_part_public(flag: str, *, was_internal: bool = False) -> bool:
     return publication_status(flag) == PUBLISHED if flag else not was_internal
 
 
+@lru_cache(1024)
 def browsing_of_rights(rights: str) -> str:
     """Return the 瀏覽限制 for Dublin Core's `accessRights`, or "" for a statement that is neither.
 
-    A short value is a term and not a statement, so an unknown one counts as closed.
+    A short value is a term and not a statement, so an unknown one counts as closed. So does a
+    statement with a closing word, such as "Closed under the Data Protection Act".
     """
     first_word = rights.partition(" ")[0].lower()
     is_misspelt = first_word[:2] != "un" and nearest(first_word, ("restricted", "embargoed"), 0.85)
@@ -72,8 +87,18 @@ def browsing_of_rights(rights: str) -> str:
         return CLOSED
     if _OPEN_RIGHTS.fullmatch(rights):
         return OPEN
+    if any(map(_closes_access, re.split(r"[;.。]", folded(rights)))):
+        return CLOSED
     is_unknown = _NEGATION.search(rights) or not _HARMLESS_RIGHTS.search(rights)
     return CLOSED if is_unknown and _SHORT_TERM.fullmatch(rights) else ""
+
+
+def _closes_access(sentence: str) -> bool:
+    """Tell whether a folded sentence closes its record, and does not just limit copying or use."""
+    is_about_use = pattern(_OF_USE).search(sentence)
+    if is_about_use and not pattern(r"\s*(closed|sealed|embargo|withheld)").match(sentence):
+        return False
+    return bool(pattern(_CLOSING_WORD).search(sentence))
 
 
 def browsing_of_statement(label: str, text: str) -> str:

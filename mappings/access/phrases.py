@@ -89,8 +89,14 @@ NOT_OPEN = (
     rf"([,;、。(\s][暫尚]?非(開放|公開)|(^.{{0,10}}|[,;、。(\s][暫尚先]?){FORBIDS})[)。]?$"
     r"|[.;,:(-] ?(do not publish|not for publication|staff only|closed until \d{4})[).]*$"
 )
+# A whole heading, sheet name or comment that keeps records back. A deed may be just "Sealed".
+KEEPS_BACK = (
+    r"(to )?(withh[eo]ld|suppress(ed)?|embargo(ed)?|taken? ?down|(h[eo]ld|keep|kept) back)"
+    r"( (records|files|items|rows|list))?|sealed (records|files|items|(until|till)( .*)?)"
+    r"|(暫緩|下架)([清名]單)?"
+)
 # A whole comment that restricts: "Closed", "Closed - GDPR". "Closed, 1950" tells of a school's end.
-CLOSING_COMMENT = r"closed( ?[-–—,;.] ?([^\d\s].*)?)?"
+CLOSING_COMMENT = rf"closed( ?[-–—,;.] ?([^\d\s].*)?)?|{KEEPS_BACK}"
 # A whole note that restricts, and the usual misspellings of 不開放 and 不公開.
 CLOSING_NOTE = (
     r"(請|需|須)?保密|僅?限館內\w{0,4}|不對外(提供|顯示)"

@@ -31,7 +31,12 @@ _TELLING_VALUE, _TELLING_TITLE, _TELLING_DESCRIPTION = 12, 24, 36
 _TELLING_AMONG_SIBLINGS = 18  # a title; 會議紀錄 and the like are shorter
 _SIMILAR_TITLES = 0.7
 _OFFICE = re.compile(".{4,}[科课组股室处]")  # folded, and too long a name to recur by chance
-_MATCH_KEY_RULES = 4  # raise it when `match_keys` changes, so that stores are indexed again
+# The folded ending of a level that continues another: （續）, （二）, "(cont.)".
+_CONTINUED = re.compile(
+    "(?<=..)(?<![第一二三四五六七八九十])"
+    f"({fold('續')}[{fold('編')}一二三]?|之?[二三四五六七八九]|cont(d|inued)?|part[2-9])$"
+)
+_MATCH_KEY_RULES = 5  # raise it when `match_keys` changes, so that stores are indexed again
 
 
 class MatchKey(NamedTuple):
@@ -351,8 +356,13 @@ def _may_have_moved(one: TwinDescription, stored: TwinDescription) -> bool:
 
 
 def _stems(name: str) -> list[str]:
-    """Return a name without its leading number and each generic ending: 16湖北省 gives 湖北."""
+    """Return a name without its leading number and each generic ending: 16湖北省 gives 湖北.
+
+    An ending such as 續 ("continued") goes too.
+    """
     name = _LEADING_NUMBER.sub("", name)
+    if (continued := _CONTINUED.sub("", name)) != name:
+        return [continued, *_stems(continued)]
     endings = (*fold("省市縣類檔卷案門目s"), fold("檔案"), "全宗")
     stems = (name.removesuffix(ending) for ending in endings if name.endswith(ending))
     return [stem for stem in stems if len(stem) > 1] or [name]

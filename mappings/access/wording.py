@@ -17,6 +17,7 @@ from mappings.access.phrases import (
     FORBIDS_DESCRIPTION,
     FORBIDS_PUBLISHING,
     IN_RESTRICTING_NAME,
+    KEEPS_BACK,
     MAYBE_ACCESS,
     NOT_OPEN,
     OF_COPIES,
@@ -190,8 +191,8 @@ def is_divider(cell: str) -> bool:
 
 def sheet_name_restricts(name: str) -> bool:
     """Tell whether a sheet's name says that its rows are kept back: 內部用, "Closed items"."""
-    is_internal = pattern("內部(使?用|專用)?|internal( use)?").fullmatch(folded(name))
-    return bool(is_internal) or announces_restriction(name) or name_restricts(name, is_folder=True)
+    is_kept = pattern(f"內部(使?用|專用)?|internal( use)?|{KEEPS_BACK}").fullmatch(folded(name))
+    return bool(is_kept) or announces_restriction(name) or name_restricts(name, is_folder=True)
 
 
 def announces_restriction(title: str) -> bool:

@@ -234,6 +234,8 @@ class _EadParser(XmlStream[FindingAid]):
             if written
             else ""
         )
+        if tag in marks.MARK_NAMES and (parent.tag == "did" or parent.tag in _COMPONENTS):
+            mark = marks.unread(f"<{tag}>")
         marked = mark not in ("", access.OPEN)
         if self._just_closed is not None:
             self._check_what_follows(tag, is_marked=marked)
