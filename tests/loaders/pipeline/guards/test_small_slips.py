@@ -105,7 +105,7 @@ def test_a_mark_typed_after_its_tag(sqlite_archive, component, is_refused):
         ("電政", {"系列名": "電政", "全宗名": "農工商部檔案"}, TWIN),
         ("臺籍人事", {"系列名": "臺籍人事費"}, []),
         ("人事", {"系列名": "人事室"}, []),
-        ("員司懲戒", {"系列名": "員司懲戒二"}, []),
+        ("員司懲戒", {"系列名": "員司懲戒二"}, TWIN),  # its second part
     ],
 )
 def test_a_closed_series_under_nearly_its_name(sqlite_archive, closed, place, expected):
