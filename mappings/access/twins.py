@@ -34,7 +34,7 @@ _OFFICE = re.compile(".{4,}[科课组股室处]")  # folded, and too long a name
 # The folded ending of a level that continues another: （續）, （二）, "(cont.)".
 _CONTINUED = re.compile(
     "(?<=..)(?<![第一二三四五六七八九十])"
-    f"({fold('續')}[{fold('編')}一二三]?|之?[二三四五六七八九]|cont(d|inued)?|part[2-9])$"
+    "(続[編一二三]?|之?[二三四五六七八九]|cont(d|inued)?|part[2-9])$"
 )
 _MATCH_KEY_RULES = 5  # raise it when `match_keys` changes, so that stores are indexed again
 
@@ -361,11 +361,10 @@ def _stems(name: str) -> list[str]:
     An ending such as 續 ("continued") goes too.
     """
     name = _LEADING_NUMBER.sub("", name)
-    if (continued := _CONTINUED.sub("", name)) != name:
-        return [continued, *_stems(continued)]
+    first_part = _CONTINUED.sub("", name)
     endings = (*fold("省市縣類檔卷案門目s"), fold("檔案"), "全宗")
-    stems = (name.removesuffix(ending) for ending in endings if name.endswith(ending))
-    return [stem for stem in stems if len(stem) > 1] or [name]
+    stems = [first_part.removesuffix(ending) for ending in ("", *endings)]
+    return [stem for stem in dict.fromkeys(stems) if len(stem) > 1 and stem != name] or [name]
 
 
 def _is_same_name(one: str, other: str) -> bool:
