@@ -46,7 +46,7 @@ def find_dates(plan: Plan, columns: list[SurveyedColumn]) -> None:
 
 
 def names_periods(column: SurveyedColumn) -> bool:
-    """Tell whether a date column holds names of periods, such as dynasties, instead of dates."""
+    """Guess whether a date column holds names of periods, such as dynasties, instead of dates."""
     is_other = vocabulary.mentions(column.heading, "other_dates")
     return not is_other and column.share(lambda cell: not re.search(r"\d", cell)) > 0.8
 

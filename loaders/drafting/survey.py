@@ -50,7 +50,7 @@ _YEAR = re.compile(r"(?<!\d)(1[0-9]|20)\d\d(?!\d)|年|世[紀纪]|century")
 
 
 class SurveyedColumn:
-    """One column's cells, with statistics for guessing its role. The guess goes in `plan`."""
+    """One column's cells, with statistics for guessing its role. `self.plan` holds the guess."""
 
     def __init__(self, heading: str, cells: Sequence[str]) -> None:
         counts = Counter(cells)

@@ -1,4 +1,4 @@
-"""Opening a master with libvips, and reading its pages' sizes without decoding its pixels."""
+"""Opening a master with libvips, and reading its pages' sizes, usually without decoding them."""
 
 import logging
 import struct

@@ -195,10 +195,10 @@ class SourceKeeper:
                 self.left_out["thead"] += len(take_out(holder, headings.__contains__))
 
     def _arrange_dscs(self, archdesc: Element) -> None:
-        """Move the `dsc` elements that hold components next to each other, directly in `archdesc`.
+        """Gather the `dsc` elements that hold components, as adjacent children of `archdesc`.
 
-        An export can then leave out any one of them. If there is no such `dsc`, an empty one is
-        added.
+        An export can then leave out any one of them. If none holds components, put a slot for them
+        in the last `dsc` of `archdesc`, or in a new one.
         """
         holders = [dsc for dsc in archdesc.iter("dsc") if dsc.find(SLOT) is not None]
         if not holders:
