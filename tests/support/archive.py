@@ -116,7 +116,9 @@ class Archive:
 
     def close(self):
         if "app" in self.__dict__:  # or its timer would write to a store that is gone
-            self.app.extensions["visits"].take()
+            visits = self.app.extensions["visits"]
+            visits.take()
+            visits.flush(retry=False)  # waits for a save under way, which holds a connection
         self.home.store.close()
 
     def freeze_time(self):
